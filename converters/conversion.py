@@ -1,0 +1,145 @@
+"""Sources in, records out: read every draft, mint the addresses, then finish the records one at a time."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from converters import detection
+from converters.claims import Claims, seal, shown
+from converters.job import Job
+from converters.parallel import ordered_map
+from converters.problems import Error, Place, Problem, Skip, warning
+from converters.record import DATASET_KEY, SELF, Alias, Draft, Name, Record, Reference, name_hash
+from converters.terms import Triple
+
+# Told the stage, the records done, and the total if that is known.
+Progress = Callable[[str, int, int | None], None]
+
+
+def silent(stage: str, done: int, total: int | None) -> None:
+    pass
+
+
+def resolve(reference: Reference, find: Callable[[int], list[str]]) -> list[str]:
+    """The URIs that a reference may mean. More than one is an ambiguity."""
+    return next(filter(None, (find(name_hash(name)) for name in reference.names)), [])
+
+
+def ambiguity(reference: Reference, targets: list[str], place: Place, record: str) -> Problem:
+    message = (
+        f"“{reference.text}” matches {len(targets)} records ({', '.join(sorted(targets)[:3])}), so it is linked to "
+        "none. Refer to one of them by its identifier."
+    )
+    return warning(place, message, "Ambiguous references", record)
+
+
+class Conversion:
+    def __init__(self, job: Job, workers: int = 1, progress: Progress = silent) -> None:
+        self._job, self._minter, self._report = job, job.minter, job.report
+        self._workers, self._progress = workers, progress
+        self._bearers: dict[int, tuple[str, ...]] = {}
+        self._wanted: Counter[str] = Counter()
+        self._open = 0
+        self._first_open = ""
+
+    def records(self, sources: Sequence[str | Path]) -> Iterator[Record]:
+        """Every source has been read to its end, and every reject reported, before the first record comes."""
+        with tempfile.TemporaryFile() as spool:
+            claims = Claims(spool, self._report)
+            self._read(sources, claims)
+            self._mint(claims)
+            for done, draft in enumerate(claims.drafts()):
+                self._progress("Converting", done, len(claims.by_key))
+                yield self._finish(draft)
+        if self._open:
+            message = (
+                f"{self._open:,} references point to records that are not in the dataset, such as {self._first_open}. "
+                "They stay in their records as text."
+            )
+            self._report.add(warning(Place(), message))
+
+    def _read(self, sources: Sequence[str | Path], claims: Claims) -> None:
+        with self._job.cleanup:
+            for findings in ordered_map(seal, detection.batches(sources, self._job), self._workers):
+                for finding in findings:
+                    if isinstance(finding, Problem | Skip):
+                        self._report.add(finding)
+                    else:
+                        claims.add(*finding)
+                self._progress("Reading", len(claims.by_key), None)
+        claims.settle_repeats()
+
+    def _mint(self, claims: Claims) -> None:
+        minter = self._minter
+        for key, claim in list(claims.by_key.items()):
+            if claim.fixed and (reason := minter.refusal(claim.address)):
+                claims.reject(key, reason)
+        for key in list(minter.mint(claims.by_key)):
+            claims.reject(key, f"{claims.by_key[key].address} is taken by another record. Give it a different URI.")
+        if set(claims.by_key) <= {DATASET_KEY}:
+            raise Error(self._nothing_to_publish())
+        for key, claim in claims.by_key.items():
+            address = minter.addresses[key]
+            if address != claim.address:
+                self._wanted[claim.address] += 1
+            for name in claim.names:
+                self._bearers[name] = (*self._bearers.get(name, ()), claim.topic.replace(SELF, address))
+
+    def _nothing_to_publish(self) -> str:
+        if rejections := self._report.rejections:
+            return f"Every record was rejected ({len(rejections):,}). The first: {rejections[0]}"
+        skipped = "".join(f" Skipped {count:,}: {reason}." for reason, count in self._report.skipped.items())
+        return f"The sources hold no records to publish.{skipped}"
+
+    def _finish(self, draft: Draft) -> Record:
+        address = self._minter.addresses[draft.key]
+        triples, still_open = draft.triples, []
+        if draft.part_keys:
+            suffix = f"-{self._minter.first_parts.setdefault(address, min(draft.part_keys))}>"
+            triples = [(_shortened(s, suffix), p, _shortened(o, suffix)) for s, p, o in triples]
+        for reference in draft.references:
+            targets = resolve(reference, self._find)
+            if links := reference.links(targets):
+                triples += links
+                continue
+            triples += reference.fallback
+            fallback = tuple(_placed(reference.fallback, address))
+            still_open.append(reference._replace(subject=reference.subject.replace(SELF, address), fallback=fallback))
+            if targets:
+                self._report.add(ambiguity(reference, targets, draft.place, shown(draft.key)))
+            elif reference.fallback and not reference.site_wide:
+                self._open += 1
+                self._first_open = self._first_open or f"“{reference.text}” in {shown(draft.key)}"
+        return Record(
+            draft.key,
+            address,
+            draft.topic.replace(SELF, address),
+            _placed(triples, address),
+            draft.place,
+            [Name(role, text.replace(SELF, address)) for role, text in draft.names],
+            still_open,
+            self._aliases(draft, address),
+            draft.translation,
+            draft.derived,
+        )
+
+    def _find(self, name: int) -> list[str]:
+        return list({*self._bearers.get(name, ()), *self._minter.find(name)})
+
+    def _aliases(self, draft: Draft, address: str) -> list[Alias]:
+        wanted = list(draft.aliases)
+        if address.startswith(draft.address + "-"):
+            message = f"its id is claimed by another record too, so its address is {address}."
+            self._report.add(warning(draft.place, message, "Records with a suffix on their id", shown(draft.key)))
+        if address != draft.address and self._wanted[draft.address] == 1:
+            wanted.append(Alias(draft.address))
+        return [alias for alias in map(self._minter.reserve, wanted) if alias and alias.address != address]
+
+
+def _placed(triples: Sequence[Triple], address: str) -> list[Triple]:
+    return list({(s.replace(SELF, address), p, o.replace(SELF, address)): None for s, p, o in triples})
+
+
+def _shortened(term: str, suffix: str) -> str:
+    return term.removesuffix(suffix) + ">" if term.endswith(suffix) and SELF in term else term

@@ -1,0 +1,92 @@
+"""Learning resources in a sheet, each correlated to the standards that it teaches."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from converters.identifiers import to_id, without_scheme
+from converters.job import Job
+from converters.linking import FITS
+from converters.namespaces import ASN, DC, DCTERMS, PROV, RDF, XSD
+from converters.problems import Problem, rejection
+from converters.reading.columns import Entry, Headings
+from converters.reading.tables import Table, plain
+from converters.record import SELF, Draft, Name, Reference, Role
+from converters.standards import levels, outline
+from converters.terms import blank, digest, iri, link_in, literal
+
+HEADINGS = Headings(
+    {
+        "url": "uri, link, resource, resource url, resource uri, address",
+        "id": "identifier",
+        "title": "name, resource title",
+        "description": "",
+        "creator": "author",
+        "publisher": "",
+        "type": "resource type",
+        "grade": "grades, educationLevel",
+        "conformsTo": "standard, standards, teaches, standard uri, standard code, statement",
+        "fit": "strength, strength of fit",
+    }
+)
+TEXTS = {
+    "title": DCTERMS.title,
+    "description": DCTERMS.description,
+    "creator": DC.creator,
+    "publisher": DC.publisher,
+    "type": DC.type,
+}
+
+
+def holds_resources(table: Table) -> bool:
+    names = {plain(heading).removeprefix("dcterms") for heading in table.headings}
+    return (
+        "conformsto" in names
+        or {"conformsTo", "title"} <= HEADINGS.fields(table)
+        and bool(names & {"url", "link", "fit", "strength", "strengthoffit", "resourceurl"})
+    )
+
+
+def drafts(tables: Iterable[Table], job: Job) -> Iterator[Draft | Problem]:
+    for table in tables:
+        for entry in HEADINGS.entries(table, job):
+            yield _draft(entry, job)
+    job.kind = "resources"
+    yield job.dataset_draft()
+
+
+def _draft(entry: Entry, job: Job) -> Draft | Problem:
+    """A resource may take a row for each of its standards."""
+    identifier, link = entry.first("id", "url"), link_in(entry.first("url", "id"))
+    if not identifier:
+        return rejection(entry.place, "the resource has no url or id. Add one.", entry.first("title"))
+    key, address = f"resource {without_scheme(identifier)}", f"{job.dataset_uri}/{to_id(identifier)}"
+    draft = Draft(key, address, entry.place, link[1:-1] if link else SELF, part=digest(repr(entry.values), 8))
+    draft.names += [Name(Role.URI, link[1:-1])] if link else []
+    draft.add(RDF.type, ASN.LearningResource)
+    for (field, language), text in entry.values:
+        if field in TEXTS:
+            draft.add(TEXTS[field], literal(text, language or job.options.language))
+    draft.triples += [
+        (iri(draft.topic), DCTERMS.educationLevel, level) for level in levels.education_levels(entry.first("grade"))
+    ]
+    fit = entry.first("fit").lower()
+    for standard in entry.each("conformsTo", "|;,\n"):
+        _correlate(draft, iri(draft.topic), DCTERMS.conformsTo, standard, job)
+        if fit in FITS:
+            _correlate(draft, iri(draft.topic), ASN[f"{fit}Correlation"], standard, job)
+        elif fit:
+            node = blank(address, standard, fit)
+            weight = literal(fit, datatype=XSD.decimal if re.fullmatch(r"[0-9]*\.?[0-9]+", fit) else "")
+            draft.add(PROV.qualifiedInfluence, node)
+            draft.add(ASN.weight, weight, node)
+            _correlate(draft, node, PROV.influencer, standard, job)
+    return draft
+
+
+def _correlate(draft: Draft, subject: str, predicate: str, standard: str, job: Job) -> None:
+    stated = (subject, predicate, link_in(standard) or literal(standard))
+    if link_in(standard):
+        draft.triples.append(stated)
+    names = outline.names_of(standard, job.dataset_uri)
+    fallback = () if link_in(standard) else (stated,)
+    draft.references.append(Reference(subject, predicate, names, standard, fallback, site_wide=True))

@@ -1,0 +1,97 @@
+"""Gives each source key one address, for good."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import Protocol
+
+from converters.identifiers import LANGUAGE_SUFFIX
+from converters.record import DATASET_KEY, Alias
+from converters.terms import digest
+
+
+class Claim(Protocol):
+    @property
+    def address(self) -> str: ...
+    @property
+    def former_keys(self) -> tuple[str, ...]: ...
+    @property
+    def fixed(self) -> bool: ...
+
+
+class Minter:
+    """Mints in memory, as for a first load. A site's minter starts from what its registry holds."""
+
+    def __init__(self, dataset_uri: str, site_url: str = "") -> None:
+        self.dataset_uri = dataset_uri
+        self.site_url = site_url or dataset_uri + "/"
+        self.addresses: dict[str, str] = {}
+        # By address, the key of the part that has the short fragment. It keeps that for good.
+        self.first_parts: dict[str, str] = {}
+        self._taken: set[str] = set()
+        self._language_stems: set[str] = set()
+        self.remember(dataset_uri, DATASET_KEY)
+
+    def remember(self, address: str, key: str | None) -> None:
+        self._taken.add(address)
+        if key is not None:
+            self.addresses[key] = address
+        if stem := self._without_language(address):
+            self._language_stems.add(stem)
+
+    def refusal(self, address: str) -> str | None:
+        """Why this dataset may not use an address."""
+        return None
+
+    def find(self, name: int) -> list[str]:
+        """The URIs of records outside this conversion that bear a name and will stay in the dataset."""
+        return []
+
+    def mint(self, claims: Mapping[str, Claim]) -> Iterator[str]:
+        """Fills `addresses`, in a way that does not depend on the claims' order. Yields the keys left without one."""
+        self._follow_former_keys(claims)
+        new = {key: claim for key, claim in claims.items() if key not in self.addresses}
+        claimants = Counter(claim.address for claim in new.values())
+        contested = []
+        for key, claim in new.items():
+            alone = claimants[claim.address] == 1 or claim.fixed
+            if alone and self._is_free(claim.address) and self._without_language(claim.address) not in claimants:
+                self.remember(claim.address, key)
+            elif claim.fixed:
+                yield key
+            else:
+                contested.append(key)
+        for key in sorted(contested):
+            suffixed = (f"{new[key].address}-{digest(key, length)}" for length in count(6))
+            self.remember(next(filter(self._is_free, suffixed)), key)
+
+    def reserve(self, alias: Alias) -> Alias | None:
+        """Holds an address for a redirect, unless it belongs to something else."""
+        if alias.key in self.addresses:
+            return Alias(self.addresses[alias.key], alias.key)
+        if not self._is_free(alias.address):
+            return None
+        self.remember(*alias)
+        return alias
+
+    def _follow_former_keys(self, claims: Mapping[str, Claim]) -> None:
+        heirs: dict[str, list[str]] = {}
+        for key, claim in claims.items():
+            if key not in self.addresses:
+                for former in claim.former_keys:
+                    if former in self.addresses and former not in claims:
+                        heirs.setdefault(former, []).append(key)
+        for former, keys in sorted(heirs.items()):
+            if len(keys) == 1 and keys[0] not in self.addresses:
+                self.addresses[keys[0]] = self.addresses.pop(former)
+
+    def _is_free(self, address: str) -> bool:
+        # `/a.en.ttl` must mean one thing: the record `a.en`, or `a` in English.
+        return not (
+            address in self._taken or address in self._language_stems or self._without_language(address) in self._taken
+        )
+
+    @staticmethod
+    def _without_language(address: str) -> str | None:
+        suffix = LANGUAGE_SUFFIX.search(address, len(address) - 16)
+        return address[: suffix.start()] if suffix else None

@@ -1,0 +1,60 @@
+"""The options of a conversion. The command line, the Python API and a dataset's memory all follow this table."""
+
+import codecs
+from dataclasses import Field, dataclass, field, fields
+from typing import Any
+
+from converters.languages import language_tag
+from converters.problems import Error
+from converters.terms import is_valid_uri
+
+KINDS = ("marc", "asn", "case", "specimens", "skos", "standards", "concepts", "resources", "mappings", "erc")
+
+
+def _option(value: str, help: str, *, flag: str = "", remembered: bool = True, shapes_ids: bool = False) -> Any:
+    metadata = {"value": value, "help": help, "flag": flag, "remembered": remembered, "shapes_ids": shapes_ids}
+    return field(default="", metadata=metadata)
+
+
+@dataclass(frozen=True)
+class Options:
+    """An empty option is one that was not given."""
+
+    kind: str = _option("|".join(KINDS), "What the sources are, if that should not be detected.", flag="--from")
+    title: str = _option("TEXT", "The dataset's title, in place of the source's.")
+    publisher: str = _option("TEXT|URI", "Who publishes the dataset.")
+    license: str = _option("URI", "The dataset's licence.")
+    language: str = _option("TAG", "The language of MARC headings and notes, in place of 040 $b.")
+    encoding: str = _option("NAME", "The encoding of text files that are not Unicode, such as cp1251.")
+    namespace: str = _option("URI", "The part of an RDF source's URIs that comes before the id.", shapes_ids=True)
+    crosswalk: str = _option("FILE", "A CSV file of rows that override the crosswalk for catalogue records.")
+    scheme: str = _option("URI", "The scheme of SKOS concepts that name none.")
+    query: str = _option("SQL", "The query that gives the rows, when the source is a database URL.")
+    mapping: str = _option("FILE", "A mapping file that says how to read the columns of specimen tables.")
+    write_mapping: str = _option(
+        "FILE", "Write how the columns were read, as a mapping file to edit.", remembered=False
+    )
+    id_columns: str = _option("A,B", "The columns that together identify a specimen row.", shapes_ids=True)
+    date_order: str = _option("dmy|mdy", "Whether the day or the month comes first in dates like 03/04/2005.")
+    images: str = _option("FOLDER", "Images named after catalogue numbers, to copy into the site.")
+    protect: str = _option("FILE", "A list of taxa, one on each line, whose localities are withheld.")
+    protect_column: str = _option("HEADING", "A column that flags the rows whose localities are withheld.")
+    generalise: str = _option("1|0.1|0.01", "Round protected coordinates to this many degrees, and publish them.")
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, form = getattr(self, option.name), option.metadata["value"]
+            if value and form == "URI" and not is_valid_uri(value):
+                raise Error(f"{flag_of(option)} must be a full URI, such as https://example.org/, not {value!r}.")
+            if value and "|" in form and form == form.lower() and value not in form.split("|"):
+                raise Error(f"{flag_of(option)} must be one of {form.replace('|', ', ')}, not {value!r}.")
+        if self.language and not language_tag(self.language):
+            raise Error(f"--language must be a language code such as en or pt-BR, not {self.language!r}.")
+        try:
+            codecs.lookup(self.encoding or "utf-8")
+        except LookupError:
+            raise Error(f"--encoding {self.encoding} is not known. Try cp1252, cp1251 or mac-roman.") from None
+
+
+def flag_of(option: Field[str]) -> str:
+    return str(option.metadata["flag"] or "--" + option.name.replace("_", "-"))

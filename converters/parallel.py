@@ -1,0 +1,60 @@
+"""Spreads a converter's batches over processes and keeps their order."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from itertools import islice
+from typing import TypeVar
+
+from converters.problems import Error
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+BATCH_SIZE = 500
+# Starting processes takes longer than converting this many batches.
+BATCHES_BEFORE_POOL = 12
+
+
+def batched(items: Iterable[Task], size: int = BATCH_SIZE) -> Iterator[list[Task]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task], workers: int) -> Iterator[Result]:
+    remaining = iter(tasks)
+    yield from map(function, islice(remaining, BATCHES_BEFORE_POOL) if workers > 1 else remaining)
+    pool = None
+    running: deque[Future[Result]] = deque()
+    try:
+        for task in remaining:
+            pool = pool or ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+            running.append(pool.submit(function, task))
+            if len(running) > 2 * workers:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    except BrokenProcessPool:
+        raise Error("A converter process died, perhaps for lack of memory. Try again with --workers 1.") from None
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+
+
+def _follow_parent() -> None:
+    """Leaves Ctrl-C to the parent, and exits if the parent is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+
+    def wait() -> None:
+        if parent:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()

@@ -1,0 +1,1 @@
+"""Bytes to text, tables, XML and triples. Nothing here knows what the records mean."""

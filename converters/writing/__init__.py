@@ -1,0 +1,1 @@
+"""Triples to bytes, in each RDF syntax."""
