@@ -39,6 +39,7 @@ class Conversion:
         self._job, self._minter, self._report = job, job.minter, job.report
         self._workers, self._progress = workers, progress
         self._bearers: dict[int, tuple[str, ...]] = {}
+        self._claimed: set[str] = set()
         self._wanted: Counter[str] = Counter()
         self._open = 0
         self._first_open = ""
@@ -79,8 +80,9 @@ class Conversion:
             claims.reject(key, f"{claims.by_key[key].address} is taken by another record. Give it a different URI.")
         if set(claims.by_key) <= {DATASET_KEY}:
             raise Error(self._nothing_to_publish())
+        minter.note_rejections(self._report)
         for key, claim in claims.by_key.items():
-            address = minter.addresses[key]
+            self._claimed.add(address := minter.addresses[key])
             if address != claim.address:
                 self._wanted[claim.address] += 1
             for name in claim.names:
@@ -125,7 +127,8 @@ class Conversion:
         )
 
     def _find(self, name: int) -> list[str]:
-        return list({*self._bearers.get(name, ()), *self._minter.find(name)})
+        staying = (uri for address, uri in self._minter.find(name) if address not in self._claimed)
+        return list({*self._bearers.get(name, ()), *staying})
 
     def _aliases(self, draft: Draft, address: str) -> list[Alias]:
         wanted = list(draft.aliases)

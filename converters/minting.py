@@ -6,6 +6,7 @@ from itertools import count
 from typing import Protocol
 
 from converters.identifiers import LANGUAGE_SUFFIX
+from converters.problems import Report
 from converters.record import DATASET_KEY, Alias
 from converters.terms import digest
 
@@ -43,9 +44,12 @@ class Minter:
         """Why this dataset may not use an address."""
         return None
 
-    def find(self, name: int) -> list[str]:
-        """The URIs of records outside this conversion that bear a name and will stay in the dataset."""
+    def find(self, name: int) -> list[tuple[str, str]]:
+        """The address and URI of each record that bears a name and would stay even if the sources lacked it."""
         return []
+
+    def note_rejections(self, report: Report) -> None:
+        """Called once every rejection is known, and before any reference is resolved."""
 
     def mint(self, claims: Mapping[str, Claim]) -> Iterator[str]:
         """Fills `addresses`, in a way that does not depend on the claims' order. Yields the keys left without one."""

@@ -88,6 +88,13 @@ def link_in(text: str) -> str | None:
     return iri(escaped) if is_valid_uri(escaped) else None
 
 
+def term_of(node: object) -> str:
+    """For one of pyoxigraph's terms."""
+    if isinstance(node, pyoxigraph.Literal):
+        return literal(node.value, node.language or "", iri(node.datatype.value))
+    return str(node)
+
+
 def to_text(triples: Iterable[Triple]) -> str:
     return "".join([f"{subject} {predicate} {value} .\n" for subject, predicate, value in triples])
 

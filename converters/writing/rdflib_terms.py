@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 import rdflib
-from rdflib.term import Identifier
+from rdflib.term import Identifier, Node
 
 from converters.namespaces import PREFIXES
-from converters.terms import Triple, datatype_of, is_blank, is_iri, language_of, value_of
+from converters.terms import Triple, datatype_of, iri, is_blank, is_iri, language_of, literal, value_of
 
 
 def node_of(term: str) -> Identifier:
@@ -16,6 +16,12 @@ def node_of(term: str) -> Identifier:
         return rdflib.BNode(term[2:])
     datatype = datatype_of(term)[1:-1]
     return rdflib.Literal(value_of(term), language_of(term) or None, datatype or None, normalize=False)
+
+
+def term_for(node: Node) -> str:
+    if isinstance(node, rdflib.Literal):
+        return literal(str(node), node.language or "", iri(node.datatype) if node.datatype else "")
+    return f"_:{node}" if isinstance(node, rdflib.BNode) else iri(str(node))
 
 
 def graph_of(triples: Iterable[Triple]) -> rdflib.Graph:

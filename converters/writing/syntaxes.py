@@ -87,3 +87,11 @@ def _serialise(triples: Sequence[Triple], text: str, syntax: str, prefixes: dict
         raise InexpressibleError(f"RDF/XML cannot express this: {obstacle}. Use another format.")
     # An XML parser reads a bare carriage return as a line feed.
     return (serialize(parsed, format=RdfFormat.RDF_XML, prefixes=prefixes) or b"").replace(b"\r", b"&#13;") + b"\n"
+
+
+def fits_xml(triples: Sequence[Triple], text: str) -> bool:
+    """A quicker `not xml_obstacle`, for when the triples' N-Triples `text` is at hand."""
+    has_suspects = "\\" in text or not text.isascii()
+    return all(map(_is_xml_property, {triple[1] for triple in triples})) and not (
+        has_suspects and _NOT_IN_XML.search(text)
+    )

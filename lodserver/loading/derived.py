@@ -1,0 +1,123 @@
+"""Keeps what is derived from the registry in step with it: the links, the search index and the triple store."""
+
+from typing import NamedTuple
+
+from converters.parallel import batched
+from converters.record import Role
+from converters.terms import Triple, datatype_of, to_text, value_of
+from lodserver.registry import links, names, records, upkeep, writing
+from lodserver.registry.database import Connection, Row
+from lodserver.registry.records import Stored
+from lodserver.search.index import Index
+from lodserver.triples.store import Update
+
+
+class Arrival(NamedTuple):
+    record: Stored
+    triples: list[Triple]
+    # Its rows in the table of names.
+    names: list[Row]
+    # The triples as N-Triples, if that has been made already.
+    text: str = ""
+
+
+class Derived:
+    """A record that changes leaves with its old triples, before the registry is written, and enters after that."""
+
+    def __init__(self, connection: Connection, store: Update, graphs: dict[int, str], is_whole: bool) -> None:
+        """`is_whole` says that whole datasets will enter, so that each link can be found from its source alone."""
+        self._connection, self._store, self._graphs, self._is_whole = connection, store, graphs, is_whole
+        self._properties = links.Properties(connection)
+        self._index = Index(connection, self._properties)
+        self._entered: set[int] = set()
+        # By dataset: triples that go, unless another record turns out to state them too.
+        self._doubtful: dict[int, set[Triple]] = {}
+
+    def leave(self, leaving: list[tuple[Stored, list[Triple]]]) -> None:
+        if not leaving:
+            return
+        self._is_whole = False
+        ids = [record.id for record, _ in leaving]
+        for pair in links.pairs(self._connection, self._properties, ids):
+            self._doubtful.setdefault(pair.dataset_id, set()).add(pair.inverse)
+        for record, triples in leaving:
+            self._doubtful.setdefault(record.dataset_id, set()).update(triples)
+        links.remove(self._connection, ids)
+        self._index.remove(leaving)
+
+    def enter(self, arrivals: list[Arrival]) -> None:
+        rows: list[Row] = []
+        texts: dict[int, list[str]] = {}
+        for record, triples, name_rows, text in arrivals:
+            hubs = {uri for _, role, _, uri in name_rows if role == Role.CITED and uri}
+            rows += links.rows_of(record, triples, {row[0] for row in name_rows}, hubs, self._properties)
+            texts.setdefault(record.dataset_id, []).append(text or to_text(triples))
+            self._entered.add(record.id)
+            if doubtful := self._doubtful.get(record.dataset_id):
+                doubtful.difference_update(triples)
+        self._connection.insert("links", links.LINK_FIELDS, rows)
+        self._index.add([arrival[:2] for arrival in arrivals])
+        for dataset_id, each in texts.items():
+            self._store.add(self._graphs[dataset_id], "".join(each))
+
+    def finish(self) -> str:
+        """Returns the triple store's new state."""
+        self._connection.analyse()
+        self._add_inverses()
+        for dataset_id, doubtful in self._doubtful.items():
+            self._remove(dataset_id, doubtful)
+        self._index.finish()
+        return self._store.finish()
+
+    def _add_inverses(self) -> None:
+        for ids in batched(sorted(self._entered), 20_000):
+            found = list(links.pairs(self._connection, self._properties, ids, inward=not self._is_whole))
+            links.add_to_hierarchy(self._connection, found)
+            for dataset_id in {pair.dataset_id for pair in found}:
+                inverses = {pair.inverse for pair in found if pair.dataset_id == dataset_id}
+                self._doubtful.get(dataset_id, set()).difference_update(inverses)
+                self._store.add(self._graphs[dataset_id], to_text(inverses))
+
+    def _remove(self, dataset_id: int, doubtful: set[Triple]) -> None:
+        by_subject: dict[str, list[Triple]] = {}
+        for triple in doubtful:
+            by_subject.setdefault(triple[0], []).append(triple)
+        restated = []
+        for subject, triples in by_subject.items():
+            # A store may take "36.10" and "36.1" for one literal, so what stays beside a typed value is added again.
+            typed = {predicate for _, predicate, value in triples if value[0] == '"' and datatype_of(value)}
+            stem = value_of(subject).partition("#")[0]
+            holders = names.holders(self._connection, [value_of(subject), stem], dataset_id)
+            for some in batched(holders, 20):
+                for _, stated in records.with_triples(self._connection, some):
+                    doubtful.difference_update(stated)
+                    restated += [triple for triple in stated if triple[0] == subject and triple[1] in typed]
+                if doubtful.isdisjoint(triples):
+                    break
+        for batch in batched(doubtful, 50_000):
+            self._store.remove(self._graphs[dataset_id], to_text(batch))
+        self._store.add(self._graphs[dataset_id], to_text(restated))
+
+
+def rebuild(connection: Connection, store: Update, graphs: dict[int, str]) -> str:
+    """Makes everything derived anew. The store's update must have started from nothing."""
+    upkeep.clear_derived(connection)
+    derived = Derived(connection, store, graphs, is_whole=True)
+    for dataset_id in graphs:
+        for batch in records.live(connection, dataset_id):
+            name_rows = writing.names_of(connection, [record.id for record, _ in batch])
+            derived.enter([Arrival(record, triples, name_rows[record.id]) for record, triples in batch])
+    return derived.finish()
+
+
+class NoStore(Update):
+    """For work that must not touch the triple store, or that ends by rebuilding it."""
+
+    def add(self, graph: str, text: str) -> None:
+        pass
+
+    def remove(self, graph: str, text: str) -> None:
+        pass
+
+    def finish(self) -> str:
+        return ""

@@ -1,0 +1,240 @@
+"""Writes one load's records into the registry, and gives a version only to those that really changed."""
+
+import json
+from collections import Counter
+
+from converters.buckets import TITLES
+from converters.markup import plain_text
+from converters.namespaces import DWC, OWL, SCHEMA, SKOS
+from converters.parallel import batched
+from converters.problems import Report, warning
+from converters.record import DATASET_KEY, Name, Record, Role, name_hash
+from converters.specimens.protection import WITHHELD
+from converters.terms import Triple, digest, graph_digest, iri, is_literal, language_of, literal, to_text, value_of
+from converters.writing.syntaxes import fits_xml
+from lodserver.loading import changes
+from lodserver.loading.derived import Arrival, Derived
+from lodserver.loading.guards import Guards
+from lodserver.loading.minter import SiteMinter
+from lodserver.loading.relinking import wanted_name
+from lodserver.registry import names, records, writing
+from lodserver.registry.database import Connection, Row
+from lodserver.registry.records import Change, Status, Stored, Version
+from lodserver.registry.writing import Full, Known
+
+_SUMMARISED = {*TITLES, SKOS.notation, OWL.deprecated, SCHEMA.position}
+
+
+class Writer:
+    def __init__(
+        self, connection: Connection, minter: SiteMinter, derived: Derived, report: Report, dataset_id: int, merge: bool
+    ) -> None:
+        self._connection, self._minter, self._derived, self._report = connection, minter, derived, report
+        self._dataset_id, self._merge = dataset_id, merge
+        self._next_id = connection.next_id("records")
+        self._claims: list[tuple[str, str | None, int]] = []
+        self._claimants: list[int] = []
+        self.release_id = connection.next_id("releases")
+        self.guards = Guards()
+        self.counts: Counter[str] = Counter()
+        self.has_versions = False
+        self.seen: set[int] = set()
+        self.written: list[int] = []
+        # Records whose open references may be affected by a name that has gone.
+        self.waiting: set[int] = set()
+        self.newly_protected: list[int] = []
+        # By address, the ids that this load has given.
+        self._new_ids: dict[str, int] = {}
+
+    def write(self, batch: list[Record]) -> None:
+        pending = [(record, *fingerprints) for record in batch if (fingerprints := self._if_different(record))]
+        replaced = [known.id for record, _, _ in pending if (known := self._minter.known.get(record.address))]
+        leaving = self._leave(replaced)
+        bodies = writing.current_bodies(self._connection, list(leaving)) if leaving else {}
+        rows, versions, arrivals, wants = [], [], [], list[Row]()
+        for record, content, wiring in pending:
+            known, text = self._minter.known.get(record.address), to_text(record.triples)
+            stored = self._stored(record, known, text)
+            if known and known.digest.startswith(content):
+                stored = stored._replace(release_id=leaving[known.id].release_id)
+                self._count("unchanged", record.derived)
+            else:
+                old = (leaving[stored.id], records.triples_in(bodies[stored.id][0])) if stored.id in leaving else None
+                versions.append((self._version(record, stored, known, old), records.pack(text)))
+            references = records.pack_references(record.open_references)
+            rows.append(
+                Full(stored, record.key, self._minter.first_parts.get(record.address, ""), content + wiring, references)
+            )
+            arrivals.append(Arrival(stored, record.triples, _name_rows(record, stored.id), text))
+            wants += {
+                (name_hash(wanted_name(name)), stored.id) for each in record.open_references for name in each.names
+            }
+            self._claims += [(*alias, stored.id) for alias in record.aliases]
+        writing.save(self._connection, rows, replaced)
+        writing.add_versions(self._connection, versions)
+        writing.add_names(self._connection, [row for arrival in arrivals for row in arrival.names], wants)
+        self._derived.enter(arrivals)
+        self._claimants += replaced
+        self.written += [row.record.id for row in rows]
+
+    def missing(self) -> list[int]:
+        """The live records that the sources did not hold, even as rejects."""
+        live = (known.id for known in self._minter.known.values() if known.status == Status.LIVE)
+        return sorted(each for each in live if each not in self.seen and each not in self._minter.kept)
+
+    def withdraw(self, ids: list[int]) -> None:
+        for batch in batched(ids):
+            for record, triples in records.with_triples(self._connection, batch):
+                self.guards.see_withdrawal(record, triples)
+            leaving = self._leave(batch).values()
+            writing.withdraw(self._connection, batch, self.release_id)
+            writing.add_versions(
+                self._connection,
+                [(Version(each.id, self.release_id, int(Change.WITHDRAWN), 0, _short(each)), None) for each in leaving],
+            )
+            for record in leaving:
+                self._count("withdrawn", bool(record.derived))
+            self.has_versions = True
+
+    def save_aliases(self) -> None:
+        """After every record, because an alias may be the address of one that came later in the sources."""
+        placeholders, claims = [], []
+        for address, key, successor in self._claims:
+            if not (former := self._id_at(address)):
+                former = self._new_id(address)
+                path = address.removeprefix(self._minter.site_url)
+                # It has a fragment if its successor has one, since it named the same kind of thing.
+                fragment = records.by_id(self._connection, [successor])[successor].uri.partition("#")[2]
+                uri = f"{address}#{fragment}".rstrip("#")
+                placeholders.append(
+                    Full(Stored(former, self._dataset_id, path, int(Status.ALIAS), 0, uri, "{}", "", 0, 1, 1, 1), key)
+                )
+            claims.append((former, successor))
+        writing.save(self._connection, placeholders, [])
+        writing.set_successions(self._connection, self._claimants, claims)
+
+    def _if_different(self, record: Record) -> tuple[str, str] | None:
+        """Digests of its triples, and of what else the registry holds of it."""
+        known = self._minter.known.get(record.address)
+        if known:
+            self.seen.add(known.id)
+            if self._merge and known.status == Status.LIVE and (record.translation or record.key == DATASET_KEY):
+                self._keep_the_rest(record, known)
+        content = graph_digest(record.triples)
+        wiring = digest(
+            repr(
+                (record.key, sorted(set(record.names)), sorted(record.open_references), sorted(record.aliases, key=str))
+            ),
+            16,
+        )
+        if known and known.digest == content + wiring:
+            self._count("unchanged", record.derived)
+            return None
+        return content, wiring
+
+    def _keep_the_rest(self, record: Record, known: Known) -> None:
+        """A merged translation replaces only its own language, and a merge only adds to the dataset's description."""
+        old = records.triples_in(writing.current_bodies(self._connection, [known.id])[known.id][0])
+        languages = {language_of(value) for _, _, value in record.triples if is_literal(value)} | {record.translation}
+        given = {triple[:2] for triple in record.triples if record.translation or is_literal(triple[2])}
+
+        def stays(triple: Triple) -> bool:
+            if record.translation and is_literal(triple[2]) and (language := language_of(triple[2])):
+                return language not in languages
+            return triple[:2] not in given and (not record.translation or "_" not in (triple[0][0], triple[2][0]))
+
+        kept = [triple for triple in old if stays(triple)]
+        record.triples = list(dict.fromkeys(record.triples + kept))
+        if record.key == DATASET_KEY:
+            record.names += [Name(Role.URI, value_of(subject)) for subject, _, _ in kept if subject[0] == "<"]
+
+    def _leave(self, ids: list[int]) -> dict[int, Stored]:
+        if not ids:
+            return {}
+        leaving = [
+            (record, triples) for record, triples in records.with_triples(self._connection, ids) if record.is_live
+        ]
+        self.waiting |= names.wanting(self._connection, ids)
+        self._derived.leave(leaving)
+        return {record.id: record for record, _ in leaving}
+
+    def _stored(self, record: Record, known: Known | None, text: str) -> Stored:
+        topic, values = iri(record.uri), dict[str, list[str]]()
+        for subject, predicate, value in record.triples:
+            if predicate in _SUMMARISED and subject == topic and value[0] == '"':
+                values.setdefault(predicate, []).append(value)
+        labels: dict[str, str] = {}
+        for title in sorted(next((values[each] for each in TITLES if each in values), ())):
+            words = value_of(title)
+            labels.setdefault(language_of(title), plain_text(words) if "<" in words else words)
+        notation, position, deprecated = (
+            value_of(min(values[each])) if each in values else ""
+            for each in (SKOS.notation, SCHEMA.position, OWL.deprecated)
+        )
+        return Stored(
+            known.id if known else self._new_id(record.address),
+            self._dataset_id,
+            record.address.removeprefix(self._minter.site_url),
+            int(Status.LIVE),
+            self.release_id,
+            record.uri,
+            json.dumps(labels, ensure_ascii=False),
+            notation.replace("\0", ""),
+            int(position) if position.isdecimal() and len(position) < 10 else 0,
+            int(deprecated.lower() in ("true", "1")),
+            int(record.derived),
+            int(fits_xml(record.triples, text)),
+        )
+
+    def _version(
+        self, record: Record, stored: Stored, known: Known | None, old: tuple[Stored, list[Triple]] | None
+    ) -> Version:
+        self.has_versions = True
+        self._count("changed" if old else "added", record.derived)
+        if old:
+            change = changes.between(old[1], record.triples, record.uri)
+            if not record.derived:
+                self.guards.see_change(old[0], old[1], record.triples, stored.label())
+        else:
+            change = Change.RETURNED if known and known.status == Status.WITHDRAWN else Change.ADDED
+        if change != Change.ADDED:
+            self._notice_protection(record, stored, old[1] if old else [])
+        return Version(stored.id, self.release_id, int(change), 0, _short(stored))
+
+    def _notice_protection(self, record: Record, stored: Stored, old: list[Triple]) -> None:
+        before, now = (
+            {value for _, predicate, value in each if predicate == DWC.informationWithheld}
+            for each in (old, record.triples)
+        )
+        if literal(WITHHELD) in now - before:
+            self.newly_protected.append(stored.id)
+        elif now and not before:
+            dataset = self._minter.dataset_uri.rpartition("/")[2]
+            message = f"it now withholds information that its history may still show. To erase that: lodserver purge {dataset} {stored.local_id}"
+            self._report.add(warning(record.place, message, record=stored.local_id))
+
+    def _count(self, what: str, is_derived: bool) -> None:
+        self.counts[what] += not is_derived
+
+    def _new_id(self, address: str) -> int:
+        self._new_ids[address] = self._next_id
+        self._next_id += 1
+        return self._new_ids[address]
+
+    def _id_at(self, address: str) -> int | None:
+        known = self._minter.known.get(address)
+        return known.id if known else self._new_ids.get(address)
+
+
+def _short(record: Stored) -> str:
+    return record.label()[:200].replace("\0", "")
+
+
+def _name_rows(record: Record, record_id: int) -> list[Row]:
+    """A name's text is kept only where a link to it must be stated by that text."""
+    rows = {(name_hash(record.uri), int(Role.URI)): None} | {
+        (name_hash(text), int(role)): text if role == Role.URI or text.startswith("_:") else None
+        for role, text in record.names
+        if text != record.uri
+    }
+    return [(name, role, record_id, text) for (name, role), text in rows.items()]

@@ -1,0 +1,100 @@
+"""Writing records, versions, names and successions. Every function works inside a load's transaction."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from lodserver.registry.database import Connection, Row
+from lodserver.registry.records import FIELDS, Status, Stored, Version
+
+_ALL = FIELDS + ", source_key, first_part, digest, open_references, linked"
+
+
+class Known(NamedTuple):
+    """What a load needs to know of every path that its dataset has ever had."""
+
+    id: int
+    status: int
+    derived: int
+    digest: str
+
+
+class Full(NamedTuple):
+    record: Stored
+    source_key: str | None
+    first_part: str = ""
+    digest: str = ""
+    open_references: bytes | None = None
+
+    def row(self) -> Row:
+        return *self.record, *self[1:], None
+
+
+def known(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str | None, str, Known]]:
+    """Each path, source key and first part."""
+    sql = "SELECT path, source_key, first_part, id, status, derived, digest FROM records WHERE dataset_id = ?"
+    return ((row[0], row[1], row[2], Known(*row[3:])) for row in connection.run(sql, dataset_id))
+
+
+def save(connection: Connection, rows: list[Full], replaced: list[int]) -> None:
+    if replaced:
+        for table, column in (("records", "id"), ("names", "record_id"), ("wants", "record_id")):
+            connection.run(f"DELETE FROM {table} WHERE {column} IN (?*)", replaced)
+    connection.insert("records", _ALL, [each.row() for each in rows])
+
+
+def add_versions(connection: Connection, versions: Iterable[tuple[Version, bytes | None]]) -> None:
+    connection.insert(
+        "versions", ", ".join(Version._fields) + ", body", [(*version, body) for version, body in versions]
+    )
+
+
+def add_names(connection: Connection, names: list[Row], wants: list[Row]) -> None:
+    connection.insert("names", "hash, role, record_id, uri", names)
+    connection.insert("wants", "hash, record_id", wants)
+
+
+def names_of(connection: Connection, ids: list[int]) -> dict[int, list[Row]]:
+    found: dict[int, list[Row]] = {each: [] for each in ids}
+    for row in connection.run("SELECT hash, role, record_id, uri FROM names WHERE record_id IN (?*)", ids):
+        found[row[2]].append(row)
+    return found
+
+
+def current_bodies(connection: Connection, ids: list[int]) -> dict[int, tuple[bytes | None, bytes | None]]:
+    """Each record's current version, and its open references."""
+    sql = (
+        "SELECT r.id, v.body, r.open_references FROM records r "
+        "JOIN versions v ON v.record_id = r.id AND v.release_id = r.release_id WHERE r.id IN (?*)"
+    )
+    return {row[0]: (row[1], row[2]) for row in connection.run(sql, ids)}
+
+
+def set_linked(connection: Connection, bodies: list[tuple[bytes | None, int]]) -> None:
+    connection.run_many("UPDATE records SET linked = ? WHERE id = ?", bodies)
+
+
+def withdraw(connection: Connection, ids: list[int], release_id: int) -> None:
+    """Their names stay, so that a look-up still finds the tombstone."""
+    sql = "UPDATE records SET status = ?, release_id = ?, digest = '', open_references = NULL, linked = NULL WHERE id IN (?*)"
+    connection.run(sql, int(Status.WITHDRAWN), release_id, ids)
+    connection.run("DELETE FROM wants WHERE record_id IN (?*)", ids)
+    connection.run("DELETE FROM names WHERE record_id IN (?*) AND role = 3", ids)
+
+
+def set_successions(connection: Connection, successors: list[int], claims: list[tuple[int, int]]) -> None:
+    """The claims that these records no longer make lapse, but are never forgotten."""
+    connection.run("UPDATE successions SET lapsed = 1 WHERE successor_id IN (?*)", successors)
+    sql = "INSERT INTO successions VALUES (?, ?, 0) ON CONFLICT (former_id, successor_id) DO UPDATE SET lapsed = 0"
+    connection.run_many(sql, claims)
+
+
+def erase_past(connection: Connection, record: Stored) -> list[bytes]:
+    """Erases every version but a live record's current one, and returns the bodies that are gone."""
+    where = "record_id = ? AND body IS NOT NULL AND release_id <> ?"
+    erased = connection.column(f"SELECT body FROM versions WHERE {where}", record.id, record.release_id)
+    connection.run(f"UPDATE versions SET body = NULL, purged = 1 WHERE {where}", record.id, record.release_id)
+    connection.run("UPDATE versions SET label = '' WHERE record_id = ? AND body IS NULL", record.id)
+    if not record.is_live:
+        connection.run("UPDATE records SET labels = '{}', notation = '' WHERE id = ?", record.id)
+        connection.run("DELETE FROM names WHERE record_id = ? AND role <> 1", record.id)
+    return erased
