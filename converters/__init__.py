@@ -3,8 +3,19 @@
 The names in `__all__` are the public API. Everything else in this package is internal.
 """
 
-from converters.api import convert, to_graph
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from converters.problems import Error, Problem, Report
-from converters.record import Record
+
+if TYPE_CHECKING:
+    from converters.api import convert, to_graph
+    from converters.record import Record
 
 __all__ = ["Error", "Problem", "Record", "Report", "convert", "to_graph"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(name)
+    return getattr(import_module("converters.api"), name)

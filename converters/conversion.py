@@ -8,10 +8,11 @@ from pathlib import Path
 from converters import detection
 from converters.claims import Claims, seal, shown
 from converters.job import Job
+from converters.namespaces import PROV
 from converters.parallel import ordered_map
 from converters.problems import Error, Place, Problem, Skip, warning
 from converters.record import DATASET_KEY, SELF, Alias, Draft, Name, Record, Reference, name_hash
-from converters.terms import Triple
+from converters.terms import Triple, iri
 
 # Told the stage, the records done, and the total if that is known.
 Progress = Callable[[str, int, int | None], None]
@@ -97,6 +98,8 @@ class Conversion:
     def _finish(self, draft: Draft) -> Record:
         address = self._minter.addresses[draft.key]
         triples, still_open = draft.triples, []
+        if self._job.options.source:
+            draft.add(PROV.wasDerivedFrom, iri(self._job.options.source))
         if draft.part_keys:
             suffix = f"-{self._minter.first_parts.setdefault(address, min(draft.part_keys))}>"
             triples = [(_shortened(s, suffix), p, _shortened(o, suffix)) for s, p, o in triples]

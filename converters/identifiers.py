@@ -10,13 +10,13 @@ EXTENSIONS = ("html", "htm", "rdf", "ttl", "jsonld", "json", "nt", "n3")
 LONGEST = 200
 
 LANGUAGE_SUFFIX = re.compile(r"\.([a-z]{2,3}(?:-[a-z]{4})?(?:-[a-z]{2}|-[0-9]{3})?)\Z")
-_EXTENSION = re.compile(rf"\.({'|'.join(EXTENSIONS)})\Z")
+EXTENSION = re.compile(rf"\.({'|'.join(EXTENSIONS)})\Z")
 _SEGMENT = re.compile(r"(?!(?:-|\.|\.\.)\Z)[A-Za-z0-9._~-]+")
 _HOST = re.compile(r"[a-z][a-z0-9+.-]*://[^/?#]*/|urn:uuid:", re.IGNORECASE)
 
 
 def is_id(text: str) -> bool:
-    return len(text) <= LONGEST and not _EXTENSION.search(text) and all(map(_SEGMENT.fullmatch, text.split("/")))
+    return len(text) <= LONGEST and not EXTENSION.search(text) and all(map(_SEGMENT.fullmatch, text.split("/")))
 
 
 def to_id(key: str) -> str:
@@ -25,7 +25,7 @@ def to_id(key: str) -> str:
         return key
     host = _HOST.match(key)
     segments = [_segment(unquote(part)) for part in key[host.end() if host else 0 :].split("/")]
-    text = _EXTENSION.sub(r"-\1", "/".join(filter(None, segments)))
+    text = EXTENSION.sub(r"-\1", "/".join(filter(None, segments)))
     if not text:
         return digest(key, 12)
     return text if len(text) <= LONGEST else f"{text[:100].rstrip('/')}-{digest(key, 12)}"

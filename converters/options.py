@@ -1,12 +1,9 @@
 """The options of a conversion. The command line, the Python API and a dataset's memory all follow this table."""
 
-import codecs
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
-from converters.languages import language_tag
 from converters.problems import Error
-from converters.terms import is_valid_uri
 
 KINDS = ("marc", "asn", "case", "specimens", "skos", "standards", "concepts", "resources", "mappings", "erc")
 
@@ -24,7 +21,8 @@ class Options:
     title: str = _option("TEXT", "The dataset's title, in place of the source's.")
     publisher: str = _option("TEXT|URI", "Who publishes the dataset.")
     license: str = _option("URI", "The dataset's licence.")
-    language: str = _option("TAG", "The language of MARC headings and notes, in place of 040 $b.")
+    source: str = _option("URI", "Where the records came from. Each of them then says so.")
+    language: str = _option("TAG", "The language of MARC headings, in place of 040 $b, and of sheets that name none.")
     encoding: str = _option("NAME", "The encoding of text files that are not Unicode, such as cp1251.")
     namespace: str = _option("URI", "The part of an RDF source's URIs that comes before the id.", shapes_ids=True)
     crosswalk: str = _option("FILE", "A CSV file of rows that override the crosswalk for catalogue records.")
@@ -42,6 +40,10 @@ class Options:
     generalise: str = _option("1|0.1|0.01", "Round protected coordinates to this many degrees, and publish them.")
 
     def __post_init__(self) -> None:
+        # The command line reads this table for its help, which should not wait for these imports.
+        from converters.languages import language_tag
+        from converters.terms import is_valid_uri
+
         for option in fields(self):
             value, form = getattr(self, option.name), option.metadata["value"]
             if value and form == "URI" and not is_valid_uri(value):
@@ -50,8 +52,9 @@ class Options:
                 raise Error(f"{flag_of(option)} must be one of {form.replace('|', ', ')}, not {value!r}.")
         if self.language and not language_tag(self.language):
             raise Error(f"--language must be a language code such as en or pt-BR, not {self.language!r}.")
+        object.__setattr__(self, "language", self.language and language_tag(self.language))
         try:
-            codecs.lookup(self.encoding or "utf-8")
+            "".encode(self.encoding or "utf-8")
         except LookupError:
             raise Error(f"--encoding {self.encoding} is not known. Try cp1252, cp1251 or mac-roman.") from None
 

@@ -12,6 +12,8 @@ from urllib.parse import quote
 from converters.problems import Error
 from converters.reading.encodings import wide_encoding
 from converters.terms import is_valid_uri
+from lodserver import rules
+from lodserver.rules import Rule
 
 FILE_NAME = "lodserver.toml"
 
@@ -77,9 +79,7 @@ class Settings:
     public_quality: bool = _setting(False, "Whether each dataset's quality page is served.")
     metrics: bool = _setting(False, "Whether /-/metrics serves Prometheus metrics.")
     access_log: str = _setting("", "A file to log requests to, one JSON object on each line.")
-    rules: tuple[dict[str, Any], ...] = _setting(
-        (), "`[[rules]]` tables that relate a dataset's records; see quality.md."
-    )
+    rules: tuple[Rule, ...] = _setting((), "`[[rules]]` tables that relate a dataset's records; see quality.md.")
 
 
 def read(folder: Path) -> Settings:
@@ -115,7 +115,9 @@ def checked(values: dict[str, Any], where: str) -> Settings:
     base_url = values.get("base_url", "")
     if not re.fullmatch(r"https?://[^/?#@\s]+(/[\w.~-]+)*/?", base_url, re.ASCII) or not is_valid_uri(base_url):
         raise Error(f"{where}: the base URL must be like https://id.example.org/, not {base_url!r}.")
-    return Settings(**values | {"base_url": base_url.rstrip("/") + "/", "rules": tuple(values.get("rules", ()))})
+    return Settings(
+        **values | {"base_url": base_url.rstrip("/") + "/", "rules": rules.checked(values.get("rules", []), where)}
+    )
 
 
 def from_environment(url: str) -> str:

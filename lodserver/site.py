@@ -14,8 +14,8 @@ import tomli_w
 
 from converters.problems import Error
 from lodserver import copies, settings
-from lodserver.registry import datasets, migrations
-from lodserver.registry.database import Connection, Database, UnavailableError
+from lodserver.registry import datasets, migrations, upkeep
+from lodserver.registry.database import Connection, Database
 from lodserver.registry.datasets import Catalogue
 from lodserver.triples.pool import Pool, Query, QueryError
 from lodserver.triples.store import store_of
@@ -160,17 +160,17 @@ class Site:
                     if error.status not in (400, 503) or now.triple_store == state:
                         raise
 
+    def store_is_current(self, connection: Connection, catalogue: Catalogue) -> bool:
+        return not catalogue.datasets or (
+            self.store.holds(catalogue.triple_store) and upkeep.outbox_is_empty(connection)
+        )
+
     def heal(self) -> list[str]:
         """Rebuilds a missing triple store, and sends a remote one what it lacks. Returns any warnings."""
         warnings: list[str] = []
         with self.reading() as (connection, catalogue):
-            try:
-                if not catalogue.datasets or (
-                    self.store.holds(catalogue.triple_store) and self.store.location(connection, catalogue.triple_store)
-                ):
-                    return warnings
-            except UnavailableError:
-                pass
+            if self.store_is_current(connection, catalogue):
+                return warnings
         with self.changing(warnings) as transaction:
             if transaction.store_is_sound:
                 transaction.abandon()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from converters.identifiers import to_id
 from converters.job import Job
 from converters.languages import language_tag
-from converters.namespaces import DC, DCTERMS, PROV
+from converters.namespaces import DC, DCTERMS
 from converters.problems import Problem, Skip, rejection
 from converters.reading import xml
 from converters.reading.encodings import clean
@@ -22,7 +22,6 @@ def key_of(identifier: str) -> str:
 
 def drafts(source: Source, job: Job) -> Iterator[Draft | Problem | Skip]:
     response = xml.tree(source, job)
-    repository = link_in(xml.text_of(response.find(f"{OAI}request")))
     for record in response.iter(f"{OAI}record"):
         identifier, place = xml.text_of(record.find(f"{OAI}header/{OAI}identifier")), source.line(record.sourceline)
         description = record.find(f"{OAI}metadata/{{*}}dc")
@@ -39,8 +38,6 @@ def drafts(source: Source, job: Job) -> Iterator[Draft | Problem | Skip]:
             _describe(draft, description)
             draft.add(DCTERMS.identifier, literal(identifier))
             draft.known_as(identifier)
-            if repository:
-                draft.add(PROV.wasDerivedFrom, repository)
             yield draft
 
 

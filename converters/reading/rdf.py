@@ -44,8 +44,9 @@ class BadTermError(ValueError):
     pass
 
 
-def descriptions(source: Source, syntax: Syntax, job: Job) -> Iterator[Description]:
-    base = job.dataset_uri + "/"
+def descriptions(source: Source, syntax: Syntax, job: Job, base: str = "") -> Iterator[Description]:
+    """Relative URIs are taken to be under `base`, or else under the dataset."""
+    base = base or job.dataset_uri + "/"
     try:
         if syntax == Syntax.RDFXML:
             yield from _rdfxml(source, job, base)

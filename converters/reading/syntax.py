@@ -56,7 +56,7 @@ _TERM = r'(?:<[^<>\n]*>|_:\S+|"(?:[^"\\\n]|\\.)*"(?:@[\w-]+|\^\^<[^<>]*>)?)'
 _TEXT = {
     Syntax.MARC_TEXT: r"=LDR ",
     Syntax.N_QUADS: rf"(?m)^{_TERM}\s*<[^<>\n]*>\s*{_TERM}\s*(?:<[^<>\n]*>|_:\S+)\s*\.\s*$",
-    Syntax.TURTLE: rf"(?i)@prefix\s|@base\s|prefix\s+\S*:\s*<|base\s*<|(<[^<>\n]*>|_:\S+)\s*(<|a\s|\{{)|\[\s*\]?\s*(<|a\s)",
+    Syntax.TURTLE: r"(?i)@prefix\s|@base\s|prefix\s+\S*:\s*<|base\s*<|(<[^<>\n]*>|_:\S+)\s*(<|a\s|\{)|\[\s*\]?\s*(<|a\s)",
 }
 
 

@@ -1,28 +1,30 @@
 """One load: a single transaction, whose commit is the release."""
 
+import re
 import shutil
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from converters.conversion import Conversion, Progress, silent
-from converters.identifiers import is_id
+from converters.identifiers import EXTENSION
 from converters.job import Job
 from converters.linking import label_name
 from converters.options import Options, flag_of
 from converters.parallel import batched
 from converters.problems import Error, Place, Problem, Report, warning
-from lodserver.loading import changes, guards, purging
+from lodserver.loading import guards, purging
 from lodserver.loading.derived import Derived, NoStore
 from lodserver.loading.minter import SiteMinter
 from lodserver.loading.relinking import Relinker
 from lodserver.loading.transaction import Transaction, changing
 from lodserver.loading.writer import Writer
-from lodserver.registry import datasets, names, records
-from lodserver.registry.datasets import Dataset, Release
+from lodserver.registry import changes, datasets, names, records
 from lodserver.registry.database import Database
+from lodserver.registry.datasets import Dataset, Release
 from lodserver.triples.store import Store
 
 COUNTS = ("added", "changed", "unchanged", "withdrawn", "rejected", "skipped")
@@ -98,13 +100,12 @@ class _Load:
         self._minter = SiteMinter(self._connection, base_url, request.dataset, self._id, others, request.merge)
         self._job = Job(self._minter, _options(request.options, known), self._report)
         self._job.new_files, self._job.kept_files = transaction.staging, transaction.folder / "files" / request.dataset
-        label = request.label
-        if label and (
-            label.isdecimal() and len(label) < 4 or not is_id(label) or "/" in label or (known and known.release(label))
+        if (
+            request.label
+            and not re.fullmatch(r"\w[\w .,()+-]{0,79}(?<![ .])", request.label)
+            or EXTENSION.search(request.label)
         ):
-            raise Error(
-                f"“{label}” cannot label this release. Use one that is new, like ddc23 or 2026-03, of letters, digits, dots and hyphens."
-            )
+            raise Error(f"“{request.label}” cannot be part of a URL. Label the release like ddc23 or 2026-03.")
 
     def run(self) -> None:
         request, transaction = self._request, self._transaction
@@ -116,8 +117,8 @@ class _Load:
             writer.write(batch)
         self._withdraw_missing(writer)
         writer.save_aliases()
-        for name, count in writer.counts.items():
-            setattr(self._result, name, count)
+        for name, total in writer.counts.items():
+            setattr(self._result, name, total)
         if request.dry_run:
             self._result.differences = changes.differences(self._connection, [writer.release_id])
             transaction.abandon()
@@ -200,7 +201,11 @@ class _Load:
     def _release(self, writer: Writer) -> None:
         last = self._known.releases[-1] if self._known else None
         result = self._result
-        result.release = last.number + 1 if last else 1
+        if self._known and self._request.label and self._known.release(self._request.label):
+            raise Error(f"{self._known.name} has a release called {self._request.label} already. Choose another label.")
+        # A URL names a release by its number or its label, so a number that is a label already is passed over.
+        numbers = count(last.number + 1 if last else 1)
+        result.release = next(each for each in numbers if not self._known or not self._known.release(str(each)))
         # Memento tells versions apart by the second.
         moment = max(int(time.time()), last.time + 1 if last else 0)
         counts = result.added, result.changed, result.unchanged, result.withdrawn

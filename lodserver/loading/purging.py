@@ -2,14 +2,33 @@
 
 import re
 
+from converters.problems import Error
 from converters.specimens import MEDIA_FOLDER
 from converters.terms import to_text
 from lodserver import copies
 from lodserver.loading.transaction import Transaction
-from lodserver.registry import records, upkeep, writing
-from lodserver.registry.records import Stored
+from lodserver.registry import names, records, upkeep, writing
+from lodserver.registry.records import Status, Stored
+from lodserver.snapshot import Snapshot
 
 _IMAGE = re.compile(r"/([a-z0-9-]+)/-/media/([0-9a-f]{24}-\w\w\.jpg)>")
+
+
+def named(snapshot: Snapshot, dataset: str, name: str) -> Stored:
+    """By its id, its path or any URI. An alias stands for the record that it leads to."""
+    at_path = snapshot.at(f"{dataset}/{name}".strip("/"))
+    found = (
+        [at_path]
+        if at_path
+        else [each for each in snapshot.look_up(name) if dataset in ("", snapshot.dataset_of(each).name)]
+    )
+    if len(found) == 1 and found[0].status == Status.ALIAS:
+        found = names.successors(snapshot.connection, found[0])
+    if len(found) != 1:
+        raise Error(
+            f"“{name}” names {len(found) or 'no'} records, so nothing was purged. Use the id as it is in the record's URL."
+        )
+    return found[0]
 
 
 def erase(transaction: Transaction, purged: list[Stored]) -> str:
@@ -25,4 +44,5 @@ def erase(transaction: Transaction, purged: list[Stored]) -> str:
     transaction.rebuild()
     made = copies.listed(transaction.folder)
     redo = f" These copies may still hold it; delete and redo them: {'; '.join(made)}." if made else ""
-    return f"Erased {count:,} past versions of {len(purged):,} records, and {len(files):,} image files.{redo}"
+    current = " A live record's current version is still published." * any(record.is_live for record in purged)
+    return f"Erased {count:,} past versions of {len(purged):,} records, and {len(files):,} image files.{current}{redo}"

@@ -46,6 +46,8 @@ class Transaction:
         if not afresh and not self.store_is_sound:
             self.rebuild()
         state = self._state if self._store.holds(self._state) and not afresh else None
+        if state is None:
+            upkeep.remove_from_outbox(self.connection)
         update = self._store.update(self.connection, state, list(self.graphs.values()))
         self._cleanup.callback(update.close)
         return update

@@ -9,11 +9,13 @@ from lodserver.loading.transaction import Transaction
 from lodserver.registry import graphs, upkeep
 from lodserver.triples.store import Store
 
+DAMAGE = "The registry is damaged"
+
 
 def faults(transaction: Transaction, store: Store) -> Iterator[str]:
     """Rewrites the indexes in order to compare them, so the transaction must be abandoned or go on to rebuild."""
     connection, catalogue = transaction.connection, transaction.catalogue
-    yield from (f"The registry is damaged: {line}. Restore a backup." for line in upkeep.damage(connection))
+    yield from (f"{DAMAGE}: {line}. Restore a backup." for line in upkeep.damage(connection))
     before = upkeep.fingerprints(connection)
     derived.rebuild(connection, derived.NoStore(), transaction.graphs)
     for table, (count, total) in upkeep.fingerprints(connection).items():

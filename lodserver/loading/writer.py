@@ -12,12 +12,11 @@ from converters.record import DATASET_KEY, Name, Record, Role, name_hash
 from converters.specimens.protection import WITHHELD
 from converters.terms import Triple, digest, graph_digest, iri, is_literal, language_of, literal, to_text, value_of
 from converters.writing.syntaxes import fits_xml
-from lodserver.loading import changes
 from lodserver.loading.derived import Arrival, Derived
 from lodserver.loading.guards import Guards
 from lodserver.loading.minter import SiteMinter
 from lodserver.loading.relinking import wanted_name
-from lodserver.registry import names, records, writing
+from lodserver.registry import changes, names, records, writing
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import Change, Status, Stored, Version
 from lodserver.registry.writing import Full, Known

@@ -1,0 +1,1 @@
+"""What is wrong with a dataset, what its fields hold, and how it might map to another."""

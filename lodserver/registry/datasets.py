@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from converters.problems import Error
 from converters.terms import Triple
@@ -33,6 +33,9 @@ class Release(NamedTuple):
     def stamp(self) -> str:
         return stamp(self.time)
 
+    def as_json(self) -> dict[str, Any]:
+        return {name: value for name, value in self._asdict().items() if not name.endswith("id")} | {"time": self.stamp}
+
 
 @dataclass
 class Dataset:
@@ -47,6 +50,8 @@ class Dataset:
     releases: list[Release]
     # Running counts, by what is counted.
     tallies: dict[str, Counter[str]] = field(default_factory=dict)
+    # For what is costly to work out, and holds until the site next changes.
+    memory: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def size(self) -> int:
@@ -76,6 +81,10 @@ class Catalogue:
     releases: dict[int, Release]
     properties: dict[str, int]
     terms: dict[int, str]
+
+    @property
+    def modified(self) -> int:
+        return max((release.time for release in self.releases.values()), default=self.created)
 
     def named(self, name: str) -> Dataset:
         if name not in self.datasets:
@@ -135,11 +144,15 @@ def set_triple_store(connection: Connection, state: str) -> None:
     connection.run("UPDATE site SET triple_store = ?", state)
 
 
-def create(connection: Connection, name: str) -> int:
+def check_name(name: str) -> None:
     if not re.fullmatch(r"[a-z0-9][a-z0-9-]*", name) or len(name) > 100:
         raise Error(f"“{name}” cannot name a dataset. Use lower-case letters, digits and hyphens, like my-subjects.")
     if name in RESERVED:
         raise Error(f"“{name}” is reserved for the site's own use ({', '.join(RESERVED)}). Choose another name.")
+
+
+def create(connection: Connection, name: str) -> int:
+    check_name(name)
     if path := connection.value(
         "SELECT path FROM records WHERE path = ? OR (path > ? AND path < ?) LIMIT 1", name, name + "/", name + "0"
     ):

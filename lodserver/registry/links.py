@@ -240,3 +240,8 @@ def neighbours(
         ("names n CROSS JOIN links l", "n.record_id")
     ] * inward
     return sorted({row for way in ways for row in connection.run(sql.format(*way), ids, property_ids)})
+
+
+def steps_below(connection: Connection, ids: list[int]) -> list[Row]:
+    """Every (parent, child) that starts at one of these records."""
+    return connection.rows("SELECT parent_id, child_id FROM hierarchy WHERE parent_id IN (?*)", ids)

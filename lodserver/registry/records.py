@@ -162,6 +162,12 @@ def changed_after(connection: Connection, release_ids: list[int], after: tuple[i
     return found
 
 
+def count_withdrawn(connection: Connection, dataset_id: int) -> int:
+    return int(
+        connection.value("SELECT count(*) FROM records WHERE dataset_id = ? AND status = 2 AND derived = 0", dataset_id)
+    )
+
+
 def all_fit_xml(connection: Connection, dataset_id: int) -> bool:
     sql = "SELECT 1 FROM records WHERE dataset_id = ? AND status = 1 AND fits_xml = 0 LIMIT 1"
     return not connection.value(sql, dataset_id)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from converters import buckets
 from converters.buckets import Bucket
+from converters.languages import language_tag
 from converters.markup import plain_text
 from converters.namespaces import AC, ASN, DC, DSW, DWC, RDF, SKOS
 from converters.terms import Triple, iri, language_of, value_of
@@ -55,6 +56,7 @@ _KINDS = {
     SKOS.Collection: Kind.GROUP,
     SKOS.OrderedCollection: Kind.GROUP,
 }
+_LANGUAGE = DC.language
 _NUMERIC = {predicate: name for name, predicates in buckets.NUMBERS.items() for predicate in predicates}
 _FACET_OF = {predicate: name for name, predicates in buckets.FACETS.items() for predicate in predicates}
 _MEASURED = {
@@ -71,6 +73,7 @@ _MEASURED = {
 def entry_of(record: Stored, triples: list[Triple]) -> Entry:
     """Of outside subjects and blank nodes that travel with a record, nothing is indexed."""
     topic, parts = iri(record.uri), "<" + record.uri.partition("#")[0] + "#"
+    item_language = _item_language(triples)
     texts: dict[tuple[Bucket, str, str], Text] = {}
     types, measured = [], list[Triple]()
     for triple in triples:
@@ -84,7 +87,8 @@ def entry_of(record: Stored, triples: list[Triple]) -> Entry:
             text = plain_text(text) if "<" in text or "&" in text else text
             # Simple Dublin Core repeats the qualified terms.
             key = (bucket if predicate != DC.title else Bucket.TITLE, predicate if predicate not in DC else "", text)
-            texts.setdefault(key, Text(bucket, predicate, language_of(value), text))
+            language = language_of(value) or (item_language if bucket == Bucket.TITLE else "")
+            texts.setdefault(key, Text(bucket, predicate, language, text))
         elif predicate == RDF.type and subject == topic:
             types.append(value)
         if predicate in _MEASURED:
@@ -108,6 +112,12 @@ def entry_of(record: Stored, triples: list[Triple]) -> Entry:
     return Entry(
         kind, list(texts.values()), extents, _facets(values, extents), types, value_of(sizes[0][2]) if sizes else None
     )
+
+
+def _item_language(triples: list[Triple]) -> str:
+    """A book's title is in the book's language, though its subject headings are in the catalogue's."""
+    codes = {value for _, predicate, value in triples if predicate == _LANGUAGE}
+    return (language_tag(value_of(codes.pop())) or "") if len(codes) == 1 else ""
 
 
 def split_box(west: float, south: float, east: float, north: float) -> list[Box]:
@@ -169,14 +179,19 @@ def _facets(values: dict[str, list[str]], extents: list[Extent]) -> set[tuple[st
 def tallies_of(record: Stored, entry: Entry) -> set[tuple[str, str]]:
     """What a record adds to its dataset's description of itself."""
     if record.derived:
-        return set()
+        return {("size", "paths")}
     found = {
+        ("size", "paths"),
         ("size", "records"),
         *(("type", each) for each in entry.types),
         *(("field", f"{text.bucket.name} {text.field}") for text in entry.texts),
     }
     found |= {("language", text.language) for text in entry.texts if text.bucket <= Bucket.VARIANT}
-    found |= {("size", name) for name, has in (("deprecated", record.deprecated), ("images", entry.image)) if has}
+    found |= {
+        ("size", name)
+        for name, has in (("deprecated", record.deprecated), ("images", entry.image), ("faceted", entry.facets))
+        if has
+    }
     for bucket, field, (west, east, south, north) in entry.extents:
         found.add(("field", f"{bucket.name} {field}"))
         if bucket == Bucket.DATE:

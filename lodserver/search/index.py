@@ -37,7 +37,8 @@ class Index:
         for record, triples in records:
             entry = entry_of(record, triples)
             self._tallies.setdefault(record.dataset_id, Counter()).update(tallies_of(record, entry))
-            self._add_rows(record, entry, rows)
+            if not record.derived:
+                self._add_rows(record, entry, rows)
         # FTS5 is much faster when its ids only go up.
         rows["words"].sort()
         for table, columns in _COLUMNS.items():
@@ -69,7 +70,7 @@ class Index:
         for number, (bucket, field, language, text) in enumerate(entry.texts[:MOST_VALUES]):
             key, folded = base | bucket << BUCKET_SHIFT | number, fold(text)
             rows["words"].append((key, folded, self._properties[field], language))
-            if bucket <= Bucket.IDENTIFIER and not record.derived:
+            if bucket <= Bucket.IDENTIFIER:
                 is_listed = bucket < Bucket.IDENTIFIER and field != SKOS.hiddenLabel and not record.deprecated
                 order = (
                     collated(text, language)
@@ -87,9 +88,6 @@ class Index:
                     )
                 )
                 length = min(length, len(folded)) if bucket == Bucket.TITLE else length
-        # A derived record is not found itself, but the dataset's own words are there for rules that pass them on.
-        if record.derived:
-            return
         rows["entries"].append((record.id, record.dataset_id, int(entry.kind), record.deprecated, length, entry.image))
         rows["facets"] += [(record.id, *facet) for facet in entry.facets]
         for number, (bucket, field, box) in enumerate(entry.extents[:MOST_VALUES]):

@@ -33,7 +33,6 @@ class RemoteStore(Store):
 
     def update(self, connection: Connection, state: str | None, graphs: list[str]) -> Update:
         if state is None:
-            upkeep.remove_from_outbox(connection)
             for graph in graphs:
                 upkeep.add_to_outbox(connection, graph, "clear", "")
         return _Outbox(connection, self.state)

@@ -1,0 +1,69 @@
+"""For those who run the site: its health, its metrics, and a page about its API."""
+
+import os
+
+from flask import Blueprint
+
+from lodserver.documents.document import MissingError
+from lodserver.registry import records
+from lodserver.web.replies import Reply, as_json, content
+from lodserver.web.visits import Visit, visiting
+
+blueprint = Blueprint("operations", __name__)
+
+
+@blueprint.get("/-/health")
+@visiting
+def health(visit: Visit) -> Reply:
+    """200 while URIs resolve, even if SPARQL is down: a proxy should not drop a node for that."""
+    is_current = visit.service.site.store_is_current(visit.snapshot.connection, visit.snapshot.catalogue)
+    state = {
+        "status": "ok" if is_current else "degraded",
+        "registry": "ok",
+        "triple_store": "ok" if is_current else "behind",
+    }
+    return as_json(state).adding(("Cache-Control", "no-store"))
+
+
+@blueprint.get("/-/metrics")
+@visiting
+def metrics(visit: Visit) -> Reply:
+    if not visit.settings.metrics:
+        raise MissingError("Metrics are off. Set metrics = true in lodserver.toml.")
+    traffic, datasets = visit.service.traffic, visit.snapshot.catalogue.datasets.values()
+    process = f'process="{os.getpid()}"'
+    is_current = visit.service.site.store_is_current(visit.snapshot.connection, visit.snapshot.catalogue)
+    families = {
+        "requests_total": (
+            "counter",
+            "Answers given.",
+            {f'{process},status="{status}"': count for status, count in sorted(traffic.answers.items())},
+        ),
+        "request_seconds_total": ("counter", "Time spent on answers.", {process: traffic.seconds}),
+        "records": ("gauge", "Live records.", {f'dataset="{each.name}"': each.size for each in datasets}),
+        "last_release_timestamp_seconds": (
+            "gauge",
+            "When the dataset last changed.",
+            {f'dataset="{each.name}"': each.releases[-1].time for each in datasets},
+        ),
+        "triple_store_current": ("gauge", "1 if SPARQL holds the last load.", {"": int(is_current)}),
+    }
+    lines = []
+    for name, (kind, help, samples) in families.items():
+        lines += [f"# HELP lodserver_{name} {help}", f"# TYPE lodserver_{name} {kind}"]
+        lines += [f"lodserver_{name}{labels and '{' + labels + '}'} {value}" for labels, value in samples.items()]
+    return content("\n".join(lines) + "\n", "text/plain; version=0.0.4; charset=utf-8").adding(
+        ("Cache-Control", "no-store")
+    )
+
+
+@blueprint.get("/-/api")
+@visiting
+def api(visit: Visit) -> Reply:
+    datasets = sorted(
+        (each for each in visit.snapshot.catalogue.datasets.values() if each.size),
+        key=lambda each: each.kind != "vocabulary",
+    )
+    members = records.page(visit.snapshot.connection, datasets[0].id, 0, 20) if datasets else []
+    example = next((each for each in members if each.labels and not each.derived and not each.deprecated), None)
+    return visit.page("api.html", title="API", example=example, source=datasets[0] if datasets else None)

@@ -1,0 +1,57 @@
+"""A dataset's quality page, which is served only if the site's settings say so."""
+
+import threading
+
+from flask import Blueprint
+
+from lodserver.documents.document import BadArgumentError, MissingError
+from lodserver.quality import hierarchy, report, shacl
+from lodserver.registry.datasets import Dataset
+from lodserver.web.replies import Reply, as_json, content
+from lodserver.web.visits import Visit, visiting
+
+blueprint = Blueprint("quality", __name__)
+
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def _dataset(visit: Visit, name: str) -> Dataset:
+    if not visit.settings.public_quality:
+        raise MissingError("Quality pages are not public on this site. Its publisher can run lodserver check.")
+    return visit.dataset(name)
+
+
+@blueprint.get("/<name>/-/quality")
+@blueprint.get("/<name>/-/quality.<any(html, json):extension>")
+@visiting
+def page(visit: Visit, name: str, extension: str = "html") -> Reply:
+    """A report reads the whole dataset, so each process makes one at a time and keeps it until the next load."""
+    dataset = _dataset(visit, name)
+    if "quality" not in dataset.memory:
+        if not _ONE_AT_A_TIME.acquire(timeout=2):
+            return visit.error(503, "A report is being made. Try again shortly.")
+        try:
+            dataset.memory["quality"] = dataset.memory.get("quality") or report.of(visit.snapshot, dataset)
+        finally:
+            _ONE_AT_A_TIME.release()
+    found = dataset.memory["quality"]
+    if extension == "json":
+        return as_json(found.as_json(report.EXAMPLES))
+    return visit.page("quality.html", title="Quality", dataset=dataset, report=found, most=report.EXAMPLES)
+
+
+@blueprint.get("/<name>/-/quality/why")
+@visiting
+def why(visit: Visit, name: str) -> Reply:
+    dataset, arguments = _dataset(visit, name), visit.arguments
+    try:
+        way = hierarchy.why(visit.snapshot, dataset, arguments.get("concept", ""), arguments.get("under", ""))
+    except hierarchy.UnknownError as error:
+        raise BadArgumentError(str(error)) from None
+    return visit.page("why.html", title="Why is it there?", dataset=dataset, way=way, arguments=arguments)
+
+
+@blueprint.get("/-/shapes/<any(vocabulary, standards, specimens, catalogue, mappings, resources):kind>.ttl")
+@visiting
+def shapes(visit: Visit, kind: str) -> Reply:
+    return content((shacl.PROFILES / f"{kind}.ttl").read_bytes(), "text/turtle")
