@@ -6,7 +6,7 @@ from typing import IO, NamedTuple
 
 from converters.problems import Place, Problem, Report, Skip, rejection, warning
 from converters.record import Batch, Draft, Role, name_hash
-from converters.terms import graph_digest
+from converters.terms import from_text, to_text
 
 
 class Claim(NamedTuple):
@@ -29,8 +29,12 @@ def seal(batch: Batch) -> list[Sealed | Problem | Skip]:
 
 
 def _sealed(draft: Draft) -> Sealed:
-    names = tuple({name_hash(name.text) for name in draft.names if name.role != Role.CITED})
-    return Claim(draft.key, draft.address, draft.topic, draft.former_keys, draft.fixed, names), pickle.dumps(draft)
+    """The triples travel as one text, which is far quicker to pickle and to give its address."""
+    names = tuple({name_hash(name) for name, role in draft.names.items() if role != Role.CITED})
+    text, draft.triples = to_text(dict.fromkeys(draft.triples)), []
+    return Claim(draft.key, draft.address, draft.topic, draft.former_keys, draft.fixed, names), pickle.dumps(
+        (draft, text)
+    )
 
 
 class Claims:
@@ -51,7 +55,8 @@ class Claims:
     def settle_repeats(self) -> None:
         for key, offsets in self._repeats.items():
             parts: dict[str, list[Draft]] = {}
-            for draft in map(self._read, offsets):
+            for draft, text in map(self._read, offsets):
+                draft.triples = from_text(text)
                 parts.setdefault(draft.part, []).append(draft)
             whole, *others = chosen = [self._choose(parts[part]) for part in sorted(parts)]
             if whole and all(chosen):
@@ -64,21 +69,22 @@ class Claims:
                 del self.by_key[key]
 
     def reject(self, key: str, reason: str) -> None:
-        draft = self._read(self._offsets[key])
+        draft, _ = self._read(self._offsets[key])
         self._report.add(rejection(draft.place, reason, shown(key), [key]))
         del self.by_key[key]
 
-    def drafts(self) -> Iterator[Draft]:
+    def drafts(self) -> Iterator[tuple[Draft, str]]:
+        """Each with its triples as text."""
         return (self._read(self._offsets[key]) for key in self.by_key)
 
     def _write(self, claim: Claim, pickled: bytes) -> None:
         self.by_key[claim.key], self._offsets[claim.key] = claim, self._end
         self._end += self._spool.write(pickled)
 
-    def _read(self, offset: int) -> Draft:
+    def _read(self, offset: int) -> tuple[Draft, str]:
         self._spool.seek(offset)
-        draft: Draft = pickle.load(self._spool)
-        return draft
+        draft, text = pickle.load(self._spool)
+        return draft, text
 
     def _choose(self, drafts: list[Draft]) -> Draft | None:
         latest = max(drafts, key=lambda draft: draft.revised)
@@ -107,8 +113,8 @@ def shown(key: str) -> str:
     return key.partition(" ")[2]
 
 
-def _content(draft: Draft) -> tuple[str, frozenset[object]]:
-    return graph_digest(set(draft.triples)), frozenset(draft.references)
+def _content(draft: Draft) -> frozenset[object]:
+    return frozenset([*draft.triples, *draft.references])
 
 
 def _near(place: Place, here: Place) -> str:

@@ -1,18 +1,19 @@
 """Sources in, records out: read every draft, mint the addresses, then finish the records one at a time."""
 
+import re
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from pathlib import Path
 
 from converters import detection
 from converters.claims import Claims, seal, shown
 from converters.job import Job
 from converters.namespaces import PROV
-from converters.parallel import ordered_map
+from converters.parallel import ordered_map, rare_garbage_collection
 from converters.problems import Error, Place, Problem, Skip, warning
-from converters.record import DATASET_KEY, SELF, Alias, Draft, Name, Record, Reference, name_hash
-from converters.terms import Triple, iri
+from converters.record import DATASET_KEY, SELF, Alias, Draft, Record, Reference, name_hash
+from converters.terms import Triple, iri, to_text
 
 # Told the stage, the records done, and the total if that is known.
 Progress = Callable[[str, int, int | None], None]
@@ -45,15 +46,15 @@ class Conversion:
         self._open = 0
         self._first_open = ""
 
-    def records(self, sources: Sequence[str | Path]) -> Iterator[Record]:
+    def records(self, sources: Sequence[str | Path]) -> Generator[Record, None, None]:
         """Every source has been read to its end, and every reject reported, before the first record comes."""
-        with tempfile.TemporaryFile() as spool:
+        with tempfile.TemporaryFile() as spool, rare_garbage_collection():
             claims = Claims(spool, self._report)
             self._read(sources, claims)
             self._mint(claims)
-            for done, draft in enumerate(claims.drafts()):
+            for done, (draft, text) in enumerate(claims.drafts()):
                 self._progress("Converting", done, len(claims.by_key))
-                yield self._finish(draft)
+                yield self._finish(draft, text)
         if self._open:
             message = (
                 f"{self._open:,} references point to records that are not in the dataset, such as {self._first_open}. "
@@ -95,14 +96,14 @@ class Conversion:
         skipped = "".join(f" Skipped {count:,}: {reason}." for reason, count in self._report.skipped.items())
         return f"The sources hold no records to publish.{skipped}"
 
-    def _finish(self, draft: Draft) -> Record:
-        address = self._minter.addresses[draft.key]
-        triples, still_open = draft.triples, []
+    def _finish(self, draft: Draft, text: str) -> Record:
+        address, still_open = self._minter.addresses[draft.key], []
         if self._job.options.source:
             draft.add(PROV.wasDerivedFrom, iri(self._job.options.source))
         if draft.part_keys:
-            suffix = f"-{self._minter.first_parts.setdefault(address, min(draft.part_keys))}>"
-            triples = [(_shortened(s, suffix), p, _shortened(o, suffix)) for s, p, o in triples]
+            first = self._minter.first_parts.setdefault(address, min(draft.part_keys))
+            text = re.sub(rf"({SELF}#\w+)-{first}>", r"\1>", text)
+        triples = draft.triples
         for reference in draft.references:
             targets = resolve(reference, self._find)
             if links := reference.links(targets):
@@ -120,9 +121,9 @@ class Conversion:
             draft.key,
             address,
             draft.topic.replace(SELF, address),
-            _placed(triples, address),
+            _joined(text, triples, address),
             draft.place,
-            [Name(role, text.replace(SELF, address)) for role, text in draft.names],
+            {name.replace(SELF, address): role for name, role in draft.names.items()},
             still_open,
             self._aliases(draft, address),
             draft.translation,
@@ -147,5 +148,6 @@ def _placed(triples: Sequence[Triple], address: str) -> list[Triple]:
     return list({(s.replace(SELF, address), p, o.replace(SELF, address)): None for s, p, o in triples})
 
 
-def _shortened(term: str, suffix: str) -> str:
-    return term.removesuffix(suffix) + ">" if term.endswith(suffix) and SELF in term else term
+def _joined(text: str, triples: list[Triple], address: str) -> str:
+    lines = text.replace(SELF, address).split("\n")[:-1] + to_text(triples).replace(SELF, address).split("\n")
+    return "\n".join(dict.fromkeys(lines))

@@ -26,11 +26,12 @@ def whole_graph(records: Iterable[Record]) -> Iterator[Triple]:
     held: set[str] = set()
     links: dict[Triple, None] = {}
     for record in records:
-        own = {iri(record.uri), *(iri(name.text) for name in record.names if name.role == Role.URI)}
+        own = {iri(record.uri), *(iri(name) for name, role in record.names.items() if role == Role.URI)}
         held |= own
-        links |= {(s, p, o): None for s, p, o in record.triples if p in INVERSES and s in own and is_iri(o)}
-        shares = any(name.role != Role.KEY for name in record.names)
-        yield from repeats.drop(record.triples, record.uri) if shares else record.triples
+        triples = record.triples
+        links |= {(s, p, o): None for s, p, o in triples if p in INVERSES and s in own and is_iri(o)}
+        shares = any(role != Role.KEY for role in record.names.values())
+        yield from repeats.drop(triples, record.uri) if shares else triples
     for subject, predicate, target in links:
         if target in held and (inverse := (target, INVERSES[predicate], subject)) not in links:
             yield inverse

@@ -1,5 +1,6 @@
 """Spreads a converter's batches over processes and keeps their order."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -8,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
 
@@ -18,7 +20,8 @@ Result = TypeVar("Result")
 
 BATCH_SIZE = 500
 # Starting processes takes longer than converting this many batches.
-BATCHES_BEFORE_POOL = 12
+BATCHES_BEFORE_POOL = 6
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 300_000
 
 
 def batched(items: Iterable[Task], size: int = BATCH_SIZE) -> Iterator[list[Task]]:
@@ -47,8 +50,20 @@ def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task], worke
             pool.shutdown(cancel_futures=True)
 
 
+@contextmanager
+def rare_garbage_collection() -> Iterator[None]:
+    """A conversion makes millions of tuples and almost no cycles, so the collector's usual visits are wasted."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
 def _follow_parent() -> None:
     """Leaves Ctrl-C to the parent, and exits if the parent is killed."""
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = multiprocessing.parent_process()
 

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from converters.identifiers import without_scheme
 from converters.problems import Place, Problem, Skip
-from converters.terms import Triple, iri, to_text
+from converters.terms import Triple, from_text, iri
 
 # Stands for a draft's address in its IRIs until one is minted. No valid term holds this character unescaped.
 SELF = "\0"
@@ -26,15 +26,14 @@ class Role(IntEnum):
     CITED = 3  # an outside subject whose description travels with the record
 
 
-class Name(NamedTuple):
-    role: Role
-    text: str
+# By its text, the role of each name that a record bears.
+Names = dict[str, Role]
 
 
 def name_hash(text: str) -> int:
     """Names are compared and stored as 64 bits. Spellings of one URI hash alike."""
-    spelling = unquote(without_scheme(text)).encode()
-    return int.from_bytes(blake2b(spelling, digest_size=8).digest(), signed=True)
+    spelling = without_scheme(unquote(text) if "%" in text else text)
+    return int.from_bytes(blake2b(spelling.encode(errors="replace"), digest_size=8).digest(), signed=True)
 
 
 class Reference(NamedTuple):
@@ -75,7 +74,7 @@ class Draft:
     place: Place
     topic: str = SELF
     triples: list[Triple] = field(default_factory=list)
-    names: list[Name] = field(default_factory=list)
+    names: Names = field(default_factory=dict)
     references: list[Reference] = field(default_factory=list)
     aliases: list[Alias] = field(default_factory=list)
     # Weaker keys that the record may have been loaded under before it gained `key`.
@@ -96,12 +95,13 @@ class Draft:
     def add(self, predicate: str, value: str, subject: str = "") -> None:
         self.triples.append((subject or f"<{self.topic}>", predicate, value))
 
-    def known_as(self, *names: str) -> None:
-        self.names += [Name(Role.KEY, name) for name in names]
+    def known_as(self, *names: str, role: Role = Role.KEY) -> None:
+        for name in names:
+            self.names[name] = min(role, self.names.get(name, role))
 
     def absorb(self, other: "Draft") -> None:
         self.triples += other.triples
-        self.names += other.names
+        self.names |= other.names
         self.references += other.references
         self.aliases += other.aliases
 
@@ -111,22 +111,26 @@ class Record:
     """One identifier and the triples about it and its parts.
 
     `address` is the URL that answers for the record, and `uri` is the thing that it describes. `triples` holds
-    terms in their N-Triples spelling. The other attributes are internal.
+    terms in their N-Triples spelling. `ntriples()` gives them as text. The rest is internal.
     """
 
     key: str
     address: str
     uri: str
-    triples: list[Triple]
+    text: str
     place: Place
-    names: list[Name]
+    names: Names
     open_references: list[Reference]
     aliases: list[Alias]
     translation: str = ""
     derived: bool = False
 
+    @property
+    def triples(self) -> list[Triple]:
+        return from_text(self.text)
+
     def ntriples(self) -> str:
-        return to_text(self.triples)
+        return self.text
 
 
 Finding = Draft | Problem | Skip

@@ -105,6 +105,6 @@ def from_text(text: str) -> list[Triple]:
     return [(subject, predicate, value) for subject, predicate, value in rows]
 
 
-def graph_digest(triples: Iterable[Triple]) -> str:
+def graph_digest(text: str) -> str:
     """Equal for the same triples in any order."""
-    return digest(to_text(sorted(triples)), 32)
+    return digest("\n".join(sorted(text.split("\n"))), 32)

@@ -10,7 +10,7 @@ from converters.namespaces import DC, DCTERMS, RDF, RDFS
 from converters.problems import Place, Problem, rejection
 from converters.reading import encodings
 from converters.reading.sources import Source
-from converters.record import SELF, Draft, Name, Role
+from converters.record import SELF, Draft
 from converters.terms import link_in, literal
 from converters.xsd import date_literal
 
@@ -89,7 +89,6 @@ def _draft(found: list[Element], place: Place, job: Job) -> Draft:
     draft = Draft(
         f"where {without_scheme(where)}", f"{job.dataset_uri}/{to_id(where)}", place, link[1:-1] if link else SELF
     )
-    draft.names += [Name(Role.URI, link[1:-1])] if link else []
     draft.add(RDF.type, DCTERMS.BibliographicResource)
     for segment, label, value in known:
         if (segment, label) not in TERMS:

@@ -10,7 +10,7 @@ from converters.problems import Problem, Skip, rejection
 from converters.reading import xml
 from converters.reading.encodings import clean
 from converters.reading.sources import Source
-from converters.record import SELF, Draft, Name, Role
+from converters.record import SELF, Draft
 from converters.terms import link_in, literal
 
 OAI = "{http://www.openarchives.org/OAI/2.0/}"
@@ -46,7 +46,6 @@ def _describe(draft: Draft, description: xml.Element) -> None:
     values = [(xml.local_name(each), clean(xml.text_of(each)), each) for each in description]
     links = (link_in(text) for name, text, _ in values if name == "identifier" and text.startswith("http"))
     draft.topic = next((link[1:-1] for link in links if link), SELF)
-    draft.names += [Name(Role.URI, draft.topic)] if draft.topic != SELF else []
     for name, text, element in values:
         if text:
             language = language_tag(element.get("{http://www.w3.org/XML/1998/namespace}lang", ""))

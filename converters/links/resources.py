@@ -10,7 +10,7 @@ from converters.namespaces import ASN, DC, DCTERMS, PROV, RDF, XSD
 from converters.problems import Problem, rejection
 from converters.reading.columns import Entry, Headings
 from converters.reading.tables import Table, plain
-from converters.record import SELF, Draft, Name, Reference, Role
+from converters.record import SELF, Draft, Reference
 from converters.standards import levels, outline
 from converters.terms import blank, digest, iri, link_in, literal
 
@@ -61,7 +61,6 @@ def _draft(entry: Entry, job: Job) -> Draft | Problem:
         return rejection(entry.place, "the resource has no url or id. Add one.", entry.first("title"))
     key, address = f"resource {without_scheme(identifier)}", f"{job.dataset_uri}/{to_id(identifier)}"
     draft = Draft(key, address, entry.place, link[1:-1] if link else SELF, part=digest(repr(entry.values), 8))
-    draft.names += [Name(Role.URI, link[1:-1])] if link else []
     draft.add(RDF.type, ASN.LearningResource)
     for (field, language), text in entry.values:
         if field in TEXTS:

@@ -5,7 +5,7 @@ import re
 from converters.marc.headings import Heading
 from converters.marc.record import Field, Marc
 from converters.namespaces import FOAF, RDF, SCHEMA
-from converters.record import SELF, Draft, Name, Role
+from converters.record import SELF, Draft, Role
 from converters.terms import iri, literal
 from converters.xsd import date_literal
 
@@ -32,8 +32,8 @@ def agent_name(name: str) -> str:
 def add_agent(draft: Draft, marc: Marc, field: Field, heading: Heading) -> None:
     agent = iri(SELF + FRAGMENT)
     is_person = heading.kind == "00" and field.indicators[0] != "3"
-    draft.names += [Name(Role.KEY, agent_name(name.text)) for name in draft.names]
-    draft.names.append(Name(Role.URI, SELF + FRAGMENT))
+    draft.known_as(*map(agent_name, draft.names))
+    draft.known_as(SELF + FRAGMENT, role=Role.URI)
     draft.add(FOAF.focus, agent)
     draft.add(RDF.type, FOAF.Person if is_person else FOAF.Group if heading.kind == "00" else FOAF.Organization, agent)
     name = field.text("abc" if heading.kind == "00" else "abe").rstrip(",;: ")

@@ -177,7 +177,7 @@ class _Authority:
             self._refer(predicate, heading_of(field), field.values("01"))
 
     def _refer(self, predicate: str, heading: Heading | None, identifiers: list[str]) -> None:
-        names = [name for value in identifiers for name in numbers.names_of(value, within_file=True)]
+        names = [name for value in identifiers for name in numbers.names_of(value, self.marc.control("003"))]
         names += [heading.name(self.thesaurus), heading.name()] if heading else []
         if not names:
             return
@@ -213,7 +213,7 @@ class _Authority:
         if (control := marc.control("001").replace(" ", "")) and (
             control != number or not draft.key.startswith("lccn ")
         ):
-            draft.known_as(numbers.control_name(control), numbers.control_name(control, marc.control("003")))
+            draft.known_as(numbers.control_name(control, marc.control("003")))
         for field in marc.tagged("010", "016", "035"):
             if field.tag == "010":
                 for former in filter(None, map(numbers.lccn, field.values("z"))):

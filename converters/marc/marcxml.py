@@ -29,7 +29,7 @@ _FORBIDDEN = re.compile(
 )
 _CONTROL_FIELD = re.compile(r"""tag=["'](00[13])["'][^<>]*>([^<]+)<""")
 _LCCN = re.compile(r"""tag=["']010["'][^<>]*>\s*<[^<>]*code=["']a["'][^<>]*>([^<]+)<""")
-_PARSER = etree.XMLParser(remove_comments=True, remove_pis=True, **xml.SAFE)
+_PARSER = etree.XMLParser(remove_comments=True, remove_pis=True, remove_blank_text=True, collect_ids=False, **xml.SAFE)
 
 
 class _Envelope:

@@ -67,7 +67,7 @@ def uri_of(value: str, source: str = "") -> str | None:
     return stem + number[1] if number else None
 
 
-def names_of(value: str, within_file: bool = False) -> list[str]:
+def names_of(value: str, own_organisation: str | None = None) -> list[str]:
     """The names by which a $0 or $1 may find its record, the surest first."""
     names = []
     if uri := uri_of(value):
@@ -80,8 +80,10 @@ def names_of(value: str, within_file: bool = False) -> list[str]:
     if organisation.upper() in ("DLC", ""):
         names.append(lccn_name(lccn(number)))
     names.append(control_name(number, organisation))
-    # A bare number means nothing outside the file that it came from.
-    return [*names, control_name(number)] if within_file else names
+    if own_organisation is None:
+        return names
+    # Within one file, a bare number is that of the file's own organisation, and the target may have no 003.
+    return [*names, control_name(number, organisation or own_organisation), control_name(number)]
 
 
 def isbn(text: str) -> str | None:

@@ -55,6 +55,7 @@ class Marc:
     fields: list[Field] = field(default_factory=list)
     # Warnings about how the record was read, by topic.
     doubts: dict[str, str] = field(default_factory=dict)
+    _by_tag: dict[str, list[Field]] = field(default_factory=dict)
 
     @property
     def kind(self) -> str:
@@ -67,15 +68,16 @@ class Marc:
     def add_field(self, tag: str, indicators: str, subfields: list[tuple[str, str]]) -> None:
         blanks = indicators.replace("#", " ").replace("\\", " ").ljust(2)
         self.fields.append(Field(tag, blanks, [subfield for subfield in subfields if subfield[0] and subfield[1]]))
+        self._by_tag.setdefault(tag, []).append(self.fields[-1])
 
     def control(self, tag: str) -> str:
         return self.controls.get(tag, "").strip(" \\")
 
     def tagged(self, *tags: str) -> Iterator[Field]:
-        return (each for each in self.fields if each.tag in tags)
+        return (each for tag in tags for each in self._by_tag.get(tag, ()))
 
     def value(self, tag: str, code: str) -> str:
-        return next((value for each in self.fields if each.tag == tag for value in each.values(code)), "")
+        return next((value for each in self._by_tag.get(tag, ()) for own, value in each.subfields if own == code), "")
 
     def language(self, settings: Settings, declared: str = "") -> str:
         codes = (settings.language, declared, self.value("040", "b"))

@@ -10,7 +10,7 @@ import unicodedata
 
 from converters.marc.record import Field, Marc
 from converters.namespaces import BF, DCTERMS, RDF, RDFS
-from converters.record import Draft, Name, Role
+from converters.record import Draft, Role
 from converters.terms import blank, literal
 
 # Uniform titles that gather different works.
@@ -34,7 +34,7 @@ def add_works(draft: Draft, marc: Marc, dataset_uri: str) -> None:
         work = blank(dataset_uri, "work", key)
         draft.add(DCTERMS.isVersionOf, work)
         draft.triples += [(work, RDF.type, BF.Work), (work, RDFS.label, literal(key))]
-        draft.names.append(Name(Role.CITED, work))
+        draft.known_as(work, role=Role.CITED)
 
 
 def keys_of(marc: Marc) -> list[str]:

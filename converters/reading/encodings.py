@@ -105,8 +105,8 @@ def utf8_chunks(source: Source, encoding: Encoding, size: int = 1 << 22) -> Iter
 
 def clean(text: str) -> str:
     """NFC text with a space for each control character that XML forbids, and none at its ends."""
-    if text.isascii() and text.isprintable():
-        return text.strip()
+    if text.isprintable():
+        return unicodedata.normalize("NFC", text).strip()
     lines = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
     return unicodedata.normalize("NFC", _CONTROLS.sub(" ", lines)).strip()
 

@@ -1,12 +1,12 @@
 """Deals the subjects of an RDF graph out among records, so that each triple is in at least one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from converters.job import Job
 from converters.problems import Problem, rejection, warning
-from converters.record import Draft, Name, Role
+from converters.record import Draft, Role
 from converters.source_graph import SourceGraph
-from converters.terms import Triple, is_blank, is_iri, is_literal, value_of
+from converters.terms import is_blank, is_iri, is_literal, value_of
 from converters.writing.syntaxes import xml_obstacle
 
 
@@ -30,7 +30,7 @@ class Partition:
             triples = self._graph.about(subject)
             draft.triples += triples
             if is_iri(subject):
-                draft.names.append(Name(role, value_of(subject)))
+                draft.known_as(value_of(subject), role=role)
             for _, _, value in triples:
                 if value not in pending and (next_role := self._role_of(value, role)):
                     pending[value] = next_role
@@ -40,13 +40,12 @@ class Partition:
             return rejection(fault.place, fault.fault + ".", value_of(subjects[0]), [draft.key])
         return draft
 
-    def leftovers(self, job: Job) -> Iterator[tuple[list[Triple], list[Name]]]:
+    def give_leftovers(self, dataset: Draft, job: Job) -> None:
         for subject in self._graph.places:
             if subject not in self._placed:
-                names = (
-                    [Name(Role.URI, value_of(subject))] if is_iri(subject) and subject not in self._graph.faults else []
-                )
-                yield self._graph.about(subject), names
+                dataset.triples += self._graph.about(subject)
+                if is_iri(subject) and subject not in self._graph.faults:
+                    dataset.known_as(value_of(subject), role=Role.URI)
         for subject, fault in self._graph.faults.items():
             if subject not in self._placed:
                 job.report.add(rejection(fault.place, fault.fault + ".", value_of(subject)))

@@ -8,7 +8,7 @@ from converters.job import Job
 from converters.linking import link_to_site
 from converters.namespaces import CC, DC, DCTERMS, OWL, RDF, RDFS, SKOS, SKOSXL, VOID
 from converters.problems import Place, Problem, warning
-from converters.record import Draft, Name, Role
+from converters.record import Draft
 from converters.skos import namespace
 from converters.skos.partition import Partition, checked_for_xml
 from converters.source_graph import SourceGraph
@@ -122,9 +122,7 @@ class Vocabulary:
             draft.add(RDF.type, SKOS.ConceptScheme)
         for scheme in sorted(self._schemes - {self._dataset}):
             draft.add(VOID.rootResource, scheme)
-        for triples, names in self._partition.leftovers(job):
-            draft.triples += triples
-            draft.names += names
+        self._partition.give_leftovers(draft, job)
         if job.options.namespace:
-            draft.names.append(Name(Role.KEY, job.options.namespace.removesuffix("#")))
+            draft.known_as(job.options.namespace.removesuffix("#"))
         return draft

@@ -8,7 +8,7 @@ from converters.identifiers import is_served_as_is, to_id
 from converters.namespaces import DCMITYPE, DCTERMS, DSW, DWC, OWL, RDF, RDFS
 from converters.problems import Place, Problem, rejection, warning
 from converters.reading.tables import plain
-from converters.record import SELF, Draft, Finding, Name, Reference, Role
+from converters.record import SELF, Draft, Finding, Reference, Role
 from converters.specimens import determinations, identity, images, vocabulary
 from converters.specimens.local_images import Store
 from converters.specimens.parts import add_links, add_links_or_text, add_terms, web_link
@@ -218,7 +218,7 @@ class _Record:
         draft.add(DSW.derivedFrom, ORGANISM)
         draft.add(DSW.evidenceFor, OCCURRENCE)
         draft.add(RDF.type, DWC.Organism, ORGANISM)
-        draft.names.append(Name(Role.URI, SELF + "#ind"))
+        draft.known_as(SELF + "#ind", role=Role.URI)
         add_terms(draft, ORGANISM, values, vocabulary.ORGANISM)
         if key := identity.organism_key(self.bundle.line.values):
             draft.references.append(Reference(ORGANISM, OWL.sameAs, (key,), values.get("organismID", "")))

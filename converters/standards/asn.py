@@ -50,9 +50,7 @@ def drafts(graph: SourceGraph, job: Job) -> Iterator[Draft | Problem]:
             node.values = filled.values if node.is_document else []
         yield checked_for_xml(source, job.report.add)
     for draft in outline.dataset_draft(job, nodes):
-        for triples, names in partition.leftovers(job):
-            draft.triples += triples
-            draft.names += names
+        partition.give_leftovers(draft, job)
         yield checked_for_xml(draft, job.report.add)
 
 
@@ -63,7 +61,11 @@ def _held(value: str, by_id: dict[str, str]) -> str | None:
 
 def _filled(shape: Node, source: Draft, by_id: dict[str, str]) -> Node:
     node = replace(
-        shape, values=[], links=[], extra=[], names=[name for name in source.names if name.role == Role.CITED]
+        shape,
+        values=[],
+        links=[],
+        extra=[],
+        names={name: role for name, role in source.names.items() if role == Role.CITED},
     )
     for subject, predicate, value in source.triples:
         held = _held(value, by_id)

@@ -10,7 +10,7 @@ from converters.linking import notation_name
 from converters.markup import plain_text
 from converters.namespaces import ASN, DC, DCTERMS, GEMQ, RDF, SCHEMA, SKOS, VOID
 from converters.problems import Place
-from converters.record import SELF, Draft, Name, Reference
+from converters.record import SELF, Draft, Names, Reference
 from converters.specimens.identity import lookup_name
 from converters.terms import Triple, iri, is_iri, is_literal, language_of, link_in, literal, value_of
 from converters.xsd import integer
@@ -42,7 +42,7 @@ class Node:
     position: int = 0
     # Triples about other subjects that travel with the node.
     extra: list[Triple] = field(default_factory=list)
-    names: list[Name] = field(default_factory=list)
+    names: Names = field(default_factory=dict)
 
     def texts(self, *predicates: str) -> list[str]:
         """The literals of the first of these properties that has any."""
@@ -88,7 +88,7 @@ def draft_of(node: Node, documents: set[str], dataset_uri: str, site_url: str, i
     """A node with no document belongs to the dataset itself, which is then the scheme."""
     fixed = is_served_as_is(node.id, site_url)
     address = node.id if fixed else f"{dataset_uri}/{to_id(local_id(node.id))}"
-    draft = Draft(f"id {local_id(node.id)}", address, node.place, fixed=fixed, names=list(node.names))
+    draft = Draft(f"id {local_id(node.id)}", address, node.place, fixed=fixed, names=dict(node.names))
     if is_standard:
         draft.add(RDF.type, ASN.StandardDocument if node.is_document else ASN.Statement)
     draft.add(RDF.type, SKOS.ConceptScheme if node.is_document else SKOS.Concept)

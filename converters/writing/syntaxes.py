@@ -31,7 +31,7 @@ def xml_obstacle(triples: Sequence[Triple]) -> str | None:
     for _, predicate, value in triples:
         if not _is_xml_property(predicate):
             return f"the property {predicate} does not end in an XML name"
-        if _NOT_IN_XML.search(value):
+        if _has_forbidden(value):
             return f"a value of {predicate} holds a control character that XML forbids"
     return None
 
@@ -53,11 +53,12 @@ def document(triples: Sequence[Triple], syntax: str) -> bytes:
 
 
 def stream(triples: Iterable[Triple], syntax: str) -> Iterator[bytes]:
-    chunks = map(_grouped, batched(triples, TRIPLES_PER_CHUNK))
+    batches = batched(triples, TRIPLES_PER_CHUNK)
+    chunks = map(_grouped, batches)
     if syntax == "jsonld":
         yield from jsonld.stream(chunks)
     elif syntax == "nt":
-        yield from (to_text(chunk).encode() for chunk in chunks)
+        yield from (to_text(batch).encode() for batch in batches)
     else:
         # Each chunk is written as a whole document, and the opening and closing that they share are kept once.
         closing = b""
@@ -91,7 +92,9 @@ def _serialise(triples: Sequence[Triple], text: str, syntax: str, prefixes: dict
 
 def fits_xml(triples: Sequence[Triple], text: str) -> bool:
     """A quicker `not xml_obstacle`, for when the triples' N-Triples `text` is at hand."""
-    has_suspects = "\\" in text or not text.isascii()
-    return all(map(_is_xml_property, {triple[1] for triple in triples})) and not (
-        has_suspects and _NOT_IN_XML.search(text)
-    )
+    return all(map(_is_xml_property, {triple[1] for triple in triples})) and not _has_forbidden(text)
+
+
+def _has_forbidden(text: str) -> bool:
+    is_suspect = "\\" in text or "\ufffe" in text or "\uffff" in text
+    return is_suspect and bool(_NOT_IN_XML.search(text))

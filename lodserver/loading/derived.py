@@ -1,24 +1,26 @@
 """Keeps what is derived from the registry in step with it: the links, the search index and the triple store."""
 
-from typing import NamedTuple
-
 from converters.parallel import batched
 from converters.record import Role
-from converters.terms import Triple, datatype_of, to_text, value_of
+from converters.terms import Triple, datatype_of, from_text, to_text, value_of
 from lodserver.registry import links, names, records, upkeep, writing
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import Stored
-from lodserver.search.index import Index
+from lodserver.search.index import Index, Rows
 from lodserver.triples.store import Update
 
 
-class Arrival(NamedTuple):
-    record: Stored
-    triples: list[Triple]
-    # Its rows in the table of names.
-    names: list[Row]
-    # The triples as N-Triples, if that has been made already.
-    text: str = ""
+class Arrivals:
+    """What is derived from some records that are about to enter. It needs no database, so any process can make it."""
+
+    def __init__(self) -> None:
+        self.links: list[Row] = []
+        self.index = Rows()
+
+    def add(self, record: Stored, triples: list[Triple], name_rows: list[Row]) -> None:
+        hubs = {uri for _, role, _, uri in name_rows if role == Role.CITED and uri}
+        self.links += links.rows_of(record, triples, {row[0] for row in name_rows}, hubs)
+        self.index.add(record, triples)
 
 
 class Derived:
@@ -45,20 +47,24 @@ class Derived:
         links.remove(self._connection, ids)
         self._index.remove(leaving)
 
-    def enter(self, arrivals: list[Arrival]) -> None:
-        rows: list[Row] = []
-        texts: dict[int, list[str]] = {}
-        for record, triples, name_rows, text in arrivals:
-            hubs = {uri for _, role, _, uri in name_rows if role == Role.CITED and uri}
-            rows += links.rows_of(record, triples, {row[0] for row in name_rows}, hubs, self._properties)
-            texts.setdefault(record.dataset_id, []).append(text or to_text(triples))
+    def enter(self, arrivals: Arrivals, texts: list[tuple[Stored, str]]) -> None:
+        self._connection.insert("links", links.LINK_FIELDS, self._properties.numbered(arrivals.links))
+        self._index.add(arrivals.index)
+        by_dataset: dict[int, list[str]] = {}
+        for record, text in texts:
+            by_dataset.setdefault(record.dataset_id, []).append(text)
             self._entered.add(record.id)
             if doubtful := self._doubtful.get(record.dataset_id):
-                doubtful.difference_update(triples)
-        self._connection.insert("links", links.LINK_FIELDS, rows)
-        self._index.add([arrival[:2] for arrival in arrivals])
-        for dataset_id, each in texts.items():
+                doubtful.difference_update(from_text(text))
+        for dataset_id, each in by_dataset.items():
             self._store.add(self._graphs[dataset_id], "".join(each))
+
+    def enter_stored(self, entering: list[tuple[Stored, list[Triple]]]) -> None:
+        """For records whose names are in the registry already."""
+        arrivals, name_rows = Arrivals(), writing.names_of(self._connection, [record.id for record, _ in entering])
+        for record, triples in entering:
+            arrivals.add(record, triples, name_rows[record.id])
+        self.enter(arrivals, [(record, to_text(triples)) for record, triples in entering])
 
     def finish(self) -> str:
         """Returns the triple store's new state."""
@@ -105,8 +111,7 @@ def rebuild(connection: Connection, store: Update, graphs: dict[int, str]) -> st
     derived = Derived(connection, store, graphs, is_whole=True)
     for dataset_id in graphs:
         for batch in records.live(connection, dataset_id):
-            name_rows = writing.names_of(connection, [record.id for record, _ in batch])
-            derived.enter([Arrival(record, triples, name_rows[record.id]) for record, triples in batch])
+            derived.enter_stored(batch)
     return derived.finish()
 
 

@@ -4,8 +4,9 @@ import re
 import shutil
 import time
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, fields
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,6 @@ from converters.identifiers import EXTENSION
 from converters.job import Job
 from converters.linking import label_name
 from converters.options import Options, flag_of
-from converters.parallel import batched
 from converters.problems import Error, Place, Problem, Report, warning
 from lodserver.loading import guards, purging
 from lodserver.loading.derived import Derived, NoStore
@@ -112,9 +112,10 @@ class _Load:
         store = NoStore() if request.dry_run else transaction.store_update()
         derived = Derived(self._connection, store, transaction.graphs, is_whole=not self._known)
         writer = Writer(self._connection, self._minter, derived, self._report, self._id, request.merge)
-        for batch in batched(Conversion(self._job, request.workers, request.progress).records(request.sources)):
+        with closing(Conversion(self._job, request.workers, request.progress).records(request.sources)) as converted:
+            first = next(converted)
             self._check_sources()
-            writer.write(batch)
+            writer.write(chain([first], converted), request.workers)
         self._withdraw_missing(writer)
         writer.save_aliases()
         for name, total in writer.counts.items():

@@ -10,7 +10,7 @@ from converters.parallel import batched
 from converters.problems import Place, Report
 from converters.record import Reference, name_hash
 from converters.terms import Triple, to_text
-from lodserver.loading.derived import Arrival, Derived
+from lodserver.loading.derived import Derived
 from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
 from lodserver.registry.records import Stored
@@ -31,18 +31,17 @@ class Relinker:
         for batch in batched(sorted(ids)):
             bodies = writing.current_bodies(self._connection, batch)
             leaving, arrivals, linked = [], [], []
-            name_rows = writing.names_of(self._connection, batch)
             for record, stated in records.with_triples(self._connection, batch):
                 body, references = bodies[record.id]
                 own = records.triples_in(body)
                 triples = self._linked(record, own, records.unpack_references(references))
                 if record.is_live and triples != stated:
                     leaving.append((record, stated))
-                    arrivals.append(Arrival(record, triples, name_rows[record.id]))
+                    arrivals.append((record, triples))
                     linked.append((records.pack(to_text(triples)) if triples != own else None, record.id))
             derived.leave(leaving)
             writing.set_linked(self._connection, linked)
-            derived.enter(arrivals)
+            derived.enter_stored(arrivals)
 
     def _linked(self, record: Stored, own: list[Triple], references: list[Reference]) -> list[Triple]:
         made: list[Triple] = []

@@ -1,27 +1,25 @@
 """Writes one load's records into the registry, and gives a version only to those that really changed."""
 
-import json
 from collections import Counter
+from collections.abc import Iterator
+from itertools import tee
 
-from converters.buckets import TITLES
-from converters.markup import plain_text
-from converters.namespaces import DWC, OWL, SCHEMA, SKOS
-from converters.parallel import batched
+from converters.namespaces import DWC
+from converters.parallel import batched, ordered_map
 from converters.problems import Report, warning
-from converters.record import DATASET_KEY, Name, Record, Role, name_hash
+from converters.record import DATASET_KEY, Record, Role
 from converters.specimens.protection import WITHHELD
-from converters.terms import Triple, digest, graph_digest, iri, is_literal, language_of, literal, to_text, value_of
-from converters.writing.syntaxes import fits_xml
-from lodserver.loading.derived import Arrival, Derived
+from converters.terms import Triple, is_literal, language_of, literal, to_text, value_of
+from lodserver.loading.derived import Derived
 from lodserver.loading.guards import Guards
 from lodserver.loading.minter import SiteMinter
-from lodserver.loading.relinking import wanted_name
+from lodserver.loading.preparing import Prepared, Task, prepare, short_label
 from lodserver.registry import changes, names, records, writing
-from lodserver.registry.database import Connection, Row
+from lodserver.registry.database import Connection
 from lodserver.registry.records import Change, Status, Stored, Version
 from lodserver.registry.writing import Full, Known
 
-_SUMMARISED = {*TITLES, SKOS.notation, OWL.deprecated, SCHEMA.position}
+RECORDS_PER_TASK = 250
 
 
 class Writer:
@@ -45,36 +43,55 @@ class Writer:
         # By address, the ids that this load has given.
         self._new_ids: dict[str, int] = {}
 
-    def write(self, batch: list[Record]) -> None:
-        pending = [(record, *fingerprints) for record in batch if (fingerprints := self._if_different(record))]
-        replaced = [known.id for record, _, _ in pending if (known := self._minter.known.get(record.address))]
+    def write(self, converted: Iterator[Record], workers: int) -> None:
+        tasks, own_tasks = tee(batched(map(self._task, converted), RECORDS_PER_TASK))
+        for prepared, batch in zip(ordered_map(prepare, tasks, workers), own_tasks, strict=True):
+            self._write(prepared, {task.id: task for task in batch})
+
+    def _task(self, record: Record) -> Task:
+        known = self._minter.known.get(record.address)
+        if known:
+            self.seen.add(known.id)
+            if self._merge and known.status == Status.LIVE and (record.translation or record.key == DATASET_KEY):
+                self._keep_the_rest(record, known)
+        identifier, path = (
+            known.id if known else self._new_id(record.address),
+            record.address.removeprefix(self._minter.site_url),
+        )
+        return Task(
+            record,
+            identifier,
+            self._dataset_id,
+            path,
+            self.release_id,
+            self._minter.first_parts.get(record.address, ""),
+            known,
+        )
+
+    def _write(self, prepared: Prepared, tasks: dict[int, Task]) -> None:
+        written = [row.record for row in prepared.rows]
+        replaced = [record.id for record in written if tasks[record.id].known]
         leaving = self._leave(replaced)
         bodies = writing.current_bodies(self._connection, list(leaving)) if leaving else {}
-        rows, versions, arrivals, wants = [], [], [], list[Row]()
-        for record, content, wiring in pending:
-            known, text = self._minter.known.get(record.address), to_text(record.triples)
-            stored = self._stored(record, known, text)
-            if known and known.digest.startswith(content):
-                stored = stored._replace(release_id=leaving[known.id].release_id)
-                self._count("unchanged", record.derived)
-            else:
-                old = (leaving[stored.id], records.triples_in(bodies[stored.id][0])) if stored.id in leaving else None
-                versions.append((self._version(record, stored, known, old), records.pack(text)))
-            references = records.pack_references(record.open_references)
-            rows.append(
-                Full(stored, record.key, self._minter.first_parts.get(record.address, ""), content + wiring, references)
-            )
-            arrivals.append(Arrival(stored, record.triples, _name_rows(record, stored.id), text))
-            wants += {
-                (name_hash(wanted_name(name)), stored.id) for each in record.open_references for name in each.names
-            }
+        versions = []
+        for stored in written:
+            record, known = tasks[stored.id].record, tasks[stored.id].known
             self._claims += [(*alias, stored.id) for alias in record.aliases]
-        writing.save(self._connection, rows, replaced)
+            if stored.id in prepared.bodies:
+                old = (leaving[stored.id], records.triples_in(bodies[stored.id][0])) if stored.id in leaving else None
+                label, body = prepared.bodies[stored.id]
+                versions.append(
+                    (Version(stored.id, self.release_id, int(self._change(record, stored, known, old)), 0, label), body)
+                )
+        self.counts["unchanged"] += sum(
+            not task.record.derived for task in tasks.values() if task.id not in prepared.bodies
+        )
+        writing.save(self._connection, prepared.rows, replaced)
         writing.add_versions(self._connection, versions)
-        writing.add_names(self._connection, [row for arrival in arrivals for row in arrival.names], wants)
-        self._derived.enter(arrivals)
+        writing.add_names(self._connection, prepared.names, prepared.wants)
+        self._derived.enter(prepared.arrivals, [(record, tasks[record.id].record.text) for record in written])
         self._claimants += replaced
-        self.written += [row.record.id for row in rows]
+        self.written += [record.id for record in written]
 
     def missing(self) -> list[int]:
         """The live records that the sources did not hold, even as rejects."""
@@ -89,7 +106,10 @@ class Writer:
             writing.withdraw(self._connection, batch, self.release_id)
             writing.add_versions(
                 self._connection,
-                [(Version(each.id, self.release_id, int(Change.WITHDRAWN), 0, _short(each)), None) for each in leaving],
+                [
+                    (Version(each.id, self.release_id, int(Change.WITHDRAWN), 0, short_label(each)), None)
+                    for each in leaving
+                ],
             )
             for record in leaving:
                 self._count("withdrawn", bool(record.derived))
@@ -112,25 +132,6 @@ class Writer:
         writing.save(self._connection, placeholders, [])
         writing.set_successions(self._connection, self._claimants, claims)
 
-    def _if_different(self, record: Record) -> tuple[str, str] | None:
-        """Digests of its triples, and of what else the registry holds of it."""
-        known = self._minter.known.get(record.address)
-        if known:
-            self.seen.add(known.id)
-            if self._merge and known.status == Status.LIVE and (record.translation or record.key == DATASET_KEY):
-                self._keep_the_rest(record, known)
-        content = graph_digest(record.triples)
-        wiring = digest(
-            repr(
-                (record.key, sorted(set(record.names)), sorted(record.open_references), sorted(record.aliases, key=str))
-            ),
-            16,
-        )
-        if known and known.digest == content + wiring:
-            self._count("unchanged", record.derived)
-            return None
-        return content, wiring
-
     def _keep_the_rest(self, record: Record, known: Known) -> None:
         """A merged translation replaces only its own language, and a merge only adds to the dataset's description."""
         old = records.triples_in(writing.current_bodies(self._connection, [known.id])[known.id][0])
@@ -143,9 +144,9 @@ class Writer:
             return triple[:2] not in given and (not record.translation or "_" not in (triple[0][0], triple[2][0]))
 
         kept = [triple for triple in old if stays(triple)]
-        record.triples = list(dict.fromkeys(record.triples + kept))
+        record.text = to_text(dict.fromkeys(record.triples + kept))
         if record.key == DATASET_KEY:
-            record.names += [Name(Role.URI, value_of(subject)) for subject, _, _ in kept if subject[0] == "<"]
+            record.names |= {value_of(subject): Role.URI for subject, _, _ in kept if subject[0] == "<"}
 
     def _leave(self, ids: list[int]) -> dict[int, Stored]:
         if not ids:
@@ -157,37 +158,9 @@ class Writer:
         self._derived.leave(leaving)
         return {record.id: record for record, _ in leaving}
 
-    def _stored(self, record: Record, known: Known | None, text: str) -> Stored:
-        topic, values = iri(record.uri), dict[str, list[str]]()
-        for subject, predicate, value in record.triples:
-            if predicate in _SUMMARISED and subject == topic and value[0] == '"':
-                values.setdefault(predicate, []).append(value)
-        labels: dict[str, str] = {}
-        for title in sorted(next((values[each] for each in TITLES if each in values), ())):
-            words = value_of(title)
-            labels.setdefault(language_of(title), plain_text(words) if "<" in words else words)
-        notation, position, deprecated = (
-            value_of(min(values[each])) if each in values else ""
-            for each in (SKOS.notation, SCHEMA.position, OWL.deprecated)
-        )
-        return Stored(
-            known.id if known else self._new_id(record.address),
-            self._dataset_id,
-            record.address.removeprefix(self._minter.site_url),
-            int(Status.LIVE),
-            self.release_id,
-            record.uri,
-            json.dumps(labels, ensure_ascii=False),
-            notation.replace("\0", ""),
-            int(position) if position.isdecimal() and len(position) < 10 else 0,
-            int(deprecated.lower() in ("true", "1")),
-            int(record.derived),
-            int(fits_xml(record.triples, text)),
-        )
-
-    def _version(
+    def _change(
         self, record: Record, stored: Stored, known: Known | None, old: tuple[Stored, list[Triple]] | None
-    ) -> Version:
+    ) -> Change:
         self.has_versions = True
         self._count("changed" if old else "added", record.derived)
         if old:
@@ -198,7 +171,7 @@ class Writer:
             change = Change.RETURNED if known and known.status == Status.WITHDRAWN else Change.ADDED
         if change != Change.ADDED:
             self._notice_protection(record, stored, old[1] if old else [])
-        return Version(stored.id, self.release_id, int(change), 0, _short(stored))
+        return change
 
     def _notice_protection(self, record: Record, stored: Stored, old: list[Triple]) -> None:
         before, now = (
@@ -223,17 +196,3 @@ class Writer:
     def _id_at(self, address: str) -> int | None:
         known = self._minter.known.get(address)
         return known.id if known else self._new_ids.get(address)
-
-
-def _short(record: Stored) -> str:
-    return record.label()[:200].replace("\0", "")
-
-
-def _name_rows(record: Record, record_id: int) -> list[Row]:
-    """A name's text is kept only where a link to it must be stated by that text."""
-    rows = {(name_hash(record.uri), int(Role.URI)): None} | {
-        (name_hash(text), int(role)): text if role == Role.URI or text.startswith("_:") else None
-        for role, text in record.names
-        if text != record.uri
-    }
-    return [(name, role, record_id, text) for (name, role), text in rows.items()]

@@ -76,10 +76,12 @@ class Properties(dict[str, int]):
         self._connection.run("INSERT INTO properties VALUES (?, ?)", self[term], term)
         return self[term]
 
+    def numbered(self, rows: list[Row]) -> list[Row]:
+        """For rows whose second column is a property."""
+        return [(row[0], self[row[1]], *row[2:]) for row in rows]
 
-def rows_of(
-    record: Stored, triples: list[Triple], own_names: set[int], hubs: set[str], properties: Properties
-) -> list[Row]:
+
+def rows_of(record: Stored, triples: list[Triple], own_names: set[int], hubs: set[str]) -> list[Row]:
     """`hubs` are the blank nodes that records share, such as a work."""
     topic, rows = iri(record.uri), list[Row]()
     parts = "<" + record.uri.partition("#")[0] + "#"
@@ -88,7 +90,7 @@ def rows_of(
             target = name_hash(value.strip("<>"))
             if subject[0] == "<" and (target not in own_names or value in hubs or predicate in INVERSES):
                 other = None if subject == topic else subject[1:-1]
-                rows.append((target, properties[predicate], record.position, record.id, len(rows), other))
+                rows.append((target, predicate, record.position, record.id, len(rows), other))
     return rows
 
 

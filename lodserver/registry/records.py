@@ -98,7 +98,9 @@ def best_language(available: Collection[str], wanted: str) -> str:
 
 
 def pack(text: str) -> bytes:
-    return zlib.compress(text.encode(), 1, -15)
+    # Most bodies are so small that setting up a full-sized compressor would take longer than using it.
+    compressor = zlib.compressobj(2, wbits=-13, memLevel=4)
+    return compressor.compress(text.encode()) + compressor.flush()
 
 
 def unpack(body: bytes) -> str:

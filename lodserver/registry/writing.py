@@ -16,6 +16,7 @@ class Known(NamedTuple):
     status: int
     derived: int
     digest: str
+    release_id: int
 
 
 class Full(NamedTuple):
@@ -31,7 +32,9 @@ class Full(NamedTuple):
 
 def known(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str | None, str, Known]]:
     """Each path, source key and first part."""
-    sql = "SELECT path, source_key, first_part, id, status, derived, digest FROM records WHERE dataset_id = ?"
+    sql = (
+        "SELECT path, source_key, first_part, id, status, derived, digest, release_id FROM records WHERE dataset_id = ?"
+    )
     return ((row[0], row[1], row[2], Known(*row[3:])) for row in connection.run(sql, dataset_id))
 
 

@@ -22,7 +22,7 @@ def of(dataset: Dataset) -> dict[str, Any]:
     found: dict[str, dict[str, Any]] = {}
     for key, count in dataset.tally("field").items():
         name, _, field = key.partition(" ")
-        bucket = Bucket[name]
+        bucket = Bucket(int(name))
         title = next((each for each, fields in buckets.NUMBERS.items() if field in fields), BUCKET_NAMES[bucket])
         described = found.setdefault(title, {"name": title, "type": _TYPES.get(bucket, "textual"), "fields": []})
         described["fields"].append({"field": abbreviate(value_of(field)), "items": count})

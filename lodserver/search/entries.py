@@ -73,7 +73,6 @@ _MEASURED = {
 def entry_of(record: Stored, triples: list[Triple]) -> Entry:
     """Of outside subjects and blank nodes that travel with a record, nothing is indexed."""
     topic, parts = iri(record.uri), "<" + record.uri.partition("#")[0] + "#"
-    item_language = _item_language(triples)
     texts: dict[tuple[Bucket, str, str], Text] = {}
     types, measured = [], list[Triple]()
     for triple in triples:
@@ -87,7 +86,7 @@ def entry_of(record: Stored, triples: list[Triple]) -> Entry:
             text = plain_text(text) if "<" in text or "&" in text else text
             # Simple Dublin Core repeats the qualified terms.
             key = (bucket if predicate != DC.title else Bucket.TITLE, predicate if predicate not in DC else "", text)
-            language = language_of(value) or (item_language if bucket == Bucket.TITLE else "")
+            language = language_of(value) or (_item_language(triples) if bucket == Bucket.TITLE else "")
             texts.setdefault(key, Text(bucket, predicate, language, text))
         elif predicate == RDF.type and subject == topic:
             types.append(value)
@@ -176,15 +175,15 @@ def _facets(values: dict[str, list[str]], extents: list[Extent]) -> set[tuple[st
     return {(name, text.replace("\0", "")) for name, text in facets}
 
 
-def tallies_of(record: Stored, entry: Entry) -> set[tuple[str, str]]:
+def tallies_of(record: Stored, entry: Entry) -> list[tuple[int, str, str]]:
     """What a record adds to its dataset's description of itself."""
     if record.derived:
-        return {("size", "paths")}
+        return [(record.dataset_id, "size", "paths")]
     found = {
         ("size", "paths"),
         ("size", "records"),
         *(("type", each) for each in entry.types),
-        *(("field", f"{text.bucket.name} {text.field}") for text in entry.texts),
+        *(("field", f"{text.bucket:d} {text.field}") for text in entry.texts),
     }
     found |= {("language", text.language) for text in entry.texts if text.bucket <= Bucket.VARIANT}
     found |= {
@@ -193,9 +192,9 @@ def tallies_of(record: Stored, entry: Entry) -> set[tuple[str, str]]:
         if has
     }
     for bucket, field, (west, east, south, north) in entry.extents:
-        found.add(("field", f"{bucket.name} {field}"))
+        found.add(("field", f"{bucket:d} {field}"))
         if bucket == Bucket.DATE:
             found.add(("year", f"{year_of(west):04}"))
         elif bucket == Bucket.PLACE:
             found.add(("square", f"{math.floor((south + north) / 2)} {math.floor((west + east) / 2)}"))
-    return found
+    return [(record.dataset_id, kind, name) for kind, name in found]

@@ -18,6 +18,8 @@ from lodserver.triples.store import Store, Update
 
 # Oxigraph's bulk loader needs about ten times this much memory.
 BATCH_BYTES = 48_000_000
+# The first batches are smaller, so that the writer starts early.
+FIRST_BATCH_BYTES = 6_000_000
 
 
 class EmbeddedStore(Store):
@@ -84,7 +86,7 @@ class _Generation(Update):
             pass
 
     def _queue(self, action: str, graph: str, text: str) -> None:
-        if action != self._action or self._size > BATCH_BYTES:
+        if action != self._action or self._size > min(FIRST_BATCH_BYTES * (self._count + 1), BATCH_BYTES):
             self._flush()
         self._pending.append(text.replace(" .\n", f" <{graph}> .\n"))
         self._action, self._size = action, self._size + len(text)

@@ -1,0 +1,117 @@
+"""Makes the rows for a batch of records. It touches no database, so a load shares this work among its processes."""
+
+import json
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from converters.buckets import TITLES
+from converters.markup import plain_text
+from converters.namespaces import OWL, SCHEMA, SKOS
+from converters.record import Record, Role, name_hash
+from converters.terms import Triple, digest, graph_digest, iri, language_of, value_of
+from converters.writing.syntaxes import fits_xml
+from lodserver.loading.derived import Arrivals
+from lodserver.loading.relinking import wanted_name
+from lodserver.registry import records
+from lodserver.registry.database import Row
+from lodserver.registry.records import Status, Stored
+from lodserver.registry.writing import Full, Known
+
+_SUMMARISED = {*TITLES, SKOS.notation, OWL.deprecated, SCHEMA.position}
+_ENCODER = json.JSONEncoder(ensure_ascii=False)
+
+
+class Task(NamedTuple):
+    record: Record
+    id: int
+    dataset_id: int
+    path: str
+    release_id: int
+    first_part: str
+    known: Known | None
+
+
+@dataclass
+class Prepared:
+    """A record that is just as the registry has it is left out."""
+
+    rows: list[Full] = field(default_factory=list)
+    # The label and the body of each record whose triples have changed, by its id.
+    bodies: dict[int, tuple[str, bytes]] = field(default_factory=dict)
+    names: list[Row] = field(default_factory=list)
+    wants: list[Row] = field(default_factory=list)
+    arrivals: Arrivals = field(default_factory=Arrivals)
+
+
+def prepare(tasks: list[Task]) -> Prepared:
+    prepared = Prepared()
+    for task in tasks:
+        record, known = task.record, task.known
+        content, wiring = graph_digest(record.text), _wiring(record)
+        if known and known.digest == content + wiring:
+            continue
+        triples = record.triples
+        stored, name_rows = _stored(task, triples), _name_rows(record, task.id)
+        if known and known.digest.startswith(content):
+            stored = stored._replace(release_id=known.release_id)
+        else:
+            prepared.bodies[task.id] = short_label(stored), records.pack(record.text)
+        references = records.pack_references(record.open_references)
+        prepared.rows.append(Full(stored, record.key, task.first_part, content + wiring, references))
+        prepared.names += name_rows
+        prepared.wants += {
+            (name_hash(wanted_name(name)), task.id) for each in record.open_references for name in each.names
+        }
+        prepared.arrivals.add(stored, triples, name_rows)
+    return prepared
+
+
+def short_label(record: Stored) -> str:
+    return record.label()[:200].replace("\0", "")
+
+
+def _wiring(record: Record) -> str:
+    """A digest of what the registry holds of a record besides its triples. A change to it makes no version."""
+    return digest(
+        "\n".join([record.key, *sorted([*record.names, *map(repr, [*record.open_references, *record.aliases])])]), 16
+    )
+
+
+def _stored(task: Task, triples: list[Triple]) -> Stored:
+    record, topic, values = task.record, iri(task.record.uri), dict[str, list[str]]()
+    for subject, predicate, value in triples:
+        if predicate in _SUMMARISED and subject == topic and value[0] == '"':
+            values.setdefault(predicate, []).append(value)
+    labels: dict[str, str] = {}
+    for title in sorted(next((values[each] for each in TITLES if each in values), ())):
+        words = value_of(title)
+        labels.setdefault(language_of(title), plain_text(words) if "<" in words else words)
+    notation, position, deprecated = (
+        value_of(min(values[each])) if each in values else ""
+        for each in (SKOS.notation, SCHEMA.position, OWL.deprecated)
+    )
+    return Stored(
+        task.id,
+        task.dataset_id,
+        task.path,
+        int(Status.LIVE),
+        task.release_id,
+        record.uri,
+        _ENCODER.encode(labels),
+        notation.replace("\0", ""),
+        int(position) if position.isdecimal() and len(position) < 10 else 0,
+        int(deprecated.lower() in ("true", "1")),
+        int(record.derived),
+        int(fits_xml(triples, record.text)),
+    )
+
+
+def _name_rows(record: Record, record_id: int) -> list[Row]:
+    """A name's text is kept only where a link to it must be stated by that text."""
+    rows = {
+        (name_hash(name), int(role)): name if role == Role.URI or name[:2] == "_:" else None
+        for name, role in record.names.items()
+        if name != record.uri
+    }
+    rows[name_hash(record.uri), int(Role.URI)] = None
+    return [(name, role, record_id, text) for (name, role), text in rows.items()]
