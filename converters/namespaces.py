@@ -1,6 +1,9 @@
 """The vocabularies that lodserver writes or abbreviates."""
 
-from converters.terms import link_in
+from collections.abc import Iterable
+from functools import lru_cache
+
+from converters.terms import Triple, link_in
 
 PREFIXES: dict[str, str] = {}
 
@@ -59,6 +62,7 @@ XMP = Namespace("xmp", "http://ns.adobe.com/xap/1.0/")
 XMPRIGHTS = Namespace("xmpRights", "http://ns.adobe.com/xap/1.0/rights/")
 XSD = Namespace("xsd", "http://www.w3.org/2001/XMLSchema#")
 
+_TYPE = RDF.type
 _PREFIX_OF = {uri: prefix for prefix, uri in PREFIXES.items()}
 
 # The links that a dataset's graph states in both directions, whichever one the source gave.
@@ -71,10 +75,22 @@ INVERSES = {
 INVERSES |= {inverse: link for link, inverse in INVERSES.items()}
 
 
+@lru_cache(maxsize=4096)
 def split(uri: str) -> tuple[str | None, str]:
     """A URI's prefix, if its namespace is one of these, and its local name."""
     cut = max(uri.rfind("#"), uri.rfind("/")) + 1
     return _PREFIX_OF.get(uri[:cut]), uri[cut:]
+
+
+def used_in(triples: Iterable[Triple]) -> dict[str, str]:
+    """The prefixes of the properties, classes and datatypes."""
+    terms = set()
+    for _, predicate, value in triples:
+        terms.add(predicate)
+        if value[-1] == ">" and (value[0] == '"' or predicate == _TYPE):
+            terms.add(value[value.rindex("<") :])
+    used = {split(term[1:-1])[0] for term in terms}
+    return {prefix: uri for prefix, uri in PREFIXES.items() if prefix in used}
 
 
 def abbreviate(uri: str) -> str:

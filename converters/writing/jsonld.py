@@ -1,38 +1,40 @@
 """Compact JSON-LD that reads as plain JSON: short keys, labels by language and links as lists of URIs."""
 
-import json
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
-from converters.namespaces import PREFIXES, RDF, abbreviate, split
-from converters.terms import Triple, datatype_of, is_iri, is_literal, language_of, value_of
+import orjson
+
+from converters.namespaces import PREFIXES, RDF, abbreviate, split, used_in
+from converters.terms import Triple, datatype_of, is_iri, is_literal, language_of, to_text, value_of
 
 Json = dict[str, Any]
 
 # Other properties with a language are lists, even of one, so that a client need not test for both.
 ONE_PER_LANGUAGE = {"prefLabel", "title", "label", "authoritativeLabel", "literalForm"}
+_CONFUSABLE = re.compile(f"<(?!http)({'|'.join(PREFIXES)}):")
 _RANK = {prefix: rank for rank, prefix in enumerate(PREFIXES)}
 
 
 def document(triples: Sequence[Triple]) -> bytes:
     keys = _short_keys(triples)
     nodes = _nodes(triples, keys)
-    text = "".join([term for triple in triples for term in triple])
-    context: Json = {"@version": 1.1, **{prefix: uri for prefix, uri in PREFIXES.items() if uri in text}}
+    context: Json = {"@version": 1.1, **used_in(triples)}
     context |= dict(keys.values())
     if nodes and "@context" not in nodes[0]:
         top = {"@context": context, **nodes[0], **({"@included": nodes[1:]} if nodes[1:] else {})}
     else:
         top = {"@context": context, "@graph": nodes}
-    return json.dumps(top, ensure_ascii=False, indent=1).encode() + b"\n"
+    return orjson.dumps(top, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
 
 
 def stream(chunks: Iterable[Sequence[Triple]]) -> Iterator[bytes]:
     """Keys are prefixed names, because the context has to be written before the data is seen."""
-    yield f'{{"@context": {json.dumps(PREFIXES)},\n"@graph": ['.encode()
+    yield b'{"@context": %b,\n"@graph": [' % orjson.dumps(PREFIXES)
     for number, chunk in enumerate(chunks):
-        nodes = ",\n".join(json.dumps(node, ensure_ascii=False) for node in _nodes(chunk, {}))
-        yield (("," if number else "") + "\n" + nodes).encode()
+        yield (b",\n" if number else b"\n") + b",\n".join(map(orjson.dumps, _nodes(chunk, {})))
     yield b"\n]}\n"
 
 
@@ -47,14 +49,19 @@ def _short_keys(triples: Sequence[Triple]) -> dict[str, tuple[str, Json]]:
     shapes: dict[str, set[str]] = {}
     for _, predicate, value in triples:
         shapes.setdefault(predicate, set()).add(_shape(value))
-    known = [(*split(value_of(predicate)), predicate) for predicate in shapes if predicate != RDF.type]
+    return _keys_for(tuple((predicate, each.pop()) for predicate, each in sorted(shapes.items()) if len(each) == 1))
+
+
+@lru_cache(maxsize=1024)
+def _keys_for(shapes: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, Json]]:
+    """Most records of a dataset have the same few sets of properties."""
+    known = [(*split(value_of(predicate)), predicate, shape) for predicate, shape in shapes if predicate != RDF.type]
     keys: dict[str, tuple[str, Json]] = {}
     taken = set(PREFIXES)
-    for _, name, predicate in sorted((_RANK[prefix], name, predicate) for prefix, name, predicate in known if prefix):
-        if name in taken or not name.isidentifier() or len(shapes[predicate]) > 1:
+    for _, name, predicate, shape in sorted((_RANK[prefix], *rest) for prefix, *rest in known if prefix):
+        if name in taken or not name.isidentifier():
             continue
         taken.add(name)
-        [shape] = shapes[predicate]
         definition: Json = {"@id": abbreviate(value_of(predicate))}
         if shape == "@language":
             definition["@container"] = shape
@@ -66,13 +73,10 @@ def _short_keys(triples: Sequence[Triple]) -> dict[str, tuple[str, Json]]:
 
 def _nodes(triples: Sequence[Triple], keys: dict[str, tuple[str, Json]]) -> list[Json]:
     subjects: dict[str, dict[str, list[str]]] = {}
-    confusable = set()
-    for triple in triples:
-        subject, predicate, value = triple
+    for subject, predicate, value in triples:
         subjects.setdefault(subject, {}).setdefault(predicate, []).append(value)
-        terms = (subject, predicate, datatype_of(value) if is_literal(value) else value)
-        if any(term[1:].partition(":")[0] in PREFIXES for term in terms):
-            confusable.add(subject)
+    suspects = triples if _CONFUSABLE.search(to_text(triples)) else ()
+    confusable = {triple[0] for triple in suspects if _CONFUSABLE.search(to_text([triple]))}
     return [
         _expanded(subject, properties) if subject in confusable else _node(subject, properties, keys)
         for subject, properties in subjects.items()

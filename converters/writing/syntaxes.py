@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from pyoxigraph import RdfFormat, parse, serialize
 
-from converters.namespaces import PREFIXES, RDF
+from converters.namespaces import PREFIXES, RDF, used_in
 from converters.parallel import batched
 from converters.problems import Error
 from converters.terms import Triple, to_text
@@ -49,7 +49,7 @@ def document(triples: Sequence[Triple], syntax: str) -> bytes:
     text = to_text(grouped)
     if syntax == "nt":
         return text.encode()
-    return _serialise(grouped, text, syntax, {prefix: uri for prefix, uri in PREFIXES.items() if uri in text})
+    return _serialise(grouped, text, syntax, used_in(grouped))
 
 
 def stream(triples: Iterable[Triple], syntax: str) -> Iterator[bytes]:
@@ -76,7 +76,8 @@ def stream(triples: Iterable[Triple], syntax: str) -> Iterator[bytes]:
 def _grouped(triples: Iterable[Triple]) -> list[Triple]:
     subjects: dict[str, dict[str, dict[str, None]]] = {}
     for subject, predicate, value in triples:
-        subjects.setdefault(subject, {RDF.type: {}}).setdefault(predicate, {})[value] = None
+        properties = subjects.get(subject) or subjects.setdefault(subject, {RDF.type: {}})
+        properties.setdefault(predicate, {})[value] = None
     return [(s, p, o) for s, properties in subjects.items() for p, values in properties.items() for o in values]
 
 
@@ -84,8 +85,8 @@ def _serialise(triples: Sequence[Triple], text: str, syntax: str, prefixes: dict
     parsed = parse(text, RdfFormat.N_TRIPLES, lenient=True)
     if syntax == "ttl":
         return serialize(parsed, format=RdfFormat.TURTLE, prefixes=prefixes) or b""
-    if obstacle := xml_obstacle(triples):
-        raise InexpressibleError(f"RDF/XML cannot express this: {obstacle}. Use another format.")
+    if not fits_xml(triples, text):
+        raise InexpressibleError(f"RDF/XML cannot express this: {xml_obstacle(triples)}. Use another format.")
     # An XML parser reads a bare carriage return as a line feed.
     return (serialize(parsed, format=RdfFormat.RDF_XML, prefixes=prefixes) or b"").replace(b"\r", b"&#13;") + b"\n"
 

@@ -1,8 +1,9 @@
 """Makes the rows for a batch of records. It touches no database, so a load shares this work among its processes."""
 
-import json
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import orjson
 
 from converters.buckets import TITLES
 from converters.markup import plain_text
@@ -18,7 +19,6 @@ from lodserver.registry.records import Status, Stored
 from lodserver.registry.writing import Full, Known
 
 _SUMMARISED = {*TITLES, SKOS.notation, OWL.deprecated, SCHEMA.position}
-_ENCODER = json.JSONEncoder(ensure_ascii=False)
 
 
 class Task(NamedTuple):
@@ -97,7 +97,7 @@ def _stored(task: Task, triples: list[Triple]) -> Stored:
         int(Status.LIVE),
         task.release_id,
         record.uri,
-        _ENCODER.encode(labels),
+        orjson.dumps(labels).decode(),
         notation.replace("\0", ""),
         int(position) if position.isdecimal() and len(position) < 10 else 0,
         int(deprecated.lower() in ("true", "1")),

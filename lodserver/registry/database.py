@@ -4,7 +4,6 @@ Queries are plain SQL that both understand, run on the driver's own cursor: a do
 SQLAlchemy's layer costs more than they do. `?` is a parameter, and `IN (?*)` takes a list.
 """
 
-import json
 import sqlite3
 import time
 from collections import deque
@@ -14,6 +13,8 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
+
+import orjson
 
 from converters.problems import Error
 from lodserver.settings import from_environment, without_password
@@ -38,8 +39,8 @@ class Connection:
 
     def run(self, sql: str, *parameters: object) -> Any:
         if "?*" in sql:
-            listed = json.dumps if self.is_sqlite else list
-            parameters = tuple(listed(list(each)) if isinstance(each, list | set) else each for each in parameters)
+            listed = _as_json if self.is_sqlite else list
+            parameters = tuple(listed(each) if isinstance(each, list | set) else each for each in parameters)
         return self.driver.execute(_translated(sql, self.is_sqlite), parameters)
 
     def rows(self, sql: str, *parameters: object) -> list[Row]:
@@ -73,6 +74,10 @@ class Connection:
             self.run(
                 "ANALYZE records, names, links, wants, hierarchy, versions, entries, labels, words, extents, facets"
             )
+
+
+def _as_json(values: Iterable[object]) -> str:
+    return orjson.dumps(list(values)).decode()
 
 
 @lru_cache(maxsize=1024)
@@ -172,6 +177,9 @@ class Database:
                     connection = self._idle.pop()
                 except IndexError:
                     connection = Connection(self.connect())
+                    if self.is_sqlite:
+                        # Every thread and process then shares the system's one copy of the file.
+                        connection.run("PRAGMA mmap_size = 2000000000")
                 connection.driver.execute(
                     "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
                 )

@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator
 from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
+import orjson
+
 from converters.record import Reference
 from converters.terms import Triple, from_text
 from lodserver.registry.database import Connection
@@ -53,7 +55,7 @@ class Stored(NamedTuple):
 
     @property
     def labels(self) -> dict[str, str]:
-        labels: dict[str, str] = json.loads(self.labels_json)
+        labels: dict[str, str] = orjson.loads(self.labels_json)
         return labels
 
     @property
@@ -81,6 +83,10 @@ FIELDS = "id, dataset_id, path, status, release_id, uri, labels, notation, posit
 # For queries that call the table `r`.
 COLUMNS = "r." + FIELDS.replace(", ", ", r.")
 
+_BODY = (
+    "SELECT coalesce(r.linked, v.body) FROM records r "
+    "JOIN versions v ON v.record_id = r.id AND v.release_id = r.release_id WHERE r.id = ?"
+)
 _STATED = (
     f"SELECT {COLUMNS}, coalesce(r.linked, v.body) FROM records r "
     "JOIN versions v ON v.record_id = r.id AND v.release_id = r.release_id WHERE "
@@ -121,7 +127,7 @@ def by_id(connection: Connection, ids: Collection[int]) -> dict[int, Stored]:
 
 def stated(connection: Connection, record: Stored) -> list[Triple]:
     """The current version, with the links that other loads have made possible since."""
-    return triples_in(connection.rows(_STATED + "r.id = ?", record.id)[0][-1])
+    return triples_in(connection.rows(_BODY, record.id)[0][0])
 
 
 def with_triples(connection: Connection, ids: Collection[int]) -> list[tuple[Stored, list[Triple]]]:

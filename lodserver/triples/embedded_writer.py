@@ -11,6 +11,8 @@ from pyoxigraph import RdfFormat, Store, parse
 
 # Below this, the bulk loader's new files cost more than an ordinary transaction.
 BULK_BYTES = 1_000_000
+# Above this, the batches leave so many overlapping files that queries are slower until they are merged.
+COMPACTION_BYTES = 50_000_000
 
 
 def main(folder: str, previous: str) -> None:
@@ -18,7 +20,7 @@ def main(folder: str, previous: str) -> None:
     threading.Thread(target=_listen, args=[orders], daemon=True).start()
     if previous:
         Store.read_only(previous).backup(folder)
-    store = Store(folder)
+    store, written = Store(folder), 0
     for action, name in iter(orders.get, ["finish", ""]):
         # Store.bulk_load would rename the blank nodes, and a later load could then not remove them.
         quads = parse(path=name, format=RdfFormat.N_QUADS, lenient=True)
@@ -29,8 +31,11 @@ def main(folder: str, previous: str) -> None:
             store.extend(quads)
         else:
             store.bulk_extend(quads)
+        written += Path(name).stat().st_size
         Path(name).unlink()
     store.flush()
+    if written > COMPACTION_BYTES:
+        store.optimize()
 
 
 def _listen(orders: "queue.SimpleQueue[list[str]]") -> None:
