@@ -1,0 +1,83 @@
+"""Tests that need real files, a browser or another server skip without them, unless LODSERVER_NO_SKIPS is set."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import servers
+from tests.support.publisher import Publisher
+
+settings.register_profile("quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile("fuzz", max_examples=20_000, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--postgresql", action="store_true", help="Keep every site's registry in PostgreSQL.")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("LODSERVER_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"Skipped, though LODSERVER_NO_SKIPS is set: {report.longrepr[2]}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    if not os.environ.get("LODSERVER_CORPUS"):
+        pytest.skip("set LODSERVER_CORPUS to the folder of real files")
+    return Path(os.environ["LODSERVER_CORPUS"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    with servers.PostgreSQL() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def new_publisher(request, tmp_path_factory):
+    def make(**site_settings):
+        if request.config.getoption("postgresql"):
+            site_settings.setdefault("database", request.getfixturevalue("postgresql").new_database())
+        return Publisher(tmp_path_factory.mktemp("publisher"), **site_settings)
+
+    return make
+
+
+@pytest.fixture
+def publisher(new_publisher):
+    with new_publisher() as made:
+        yield made
+
+
+@pytest.fixture(scope="session")
+def demo(new_publisher):
+    """The bundled examples. Tests that share it must not change it."""
+    with new_publisher(naan="99999", public_quality=True, metrics=True) as made:
+        made.load_examples()
+        yield made
+
+
+@pytest.fixture(scope="session")
+def real(corpus, new_publisher):
+    """Real files of every kind, with the crosswalk and the catalogue loaded before what they point to."""
+    sources = {
+        "sc-ccss": "standards/alignments/sc-math_to_ccss-math.csv",
+        "ngss": "standards/asn/rdfxml/D2454348_ngss.phet.xml",
+        "austen": "marc/bib/editions/pride-and-prejudice-fixed.mrc",
+        "lcsh": "marc/derived/lcsh-5000.marcxml.xml",
+        "ccss-math": "standards/asn/rdfjson/D10003FB_ccss-math.json",
+        "ccss-ela": "standards/asn/rdfjson/D10003FC_ccss-ela.json",
+        "sc-math": "standards/asn/rdfjson/D100029D_sc-math.json",
+        "wewo": "specimens/sernec/WEWO_DwC-A.zip",
+        "unesco": "skos/unesco/unesco-thesaurus.ttl",
+    }
+    with new_publisher(public_quality=True) as made:
+        for name, path in sources.items():
+            made.load(name, corpus / path)
+        yield made
