@@ -42,7 +42,8 @@ def _rule(table: Any, where: str) -> Rule:
     for word, known in [*((key, _KEYS) for key in values), (values["kind"], KINDS), (values["operator"], OPERATORS)]:
         if word not in known:
             raise Error(
-                f"{where}: “{word}” is not one of {', '.join(known)}. Did you mean {get_close_matches(word, known, 1, 0)[0]}?"
+                f"{where}: “{word}” is not one of {', '.join(known)}. "
+                f"Did you mean {get_close_matches(word, known, 1, 0)[0]}?"
             )
     terms = [expand(values[key]) or "" for key in ("property", "as", "link")]
     for key, term in zip(("property", "as", "link"), terms, strict=True):

@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -115,8 +115,8 @@ def checked(values: dict[str, Any], where: str) -> Settings:
     base_url = values.get("base_url", "")
     if not re.fullmatch(r"https?://[^/?#@\s]+(/[\w.~-]+)*/?", base_url, re.ASCII) or not is_valid_uri(base_url):
         raise Error(f"{where}: the base URL must be like https://id.example.org/, not {base_url!r}.")
-    return Settings(
-        **values | {"base_url": base_url.rstrip("/") + "/", "rules": rules.checked(values.get("rules", []), where)}
+    return replace(
+        Settings(**values), base_url=base_url.rstrip("/") + "/", rules=rules.checked(values.get("rules", []), where)
     )
 
 

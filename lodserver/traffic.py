@@ -61,15 +61,14 @@ def summary(log: Path, most: int = 10) -> dict[str, Any]:
     return totals | {name: dict(each.most_common(most)) for name, each in counts.items()}
 
 
+def _kind_of(user_agent: str) -> str:
+    if robot := _ROBOT.search(user_agent):
+        return robot[0]
+    return "a browser" if user_agent.startswith("Mozilla/") else re.split(r"[/ ]", user_agent)[0] or "unnamed"
+
+
 def _count(entry: dict[str, Any], counts: dict[str, Counter[str]]) -> None:
-    robot = _ROBOT.search(user_agent := entry["user_agent"])
-    agent = (
-        robot[0]
-        if robot
-        else "a browser"
-        if user_agent.startswith("Mozilla/")
-        else re.split(r"[/ ]", user_agent)[0] or "unnamed"
-    )
+    agent = _kind_of(entry["user_agent"])
     path, served, status = entry["path"], entry["format"], str(entry["status"])
     found = {"agents": agent, "statuses": status, "datasets": re.split(r"[/.]", path + "/")[1].strip("-")}
     for name, key in (

@@ -23,7 +23,7 @@ def key_of(identifier: str) -> str:
 def drafts(source: Source, job: Job) -> Iterator[Draft | Problem | Skip]:
     response = xml.tree(source, job)
     for record in response.iter(f"{OAI}record"):
-        identifier, place = xml.text_of(record.find(f"{OAI}header/{OAI}identifier")), source.line(record.sourceline)
+        identifier, place = xml.text_of(record.find(f"{OAI}header/{OAI}identifier")), source.line(xml.line_of(record))
         description = record.find(f"{OAI}metadata/{{*}}dc")
         if record.find(f"{OAI}header[@status='deleted']") is not None:
             yield Skip("OAI-PMH headers of deleted records")

@@ -115,7 +115,7 @@ def from_tables(tables: Iterable[Table], job: Job) -> Iterator[Draft | Problem]:
         # SSSOM's YAML heading is flat but for its prefixes, which are the only indented keys with a URI for a value.
         lines = [line.lstrip("#") for line in table.preamble]
         pairs = [
-            match.groups()
+            (match[1], match[2])
             for line in lines
             if (match := re.fullmatch(r"""\s*["']?([\w.-]+)["']?:\s+["']?(.+?)["']?\s*""", line))
         ]

@@ -39,11 +39,8 @@ TEXTS = {
 
 def holds_resources(table: Table) -> bool:
     names = {plain(heading).removeprefix("dcterms") for heading in table.headings}
-    return (
-        "conformsto" in names
-        or {"conformsTo", "title"} <= HEADINGS.fields(table)
-        and bool(names & {"url", "link", "fit", "strength", "strengthoffit", "resourceurl"})
-    )
+    is_telling = bool(names & {"url", "link", "fit", "strength", "strengthoffit", "resourceurl"})
+    return "conformsto" in names or (is_telling and {"conformsTo", "title"} <= HEADINGS.fields(table))
 
 
 def drafts(tables: Iterable[Table], job: Job) -> Iterator[Draft | Problem]:

@@ -67,6 +67,12 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Finding]:
     if caption := field.text("j"):
         draft.add(SKOS.prefLabel, literal(caption, language))
         draft.known_as(_captions(field.values("hkj")))
+    terms = [term for each in marc.fields if (term := _index_term(each))]
+    # A built number has no caption, so its first index term names it.
+    draft.triples += [
+        (iri(CONCEPT), SKOS.altLabel if caption or place else SKOS.prefLabel, literal(term, language))
+        for place, term in enumerate(dict.fromkeys(terms))
+    ]
     _add_parent(draft, field, notation, settings, is_dewey=marc.value("084", "a") in ("ddc", ""))
     for each in marc.fields:
         _add_field(draft, each, language)
@@ -111,12 +117,15 @@ def _add_field(draft: Draft, field: Field, language: str) -> None:
         predicate = DCTERMS.replaces if tag == "453" else RELATIONS.get(field.first("w")[:1], SKOS.related)
         for notation in notations(field, "a", "c"):
             _refer(draft, predicate, notation, [f"class {notation}"])
-    elif tag == "753" and (term := "--".join(field.values("ab"))):
-        draft.add(SKOS.altLabel, literal(term, language))
-    elif tag[0] == "7" and tag[1:] in TYPES and (heading := heading_of(field)):
-        draft.add(SKOS.altLabel, literal(heading.text, language))
-        if field.values("0"):
-            matches.add_linking_entry(draft, field)
+    elif tag[0] == "7" and tag[1:] in TYPES and field.values("0"):
+        matches.add_linking_entry(draft, field)
+
+
+def _index_term(field: Field) -> str:
+    if field.tag == "753":
+        return "--".join(field.values("ab"))
+    heading = heading_of(field) if field.tag[0] == "7" and field.tag[1:] in TYPES else None
+    return heading.text if heading else ""
 
 
 def _prose(field: Field) -> str:

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 DELIMITERS = ",\t;|"
 LONGEST_CELL = 1_000_000
@@ -51,7 +51,7 @@ def rows(text: Iterable[str], delimiter: str, width: int = 0, quoted: bool = Tru
 
     number = 1
     while True:
-        quoting = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
+        quoting: Literal[0, 3] = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
         reader = csv.reader(feed(), delimiter=delimiter, quoting=quoting, skipinitialspace=True, strict=True)
         try:
             for cells in reader:

@@ -73,7 +73,8 @@ def detect(source: Source, job: Job, declared: str = "") -> Encoding:
     example = next((word for word in words if not _decodes(word, "utf-8")), words[0])
     how = "UTF-8 mixed with cp1252" if encoding.name == "utf-8-sig" else encoding.name
     message = (
-        f"the file is not in UTF-8. It was read as {how}, which gives “{example.decode(encoding.name, 'windows-1252')}”. "
+        f"the file is not in UTF-8. It was read as {how}, "
+        f"which gives “{example.decode(encoding.name, 'windows-1252')}”. "
         "If that is wrong, name the encoding with --encoding, or save the file as UTF-8."
     )
     job.report.add(warning(source.line(line), message))
@@ -124,7 +125,7 @@ def _is_utf8(source: Source) -> bool:
 
 def _sample(source: Source) -> tuple[int, list[bytes]]:
     """The first line that is not UTF-8, and words that show the encoding."""
-    first, words = 0, []
+    first, words = 0, list[bytes]()
     with source.open() as stream:
         for number, line in enumerate(iter(lambda: stream.readline(1 << 20), b""), 1):
             if not line.isascii():

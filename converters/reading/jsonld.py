@@ -17,7 +17,7 @@ _SCHEMA_ORG = {
     **PREFIXES,
     **{name: {"@type": "@id"} for name in _SCHEMA_LINKS},
 }
-BUNDLED_CONTEXTS = {
+BUNDLED_CONTEXTS: dict[re.Pattern[str], dict[str, Any]] = {
     re.compile(r"https?://schema\.org/?(docs/jsonldcontext\.json(ld)?)?"): _SCHEMA_ORG,
     re.compile(r"https?://prefix\.cc/context(\.jsonld)?"): PREFIXES,
 }

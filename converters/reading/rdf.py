@@ -54,7 +54,9 @@ def descriptions(source: Source, syntax: Syntax, job: Job, base: str = "") -> It
             yield from _rdfjson(source, json_source.value(source, job))
         elif syntax == Syntax.JSONLD:
             text = json.dumps(jsonld.self_contained(source, job))
-            yield from _described(pyoxigraph.parse(text, RdfFormat.JSON_LD, base_iri=base, lenient=True), source.place)
+            quads = pyoxigraph.parse(text, RdfFormat.JSON_LD, base_iri=base, lenient=True)
+            # JSON-LD drops a key that its context does not define, but the lenient parser lets it through.
+            yield from _described((quad for quad in quads if ":" in quad.predicate.value), source.place)
         else:
             yield from _lines(source, RdfFormat.N_QUADS if syntax == Syntax.N_QUADS else RdfFormat.TRIG, job, base)
     except SyntaxError as error:
@@ -107,7 +109,7 @@ def _node_element(element: xml.Element, inherited: dict[str, str], source: Sourc
         holder.clear(keep_tail=True)
         holder.text = "".join(parts)
         holder.set(f"{{{_RDF}}}datatype", _RDF + "XMLLiteral")
-    text, place = etree.tostring(element, encoding="utf-8", with_tail=False), source.line(element.sourceline)
+    text, place = etree.tostring(element, encoding="utf-8", with_tail=False), source.line(xml.line_of(element))
     try:
         yield from _described(list(pyoxigraph.parse(text, RdfFormat.RDF_XML, base_iri=base, lenient=True)), place)
     except SyntaxError as error:

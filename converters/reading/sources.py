@@ -90,7 +90,7 @@ def expand(paths: Sequence[str | Path], cleanup: ExitStack) -> list[Source]:
         files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
         for file in files:
             if file == path or not _is_clutter(file.relative_to(path).as_posix()):
-                source = Source(str(file), partial(file.open, "rb"), file.stat().st_size, file == path)
+                source = Source(str(file), partial(_open, file), file.stat().st_size, file == path)
                 sources += _unpacked(source, cleanup, 0)
     return sources
 
@@ -117,8 +117,12 @@ def _unpacked(source: Source, cleanup: ExitStack, depth: int) -> list[Source]:
     return [inner for member in members for inner in _unpacked(member, cleanup, depth + 1)]
 
 
+def _open(file: Path) -> IO[bytes]:
+    return file.open("rb")
+
+
 def _gunzip(source: Source) -> IO[bytes]:
-    stream = gzip.GzipFile(fileobj=source.opener())
+    stream = gzip.GzipFile(fileobj=source.opener(), mode="rb")
     # GzipFile closes only the file that it holds under this name.
     stream.myfileobj = stream.fileobj  # type: ignore[assignment]
     return cast(IO[bytes], stream)

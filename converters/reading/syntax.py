@@ -56,7 +56,8 @@ _TERM = r'(?:<[^<>\n]*>|_:\S+|"(?:[^"\\\n]|\\.)*"(?:@[\w-]+|\^\^<[^<>]*>)?)'
 _TEXT = {
     Syntax.MARC_TEXT: r"=LDR ",
     Syntax.N_QUADS: rf"(?m)^{_TERM}\s*<[^<>\n]*>\s*{_TERM}\s*(?:<[^<>\n]*>|_:\S+)\s*\.\s*$",
-    Syntax.TURTLE: r"(?i)@prefix\s|@base\s|prefix\s+\S*:\s*<|base\s*<|(<[^<>\n]*>|_:\S+)\s*(<|a\s|\{)|\[\s*\]?\s*(<|a\s)",
+    Syntax.TURTLE: r"(?i)@prefix\s|@base\s|prefix\s+\S*:\s*<|base\s*<"
+    r"|(<[^<>\n]*>|_:\S+)\s*(<|a\s|\{)|\[\s*\]?\s*(<|a\s)",
 }
 
 
@@ -70,9 +71,8 @@ def syntax_of(source: Source) -> Syntax:
         return Syntax.EMPTY
     if text.count("\0") * 50 > len(text):
         return Syntax.BINARY
-    if root := _XML_ROOT.match(text):
-        if not re.match(r"<[^\s<>]*[/#][^\s<>]*>\s*(<\w+:|a\s)", text):
-            return _XML_ROOTS.get(root[1]) or _first(_XML, text) or Syntax.XML
+    if (root := _XML_ROOT.match(text)) and not re.match(r"<[^\s<>]*[/#][^\s<>]*>\s*(<\w+:|a\s)", text):
+        return _XML_ROOTS.get(root[1]) or _first(_XML, text) or Syntax.XML
     if re.match(r'\{\s*["}]|\[\s*(\{|\]\s*\Z)', text):
         return _first(_JSON, text) or (Syntax.JSONLD if source.path.suffix == ".jsonld" else Syntax.JSON)
     return _text_syntax(source, re.sub(r"\A(\s*#[^\r\n]*[\r\n]+)*\s*", "", text))

@@ -39,7 +39,7 @@ class Table:
 
     def place(self, row: int = 0) -> Place:
         sheet = f"sheet {self.sheet}" if self.sheet else ""
-        return Place(self.file, ", ".join(filter(None, (sheet, row and f"{self.row_word} {row}"))))
+        return Place(self.file, ", ".join(filter(None, (sheet, f"{self.row_word} {row}" if row else ""))))
 
     def rows(self) -> Iterator[Row]:
         width = len(self.headings)

@@ -4,7 +4,7 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from lxml import etree
@@ -46,7 +46,7 @@ def cell_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _row(number: int, cells: list[object] | list[str], padding: Padding) -> Row:
+def _row(number: int, cells: Sequence[object], padding: Padding) -> Row:
     texts = [cell_text(cell) for cell in cells]
     if padding:
         texts = [text.zfill(padding.get((number, at), 0)) if text.isdigit() else text for at, text in enumerate(texts)]

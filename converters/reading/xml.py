@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 from lxml import etree
 
@@ -25,7 +25,7 @@ def chunks(source: Source, job: Job, size: int = 1 << 22) -> Iterator[bytes]:
     yield from data
 
 
-def events(source: Source, job: Job, kinds: tuple[str, ...]) -> Iterator[tuple[str, Element]]:
+def events(source: Source, job: Job, kinds: tuple[Literal["start", "end"], ...]) -> Iterator[tuple[str, Element]]:
     parser = etree.XMLPullParser(kinds, remove_comments=True, remove_pis=True, **SAFE)
     try:
         for data in chunks(source, job, 1 << 16):
@@ -49,6 +49,11 @@ def malformed(source: Source, error: etree.XMLSyntaxError) -> SourceError:
 
 def cause_of(error: etree.XMLSyntaxError) -> str:
     return re.sub(r"(,? line \d+)?, line \d+, column \d+.*", "", error.msg, flags=re.DOTALL).strip()
+
+
+def line_of(element: Element) -> int | None:
+    line: Any = element.sourceline
+    return int(line) if line else None
 
 
 def local_name(element: Element) -> str:

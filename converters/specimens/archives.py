@@ -37,10 +37,10 @@ def sheets(descriptor: Source, members: list[Source], job: Job) -> list[Sheet]:
         is_core, row_type = xml.local_name(part) == "core", part.get("rowType", "Occurrence").rpartition("/")[2]
         if is_core and row_type not in CORES:
             message = f"this archive has a {row_type} core. Only archives of occurrences can be published; export one."
-            raise SourceError(descriptor.line(part.sourceline), message)
+            raise SourceError(descriptor.line(xml.line_of(part)), message)
         for location in map(xml.text_of, part.iterfind(".//{*}location")):
             source = by_path.get(str(descriptor.path.parent / PurePosixPath(location)).lower())
-            place = descriptor.line(part.sourceline)
+            place = descriptor.line(xml.line_of(part))
             if not source and is_core:
                 raise SourceError(place, f"the core file {location} is not in the archive. Export it again.")
             if not source:

@@ -19,7 +19,9 @@ COMMON = {
     "recordNumber": "Collector Number, Collector No., Collector's Number, Coll. No., Collection No., Collection Number",
     "fieldNumber": "Field No.",
     "individualCount": "Count, No. of Spec., Number of Specimens, Quantity",
-    "eventDate": "Date, Collection Date, Date Collected, Coll. Date, Collecting Date, Start Date, EarliestDateCollected",
+    "eventDate": (
+        "Date, Collection Date, Date Collected, Coll. Date, Collecting Date, Start Date, EarliestDateCollected"
+    ),
     "year": "YE, Yr, Year Collected",
     "month": "MO, Month Collected",
     "day": "DA, Day Collected",

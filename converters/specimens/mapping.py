@@ -18,8 +18,8 @@ from converters.specimens.vocabulary import TERMS
 
 Settings = dict[str, Any]
 
-_SHAPES = {"rows": str, "query": str, "columns": dict, "values": dict, "lookups": list}
-_LOOKUP_SHAPES = {"column": str, "table": str, "key": str, "columns": dict}
+_SHAPES: dict[str, type] = {"rows": str, "query": str, "columns": dict, "values": dict, "lookups": list}
+_LOOKUP_SHAPES: dict[str, type] = {"column": str, "table": str, "key": str, "columns": dict}
 _INTRODUCTION = """\
 # How lodserver reads these tables. Edit it, then load with --mapping.
 #   rows     occurrences, determinations, images, organisms, lookup or ignored

@@ -128,9 +128,9 @@ def _kind_of(table: Table) -> str:
     terms = {headings.term_for(heading, "occurrences") for heading in table.headings} - {""}
     was_collected = terms & {"recordedBy", "basisOfRecord", "recordNumber"}
     for kind, pattern in _KIND_BY_NAME.items():
-        if re.search(pattern, table.name.lower()) and not was_collected:
-            if kind != "determinations" or not terms & set(LOCATION):
-                return kind
+        is_specimen = was_collected or (kind == "determinations" and terms & set(LOCATION))
+        if re.search(pattern, table.name.lower()) and not is_specimen:
+            return kind
     if was_collected or terms & {*LOCATION, *EVENT} - {"eventDate"}:
         return "occurrences"
     if terms & {"identifiedBy", "dateIdentified"}:

@@ -86,9 +86,9 @@ def _entries(package: Json, key: str, file: str) -> list[tuple[Place, Json]]:
     listed = package.get(key)
     entries = [each if isinstance(each, dict) else {} for each in listed] if isinstance(listed, list) else []
     return [
-        (each.get("place") if isinstance(each.get("place"), Place) else Place(file, f"{key} {number}"), each)
+        (each["place"] if isinstance(each.get("place"), Place) else Place(file, f"{key} {number}"), each)
         for number, each in enumerate(entries, 1)
-    ]  # type: ignore[misc]
+    ]
 
 
 def _texts(entry: Json, key: str) -> list[str]:

@@ -157,8 +157,9 @@ def _add_names(draft: Draft, node: Node, dataset_uri: str) -> None:
 def arrange(nodes: Iterable[Node], children: dict[str, list[str]]) -> None:
     """Gives each node its parents and its place among its siblings: as `children` lists them, then in file order."""
     by_id = {node.id: node for node in nodes}
+    claimed = {child for listed in children.values() for child in listed}
     for node in by_id.values():
-        for parent in node.parents or [""]:
+        for parent in node.parents or ([] if node.id in claimed or node.is_document else [""]):
             children.setdefault(parent, []).append(node.id)
     for parent, listed in sorted(children.items()):
         for position, child in enumerate(dict.fromkeys(each for each in listed if each in by_id), 1):

@@ -26,7 +26,9 @@ HEADINGS = Headings(
         "prefLabel": "label, preferred label, term, preferred term, name, concept, title, heading",
         "statement": "fullStatement, standard, text, standard text, objective, competency",
         "description": "",
-        "altLabel": "alternative label, alternative labels, altLabels, synonym, synonyms, used for, UF, abbreviatedStatement",
+        "altLabel": (
+            "alternative label, alternative labels, altLabels, synonym, synonyms, used for, UF, abbreviatedStatement"
+        ),
         "hiddenLabel": "",
         "definition": "",
         "scopeNote": "SN",
@@ -160,9 +162,8 @@ class _Reader:
         if node and node.id == identifier:
             self._job.report.add(Skip("rows that give a concept another parent or more details"))
         else:
-            node = self._by_path[key] = self._new_node(
-                identifier, entry.place, "" if entry.first(*_TEXTS) else path[-1]
-            )
+            has_label = any(meaning.field in _TEXTS and text == path[-1] for meaning, text in entry.values)
+            node = self._by_path[key] = self._new_node(identifier, entry.place, "" if has_label else path[-1])
         node.parents += [each for each in (parent, *entry.each("parent")) if each and each not in node.parents]
         self._describe(node, entry, path[-1], fields)
         return [*rows, [identifier, *entry.cells]]
@@ -224,7 +225,10 @@ class _Reader:
         )
         if len(found) > 1 or (is_parent and not found and not link_in(name)):
             cause = f"the label of {len(found)} rows" if found else "not in this sheet"
-            message = f"“{name}” is {cause}, so it is kept as text unless the site holds it. Use the id of the row that is meant."
+            message = (
+                f"“{name}” is {cause}, so it is kept as text unless the site holds it. "
+                "Use the id of the row that is meant."
+            )
             self._job.report.add(warning(node.place, message, "Links that the sheet does not settle", node.id))
         return found[0] if len(found) == 1 else name
 
@@ -253,6 +257,9 @@ def _paths(entries: list[Entry], depths: list[str]) -> list[list[str]]:
             start = next(depth for depth, cell in enumerate(cells) if cell)
             above = above[:start] + [cell for cell in cells if cell]
         text = entry.first("prefLabel", "statement") or ("" if depths else entry.first("description"))
+        if any(cells) and not any(each.field in _TEXTS[:2] and not each.language for each, _ in entry.values):
+            # Beside the levels, a column like prefLabel@de translates the last of them.
+            text = ""
         paths.append([*above, text] if text and above[-1:] != [text] else above if any(cells) else [])
     return paths
 

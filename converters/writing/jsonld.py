@@ -58,7 +58,7 @@ def _keys_for(shapes: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, Json]
     known = [(*split(value_of(predicate)), predicate, shape) for predicate, shape in shapes if predicate != RDF.type]
     keys: dict[str, tuple[str, Json]] = {}
     taken = set(PREFIXES)
-    for _, name, predicate, shape in sorted((_RANK[prefix], *rest) for prefix, *rest in known if prefix):
+    for _, name, predicate, shape in sorted((_RANK[each[0]], *each[1:]) for each in known if each[0]):
         if name in taken or not name.isidentifier():
             continue
         taken.add(name)

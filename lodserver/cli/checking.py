@@ -10,6 +10,7 @@ from lodserver.cli.terminal import json_option, say, site_option, tell
 
 if TYPE_CHECKING:
     from lodserver.quality.report import QualityReport
+    from lodserver.registry.records import Stored
 
 ERRORS_FOUND = 3
 EXAMPLES = 10
@@ -33,18 +34,20 @@ def check(
     with terminal.snapshot_of(folder) as snapshot:
         found = snapshot.catalogue.named(dataset)
         if why:
-            way = hierarchy.why(snapshot, found, *why)
-            text = (
-                "\n  is under ".join(f"{each.label()} ({each.local_id})" for each in way)
-                or f"{why[0]} is not under {why[1]}."
-            )
-            terminal.say_json({"path": [{"uri": each.uri, "label": each.label()} for each in way]}) if as_json else say(
-                text
-            )
+            _say_way(hierarchy.why(snapshot, found, *why), why, as_json)
             return
         made = report.of(snapshot, found, shapes)
     terminal.say_json(made.as_json()) if as_json else _say_report(made, profile)
     click.get_current_context().exit(ERRORS_FOUND if made.count("error") else 0)
+
+
+def _say_way(way: "list[Stored]", asked: tuple[str, str], as_json: bool) -> None:
+    if as_json:
+        terminal.say_json({"path": [{"uri": each.uri, "label": each.label()} for each in way]})
+    elif way:
+        say("\n  is under ".join(f"{each.label()} ({each.local_id})" for each in way))
+    else:
+        say(f"{asked[0]} is not under {asked[1]}.")
 
 
 def _say_report(report: "QualityReport", with_profile: bool) -> None:
@@ -65,9 +68,8 @@ def _say_report(report: "QualityReport", with_profile: bool) -> None:
             )
         )
     for field in report.profile if with_profile else ():
-        say(
-            f"{field['field']}: {field['filled']:,} filled, {field['empty']:,} empty, length {field['length']['least']} to {field['length']['greatest']}"
-        )
+        lengths = "length {least} to {greatest}".format(**field["length"])
+        say(f"{field['field']}: {field['filled']:,} filled, {field['empty']:,} empty, {lengths}")
         for name in ("histogram", "patterns", "case"):
             say(f"  {name}: " + ", ".join(f"{key[:30]} ({count:,})" for key, count in list(field[name].items())[:4]))
     say(f"{report.dataset}: {report.count('error'):,} errors and {report.count('warning'):,} warnings.")

@@ -10,6 +10,9 @@ from converters.problems import Error
 from lodserver.cli import terminal
 from lodserver.cli.terminal import json_option, say, site_option
 
+_DATASET_LINE = "\n{name} ({kind}): {records:,} records, {deprecated:,} deprecated, {withdrawn:,} withdrawn"
+_RELEASE_LINE = "  release {number:<3} {time}  {added:,} added, {changed:,} changed, {withdrawn:,} withdrawn  {label}"
+
 
 @click.command()
 @click.option(
@@ -41,17 +44,9 @@ def status(log: Path | None, folder: Path, as_json: bool) -> None:
         return
     say(snapshot.base_url + ("" if datasets else " has no datasets yet."))
     for dataset in datasets:
-        say(
-            "\n{name} ({kind}): {records:,} records, {deprecated:,} deprecated, {withdrawn:,} withdrawn".format(
-                **dataset
-            )
-        )
+        say(_DATASET_LINE.format(**dataset))
         for release in dataset["releases"]:
-            say(
-                "  release {number:<3} {time}  {added:,} added, {changed:,} changed, {withdrawn:,} withdrawn  {label}".format(
-                    **release
-                ).rstrip()
-            )
+            say(_RELEASE_LINE.format(**release).rstrip())
 
 
 def _summarise_log(log: Path, as_json: bool) -> None:
@@ -84,13 +79,9 @@ def diff(dataset: str, start: str | None, end: str | None, folder: Path, as_json
     with terminal.snapshot_of(folder) as snapshot:
         found = snapshot.catalogue.named(dataset)
         last = release_named(found, end) if end else found.releases[-1]
-        first = (
-            0
-            if start == "0"
-            else release_named(found, start).number
-            if start
-            else max([0] + [each.number for each in found.releases[:-1]])
-        )
+        first = max([0] + [each.number for each in found.releases[:-1]])
+        if start:
+            first = 0 if start == "0" else release_named(found, start).number
         if first > last.number:
             raise Error(f"Release {first} is later than release {last.number}. Name the earlier one first.")
         differences = changes.differences(
@@ -110,9 +101,8 @@ def diff(dataset: str, start: str | None, end: str | None, folder: Path, as_json
         return
     for difference in listed:
         say(str(difference))
-    say(
-        f"{dataset}, from release {first} to {last.number}: {', '.join(f'{count:,} {word}' for word, count in counts.items()) or 'no record changed'}."
-    )
+    totals = ", ".join(f"{count:,} {word}" for word, count in counts.items())
+    say(f"{dataset}, from release {first} to {last.number}: {totals or 'no record changed'}.")
 
 
 _SYNTAXES = {"json": "srj", "xml": "srx", "csv": "csv", "tsv": "tsv"}

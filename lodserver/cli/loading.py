@@ -103,14 +103,8 @@ def _summarise(result: "LoadResult", is_dry_run: bool) -> None:
     if len(changes) > CHANGES_SHOWN:
         say(f"… and {len(changes) - CHANGES_SHOWN:,} more. --json lists them all.")
     counts = ", ".join(f"{getattr(result, name):,} {name}" for name in COUNTS if getattr(result, name))
-    outcome = (
-        "dry run, so nothing has changed"
-        if is_dry_run
-        else f"release {result.release}"
-        if result.release
-        else "no change, so no release"
-    )
-    say(f"{result.dataset}, {outcome}: {counts}.")
+    outcome = f"release {result.release}" if result.release else "no change, so no release"
+    say(f"{result.dataset}, {'dry run, so nothing has changed' if is_dry_run else outcome}: {counts}.")
 
 
 @click.command()

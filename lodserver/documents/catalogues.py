@@ -114,4 +114,5 @@ def schema_org(snapshot: Snapshot, dataset: Dataset) -> dict[str, object]:
         "dateModified": dataset.releases[-1].stamp,
         "distribution": downloads,
         "includedInDataCatalog": {"@type": "DataCatalog", "name": snapshot.settings.title, "url": snapshot.base_url},
-    } | {"license": value_of(each) for each in dataset.values(DCTERMS.license)}
+        **({"license": value_of(licences[0])} if (licences := dataset.values(DCTERMS.license)) else {}),
+    }

@@ -67,7 +67,7 @@ def of_record(snapshot: Snapshot, record: Stored, view: str, page: str, argument
         steps = [step for step in _STEPS[view](snapshot, record, arguments) if step[0].id != record.id]
         everyone = list(dict.fromkeys(step[0] for step in steps))
         shown = set(everyone[(number - 1) * PAGE_SIZE : number * PAGE_SIZE])
-        found = {each: [] for each in everyone} | _grouped(
+        found = Relatives({each: [] for each in everyone}) | _grouped(
             (each, _step(child, parent, snapshot)) for each, child, parent in steps if each in shown
         )
         if view == "siblings" and not everyone and not links.parents(snapshot.connection, record.id):

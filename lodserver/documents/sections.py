@@ -284,7 +284,7 @@ class Layout:
 
     def _spelt_out(self, node: str, depth: int) -> str:
         """A list's members, or a blank node's properties, in one line."""
-        members, seen = [], set()
+        members, seen = list[str](), set[str]()
         while node not in seen and len(seen) < CAP and (first := self.values(RDF.first, node)):
             seen.add(node)
             members.append(first[0])

@@ -12,7 +12,10 @@ from lodserver.gathering import pages
 from lodserver.gathering.cache import Cache
 from lodserver.gathering.fetching import USER_AGENT, Fetcher, FetchError, host_of
 
-ACCEPT = "text/turtle, application/rdf+xml;q=0.9, application/n-triples;q=0.8, application/ld+json;q=0.7, text/html;q=0.3, */*;q=0.1"
+ACCEPT = (
+    "text/turtle, application/rdf+xml;q=0.9, application/n-triples;q=0.8, application/ld+json;q=0.7, "
+    "text/html;q=0.3, */*;q=0.1"
+)
 
 
 class Crawler:
@@ -37,7 +40,10 @@ class Crawler:
                 self._add(earlier)
                 earlier = []
             elif done == self._most_pages:
-                message = f"the crawl stopped at its limit of {done:,} pages, with {len(self._queue):,} still to see. Raise --max-pages."
+                message = (
+                    f"the crawl stopped at its limit of {done:,} pages, with {len(self._queue):,} still to see. "
+                    "Raise --max-pages."
+                )
                 self._report.add(warning(Place(self._start), message))
                 break
             else:

@@ -33,10 +33,8 @@ class Fetched(NamedTuple):
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    def http_error_302(self, *arguments: object) -> None:
+    def redirect_request(self, *arguments: object) -> None:
         return None
-
-    http_error_301 = http_error_303 = http_error_307 = http_error_308 = http_error_302
 
 
 def joined(base: str, reference: str) -> str:
@@ -69,7 +67,8 @@ class Fetcher:
         """One URL, with no redirect followed. A busy or broken server is asked again, after as long as it says."""
         if not self.allows(url):
             raise FetchError(
-                f"{url} is not on {' or '.join(sorted(self.hosts))}. If it should be followed, name its host with --host."
+                f"{url} is not on {' or '.join(sorted(self.hosts))}. If it should be followed, "
+                "name its host with --host."
             )
         for attempt in range(1, TRIES + 1):
             time.sleep(max(self._last + self.delay - time.monotonic(), 0))
@@ -106,7 +105,7 @@ class Fetcher:
             response = error
         with response:
             body = response.read(self._most_bytes + 1)
-            if len(body) <= self._most_bytes and getattr(response, "length", 0):
+            if len(body) <= self._most_bytes and getattr(response, "length", None):
                 raise HTTPException("the answer was cut short")
         if body.startswith(b"\x1f\x8b") and len(body) <= self._most_bytes:
             unpacker = zlib.decompressobj(31)

@@ -85,7 +85,8 @@ class Harvester:
             raise Error(f"{error} Nothing has changed. Run the command again to go on from here.") from None
         except etree.XMLSyntaxError as error:
             raise Error(
-                f"{url} answered {fetched.status}, but not in whole XML ({xml.cause_of(error)}). Run the command again to go on from here."
+                f"{url} answered {fetched.status}, but not in whole XML ({xml.cause_of(error)}). "
+                "Run the command again to go on from here."
             ) from None
         if root.tag != OAI + "OAI-PMH":
             raise Error(f"{url} answered {fetched.status}, but not in OAI-PMH. Check the repository's base URL.")

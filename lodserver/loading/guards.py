@@ -57,7 +57,10 @@ class Guards:
         if len(moved) >= max(2, self._changed / 10):
             raise StoppedError(f"{len(moved):,} ids now seem to name other records.", moved, advice)
         if self._replaced:
-            reason = f"{len(self._replaced):,} ids now seem to name other specimens: their collector, date and name all differ."
+            reason = (
+                f"{len(self._replaced):,} ids now seem to name other specimens: their collector, "
+                "date and name all differ."
+            )
             raise StoppedError(reason, self._replaced, advice)
         if len(self._unrecognisable) > max(10, size / 2):
             raise StoppedError(
@@ -71,7 +74,10 @@ def check_withdrawals(missing: list[Stored], size: int, adds_without_ids: bool) 
         reason = f"this would withdraw {len(missing):,} of the dataset's {size:,} records, such as:"
         raise StoppedError(reason, examples, "To add these records and keep the others, use --merge.")
     if missing and adds_without_ids:
-        reason = f"the sheet has no ids, and this would add records and withdraw {len(missing):,} that may only have been renamed:"
+        reason = (
+            "the sheet has no ids, "
+            f"and this would add records and withdraw {len(missing):,} that may only have been renamed:"
+        )
         raise StoppedError(
             reason, examples, "Edit and load the copy with an id column, which is in the site's sheets folder."
         )

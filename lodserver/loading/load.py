@@ -100,11 +100,7 @@ class _Load:
         self._minter = SiteMinter(self._connection, base_url, request.dataset, self._id, others, request.merge)
         self._job = Job(self._minter, _options(request.options, known), self._report)
         self._job.new_files, self._job.kept_files = transaction.staging, transaction.folder / "files" / request.dataset
-        if (
-            request.label
-            and not re.fullmatch(r"\w[\w .,()+-]{0,79}(?<![ .])", request.label)
-            or EXTENSION.search(request.label)
-        ):
+        if not re.fullmatch(r"|\w[\w .,()+-]{0,79}(?<![ .])", request.label) or EXTENSION.search(request.label):
             raise Error(f"“{request.label}” cannot be part of a URL. Label the release like ddc23 or 2026-03.")
 
     def run(self) -> None:

@@ -26,7 +26,8 @@ def named(snapshot: Snapshot, dataset: str, name: str) -> Stored:
         found = names.successors(snapshot.connection, found[0])
     if len(found) != 1:
         raise Error(
-            f"“{name}” names {len(found) or 'no'} records, so nothing was purged. Use the id as it is in the record's URL."
+            f"“{name}” names {len(found) or 'no'} records, so nothing was purged. "
+            "Use the id as it is in the record's URL."
         )
     return found[0]
 

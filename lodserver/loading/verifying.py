@@ -20,7 +20,10 @@ def faults(transaction: Transaction, store: Store) -> Iterator[str]:
     derived.rebuild(connection, derived.NoStore(), transaction.graphs)
     for table, (count, total) in upkeep.fingerprints(connection).items():
         if before[table] != (count, total):
-            yield f"The index table {table} does not match the registry ({before[table][0]:,} rows, where {count:,} are due)."
+            yield (
+                f"The index table {table} does not match the registry ({before[table][0]:,} rows, "
+                f"where {count:,} are due)."
+            )
     if not transaction.store_is_sound:
         yield "The triple store is missing, or is not the one that the registry was loaded with."
         return
@@ -32,7 +35,10 @@ def faults(transaction: Transaction, store: Store) -> Iterator[str]:
             return
         due = _digests(graphs.whole_graph(connection, catalogue, dataset.id))
         if held != due:
-            yield f"The triple store lacks {len(due - held):,} triples of {dataset.name}, and has {len(held - due):,} too many."
+            yield (
+                f"The triple store lacks {len(due - held):,} triples of {dataset.name}, "
+                f"and has {len(held - due):,} too many."
+            )
 
 
 def _digests(triples: Iterable[Triple]) -> set[int]:

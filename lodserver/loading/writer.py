@@ -182,7 +182,10 @@ class Writer:
             self.newly_protected.append(stored.id)
         elif now and not before:
             dataset = self._minter.dataset_uri.rpartition("/")[2]
-            message = f"it now withholds information that its history may still show. To erase that: lodserver purge {dataset} {stored.local_id}"
+            message = (
+                "it now withholds information that its history may still show. To erase that: "
+                f"lodserver purge {dataset} {stored.local_id}"
+            )
             self._report.add(warning(record.place, message, record=stored.local_id))
 
     def _count(self, what: str, is_derived: bool) -> None:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote, urlsplit
+
+from werkzeug.test import run_wsgi_app
 
 from converters.conversion import Progress
 from converters.identifiers import LANGUAGE_SUFFIX
@@ -63,7 +64,8 @@ def export(site: Site, target: Path, hosted_at: str, progress: Progress) -> Expo
     ]
     if folder.clashes:
         warnings.append(
-            f"{len(folder.clashes):,} files, such as {min(folder.clashes)}, clash with others on some disks. The Apache and nginx rules serve them from -/clashes."
+            f"{len(folder.clashes):,} files, such as {min(folder.clashes)}, clash with others on some disks. "
+            "The Apache and nginx rules serve them from -/clashes."
         )
     return Exported(len(folder), folder.changed, folder.removed, warnings)
 
@@ -180,13 +182,11 @@ class _Export:
             "HTTP_ACCEPT": accept,
         }
         environ |= {"SERVER_NAME": "export", "SERVER_PORT": "80", "wsgi.url_scheme": "http"}
-        started: list[Any] = []
-        body = b"".join(
-            self._app({**environ, "wsgi.input": io.BytesIO()}, lambda *arguments: started.extend(arguments))
-        )  # type: ignore[arg-type]
-        if (status := int(started[0][:3])) >= 500:
+        chunks, status, headers = run_wsgi_app(self._app, {**environ, "wsgi.input": io.BytesIO()}, buffered=True)
+        body = b"".join(chunks)
+        if status.startswith("5"):
             raise Error(f"/{path} could not be exported: {body.decode()[:200]}")
-        return status, dict(started[1]).get("Location", ""), body
+        return int(status[:3]), headers.get("Location", ""), body
 
     def _write_labels(self, name: str, dataset_id: int) -> None:
         found = labels.of_dataset(self._snapshot.connection, dataset_id)

@@ -9,6 +9,14 @@ from lodserver.publishing.negotiation import EXTENSIONS, MEDIA_TYPES, choices
 
 # An empty file under a withdrawn record's folder. A rule can test for a file more cheaply than it can list them all.
 GONE = "-/gone"
+# The paths that are files, and not identifiers.
+_FILES = (
+    rf".+\.({EXTENSIONS})",
+    ".*-/(static|media)/.+",
+    r".*-/(timemap|.*\.(gz|atom|svg))",
+    r"[^/]+\.(txt|xml)",
+    r"\.well-known/.+",
+)
 _NOTICE = "# Written by lodserver export, which will write it again."
 
 
@@ -57,12 +65,16 @@ def apache(exceptions: Exceptions) -> str:
         "DirectorySlash Off",
         "RemoveHandler .var",
         *(
-            f'<FilesMatch "\\.{extension}$">\n  ForceType "{kind}{"; charset=utf-8" * kind.startswith("text/")}"\n</FilesMatch>'
+            f'<FilesMatch "\\.{extension}$">\n'
+            f'  ForceType "{kind}{"; charset=utf-8" * kind.startswith("text/")}"\n</FilesMatch>'
             for extension, kind in MEDIA_TYPES.items()
         ),
         '<Files "timemap">\n  ForceType application/link-format\n</Files>',
         '<Files "void">\n  ForceType text/turtle\n</Files>',
-        '<IfModule mod_headers.c>\n  Header always set Access-Control-Allow-Origin "*"\n  Header always merge Vary Accept env=LOD_ID\n</IfModule>',
+        (
+            '<IfModule mod_headers.c>\n  Header always set Access-Control-Allow-Origin "*"\n'
+            "  Header always merge Vary Accept env=LOD_ID\n</IfModule>"
+        ),
         f"ErrorDocument 404 {root}404.html",
         f"ErrorDocument 410 {root}%{{ENV:LOD_FILE}}",
         "RewriteEngine On",
@@ -106,7 +118,10 @@ def apache(exceptions: Exceptions) -> str:
 def nginx(exceptions: Exceptions) -> str:
     root = exceptions.root
     types = " ".join(f"{kind} {extension};" for extension, kind in MEDIA_TYPES.items())
-    others = "text/css css; text/javascript js; image/svg+xml svg; image/png png; image/jpeg jpg jpeg; application/xml xml; text/plain txt;"
+    others = (
+        "text/css css; text/javascript js; image/svg+xml svg; image/png png; image/jpeg jpg jpeg; "
+        "application/xml xml; text/plain txt;"
+    )
     negotiation = [
         f'    if ($http_accept ~* "{pattern}") {{ set $lod_format {extension}; }}'
         for pattern, extension in reversed(choices())
@@ -180,7 +195,10 @@ def redirector(exceptions: Exceptions, base_path: str, hosted_at: str) -> str:
         f"{_NOTICE} Copy it to the namespace's folder as .htaccess.",
         "Options -MultiViews",
         "DirectorySlash Off",
-        '<IfModule mod_headers.c>\n  Header always set Access-Control-Allow-Origin "*"\n  Header always merge Vary Accept\n</IfModule>',
+        (
+            '<IfModule mod_headers.c>\n  Header always set Access-Control-Allow-Origin "*"\n'
+            "  Header always merge Vary Accept\n</IfModule>"
+        ),
         "RewriteEngine On",
         "RewriteOptions AllowNoSlash",
         *_moves(exceptions, base_path),
@@ -189,7 +207,10 @@ def redirector(exceptions: Exceptions, base_path: str, hosted_at: str) -> str:
             f"RewriteRule ^{_pattern(path)}$ {hosted_at}{home} [R=302,L]"
             for path, home in sorted(exceptions.clashes.items())
         ),
-        rf"RewriteRule ^(.+\.({EXTENSIONS})|.*-/(static|media)/.+|.*-/(timemap|.*\.(gz|atom|svg))|[^/]+\.(txt|xml)|\.well-known/.+)$ {hosted_at}$1 [R=302,L]",
+        (
+            r"RewriteRule "
+            rf"^(.+\.({EXTENSIONS})|.*-/(static|media)/.+|.*-/(timemap|.*\.(gz|atom|svg))|[^/]+\.(txt|xml)|\.well-known/.+)$ {hosted_at}$1 [R=302,L]"
+        ),
         *_apache_choice(),
         "RewriteCond %{ENV:LOD_FORMAT} ^$",
         "RewriteRule ^ - [R=406,L]",

@@ -26,9 +26,8 @@ def claim_port(host: str, port: int) -> int:
         with socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
             return int(probe.getsockname()[1])
     except OSError as error:
-        raise Error(
-            f"{host}:{port} cannot be used ({os.strerror(error.errno) if (error.errno or 0) > 0 else error}). Choose another with --port."
-        ) from None
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        raise Error(f"{host}:{port} cannot be used ({cause}). Choose another with --port.") from None
 
 
 def serve(site: Site, host: str, port: int, workers: int, when_ready: Callable[[], None]) -> None:

@@ -79,7 +79,7 @@ class Hierarchy:
         yield from self._islands(concepts, partners)
 
     def heaviest(self, most: int) -> list[tuple[int, int, int]]:
-        """The links that carry the most concepts, as child, parent and that number. One wrong one misplaces them all."""
+        """The links that carry the most concepts, as child, parent and that number. A wrong one misplaces all."""
         heavy = [(child, count) for child, count in self._descendants.most_common() if child in self._parents][:most]
         return [(child, parent, count + 1) for child, count in heavy for parent in self._parents[child]][:most]
 
@@ -139,6 +139,7 @@ def _named(snapshot: Snapshot, dataset: Dataset, name: str) -> Stored:
     found = identified[:1] or labels.called(snapshot.connection, [dataset.id], name)
     if len(found) != 1:
         raise UnknownError(
-            f"“{name}” names {len(found) or 'no'} concepts of {dataset.name}. Give an id, a URI or a label that only one has."
+            f"“{name}” names {len(found) or 'no'} concepts of {dataset.name}. Give an id, "
+            "a URI or a label that only one has."
         )
     return found[0]

@@ -54,15 +54,13 @@ UNDEFINED = Check(
     "Correct the spelling, or use a namespace of your own.",
 )
 
-_DEFINED = {
-    SKOS[name]
-    for name in (
-        "Concept ConceptScheme Collection OrderedCollection inScheme hasTopConcept topConceptOf prefLabel altLabel "
-        "hiddenLabel notation note changeNote definition editorialNote example historyNote scopeNote semanticRelation "
-        "broader narrower related broaderTransitive narrowerTransitive member memberList mappingRelation broadMatch "
-        "narrowMatch relatedMatch exactMatch closeMatch"
-    ).split()
-}
+_NAMES = (
+    "Concept ConceptScheme Collection OrderedCollection inScheme hasTopConcept topConceptOf prefLabel altLabel "
+    "hiddenLabel notation note changeNote definition editorialNote example historyNote scopeNote semanticRelation "
+    "broader narrower related broaderTransitive narrowerTransitive member memberList mappingRelation broadMatch "
+    "narrowMatch relatedMatch exactMatch closeMatch"
+)
+_DEFINED = {SKOS[name] for name in _NAMES.split()}
 _KINDS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
 
 Values = dict[str, list[str]]

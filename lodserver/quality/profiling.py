@@ -41,16 +41,14 @@ class Field:
         ):
             if len(counter) < MOST_DISTINCT or key in counter:
                 counter[key] += 1
-        self.cases[
-            "upper"
-            if text.isupper()
-            else "lower"
-            if text.islower()
-            else "mixed"
-            if text != text.swapcase()
-            else "no letters"
-        ] += 1
+        self.cases[_case_of(text)] += 1
         self.lengths[len(text)] += 1
+
+
+def _case_of(text: str) -> str:
+    if text == text.swapcase():
+        return "no letters"
+    return "upper" if text.isupper() else "lower" if text.islower() else "mixed"
 
 
 class Profile:

@@ -73,13 +73,10 @@ class QualityReport:
 def of(snapshot: Snapshot, dataset: Dataset, shapes: Path | None = None) -> QualityReport:
     relations, profile = RelationChecks(snapshot, dataset), Profile()
     checkers: list[Checker] = [RuleChecks(snapshot, dataset)]
-    checkers += (
-        [SpecimenChecks()]
-        if dataset.kind == "specimens"
-        else []
-        if dataset.kind == "catalogue"
-        else [LabelChecks(dataset), relations]
-    )
+    if dataset.kind == "specimens":
+        checkers.append(SpecimenChecks())
+    elif dataset.kind != "catalogue":
+        checkers += [LabelChecks(dataset), relations]
     found = list(shacl.findings(snapshot, dataset, shapes)) if shapes else []
     for batch in records.live(snapshot.connection, dataset.id):
         for record, triples in batch:

@@ -87,7 +87,10 @@ class SpecimenChecks:
                     yield Finding(
                         MISPLACED,
                         (record,),
-                        f"{y:g}, {x:g} is far from the others of its region, but {best[0]:g}, {best[1]:g} is among them",
+                        (
+                            f"{y:g}, {x:g} is far from the others of its region, but {best[0]:g}, "
+                            f"{best[1]:g} is among them"
+                        ),
                     )
 
     def _dates(self, record: int, row: dict[str, str], determined: list[str]) -> Iterator[Finding]:

@@ -21,12 +21,8 @@ class Difference(NamedTuple):
 
     def as_json(self) -> dict[str, object]:
         former = {"former_label": self.former_label} if Change.RELABELLED in self.changes else {}
-        return {
-            "id": self.record.local_id,
-            "uri": self.record.uri,
-            "changes": self.changes.words,
-            "label": self.label,
-        } | former
+        identity = {"id": self.record.local_id, "uri": self.record.uri}
+        return {**identity, "changes": self.changes.words, "label": self.label, **former}
 
     def __str__(self) -> str:
         was = (
@@ -85,24 +81,14 @@ def differences(
 
 def _net(connection: Connection, record: Stored, first: Version | None, last: Version) -> Change:
     was_there, is_there = first is not None and first.changes != Change.WITHDRAWN, last.changes != Change.WITHDRAWN
-    if not first or not was_there or not is_there:
-        return (
-            Change(0)
-            if was_there == is_there
-            else Change.WITHDRAWN
-            if was_there
-            else Change.RETURNED
-            if first
-            else Change.ADDED
-        )
+    if not is_there:
+        return Change.WITHDRAWN if was_there else Change(0)
+    if not first or not was_there:
+        return Change.RETURNED if first else Change.ADDED
+    if first.purged or last.purged:
+        return Change.EDITED
     old, new = records.version_triples(connection, first), records.version_triples(connection, last)
-    return (
-        Change.EDITED
-        if first.purged or last.purged
-        else between(old, new, record.uri)
-        if set(old) != set(new)
-        else Change(0)
-    )
+    return between(old, new, record.uri) if set(old) != set(new) else Change(0)
 
 
 def summary(found: list[Difference]) -> Counter[str]:

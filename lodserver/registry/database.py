@@ -97,7 +97,7 @@ class Database:
 
     @cached_property
     def errors(self) -> type[Exception]:
-        return sqlite3.Error if self.is_sqlite else _psycopg().Error  # type: ignore[no-any-return]
+        return sqlite3.Error if self.is_sqlite else _psycopg().Error
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:

@@ -123,7 +123,7 @@ def catalogue(connection: Connection) -> Catalogue:
         "SELECT dataset_id, kind, name, total FROM tallies ORDER BY name"
     ):
         found[identifier].tallies.setdefault(kind, Counter())[name] = total
-    terms = dict(connection.rows("SELECT id, term FROM properties"))
+    terms: dict[int, str] = dict(connection.rows("SELECT id, term FROM properties"))
     by_name, properties = {each.name: each for each in found.values()}, {term: key for key, term in terms.items()}
     return Catalogue(number, base_url, created, store, by_name, found, releases, properties, terms)
 

@@ -38,7 +38,8 @@ _INBOUND = (
 _PAIRS = (
     "SELECT s.dataset_id, s.id, t.id, coalesce(l.subject, s.uri), l.property_id, coalesce(n.uri, t.uri) FROM {} "
     "CROSS JOIN records t CROSS JOIN records s WHERE {} IN (?*) AND n.hash = l.target AND n.role = 1 "
-    "AND l.property_id + 0 IN (?*) AND t.id = n.record_id AND t.status = 1 AND s.id = l.record_id AND s.dataset_id = t.dataset_id"
+    "AND l.property_id + 0 IN (?*) AND t.id = n.record_id AND t.status = 1 AND s.id = l.record_id AND "
+    "s.dataset_id = t.dataset_id"
 )
 _OUTWARD, _INWARD = (
     _PAIRS.format("links l CROSS JOIN names n", "l.record_id"),
@@ -157,7 +158,10 @@ def inbound_page(
 
 
 def _targets(connection: Connection, record: Stored) -> list[int]:
-    sql = "SELECT DISTINCT hash FROM names n WHERE record_id = ? AND EXISTS (SELECT 1 FROM links WHERE target = n.hash) ORDER BY hash"
+    sql = (
+        "SELECT DISTINCT hash FROM names n WHERE record_id = ? AND EXISTS (SELECT 1 FROM links WHERE target = "
+        "n.hash) ORDER BY hash"
+    )
     return connection.column(sql, record.id)
 
 
@@ -171,7 +175,10 @@ def _as_inbound(catalogue: Catalogue, record: Stored, rows: list[Row]) -> list[I
 
 
 def parents(connection: Connection, record_id: int) -> list[Stored]:
-    sql = f"SELECT {COLUMNS} FROM hierarchy h CROSS JOIN records r WHERE h.child_id = ? AND r.id = h.parent_id ORDER BY h.parent_id"
+    sql = (
+        f"SELECT {COLUMNS} FROM hierarchy h CROSS JOIN records r WHERE h.child_id = ? AND r.id = h.parent_id ORDER "
+        "BY h.parent_id"
+    )
     return [Stored(*row) for row in connection.run(sql, record_id)]
 
 
@@ -226,7 +233,10 @@ def descendants(connection: Connection, ids: list[int]) -> list[int]:
 
 def steps(connection: Connection, dataset_id: int) -> list[Row]:
     """Every (parent, child) of a dataset."""
-    sql = "SELECT h.parent_id, h.child_id FROM records r CROSS JOIN hierarchy h WHERE r.dataset_id = ? AND r.status = 1 AND h.child_id = r.id"
+    sql = (
+        "SELECT h.parent_id, h.child_id FROM records r CROSS JOIN hierarchy h WHERE r.dataset_id = ? AND r.status "
+        "= 1 AND h.child_id = r.id"
+    )
     return connection.rows(sql, dataset_id)
 
 
@@ -235,8 +245,10 @@ def neighbours(
 ) -> list[Row]:
     """Each (source id, property id, target id) that joins one of these records to a live one, in any dataset."""
     sql = (
-        "SELECT DISTINCT l.record_id, l.property_id, n.record_id FROM {} CROSS JOIN records t WHERE {} IN (?*) AND n.hash = l.target "
-        "AND n.role < 3 AND l.property_id + 0 IN (?*) AND t.id = n.record_id AND t.status = 1 AND l.record_id <> n.record_id"
+        "SELECT DISTINCT l.record_id, l.property_id, "
+        "n.record_id FROM {} CROSS JOIN records t WHERE {} IN (?*) AND n.hash = l.target "
+        "AND n.role < 3 AND l.property_id + 0 IN (?*) AND t.id = n.record_id AND t.status = 1 AND l.record_id "
+        "<> n.record_id"
     )
     ways = [("links l CROSS JOIN names n", "l.record_id")] * outward + [
         ("names n CROSS JOIN links l", "n.record_id")

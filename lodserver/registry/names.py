@@ -88,7 +88,10 @@ def wanting(connection: Connection, ids: list[int]) -> set[int]:
 
 def satisfiable(connection: Connection, ids: list[int]) -> set[int]:
     """Those of these records with an open reference to a name that some record bears."""
-    sql = "SELECT w.record_id FROM wants w WHERE w.record_id IN (?*) AND EXISTS (SELECT 1 FROM names n WHERE n.hash = w.hash)"
+    sql = (
+        "SELECT w.record_id FROM wants w WHERE w.record_id IN (?*) AND EXISTS (SELECT 1 FROM names n WHERE n.hash "
+        "= w.hash)"
+    )
     return set(connection.column(sql, ids))
 
 

@@ -202,7 +202,8 @@ def in_release(
         offset,
     )
     sql = (
-        f"SELECT {COLUMNS}, v.record_id, v.release_id, v.changes, v.purged, v.label FROM records r CROSS JOIN versions v "
+        f"SELECT {COLUMNS}, v.record_id, v.release_id, v.changes, v.purged, "
+        "v.label FROM records r CROSS JOIN versions v "
         "WHERE r.id IN (?*) AND v.record_id = r.id AND v.release_id = ? ORDER BY r.id"
     )
     return [(Stored(*row[:-5]), Version(*row[-5:])) for row in connection.run(sql, ids, release_id)]

@@ -78,7 +78,10 @@ def set_linked(connection: Connection, bodies: list[tuple[bytes | None, int]]) -
 
 def withdraw(connection: Connection, ids: list[int], release_id: int) -> None:
     """Their names stay, so that a look-up still finds the tombstone."""
-    sql = "UPDATE records SET status = ?, release_id = ?, digest = '', open_references = NULL, linked = NULL WHERE id IN (?*)"
+    sql = (
+        "UPDATE records SET status = ?, release_id = ?, digest = '', open_references = NULL, "
+        "linked = NULL WHERE id IN (?*)"
+    )
     connection.run(sql, int(Status.WITHDRAWN), release_id, ids)
     connection.run("DELETE FROM wants WHERE record_id IN (?*)", ids)
     connection.run("DELETE FROM names WHERE record_id IN (?*) AND role = 3", ids)

@@ -53,7 +53,7 @@ class Textual:
 
 @dataclass(frozen=True)
 class Extensive:
-    """Spatial or temporal. The operator says how the record's extent stands to the query's: overlaps, within, contains."""
+    """Spatial or temporal. The operator is how the record's extent stands to the query's."""
 
     bucket: Bucket
     boxes: tuple[Box, ...]

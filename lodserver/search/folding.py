@@ -81,7 +81,7 @@ class _Alphabet(dict[int, str]):
 
     def __init__(self, language: str) -> None:
         self.letters: dict[str, str] = {}
-        for first, *others in ALPHABETS.get(language, "").split():
+        for first, *others in map(list, ALPHABETS.get(language, "").split()):
             for offset, letter in enumerate(others, 1):
                 self[ord(letter)] = chr(ord(_spread(first)) + offset)
                 self.letters[self[ord(letter)]] = letter

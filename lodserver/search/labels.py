@@ -24,7 +24,7 @@ class Label(NamedTuple):
 
 def _labels(connection: Connection, rows: list[tuple[int, str, str, str]]) -> list[Label]:
     found = records.by_id(connection, {row[0] >> RECORD_SHIFT for row in rows}) if rows else {}
-    return [Label(found[key >> RECORD_SHIFT], Bucket(key >> BUCKET_SHIFT & 15), *rest) for key, *rest in rows]  # type: ignore[arg-type]
+    return [Label(found[key >> RECORD_SHIFT], Bucket(key >> BUCKET_SHIFT & 15), *rest) for key, *rest in rows]
 
 
 def equal(connection: Connection, dataset_ids: list[int], text: str, limit: int = 1000) -> list[Label]:
@@ -39,7 +39,7 @@ def equal(connection: Connection, dataset_ids: list[int], text: str, limit: int 
 
 
 def called(connection: Connection, dataset_ids: list[int], text: str) -> list[Stored]:
-    """The records that a label most surely means: current before deprecated, as typed before folded, preferred first."""
+    """The records that a label best means: current before deprecated, as typed before folded, preferred first."""
 
     def doubt(label: Label) -> tuple[int, bool, int, bool]:
         typed = unicodedata.normalize("NFC", text).strip()
@@ -52,9 +52,9 @@ def called(connection: Connection, dataset_ids: list[int], text: str) -> list[St
 def starting(connection: Connection, dataset_ids: list[int], text: str, limit: int, language: str = "") -> list[Label]:
     """In alphabetical order. Each dataset is one short walk along an index, however many labels match."""
     prefix = fold(text)[:LONGEST_LABEL]
-    sql = (
-        _SELECT
-        + "dataset_id = ? AND folded >= ? AND folded < ? AND (? = '' OR language = ? OR language LIKE ?) ORDER BY folded, id LIMIT ?"
+    sql = _SELECT + (
+        "dataset_id = ? AND folded >= ? AND folded < ? AND (? = '' OR language = ? OR language LIKE ?) ORDER "
+        "BY folded, id LIMIT ?"
     )
     rows = [
         row
@@ -101,7 +101,10 @@ def under_letter(
 ) -> list[Label]:
     """An empty letter stands for all of them."""
     start, end = ("!", "9") if letter == "0-9" else (collated(letter, language)[0],) * 2 if letter else ("", _LAST)
-    sql = "SELECT id FROM labels WHERE dataset_id = ? AND language = ? AND collated >= ? AND collated < ? ORDER BY collated, id LIMIT ? OFFSET ?"
+    sql = (
+        "SELECT id FROM labels WHERE dataset_id = ? AND language = ? AND collated >= ? AND collated < ? ORDER BY "
+        "collated, id LIMIT ? OFFSET ?"
+    )
     ids = connection.column(sql, dataset_id, language, start, end + _LAST, limit, offset)
     rows = {row[0]: row for row in connection.run(_SELECT + "id IN (?*)", ids)}
     return _labels(connection, [rows[each] for each in ids])

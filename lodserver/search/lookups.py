@@ -32,7 +32,10 @@ def near(connection: Connection, box: Box) -> list[Row]:
     select = "SELECT x.id, x.field, x.parts, x.west, x.east, x.south, x.north FROM "
     west, east, south, north = map(float, box)
     if connection.is_sqlite:
-        sql = "boxes b CROSS JOIN extents x WHERE b.east >= ? AND b.north >= ? AND b.west <= ? AND b.south <= ? AND x.id = b.id"
+        sql = (
+            "boxes b CROSS JOIN extents x WHERE b.east >= ? AND b.north >= ? AND b.west <= ? AND b.south <= ? AND "
+            "x.id = b.id"
+        )
     else:
         sql = "extents x WHERE box(point(west, south), point(east, north)) && box(point(?, ?), point(?, ?))"
     return connection.rows(select + sql, west, south, east, north)

@@ -103,7 +103,10 @@ class Found:
         catalogue = self._snapshot.catalogue
         counts = {"dataset": Counter({catalogue.by_id[key].name: count for key, count in self._by_dataset.items()})}
         if any(catalogue.by_id[key].tally("size")["faceted"] for key in self._by_dataset):
-            sql = "SELECT name, value, count(*) FROM facets WHERE record_id IN (?*) AND name <> 'is-a' GROUP BY name || '', name, value"
+            sql = (
+                "SELECT name, value, "
+                "count(*) FROM facets WHERE record_id IN (?*) AND name <> 'is-a' GROUP BY name || '', name, value"
+            )
             for name, value, count in self._snapshot.connection.run(sql, [each[-1] for each in self._order]):
                 counts.setdefault(name, Counter())[value] = count
         return {

@@ -38,12 +38,16 @@ def children(connection: Connection, record: Stored, language: str) -> list[Stor
 
 def tops(connection: Connection, dataset: Dataset, language: str, offset: int, limit: int) -> list[Stored]:
     if dataset.size <= 10 * MOST_SORTED or dataset.kind == "standards":
-        sql = f"SELECT e.id FROM records r CROSS JOIN entries e WHERE r.dataset_id = ? AND r.status = 1 AND e.id = r.id AND {_IS_TOP} LIMIT ?"
+        sql = (
+            "SELECT e.id FROM records r CROSS JOIN entries e WHERE r.dataset_id = ? AND r.status = 1 AND e.id = "
+            f"r.id AND {_IS_TOP} LIMIT ?"
+        )
         if len(ids := connection.column(sql, dataset.id, MOST_SORTED + 1)) <= MOST_SORTED:
             return ordered(records.by_id(connection, ids).values(), language)[offset : offset + limit]
     sql = (
         f"SELECT e.id FROM labels l CROSS JOIN entries e WHERE l.dataset_id = ? AND l.language = ? AND l.collated > '' "
-        f"AND (l.id >> {BUCKET_SHIFT}) & 15 = 0 AND e.id = l.id >> {RECORD_SHIFT} AND {_IS_TOP} ORDER BY l.collated, l.id LIMIT ? OFFSET ?"
+        f"AND (l.id >> {BUCKET_SHIFT}) & 15 = 0 AND e.id = l.id >> {RECORD_SHIFT} AND {_IS_TOP} ORDER BY "
+        "l.collated, l.id LIMIT ? OFFSET ?"
     )
     ids = connection.column(sql, dataset.id, main_language(dataset, language), limit, offset)
     found = records.by_id(connection, ids)
@@ -53,7 +57,10 @@ def tops(connection: Connection, dataset: Dataset, language: str, offset: int, l
 def groups(connection: Connection, dataset: Dataset, language: str) -> list[Stored]:
     if not any("Collection" in kind for kind in dataset.tally("type")):
         return []
-    sql = "SELECT e.id FROM records r CROSS JOIN entries e WHERE r.dataset_id = ? AND r.status = 1 AND e.id = r.id AND e.kind = ? AND e.deprecated = 0"
+    sql = (
+        "SELECT e.id FROM records r CROSS JOIN entries e WHERE r.dataset_id = ? AND r.status = 1 AND e.id = r.id "
+        "AND e.kind = ? AND e.deprecated = 0"
+    )
     return ordered(records.by_id(connection, connection.column(sql, dataset.id, int(Kind.GROUP))).values(), language)
 
 

@@ -54,13 +54,8 @@ class _Generation(Update):
         self._name = f"generation-{secrets.token_hex(6)}"
         self._batches = root / f"{self._name}-batches"
         self._batches.mkdir(parents=True)
-        command = [
-            sys.executable,
-            "-m",
-            "lodserver.triples.embedded_writer",
-            root / self._name,
-            root / previous if previous else "",
-        ]
+        folders = [str(root / self._name), str(root / previous) if previous else ""]
+        command = [sys.executable, "-m", "lodserver.triples.embedded_writer", *folders]
         self._writer = subprocess.Popen(
             command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
         )

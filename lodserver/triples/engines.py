@@ -36,7 +36,7 @@ def from_sql(request: Request) -> Answer:
                 for uri in request[f"{kind}_graphs"]
             ]
             query.algebra["datasetClause"] = clauses or query.algebra.datasetClause
-            result = rdflib.ConjunctiveGraph(joined(connection)).query(query)
+            result: Any = rdflib.ConjunctiveGraph(joined(connection)).query(query)
             data = result.serialize(format="nt" if request["gives_graph"] else "json", encoding="utf-8")
     except (Error, sqlalchemy.exc.DBAPIError) as error:
         raise QueryFailedError(503, "The triple store cannot be read. Try again shortly.") from error
@@ -49,10 +49,11 @@ def from_remote(request: Request) -> Answer:
     """The store may hold other graphs too, so the site's own are always named."""
     own = request["graphs"]
     asked = {"default-graph-uri": request["default_graphs"], "named-graph-uri": request["named_graphs"]}
-    dataset = asked if any(asked.values()) else {} if request["has_from"] else dict.fromkeys(asked, own)
+    if not any(asked.values()):
+        asked = {} if request["has_from"] else dict.fromkeys(asked, own)
     # An empty list would leave the choice to the store.
     dataset = {
-        key: [graph for graph in graphs if graph in own] or ["urn:x-lodserver:empty"] for key, graphs in dataset.items()
+        key: [graph for graph in graphs if graph in own] or ["urn:x-lodserver:empty"] for key, graphs in asked.items()
     }
     body = urlencode({"query": f"BASE <{request['base']}>\n{request['query']}", **dataset}, doseq=True)
     accept = "text/turtle" if request["gives_graph"] else "application/sparql-results+json"

@@ -5,11 +5,15 @@ import re
 from converters.namespaces import PREFIXES
 from lodserver.snapshot import Snapshot
 
-_COUNT = "SELECT ?class (COUNT(*) AS ?records)\nWHERE { GRAPH <DATASET> { ?record a ?class } }\nGROUP BY ?class\nORDER BY DESC(?records)"
+_COUNT = (
+    "SELECT ?class (COUNT(*) AS ?records)\nWHERE { GRAPH <DATASET> { ?record a ?class } }\nGROUP BY ?class\n"
+    "ORDER BY DESC(?records)"
+)
 _BY_KIND = {
     "vocabulary": (
         "concepts and their broader concepts",
-        "SELECT ?concept ?label ?broader\nWHERE { GRAPH <DATASET> {\n  ?concept a skos:Concept ; skos:prefLabel ?label .\n"
+        "SELECT ?concept ?label ?broader\nWHERE { GRAPH <DATASET> {\n  ?concept a skos:Concept ; "
+        "skos:prefLabel ?label .\n"
         "  OPTIONAL { ?concept skos:broader ?broader }\n} }\nLIMIT 25",
     ),
     "standards": (
@@ -20,11 +24,15 @@ _BY_KIND = {
     "specimens": (
         "the busiest collectors",
         "SELECT ?collector (COUNT(*) AS ?occurrences)\nWHERE { GRAPH <DATASET> {\n"
-        "  ?occurrence a dwc:Occurrence ; dwc:recordedBy ?collector\n} }\nGROUP BY ?collector\nORDER BY DESC(?occurrences)\nLIMIT 25",
+        "  ?occurrence a dwc:Occurrence ; dwc:recordedBy ?collector\n} }\n"
+        "GROUP BY ?collector\nORDER BY DESC(?occurrences)\nLIMIT 25",
     ),
     "catalogue": (
         "the commonest subjects",
-        "SELECT ?subject (COUNT(*) AS ?items)\nWHERE { GRAPH <DATASET> { ?item dc:subject ?subject } }\nGROUP BY ?subject\nORDER BY DESC(?items)\nLIMIT 25",
+        (
+            "SELECT ?subject (COUNT(*) AS ?items)\nWHERE { GRAPH <DATASET> { ?item dc:subject ?subject } }\n"
+            "GROUP BY ?subject\nORDER BY DESC(?items)\nLIMIT 25"
+        ),
     ),
 }
 MOST_EXAMPLES = 12

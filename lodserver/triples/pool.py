@@ -121,12 +121,18 @@ class _Worker:
                 if time.monotonic() > deadline:
                     raise QueryError(
                         504,
-                        f"The query passed the time limit of {settings.sparql_timeout:g} seconds. Narrow it, or download a dump.",
+                        (
+                            f"The query passed the time limit of {settings.sparql_timeout:g} seconds. Narrow it, "
+                            "or download a dump."
+                        ),
                     )
                 if self.megabytes() > settings.sparql_memory_mb:
                     raise QueryError(
                         413,
-                        f"The query passed the memory limit of {settings.sparql_memory_mb} MB. Narrow it, or download a dump.",
+                        (
+                            f"The query passed the memory limit of {settings.sparql_memory_mb} MB. Narrow it, "
+                            "or download a dump."
+                        ),
                     )
         status, syntax, size = json.loads(stdout.readline() or "[0, 0, 1]")
         if len(body := stdout.read(size)) < size:

@@ -49,7 +49,7 @@ def browse(visit: Visit, name: str, language: str = "", letter: str = "", page: 
         raise MissingError(f"No label of {name} is filed under “{letter}”.")
     if number > 1 and not found:
         raise MissingError(f"There is no page {number}.")
-    context = {
+    context: dict[str, Any] = {
         "letter": letter,
         "letters": letters,
         "number": number,

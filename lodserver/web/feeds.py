@@ -9,8 +9,8 @@ from lxml.builder import ElementMaker
 from lodserver.documents import history
 from lodserver.documents.document import MissingError
 from lodserver.registry import records
-from lodserver.registry.datasets import stamp
-from lodserver.registry.records import Change
+from lodserver.registry.datasets import Release, stamp
+from lodserver.registry.records import Change, Stored, Version
 from lodserver.web.replies import Reply, content, xml_text
 from lodserver.web.visits import Visit, visiting
 
@@ -33,7 +33,7 @@ def feed(visit: Visit, name: str = "", start: str = "") -> Reply:
     if not (place := re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})|", start)):
         raise MissingError("There is no such page of the feed.")
     newest, skipped = (int(place[1]), int(place[2])) if start else (1 << 30, 0)
-    found = []
+    found: list[tuple[Release, int, Stored, Version]] = []
     for release in (each for each in releases if each.id <= newest):
         offset = skipped if release.id == newest else 0
         page = records.in_release(snapshot.connection, release.id, offset, ENTRIES + 1 - len(found))
@@ -42,7 +42,8 @@ def feed(visit: Visit, name: str = "", start: str = "") -> Reply:
             break
     stem, title = f"{name}/-/feed".lstrip("/"), dataset.record.label() if dataset else visit.settings.title
     links = {"self": f"{stem}/{start}.atom" if start else f"{stem}.atom", "first": f"{stem}.atom", "alternate": name}
-    links |= {"next": f"{stem}/{release.id}-{number}.atom" for release, number, _, _ in found[ENTRIES:]}
+    if len(found) > ENTRIES:
+        links["next"] = f"{stem}/{found[ENTRIES][0].id}-{found[ENTRIES][1]}.atom"
     root = _ATOM.feed(
         _ATOM.id(f"{snapshot.base_url}{stem}.atom"),
         _ATOM.title(xml_text(f"Changes to {title}")),
@@ -61,7 +62,8 @@ def feed(visit: Visit, name: str = "", start: str = "") -> Reply:
                 _ATOM.link(rel="describedby", type="text/turtle", href=f"{visit.root}{record.path}.ttl"),
                 *(_ATOM.category(term=word) for word in words),
                 _ATOM.summary(
-                    f"{', '.join(words).capitalize()} in release {release.number} of {snapshot.dataset_of(record).name}: {record.uri}"
+                    f"{', '.join(words).capitalize()} in release {release.number} of "
+                    f"{snapshot.dataset_of(record).name}: {record.uri}"
                 ),
             )
             root.append(entry)

@@ -113,7 +113,10 @@ def _checked_verb(visit: Visit) -> Callable[[Visit], list[Any]]:
     ):
         raise OaiError(
             "badArgument",
-            f"{arguments['verb']} needs {', '.join(required) or 'nothing'}, and may have {', '.join(optional) or 'nothing else'}, each once.",
+            (
+                f"{arguments['verb']} needs {', '.join(required) or 'nothing'}, "
+                f"and may have {', '.join(optional) or 'nothing else'}, each once."
+            ),
         )
     for name, pattern in (("metadataPrefix", _WORD), ("set", f"{_WORD}(:{_WORD})*")):
         if not re.fullmatch(pattern, arguments.get(name, "x")):

@@ -33,7 +33,7 @@ def metrics(visit: Visit) -> Reply:
     traffic, datasets = visit.service.traffic, visit.snapshot.catalogue.datasets.values()
     process = f'process="{os.getpid()}"'
     is_current = visit.service.site.store_is_current(visit.snapshot.connection, visit.snapshot.catalogue)
-    families = {
+    families: dict[str, tuple[str, str, dict[str, float]]] = {
         "requests_total": (
             "counter",
             "Answers given.",

@@ -7,13 +7,20 @@ from rdflib import DC, DCTERMS, URIRef
 from converters.dublin_core import erc
 from tests.support.publisher import texts
 
-LONG = "erc:\n# A comment\nwho: , van Tern, Bea\nwhat: Dunes %! and\n  tides\nwhen: 20010621\nwhere: http://example.org/book%{\n  ?id = 7\n%}\n"
+LONG = (
+    "erc:\n# A comment\nwho: , van Tern, Bea\nwhat: Dunes %! and\n  tides\nwhen: 20010621\nwhere: "
+    "http://example.org/book%{\n  ?id = 7\n%}\n"
+)
 COMPACT = "erc: Bea van Tern | Dunes %! and tides\n  | 20010621 | http://example.org/book?id=7\n"
 
 
 def test_long_and_compact_records_agree(convert):
     graph = convert(LONG)
-    assert texts(graph, URIRef("http://example.org/book?id=7"), DC.creator | DCTERMS.title | DCTERMS.date) == {"Bea van Tern", "Dunes | and tides", "2001-06-21"}
+    assert texts(graph, URIRef("http://example.org/book?id=7"), DC.creator | DCTERMS.title | DCTERMS.date) == {
+        "Bea van Tern",
+        "Dunes | and tides",
+        "2001-06-21",
+    }
     assert set(graph) == set(convert(COMPACT))
 
 

@@ -38,7 +38,14 @@ def test_any_key_gives_a_valid_id_that_is_its_own_id(key):
 
 
 @pytest.mark.parametrize(
-    ("typed", "normal"), [("n78-890351", "n78890351"), ("n78-89035", "n78089035"), ("n 78890351 ", "n78890351"), ("85-2 ", "85000002"), ("75-425165//r75", "75425165")]
+    ("typed", "normal"),
+    [
+        ("n78-890351", "n78890351"),
+        ("n78-89035", "n78089035"),
+        ("n 78890351 ", "n78890351"),
+        ("85-2 ", "85000002"),
+        ("75-425165//r75", "75425165"),
+    ],
 )
 def test_lccns_are_normalised_as_the_library_of_congress_says(typed, normal):
     assert numbers.lccn(typed) == normal
@@ -46,7 +53,13 @@ def test_lccns_are_normalised_as_the_library_of_congress_says(typed, normal):
 
 def test_records_that_claim_one_id_together_each_get_a_suffix_whatever_their_order(convert):
     rows = ["NCU1,a,Quercus alba", "NCU1,b,Acer rubrum", "NCU2,c,Pinus taeda"]
-    ids = [{key: record.key for key, record in convert.records("\n".join(["catalogNumber,occurrenceID,scientificName", *order])).items()} for order in (rows, rows[::-1])]
+    ids = [
+        {
+            key: record.key
+            for key, record in convert.records("\n".join(["catalogNumber,occurrenceID,scientificName", *order])).items()
+        }
+        for order in (rows, rows[::-1])
+    ]
     assert ids[0] == ids[1]
     assert sorted(re.sub("-[0-9a-f]{6}$", "-suffix", each) for each in ids[0]) == ["ncu1-suffix", "ncu1-suffix", "ncu2"]
 
@@ -64,5 +77,8 @@ def test_identical_repeats_collapse_and_different_ones_are_rejected_by_place(con
 
 
 def test_the_later_state_of_a_marc_record_wins(convert):
-    states = [marc("001 a1", f"005 {stamp}", f"150 $a{text}") for stamp, text in (("20240101000000.0", "New"), ("20200101000000.0", "Old"))]
+    states = [
+        marc("001 a1", f"005 {stamp}", f"150 $a{text}")
+        for stamp, text in (("20240101000000.0", "New"), ("20200101000000.0", "Old"))
+    ]
     assert '"New"@en' in convert.records(marcxml(*states))["a1"].ntriples()

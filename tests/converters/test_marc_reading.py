@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 
 import pymarc
 import pytest
@@ -8,7 +9,11 @@ from rdflib import SKOS, Literal
 import converters
 from tests.support.samples import book, heading, marc, marcxml, zipped
 
-RECORDS = [heading("sh1", "Théâtre", "450 $aStage & <screen>"), heading("sh2", "Opera", "550 $wg$aThéâtre"), heading("sh3", "Ballet")]
+RECORDS = [
+    heading("sh1", "Théâtre", "450 $aStage & <screen>"),
+    heading("sh2", "Opera", "550 $wg$aThéâtre"),
+    heading("sh3", "Ballet"),
+]
 XML, BINARY = marcxml(*RECORDS), b"".join(record.as_marc() for record in RECORDS)
 BARE = [pymarc.record_to_xml(record).decode() for record in RECORDS]
 MARC8 = b"".join(record.as_marc().replace("é".encode(), b"\xe2e").replace("â".encode(), b"\xe3a") for record in RECORDS)
@@ -16,16 +21,25 @@ MRK = "\n".join(map(str, RECORDS))
 
 
 def prefixed(text, prefix, namespace):
-    return text.replace("</", f"</{prefix}:").replace("><", f"><{prefix}:").replace(f"<{prefix}:/", "</").replace("<record>", f'<{prefix}:record xmlns:{prefix}="{namespace}">')
+    return (
+        text.replace("</", f"</{prefix}:")
+        .replace("><", f"><{prefix}:")
+        .replace(f"<{prefix}:/", "</")
+        .replace("<record>", f'<{prefix}:record xmlns:{prefix}="{namespace}">')
+    )
 
 
 FORMS = {
     "no namespace": "<collection>\n" + "".join(BARE) + "</collection>",
-    "MarcXchange with a prefix": "<c>\n" + "\n".join(prefixed(each, "mx", "info:lc/xmlns/marcxchange-v1") for each in BARE) + "</c>",
+    "MarcXchange with a prefix": "<c>\n"
+    + "\n".join(prefixed(each, "mx", "info:lc/xmlns/marcxchange-v1") for each in BARE)
+    + "</c>",
     "OAI-PMH": '<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/">\n'
     + "".join(f"<record><header/><metadata>{each}</metadata></record>" for each in BARE)
     + "</OAI-PMH>",
-    "with a commented-out record": XML.replace(b"</collection>", b"<!-- " + pymarc.record_to_xml(heading("sh9", "No")) + b" --></collection>"),
+    "with a commented-out record": XML.replace(
+        b"</collection>", b"<!-- " + pymarc.record_to_xml(heading("sh9", "No")) + b" --></collection>"
+    ),
     "UTF-16": XML.decode().replace("&#233;", "é").encode("utf-16"),
     "Latin-1": XML.decode().replace("&#233;", "é").replace('"1.0"', '"1.0" encoding="ISO-8859-1"').encode("latin-1"),
     "ISO 2709": BINARY,
@@ -67,7 +81,16 @@ def test_a_damaged_record_costs_only_itself(convert, source):
     assert rejected.place.position.startswith(("record 2", "line 6"))
 
 
-@pytest.mark.parametrize("source", [XML[:-60], XML[: XML.rindex(b"</collection>")], BINARY[:-9], gzip.compress(XML)[:-9], zipped({"a.xml": XML})[:-30]])
+@pytest.mark.parametrize(
+    "source",
+    [
+        XML[:-60],
+        XML[: XML.rindex(b"</collection>")],
+        BINARY[:-9],
+        gzip.compress(XML)[:-9],
+        zipped({"a.xml": XML})[:-30],
+    ],
+)
 def test_a_file_that_is_cut_short_is_refused_whole(convert, source):
     assert "again" in convert.error(source)
 
@@ -91,11 +114,15 @@ def test_several_processes_give_the_same_triples_as_one(convert):
 
 
 def test_every_real_marc_file_has_every_record_accounted_for(convert, corpus):
-    files = [file for file in sorted((corpus / "marc").rglob("*.*")) if file.suffix not in (".md", ".ttl") and "rdf" not in file.name]
+    files = [
+        file
+        for file in sorted((corpus / "marc").rglob("*.*"))
+        if file.suffix not in (".md", ".ttl") and "rdf" not in file.name
+    ]
     assert len(files) > 80
     for file in files:
         data = file.read_bytes()
-        expected = data.count(b"\x1d") or data.count(b"leader>") // 2
+        expected = data.count(b"\x1d") or len(re.findall(rb"</(\w+:)?leader>", data))
         assert len(convert.records(file)) + convert.report.skipped.total() == expected, file
         assert not convert.report.rejections, file
 
@@ -109,5 +136,7 @@ def test_every_real_marc_file_has_every_record_accounted_for(convert, corpus):
     ],
 )
 def test_real_records_in_two_forms_agree(convert, corpus, pair):
-    one, other = ({key: set(record.triples) for key, record in convert.records(corpus / "marc" / name).items()} for name in pair)
+    one, other = (
+        {key: set(record.triples) for key, record in convert.records(corpus / "marc" / name).items()} for name in pair
+    )
     assert one == other

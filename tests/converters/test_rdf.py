@@ -13,7 +13,8 @@ from tests.support.samples import concepts, turtle, zipped
 
 V = rdflib.Namespace("http://example.org/v/")
 SOURCE = turtle(
-    """:a a skos:Concept ; skos:prefLabel "Été"@fr, "Summer"@en-GB ; :size "036.10"^^xsd:decimal ; skos:note [ :by "me" ], [ :by "me" ] .
+    """:a a skos:Concept ; skos:prefLabel "Été"@fr, "Summer"@en-GB ; :size "036.10"^^xsd:decimal ;
+    skos:note [ :by "me" ], [ :by "me" ] .
     :b a skos:Concept ; skos:broader :a ; dcterms:creator <http://people.example/p> .
     <http://people.example/p> :name "P" . <http://elsewhere.example/x> :name "cited by nobody" ."""
 )
@@ -25,7 +26,9 @@ def literals_as_written(monkeypatch):
 
 
 @pytest.mark.parametrize("syntax", ["turtle", "xml", "pretty-xml", "nt", "json-ld", "n3", "trig"])
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda data: zipped({"v": data}), lambda data: data.decode().encode("utf-16")])
+@pytest.mark.parametrize(
+    "pack", [bytes, gzip.compress, lambda data: zipped({"v": data}), lambda data: data.decode().encode("utf-16")]
+)
 def test_any_syntax_gives_the_same_records_whatever_its_blank_node_labels(convert, syntax, pack):
     expected = set(convert(SOURCE))
     assert (V.a, V.size, Literal("036.10", datatype=rdflib.XSD.decimal)) in expected
@@ -42,7 +45,9 @@ def test_what_a_source_leaves_implied_is_stated(convert):
 
 def test_each_concept_of_a_hash_namespace_is_a_record_but_a_lone_fragment_is_a_part(convert):
     assert list(convert.records(concepts("N1", "N2", namespace="http://example.org/v#"))) == ["N1", "N2"]
-    assert list(convert.records(turtle("<http://example.org/v/a#c> a skos:Concept . <http://example.org/v/a#d> :p 1 ."))) == ["a"]
+    assert list(
+        convert.records(turtle("<http://example.org/v/a#c> a skos:Concept . <http://example.org/v/a#d> :p 1 ."))
+    ) == ["a"]
 
 
 def test_a_bad_uri_costs_its_own_record(convert):
@@ -68,10 +73,15 @@ def test_internal_entities_work_and_xml_literals_keep_their_text(convert):
 
 
 def test_no_source_reads_another_file_or_reaches_the_network(convert):
-    secret, concept = convert.file("secret"), '<s:Concept rdf:about="http://example.org/v/a"><s:note>&e;</s:note></s:Concept>'
+    secret, concept = (
+        convert.file("secret"),
+        '<s:Concept rdf:about="http://example.org/v/a"><s:note>&e;</s:note></s:Concept>',
+    )
     with servers.mock(lambda *_: (200, {}, b"{}")) as host:
         for target in (secret.as_uri(), host.url):
-            assert "Entity 'e' not defined" in convert.error(f'<!DOCTYPE rdf:RDF [<!ENTITY e SYSTEM "{target}">]>' + RDFXML.format(concept))
+            assert "Entity 'e' not defined" in convert.error(
+                f'<!DOCTYPE rdf:RDF [<!ENTITY e SYSTEM "{target}">]>' + RDFXML.format(concept)
+            )
         assert host.url in convert.error(json.dumps({"@context": host.url, "@id": "http://example.org/v/a"}, indent=1))
         assert not host.requests
 
@@ -79,26 +89,50 @@ def test_no_source_reads_another_file_or_reaches_the_network(convert):
 def test_a_common_json_ld_context_is_bundled_and_undefined_keys_are_reported(convert):
     graph = convert(json.dumps({"@context": "https://schema.org", "@id": str(V.a), "name": "A"}, indent=1))
     assert (V.a, URIRef("http://schema.org/name"), Literal("A")) in graph
-    convert(json.dumps({"@context": {"name": "http://schema.org/name"}, "@id": str(V.a), "name": "A", "colour": "red"}, indent=1))
+    convert(
+        json.dumps(
+            {"@context": {"name": "http://schema.org/name"}, "@id": str(V.a), "name": "A", "colour": "red"}, indent=1
+        )
+    )
     assert "does not define colour" in convert.said
 
 
 def test_what_grows_without_bound_is_refused(convert):
     laughs = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 10))
-    assert "well-formed" in convert.error(f'<!DOCTYPE rdf:RDF [<!ENTITY e0 "ha">{laughs}]>' + RDFXML.format("<s:Concept><s:note>&e9;</s:note></s:Concept>"))
-    assert "expands to over" in convert.error(gzip.compress(gzip.compress(b"@prefix : <http://example.org/> .\n" + b"#\n" * 40_000_000, 1)))
+    assert "well-formed" in convert.error(
+        f'<!DOCTYPE rdf:RDF [<!ENTITY e0 "ha">{laughs}]>'
+        + RDFXML.format("<s:Concept><s:note>&e9;</s:note></s:Concept>")
+    )
+    assert "expands to over" in convert.error(
+        gzip.compress(gzip.compress(b"@prefix : <http://example.org/> .\n" + b"#\n" * 40_000_000, 1))
+    )
     assert "nested" in convert.error(gzip.compress(gzip.compress(gzip.compress(gzip.compress(SOURCE.encode())))))
-    assert "nested too deeply" in convert.error('{"@id": "http://example.org/a",\n"http://example.org/p": ' + "[" * 5000 + "]" * 5000 + "}")
+    assert "nested too deeply" in convert.error(
+        '{"@id": "http://example.org/a",\n"http://example.org/p": ' + "[" * 5000 + "]" * 5000 + "}"
+    )
 
 
 @pytest.mark.parametrize("syntax", ["ttl", "nt", "rdf", "jsonld"])
 def test_the_convert_command_writes_the_python_api_s_graph(convert, syntax):
     source = convert.file(concepts(*(f"c{n}" for n in range(1500)), x='skos:note [ :by "a\\rb" ]'))
-    written = run("convert", source, "--base-url", "https://id.example.org/d/", "--to", syntax, "--workers", 1).stdout_bytes
+    written = run(
+        "convert", source, "--base-url", "https://id.example.org/d/", "--to", syntax, "--workers", 1
+    ).stdout_bytes
     assert isomorphic(parse(written, syntax), convert(source))
 
 
-@pytest.mark.parametrize("name", ["doremus/genre-iaml.ttl", "doremus/genres_iaml_diabolo.ttl", "euroscivoc/EuroSciVoc.ttl", "ics/isc2020.ttl", "nwbib/nwbib.ttl", "silknow/thesaurus.ttl", "uat/UAT-5.1.0.rdf"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "doremus/genre-iaml.ttl",
+        "doremus/genres_iaml_diabolo.ttl",
+        "euroscivoc/EuroSciVoc.ttl",
+        "ics/isc2020.ttl",
+        "nwbib/nwbib.ttl",
+        "silknow/thesaurus.ttl",
+        "uat/UAT-5.1.0.rdf",
+    ],
+)
 def test_no_triple_of_a_real_vocabulary_is_lost_or_rewritten(convert, corpus, name):
     def comparable(graph):
         nameless = [[None if isinstance(term, rdflib.BNode) else term for term in triple] for triple in graph]

@@ -19,7 +19,10 @@ def part(element, kind, file, *terms):
     fields = "".join(f'<field index="{index}" term="{TERMS}{term}"/>' for index, term in enumerate(terms, 1))
     key = "id" if element == "core" else "coreid"
     form = 'fieldsTerminatedBy="," linesTerminatedBy="\\r\\n" ignoreHeaderLines="1"'
-    return f'<{element} rowType="{TERMS}{kind}" {form}><files><location>{file}</location></files><{key} index="0"/>{fields}</{element}>'
+    return (
+        f'<{element} rowType="{TERMS}{kind}" {form}><files><location>{file}</location></files><{key} '
+        f'index="0"/>{fields}</{element}>'
+    )
 
 
 def archive(*parts, **files):
@@ -27,8 +30,13 @@ def archive(*parts, **files):
     return zipped({"meta.xml": meta} | {name.replace("_", "."): text for name, text in files.items()})
 
 
-CORE = part("core", "Occurrence", "o.csv", "catalogNumber", "basisOfRecord", "scientificName", "identifiedBy", "locality")
-OCCURRENCES = "id,catalogNumber,basisOfRecord,scientificName,identifiedBy,locality\n7,NCU1,PRESERVED_SPECIMEN,Quercus alba,Tern,Hill\n8,NCU2,HumanObservation,Acer,,\n"
+CORE = part(
+    "core", "Occurrence", "o.csv", "catalogNumber", "basisOfRecord", "scientificName", "identifiedBy", "locality"
+)
+OCCURRENCES = (
+    "id,catalogNumber,basisOfRecord,scientificName,identifiedBy,locality\n"
+    "7,NCU1,PRESERVED_SPECIMEN,Quercus alba,Tern,Hill\n8,NCU2,HumanObservation,Acer,,\n"
+)
 
 
 def test_an_archive_gives_the_guide_s_linked_things(convert):
@@ -47,13 +55,25 @@ def test_an_archive_gives_the_guide_s_linked_things(convert):
     specimen, organism = convert.uri("ncu1"), convert.uri("ncu1#ind")
     assert graph.value(specimen, DSW.evidenceFor / DSW.atEvent / DSW.locatedAt) == convert.uri("ncu1#loc")
     assert graph.value(specimen, DSW.derivedFrom) == graph.value(convert.uri("ncu1#occ"), DSW.occurrenceOf) == organism
-    assert sorted(str(graph.value(each, DWC.scientificName)) for each in graph.subjects(DSW.identifies, organism)) == ["Quercus alba", "Quercus rubra"]
-    assert set(graph.objects(convert.uri("ncu1#img"), AC.hasServiceAccessPoint)) == {convert.uri("ncu1#tn"), convert.uri("ncu1#bq")}
-    preview = [str(graph.value(specimen, each)) for each in (DCTERMS.title, DWC.scientificName, DWC.previousIdentifications, DWC.basisOfRecord)]
+    assert sorted(str(graph.value(each, DWC.scientificName)) for each in graph.subjects(DSW.identifies, organism)) == [
+        "Quercus alba",
+        "Quercus rubra",
+    ]
+    assert set(graph.objects(convert.uri("ncu1#img"), AC.hasServiceAccessPoint)) == {
+        convert.uri("ncu1#tn"),
+        convert.uri("ncu1#bq"),
+    }
+    preview = [
+        str(graph.value(specimen, each))
+        for each in (DCTERMS.title, DWC.scientificName, DWC.previousIdentifications, DWC.basisOfRecord)
+    ]
     assert preview == ["Quercus alba (NCU1)", "Quercus alba", "Quercus rubra", "PreservedSpecimen"]
     assert graph.value(specimen, DWC.associatedMedia) == URIRef("http://images.example/1.jpg")
     assert set(graph.objects(convert.uri("ncu2"), RDF.type)) == {DWC.HumanObservation}
-    assert texts(graph, URIRef("https://id.example.org/d"), DCTERMS.title | DCTERMS.license) == {"Shore Herbarium", "http://example.org/cc0"}
+    assert texts(graph, URIRef("https://id.example.org/d"), DCTERMS.title | DCTERMS.license) == {
+        "Shore Herbarium",
+        "http://example.org/cc0",
+    }
     assert "../absent.csv is not in the archive" in convert.said
     assert "line 4: no record has the coreid “99”" in convert.said
 
@@ -80,8 +100,17 @@ def test_one_catalogue_number_in_two_institutions_is_two_records(convert):
 
 
 def test_duplicates_and_images_of_one_plant_share_an_organism(convert):
-    specimens = [["catalogNumber", "recordedBy", "recordNumber", "eventDate", "organismID"], *(["a" + n, "Tern", "5", "1990"] for n in "12"), ["b", "Tern", "", "", "tree-9"]]
-    graph = convert(workbook(specimens=specimens, images=[["identifier", "organismID", "url"], ["p1", "tree-9", "http://images.example/p1.jpg"]]))
+    specimens = [
+        ["catalogNumber", "recordedBy", "recordNumber", "eventDate", "organismID"],
+        *(["a" + n, "Tern", "5", "1990"] for n in "12"),
+        ["b", "Tern", "", "", "tree-9"],
+    ]
+    graph = convert(
+        workbook(
+            specimens=specimens,
+            images=[["identifier", "organismID", "url"], ["p1", "tree-9", "http://images.example/p1.jpg"]],
+        )
+    )
     shared = {name: graph.value(convert.uri(name + "#ind"), OWL.sameAs) for name in ("a1", "a2", "b", "image/p1")}
     assert shared["a1"] == shared["a2"] != shared["b"] == shared["image/p1"] == convert.uri("organism/tree-9")
     assert (shared["a1"], RDF.type, DWC.Organism) in graph
@@ -89,16 +118,36 @@ def test_duplicates_and_images_of_one_plant_share_an_organism(convert):
 
 
 def test_a_written_mapping_can_be_edited_to_join_columns_and_look_them_up(convert, tmp_path):
-    sheet, people = convert.file("No,Y,M,Who,Genus,Sp\n1,1991,5,t,Acer,rubrum\n", "sheet.csv"), convert.file("code,full\nt,B. Tern\n", "people.csv")
+    sheet, people = (
+        convert.file("No,Y,M,Who,Genus,Sp\n1,1991,5,t,Acer,rubrum\n", "sheet.csv"),
+        convert.file("code,full\nt,B. Tern\n", "people.csv"),
+    )
     convert.error(sheet, write_mapping=tmp_path / "map.toml")
     written = (tmp_path / "map.toml").read_text()
-    assert tomllib.loads(written)["tables"]["sheet"]["columns"] == {"No": "", "Y": "", "M": "", "Who": "", "Genus": "genus", "Sp": ""}
-    edited = written.replace('No = ""', 'No = "catalogNumber"') + 'eventDate = "{Y}-{M}"\nscientificName = "{Genus} {Sp}"\ninstitutionCode = "ESH"\n'
-    edited += '[[tables.sheet.lookups]]\ncolumn = "Who"\ntable = "people"\nkey = "code"\ncolumns = { full = "recordedBy" }\n'
+    assert tomllib.loads(written)["tables"]["sheet"]["columns"] == {
+        "No": "",
+        "Y": "",
+        "M": "",
+        "Who": "",
+        "Genus": "genus",
+        "Sp": "",
+    }
+    edited = (
+        written.replace('No = ""', 'No = "catalogNumber"')
+        + 'eventDate = "{Y}-{M}"\nscientificName = "{Genus} {Sp}"\ninstitutionCode = "ESH"\n'
+    )
+    edited += (
+        '[[tables.sheet.lookups]]\ncolumn = "Who"\ntable = "people"\nkey = "code"\ncolumns = { full = "recordedBy" }\n'
+    )
     graph = convert(sheet, people, mapping=convert.file(edited))
-    read = [str(graph.value(convert.uri("1"), DWC[term])) for term in ("eventDate", "scientificName", "institutionCode", "recordedBy")]
+    read = [
+        str(graph.value(convert.uri("1"), DWC[term]))
+        for term in ("eventDate", "scientificName", "institutionCode", "recordedBy")
+    ]
     assert read == ["1991-05", "Acer rubrum", "ESH", "B. Tern"]
-    assert "Did you mean catalogNumber?" in convert.error(sheet, people, mapping=convert.file(edited.replace("catalogNumber", "catalogNumbr")))
+    assert "Did you mean catalogNumber?" in convert.error(
+        sheet, people, mapping=convert.file(edited.replace("catalogNumber", "catalogNumbr"))
+    )
 
 
 @pytest.mark.parametrize(
@@ -152,20 +201,30 @@ def test_boon_s_uris_do_not_depend_on_the_order_of_its_rows(convert, corpus):
     with zipfile.ZipFile(source) as original:
         header, *rows = csv.reader(io.TextIOWrapper(original.open("occurrences.csv"), "utf-8", newline=""))
     csv.writer(reordered := io.StringIO()).writerows([header, *rows[::-1]])
-    first, second = ({key: record.key for key, record in convert.records(each, workers=2).items()} for each in (source, reordered.getvalue()))
+    first, second = (
+        {key: record.key for key, record in convert.records(each, workers=2).items()}
+        for each in (source, reordered.getvalue())
+    )
     assert len(first) == 17_902
     assert first == second
 
 
 def test_the_documented_mapping_gives_bioimages_own_organisms_and_determinations(convert, corpus):
     folder, guide = corpus / "specimens/bioimages", Path(__file__).parents[2] / "docs/examples/bioimages.toml"
-    tables = [folder / f"{name}.csv" for name in ("organisms", "determinations", "names", "agents", "sensu", "images-small")]
+    tables = [
+        folder / f"{name}.csv" for name in ("organisms", "determinations", "names", "agents", "sensu", "images-small")
+    ]
     graph = convert(*tables, mapping=guide)
     with zipfile.ZipFile(folder / "bioimages-rdf.zip") as published:
         [name] = [each for each in published.namelist() if each.endswith("organisms.rdf")]
         quads = list(pyoxigraph.parse(published.read(name), pyoxigraph.RdfFormat.RDF_XML, lenient=True))
-    theirs = {kind: {quad.subject.value for quad in quads if str(quad.object) == f"<{TERMS}{kind}>"} for kind in ("Organism", "Identification")}
-    assert {str(each) for organism, each in graph.subject_objects(OWL.sameAs) if "#" not in organism} == theirs["Organism"]
+    theirs = {
+        kind: {quad.subject.value for quad in quads if str(quad.object) == f"<{TERMS}{kind}>"}
+        for kind in ("Organism", "Identification")
+    }
+    assert {str(each) for organism, each in graph.subject_objects(OWL.sameAs) if "#" not in organism} == theirs[
+        "Organism"
+    ]
     assert len(set(graph.subjects(RDF.type, DWC.Identification))) == len(theirs["Identification"]) == 3595
     assert len(theirs["Organism"]) == 3557
     assert len(set(graph.subjects(RDF.type, DCMITYPE.StillImage))) == 35

@@ -6,19 +6,32 @@ from rdflib import DCTERMS, RDF, SKOS, Literal, URIRef
 from tests.support.publisher import ASN, GEMQ, SCHEMA, parse, texts
 from tests.support.samples import turtle
 
-HOSTS = ("http://asn.jesandco.org/resources/", "http://purl.org/ASN/resources/", "http://asn.desire2learn.com/resources/")
+HOSTS = (
+    "http://asn.jesandco.org/resources/",
+    "http://purl.org/ASN/resources/",
+    "http://asn.desire2learn.com/resources/",
+)
 TEXTS = """:D1 a asn:StandardDocument ; dcterms:title "Shore science"@en .
 :S9 a asn:Statement ; dcterms:description "Tides"@en ; asn:statementNotation "SH.1" .
 :S7 a asn:Statement ; dcterms:description "Find 10<sup>2</sup> if a<b and b>c &amp; <i>more</i>"@en .
 :S8 a asn:Statement ; dcterms:description '''Measure
       the tide'''@en ."""
-DOWNWARD, UPWARD = ":D1 gemq:hasChild :S9 . :S9 gemq:hasChild :S7, :S8 .", ":S9 gemq:isChildOf :D1 . :S7 gemq:isChildOf :S9 . :S8 gemq:isChildOf :S9 ."
+DOWNWARD, UPWARD = (
+    ":D1 gemq:hasChild :S9 . :S9 gemq:hasChild :S7, :S8 .",
+    ":S9 gemq:isChildOf :D1 . :S7 gemq:isChildOf :S9 . :S8 gemq:isChildOf :S9 .",
+)
 
 
 def tree(graph):
     """Each node's parents and its place among its siblings, by id."""
     nodes = {*graph.subjects(RDF.type, ASN.Statement)}
-    return {node.split("/")[-1]: ({each.split("/")[-1] for each in graph.objects(node, GEMQ.isChildOf)}, graph.value(node, SCHEMA.position).value) for node in nodes}
+    return {
+        node.split("/")[-1]: (
+            {each.split("/")[-1] for each in graph.objects(node, GEMQ.isChildOf)},
+            graph.value(node, SCHEMA.position).value,
+        )
+        for node in nodes
+    }
 
 
 @pytest.mark.parametrize("host", HOSTS)
@@ -27,7 +40,12 @@ def test_asn_statements_are_an_ordered_tree_in_asn_s_terms_and_in_skos(convert, 
     graph = convert(turtle(TEXTS + links, host))
     assert tree(graph) == {"S9": ({"D1"}, 1), "S7": ({"S9"}, 1), "S8": ({"S9"}, 2)}
     top, child, document = map(convert.uri, ("S9", "S8", "D1"))
-    stated = {(top, SKOS.narrower, child), (top, GEMQ.hasChild, child), (child, SKOS.inScheme, document), (document, SKOS.hasTopConcept, top)}
+    stated = {
+        (top, SKOS.narrower, child),
+        (top, GEMQ.hasChild, child),
+        (child, SKOS.inScheme, document),
+        (document, SKOS.hasTopConcept, top),
+    }
     assert stated | {(top, SKOS.notation, Literal("SH.1")), (top, SKOS.exactMatch, URIRef(host + "S9"))} <= set(graph)
     assert texts(graph, child, SKOS.prefLabel) == {"Measure the tide"}
     assert texts(graph, convert.uri("S7"), SKOS.prefLabel) == {"Find 10² if a<b and b>c & more"}
@@ -36,29 +54,50 @@ def test_asn_statements_are_an_ordered_tree_in_asn_s_terms_and_in_skos(convert, 
 def test_rdf_json_gives_the_same_triples_as_turtle(convert):
     source, talis = turtle(TEXTS + DOWNWARD, HOSTS[0]), {}
     for subject, predicate, value in sorted(parse(source, "ttl")):
-        term = {"type": "uri", "value": value} if isinstance(value, URIRef) else {"type": "literal", "value": value, "lang": value.language}
+        term = (
+            {"type": "uri", "value": value}
+            if isinstance(value, URIRef)
+            else {"type": "literal", "value": value, "lang": value.language}
+        )
         talis.setdefault(subject, {}).setdefault(predicate, []).append(term)
     assert set(convert(json.dumps(talis, indent=1))) == set(convert(source))
 
 
 def test_a_case_package_keeps_its_order_its_associations_and_their_groups(convert):
     def association(kind, origin, destination, **more):
-        return {"associationType": kind, "originNodeURI": {"identifier": origin}, "destinationNodeURI": destination, **more}
+        return {
+            "associationType": kind,
+            "originNodeURI": {"identifier": origin},
+            "destinationNodeURI": destination,
+            **more,
+        }
 
     package = {
         "CFDocument": {"identifier": "doc", "title": "Shore", "language": "en"},
-        "CFItems": [{"identifier": name, "fullStatement": name.upper(), "educationLevel": ["KG", "01"]} for name in "ab"] + [{"identifier": "c"}],
+        "CFItems": [
+            {"identifier": name, "fullStatement": name.upper(), "educationLevel": ["KG", "01"]} for name in "ab"
+        ]
+        + [{"identifier": "c"}],
         "CFAssociations": [
             association("isChildOf", "a", {"identifier": "doc"}, sequenceNumber=20),
             association("isChildOf", "b", {"identifier": "doc"}, sequenceNumber=3),
-            association("precedes", "b", {"identifier": "a"}, CFAssociationGroupingURI={"title": "Pathway", "uri": "http://example.org/g"}),
+            association(
+                "precedes",
+                "b",
+                {"identifier": "a"},
+                CFAssociationGroupingURI={"title": "Pathway", "uri": "http://example.org/g"},
+            ),
             association("exactMatchOf", "a", {"identifier": "x", "uri": "http://example.org/x"}),
             association("ext:supports", "a", {"identifier": "b"}),
         ],
     }
     graph = convert(json.dumps(package, indent=1))
     assert tree(graph) == {"a": ({"doc"}, 2), "b": ({"doc"}, 1)}
-    assert {each.split("#")[-1] for one, other in ("ab", "ba") for each in graph.predicates(convert.uri(one), convert.uri(other))} == {"precedes", "supports"}
+    assert {
+        each.split("#")[-1]
+        for one, other in ("ab", "ba")
+        for each in graph.predicates(convert.uri(one), convert.uri(other))
+    } == {"precedes", "supports"}
     assert texts(graph, convert.uri("a"), SKOS.exactMatch) == {"http://example.org/x"}
     assert Literal("Pathway") in graph.objects()
     assert "CFItems 3 (c): an item needs" in convert.said
@@ -74,11 +113,23 @@ def test_a_case_package_keeps_its_order_its_associations_and_their_groups(conver
 )
 def test_a_sheet_gives_its_hierarchy_by_parents_codes_or_levels(convert, sheet):
     graph = convert(sheet, language="en")
-    assert set(graph.subject_objects(SKOS.broader)) == {(convert.uri("1.1"), convert.uri("1")), (convert.uri("1.2"), convert.uri("1"))}
+    assert set(graph.subject_objects(SKOS.broader)) == {
+        (convert.uri("1.1"), convert.uri("1")),
+        (convert.uri("1.2"), convert.uri("1")),
+    }
     assert set(graph.objects(convert.uri("1.2"), SKOS.prefLabel)) == {Literal("Cliff", "en"), Literal("Kliff", "de")}
 
 
-@pytest.mark.parametrize(("typed", "grades"), [("K-2", {"K", "1", "2"}), ('"4,6"', {"4", "6"}), ("Grades 11 to 12", {"11", "12"}), ("3rd", {"3"}), ("Adult", {"Adult"})])
+@pytest.mark.parametrize(
+    ("typed", "grades"),
+    [
+        ("K-2", {"K", "1", "2"}),
+        ('"4,6"', {"4", "6"}),
+        ("Grades 11 to 12", {"11", "12"}),
+        ("3rd", {"3"}),
+        ("Adult", {"Adult"}),
+    ],
+)
 def test_grades_become_education_levels(convert, typed, grades):
     graph = convert(f"code,statement,grade\nA,Count,{typed}\n")
     assert {each.split("/")[-1] for each in graph.objects(convert.uri("A"), DCTERMS.educationLevel)} == grades
@@ -105,13 +156,23 @@ def test_every_statement_of_a_real_source_has_a_label_and_a_place(convert, corpu
     graph = convert(corpus / "standards" / name)
     found = set(graph.subjects(RDF.type, ASN.Statement))
     assert len(found) == len(tree(graph)) == statements
-    assert all(graph.value(each, SKOS.prefLabel) and graph.value(each, SKOS.broader | SKOS.topConceptOf) for each in found)
-    assert not [label for label in graph.objects(None, SKOS.prefLabel) if "<sup>" in label or "<br" in label or "</" in label]
+    assert all(
+        graph.value(each, SKOS.prefLabel) and graph.value(each, SKOS.broader | SKOS.topConceptOf) for each in found
+    )
+    assert not [
+        label for label in graph.objects(None, SKOS.prefLabel) if "<sup>" in label or "<br" in label or "</" in label
+    ]
 
 
 def test_three_exports_of_common_core_have_the_same_ids_and_parents(convert, corpus):
-    names = ("asn/rdfjson/D10003FB_ccss-math.json", "asn/manifest/D10003FB_manifest.json", "case/ccss-math.pre-1.0.json")
-    first, *others = ({key: parents for key, (parents, _) in tree(convert(corpus / "standards" / name)).items()} for name in names)
+    names = (
+        "asn/rdfjson/D10003FB_ccss-math.json",
+        "asn/manifest/D10003FB_manifest.json",
+        "case/ccss-math.pre-1.0.json",
+    )
+    first, *others = (
+        {key: parents for key, (parents, _) in tree(convert(corpus / "standards" / name)).items()} for name in names
+    )
     assert len(first) == 703
     assert others == [first, first]
 
@@ -125,4 +186,6 @@ def test_the_order_of_a_real_file_s_children_is_kept(convert, corpus):
 
 
 def test_a_file_of_another_format_is_refused_clearly(convert, corpus):
-    assert "it is XML of an unknown kind. lodserver reads" in convert.error(corpus / "standards/other/ccss-math.official-sif.xml")
+    assert "it is XML of an unknown kind. lodserver reads" in convert.error(
+        corpus / "standards/other/ccss-math.official-sif.xml"
+    )

@@ -16,7 +16,10 @@ ROWS = [
 
 
 def delimited(delimiter=",", end="\n", rows=ROWS):
-    quoted = [['"' + cell.replace('"', '""') + '"' if delimiter in cell or '"' in cell else cell for cell in row] for row in rows]
+    quoted = [
+        ['"' + cell.replace('"', '""') + '"' if delimiter in cell or '"' in cell else cell for cell in row]
+        for row in rows
+    ]
     return "".join(delimiter.join(row) + end for row in quoted)
 
 
@@ -37,7 +40,16 @@ def open_document():
 def formatted_numbers():
     import openpyxl
 
-    made = openpyxl.load_workbook(io.BytesIO(workbook(Sheet1=[ROWS[0], *([int(a), b, c, float(d), datetime.date.fromisoformat(e)] for a, b, c, d, e in ROWS[1:])])))
+    made = openpyxl.load_workbook(
+        io.BytesIO(
+            workbook(
+                Sheet1=[
+                    ROWS[0],
+                    *([int(a), b, c, float(d), datetime.date.fromisoformat(e)] for a, b, c, d, e in ROWS[1:]),
+                ]
+            )
+        )
+    )
     for cell in made.active["A"]:
         cell.number_format = "000000"
     made.save(buffer := io.BytesIO())
@@ -45,7 +57,10 @@ def formatted_numbers():
 
 
 AS_SAVED = {
-    **{name: lambda name=name: delimited().encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "mac-roman")},
+    **{
+        name: lambda name=name: delimited().encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "mac-roman")
+    },
     "tabs": lambda: delimited("\t"),
     "pipes": lambda: delimited("|"),
     "semicolons and decimal commas": lambda: delimited(";", "\r\n").replace("35.25", "35,25").replace("8.5", "8,5"),
@@ -53,7 +68,9 @@ AS_SAVED = {
     "bare CR": lambda: delimited(end="\r").encode(),
     "a title and empty rows": lambda: "Herbarium export, 2024\n,,,,\n" + delimited(end="\n\n") + ",,,,\n",
     "ragged rows": lambda: delimited().replace("eventDate", "eventDate,habitat").replace("05-27", "05-27,,,"),
-    "headings as people type them": lambda: delimited(rows=[["Cat. No.", " COLLECTOR ", "dwc:Locality", "Lat", "Event date"], *ROWS[1:]]),
+    "headings as people type them": lambda: delimited(
+        rows=[["Cat. No.", " COLLECTOR ", "dwc:Locality", "Lat", "Event date"], *ROWS[1:]]
+    ),
     "a control character": lambda: delimited().replace("José Mu", "José\x0bMu"),
     "spaces after commas": lambda: delimited(", ", rows=ROWS),
     "XLSX": lambda: workbook(Sheet1=[["A title"], [], *ROWS], Empty=[]),
@@ -78,12 +95,17 @@ def test_a_guessed_encoding_is_said_and_can_be_overruled(convert):
 
 
 def test_a_line_break_in_a_cell_is_one_record(convert):
-    assert texts(convert('catalogNumber,locality\r\n1,"Hill\r\nside"\r\n2,Dale\r\n'), None, DWC.locality) == {"Hill\nside", "Dale"}
+    assert texts(convert('catalogNumber,locality\r\n1,"Hill\r\nside"\r\n2,Dale\r\n'), None, DWC.locality) == {
+        "Hill\nside",
+        "Dale",
+    }
 
 
 @pytest.mark.parametrize("later", ["Dale", 'Tree 5"', '"Dale, east"'])
 def test_an_unbalanced_quote_costs_its_own_line_and_no_other(convert, later):
-    source = f'catalogNumber,locality,county,country,habitat\n1,"Hill,a,b,c\n2,Moor,a,b,c\n3,{later},a,b,c\n4,Fen,a,b,c\n'
+    source = (
+        f'catalogNumber,locality,county,country,habitat\n1,"Hill,a,b,c\n2,Moor,a,b,c\n3,{later},a,b,c\n4,Fen,a,b,c\n'
+    )
     assert list(convert.records(source)) == ["2", "3", "4"]
     assert "line 2: a quotation mark is opened and never closed" in convert.said
 
@@ -99,7 +121,11 @@ def test_a_table_that_ends_inside_a_quote_is_refused(convert):
 
 def test_the_report_says_how_each_column_was_read(convert):
     convert("Cat. No.,Collector,Drawer\n1,Tern,7\n")
-    assert [column[1:] for column in convert.report.columns] == [("Cat. No.", "catalogNumber"), ("Collector", "recordedBy"), ("Drawer", "")]
+    assert [column[1:] for column in convert.report.columns] == [
+        ("Cat. No.", "catalogNumber"),
+        ("Collector", "recordedBy"),
+        ("Drawer", ""),
+    ]
 
 
 def test_a_table_of_something_else_is_refused_with_its_headings(convert):

@@ -80,14 +80,20 @@ class Publisher(ExitStack):
     def select(self, query):
         prefixes = "".join(f"PREFIX {name}: <{uri}> " for name, uri in PREFIXES.items())
         answer = self.json("/sparql", query=prefixes + query)
-        return answer.get("boolean") if "boolean" in answer else [tuple(row[name]["value"] for name in answer["head"]["vars"]) for row in answer["results"]["bindings"]]
+        return (
+            answer.get("boolean")
+            if "boolean" in answer
+            else [tuple(row[name]["value"] for name in answer["head"]["vars"]) for row in answer["results"]["bindings"]]
+        )
 
     def count(self, pattern):
         return int(self.select(f"SELECT (COUNT(*) AS ?n) {{ {pattern} }}")[0][0])
 
     def found(self, **query):
         """The ids that a search gives, in order."""
-        return [each["path"].split("/", 2)[2] for each in self.json("/search.json", **{"limit": 1000} | query)["results"]]
+        return [
+            each["path"].split("/", 2)[2] for each in self.json("/search.json", **{"limit": 1000} | query)["results"]
+        ]
 
     def uri(self, path):
         return rdflib.URIRef(self.base + path)
@@ -112,7 +118,9 @@ PREFIXES = {
     "madsrdf": "http://www.loc.gov/mads/rdf/v1#",
     "schema": "http://schema.org/",
 }
-DWC, DSW, ASN, GEMQ, AC, MADS, SCHEMA = (rdflib.Namespace(PREFIXES[name]) for name in ("dwc", "dsw", "asn", "gemq", "ac", "madsrdf", "schema"))
+DWC, DSW, ASN, GEMQ, AC, MADS, SCHEMA = (
+    rdflib.Namespace(PREFIXES[name]) for name in ("dwc", "dsw", "asn", "gemq", "ac", "madsrdf", "schema")
+)
 
 
 def parse(data, extension):
@@ -131,4 +139,6 @@ def texts(graph, subject, predicate):
 
 
 def messages(report, severity=None):
-    return " ".join(f"{each['position']} {each['message']}" for each in report["problems"] if severity in (None, each["severity"]))
+    return " ".join(
+        f"{each['position']} {each['message']}" for each in report["problems"] if severity in (None, each["severity"])
+    )

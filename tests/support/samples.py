@@ -19,7 +19,11 @@ def marc(*fields, kind="z", status="n"):
         if line.startswith("00"):
             record.add_field(pymarc.Field(line[:3], data=head))
         else:
-            record.add_field(pymarc.Field(line[:3], list(head.ljust(2)[:2]), [pymarc.Subfield(each[0], each[1:]) for each in subfields]))
+            record.add_field(
+                pymarc.Field(
+                    line[:3], list(head.ljust(2)[:2]), [pymarc.Subfield(each[0], each[1:]) for each in subfields]
+                )
+            )
     return record
 
 
@@ -42,7 +46,10 @@ def turtle(body, namespace="http://example.org/v/"):
 
 def concepts(*names, namespace="http://example.org/v/", **more):
     """A concept for each name, labelled with it. A keyword gives more Turtle about that one."""
-    lines = [f':{name} a skos:Concept ; skos:prefLabel "{name}"@en ; {more.get(name, "")} .' for name in dict.fromkeys([*names, *more])]
+    lines = [
+        f':{name} a skos:Concept ; skos:prefLabel "{name}"@en ; {more.get(name, "")} .'
+        for name in dict.fromkeys([*names, *more])
+    ]
     return turtle("\n".join(lines), namespace)
 
 

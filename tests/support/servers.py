@@ -52,7 +52,14 @@ class Server(ExitStack):
         self.start()
 
     def start(self):
-        self.process = subprocess.Popen(self.command, stdout=self.log, stderr=self.log, stdin=subprocess.DEVNULL, start_new_session=True, **self._options)
+        self.process = subprocess.Popen(
+            self.command,
+            stdout=self.log,
+            stderr=self.log,
+            stdin=subprocess.DEVNULL,
+            start_new_session=True,
+            **self._options,
+        )
         self.wait_for(self._listens, "to listen")
 
     def stop(self, kill=False):
@@ -94,7 +101,9 @@ class Server(ExitStack):
 
 def lodserver(folder, port=None, workers=1):
     port = port or free_port()
-    return Server([sys.executable, "-m", "lodserver", "serve", "--site", folder, "--port", port, "--workers", workers], port)
+    return Server(
+        [sys.executable, "-m", "lodserver", "serve", "--site", folder, "--port", port, "--workers", workers], port
+    )
 
 
 class PostgreSQL(Server):
@@ -106,7 +115,12 @@ class PostgreSQL(Server):
         if user:
             shutil.chown(folder.name, "postgres")
         data = Path(folder.name) / "data"
-        subprocess.run([initdb, "-D", data, "-U", "postgres", "-E", "UTF8", "--no-sync", "--locale=C"], check=True, capture_output=True, **user)
+        subprocess.run(
+            [initdb, "-D", data, "-U", "postgres", "-E", "UTF8", "--no-sync", "--locale=C"],
+            check=True,
+            capture_output=True,
+            **user,
+        )
         settings = ["-h", "127.0.0.1", "-p", port, "-k", "", "-F"]
         super().__init__([initdb.with_name("postgres"), "-D", data, *settings], port, **user)
         self._folder = folder
@@ -141,16 +155,25 @@ class PostgreSQL(Server):
 
 
 def nginx(folder, http_block, port):
-    temporary = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
-    (folder / "main.conf").write_text(f"daemon off; pid {folder}/nginx.pid; error_log stderr; events {{}} http {{ access_log off; {temporary} {http_block} }}")
+    temporary = "".join(
+        f"{kind}_temp_path {folder}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    )
+    (folder / "main.conf").write_text(
+        f"daemon off; pid {folder}/nginx.pid; error_log stderr; "
+        f"events {{}} http {{ access_log off; {temporary} {http_block} }}"
+    )
     return Server([program("nginx"), "-e", "stderr", "-c", folder / "main.conf"], port)
 
 
 def apache(folder, document_root):
-    port, modules = free_port(), ("mpm_event", "authz_core", "mime", "dir", "rewrite", "headers", "negotiation", "autoindex")
+    port, modules = (
+        free_port(),
+        ("mpm_event", "authz_core", "mime", "dir", "rewrite", "headers", "negotiation", "autoindex"),
+    )
     loaded = "\n".join(f"LoadModule {name}_module /usr/lib/apache2/modules/mod_{name}.so" for name in modules)
     (folder / f"apache-{port}.conf").write_text(
-        f"{loaded}\nServerName 127.0.0.1\nListen 127.0.0.1:{port}\nPidFile {folder}/apache-{port}.pid\nErrorLog /dev/stderr\n"
+        f"{loaded}\nServerName 127.0.0.1\nListen 127.0.0.1:{port}\nPidFile {folder}/apache-{port}.pid\n"
+        "ErrorLog /dev/stderr\n"
         f"User www-data\nGroup www-data\nTypesConfig /dev/null\nDocumentRoot {document_root}\n"
         f"<Directory {document_root}>\nAllowOverride All\nRequire all granted\n</Directory>\n"
     )
@@ -171,7 +194,13 @@ def virtuoso(folder):
         f"[HTTPServer]\nServerPort = 127.0.0.1:{port}\nServerThreads = 10\n[SPARQL]\nResultSetMaxRows = 100000\n"
     )
     server = Server([program("virtuoso-t"), "+foreground", "+configfile", "virtuoso.ini"], port, cwd=folder)
-    server.wait_for(lambda: "Server online at" in server.output().replace("HTTP server online", "").replace("HTTP/WebDAV server online", ""), "to come online")
+    server.wait_for(
+        lambda: (
+            "Server online at"
+            in server.output().replace("HTTP server online", "").replace("HTTP/WebDAV server online", "")
+        ),
+        "to come online",
+    )
     # A new database's own administrator, with the password that every new one has.
     server.endpoint = f"http://dba:dba@127.0.0.1:{port}/sparql"
     return server

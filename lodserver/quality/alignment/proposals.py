@@ -42,13 +42,8 @@ def between(snapshot: Snapshot, source: Dataset, target: Dataset, top: int | Non
             if each.score >= (LIKELY_STATEMENT if are_statements else LIKELY)
         ]
         for pair in found[:top] if top else likely:
-            predicate = (
-                ASN.alignTo
-                if are_statements
-                else SKOS.exactMatch
-                if pair.score >= LIKELY and pair is found[0]
-                else SKOS.closeMatch
-            )
+            match = SKOS.exactMatch if pair.score >= LIKELY and pair is found[0] else SKOS.closeMatch
+            predicate = ASN.alignTo if are_statements else match
             ends = [
                 End(each.record.uri, each.record.label(snapshot.settings.language), dataset.name)
                 for each, dataset in ((term, source), (pair.target, target))

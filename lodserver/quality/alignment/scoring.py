@@ -31,7 +31,8 @@ class Score(NamedTuple):
 
     def __str__(self) -> str:
         return (
-            f"Against {self.known:,} known pairs: precision {self.precision:.3f}, recall {self.recall:.3f}, F1 {self.f1:.3f}. "
+            f"Against {self.known:,} known pairs: precision {self.precision:.3f}, recall {self.recall:.3f}, "
+            f"F1 {self.f1:.3f}. "
             f"A right answer is in the top {self.top} for {self.hit_rate:.1%} of their {self.subjects:,} records."
         )
 

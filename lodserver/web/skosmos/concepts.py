@@ -77,13 +77,8 @@ def hierarchy(call: Call) -> Json:
     record, entries = call.concept(), {}
     for each, parents in _closure(call, record, "broader", 1000).items():
         schemes = [value_of(scheme) for scheme in values_of(call.snapshot.stated(each), each, SKOS.inScheme)]
-        above: Json = (
-            {"broader": [parent.uri for parent in parents]}
-            if parents
-            else {"top": schemes[0], "tops": schemes}
-            if schemes
-            else {}
-        )
+        tops: Json = {"top": schemes[0], "tops": schemes} if schemes else {}
+        above = {"broader": [parent.uri for parent in parents]} if parents else tops
         below = call.nodes(tree.children(call.connection, each, call.language), "label")
         entries[each.uri] = (
             {"uri": each.uri, "prefLabel": call.label(each)}
@@ -158,11 +153,6 @@ def as_jsonld(triples: list[Triple]) -> Json:
 def _value(term: str) -> object:
     if not is_literal(term):
         return {"uri": value_of(term)}
-    marks = (
-        {"lang": language_of(term)}
-        if language_of(term)
-        else {"type": value_of(datatype_of(term))}
-        if datatype_of(term)
-        else {}
-    )
-    return marks | {"value": value_of(term)} if marks else value_of(term)
+    if language_of(term):
+        return {"lang": language_of(term), "value": value_of(term)}
+    return {"type": value_of(datatype_of(term)), "value": value_of(term)} if datatype_of(term) else value_of(term)

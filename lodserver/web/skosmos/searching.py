@@ -27,7 +27,9 @@ def search(call: Call) -> Json:
     offset, limit = call.page("maxhits")
     found = sorted(_matching(call, pattern, scope), key=lambda each: (each.text.lower(), each.language, each.record.id))
     if call.get("unique").lower() in ("true", "1", "yes"):
-        best = {each.record.id: each for each in sorted(found[::-1], key=lambda each: -each.bucket)}
+        best: dict[int, Label] = {}
+        for label in sorted(found, key=lambda each: each.bucket):
+            best.setdefault(label.record.id, label)
         found = [each for each in found if best[each.record.id] is each]
     types = {abbreviate(value_of(expand(each) or "<>")) for each in call.get("type").split()}
     schemes = {f"<{each}>" for each in call.get("scheme").split()}

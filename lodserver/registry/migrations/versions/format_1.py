@@ -39,7 +39,10 @@ def upgrade() -> None:
     table(
         "releases",
         "id",
-        "id int, dataset_id int, number int, label text, time big, added int, changed int, unchanged int, withdrawn int",
+        (
+            "id int, dataset_id int, number int, label text, time big, added int, changed int, unchanged int, "
+            "withdrawn int"
+        ),
         "unique dataset_id number",
     )
     table(
@@ -89,7 +92,8 @@ def upgrade() -> None:
         op.execute("CREATE INDEX extents_by_box ON extents USING gist (box(point(west, south), point(east, north)))")
         return
     op.execute(
-        "CREATE VIRTUAL TABLE words USING fts5(folded, field UNINDEXED, language UNINDEXED, tokenize = ascii, columnsize = 0)"
+        "CREATE VIRTUAL TABLE words USING fts5(folded, field UNINDEXED, language UNINDEXED, tokenize = ascii, "
+        "columnsize = 0)"
     )
     op.execute("CREATE VIRTUAL TABLE boxes USING rtree(id, west, east, south, north)")
     op.execute(
