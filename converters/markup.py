@@ -2,6 +2,10 @@
 
 import html
 import re
+from collections.abc import Iterable
+
+from converters.namespaces import ASN, RDF
+from converters.terms import Triple
 
 TAGS = (
     *("a", "b", "blockquote", "br", "code", "div", "em", "font", "i", "img", "li", "ol", "p", "s", "small", "span"),
@@ -10,9 +14,15 @@ TAGS = (
 _ATTRIBUTE = r"""\s*[\w:-]+\s*=\s*(?:"[^"]*"|'[^']*'|[^\s"'<>]+)"""
 TAG = re.compile(rf"</?({'|'.join(TAGS)})(?:\s(?:{_ATTRIBUTE})++)?\s*/?>", re.IGNORECASE)
 
+_MARKED_UP = (ASN.Statement, ASN.StandardDocument)
 _BREAKS = {"blockquote", "br", "div", "li", "ol", "p", "td", "th", "tr", "ul"}
 _SCRIPTS = {"sup": ("^", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"), "sub": ("_", "₀₁₂₃₄₅₆₇₈₉₊₋")}
 _DIGITS = "0123456789+-"
+
+
+def is_in(triples: Iterable[Triple]) -> bool:
+    """Whether a record's text is HTML. In any other record, what looks like a tag is only text."""
+    return any(predicate == RDF.type and value in _MARKED_UP for _, predicate, value in triples)
 
 
 def plain_text(text: str) -> str:

@@ -1,6 +1,6 @@
 """Any record as simple Dublin Core, and as the four elements of its kernel."""
 
-from converters.markup import plain_text
+from converters import markup
 from converters.namespaces import ASN, DC, DCTERMS, DWC, RDF, SKOS
 from converters.terms import Triple, iri, language_of, value_of
 from lodserver.documents import words
@@ -49,7 +49,13 @@ def simple(record: Stored, triples: list[Triple]) -> list[Statement]:
     for element, value in stated:
         if value[0] == '"':
             text = value_of(value)
-            found.append((element, plain_text(text) if "<" in text else text, language_of(value)))
+            found.append(
+                (
+                    element,
+                    markup.plain_text(text) if "<" in text and markup.is_in(triples) else text,
+                    language_of(value),
+                )
+            )
         else:
             found.append(
                 (element, value[1:-1] if element in ("relation", "rights", "source") else words.of_uri(value[1:-1]), "")

@@ -17,7 +17,7 @@ from converters.languages import language_tag
 from converters.namespaces import DCTERMS, DWC, RDF, SKOS, VOID, expand
 from converters.terms import Triple, datatype_of, language_of, value_of
 from lodserver import arks
-from lodserver.documents import catalogues, drawings, dublin_core, formats, sections, words
+from lodserver.documents import catalogues, drawings, dublin_core, formats, words
 from lodserver.documents.document import Document
 from lodserver.documents.sections import Layout
 from lodserver.registry import links
@@ -64,7 +64,6 @@ class Pages:
             "words": words.of_term,
             "uri_words": words.of_uri,
             "language_name": words.of_language,
-            "rich": sections.rich_text,
             "field_words": lambda name: words.of_term(expand(name) or f"<{name}>"),
             "as_page": lambda path: re.sub(r"(\?|$)", r".html\1", path, count=1),
             "extract": lambda name, arguments: arguments.get(name),

@@ -173,7 +173,7 @@ def members(snapshot: Snapshot, record: Stored, page: str, arguments: Arguments)
         description.start(snapshot, record, "list.html", "members"),
     )
     dataset, collection = snapshot.dataset_of(record), iri(f"{snapshot.base_url}{record.path}/-/members")
-    found = records.page(snapshot.connection, dataset.id, (number - 1) * PAGE_SIZE, PAGE_SIZE + 1)
+    found = records.page(snapshot.connection, dataset.id, (number - 1) * PAGE_SIZE, PAGE_SIZE + 2)
     listed = [each for each in found[:PAGE_SIZE] if each.id != record.id]
     document.topic, document.modified = collection[1:-1], dataset.releases[-1].time
     document.triples += [
@@ -182,7 +182,7 @@ def members(snapshot: Snapshot, record: Stored, page: str, arguments: Arguments)
         (collection, HYDRA.totalItems, integer(dataset.size)),
     ]
     document.triples += [(collection, HYDRA.member, iri(each.uri)) for each in listed]
-    _list(snapshot, document, listed, number, len(found) > PAGE_SIZE)
+    _list(snapshot, document, listed, number, any(each.id != record.id for each in found[PAGE_SIZE:]))
     document.context |= {"view": "members", "total": dataset.size}
     return document
 

@@ -74,7 +74,7 @@ def safe_href(uri: str) -> str:
     return uri if uri.startswith(("http://", "https://", "ftp://", "mailto:")) else ""
 
 
-def rich_text(text: str) -> str:
+def _cleaned(text: str) -> str:
     """A source's markup, cleaned. Whatever is not a known tag stays text."""
     if "<" not in text or not markup.TAG.search(text):
         return text
@@ -87,6 +87,7 @@ def rich_text(text: str) -> str:
         "".join(pieces) + text[end:].replace("<", "&lt;"),
         _SAFE_TAGS,
         attributes=attributes,
+        attribute_filter=lambda tag, name, value: value if name == "alt" else safe_href(value) or None,
         url_schemes={"http", "https"},
         link_rel=None,
     )
@@ -113,6 +114,10 @@ class Layout:
     def texts(self, predicate: str) -> list[str]:
         return [value_of(each) for each in self.values(predicate)]
 
+    def rich(self, text: str) -> str:
+        is_standard = self._document.dataset and self._document.dataset.kind == "standards"
+        return _cleaned(text) if is_standard else text
+
     def link(self, record: Stored) -> Value:
         labels = record.labels
         language = best_language(labels, self._language) if labels else ""
@@ -127,7 +132,7 @@ class Layout:
             text = value_of(term)
             if term.endswith(">") and datatype_of(term) == XSD.dateTime:
                 text = text.replace("T", " ")
-            return Value(rich_text(text), language=language_of(term))
+            return Value(self.rich(text), language=language_of(term))
         record = self._document.known.get(term)
         if record and record != self._document.record and ("/" in record.path or term[1:-1] == record.uri):
             return self.link(record)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import orjson
 
+from converters import markup
 from converters.buckets import TITLES
-from converters.markup import plain_text
 from converters.namespaces import OWL, SCHEMA, SKOS
 from converters.record import Record, Role, name_hash
 from converters.terms import Triple, digest, graph_digest, iri, language_of, value_of
@@ -85,7 +85,9 @@ def _stored(task: Task, triples: list[Triple]) -> Stored:
     labels: dict[str, str] = {}
     for title in sorted(next((values[each] for each in TITLES if each in values), ())):
         words = value_of(title)
-        labels.setdefault(language_of(title), plain_text(words) if "<" in words else words)
+        labels.setdefault(
+            language_of(title), markup.plain_text(words) if "<" in words and markup.is_in(triples) else words
+        )
     notation, position, deprecated = (
         value_of(min(values[each])) if each in values else ""
         for each in (SKOS.notation, SCHEMA.position, OWL.deprecated)

@@ -14,7 +14,14 @@ _QUALITIES = (
 EXTENSIONS = "|".join(formats.BY_EXTENSION)
 MEDIA_TYPES = {extension: each.media_types[0] for extension, each in formats.BY_EXTENSION.items()} | {
     "atom": "application/atom+xml",
+    "css": "text/css",
     "gz": "application/gzip",
+    "jpg": "image/jpeg",
+    "js": "text/javascript",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "txt": "text/plain",
+    "xml": "application/xml",
 }
 
 

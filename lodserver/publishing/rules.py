@@ -86,17 +86,18 @@ def apache(exceptions: Exceptions) -> str:
         r"RewriteRule ^([\w.~/-]+)\.htm$ " + root + "$1.html [R=301,L]",
         *(
             f"RewriteRule ^{_pattern(path)}$ "
-            + (f"- [E=LOD_FILE:{home},G]" if path.rpartition(".")[0] in exceptions.gone else f"{home} [L]")
+            + (f"- [E=LOD_FILE:{home},G]" if path.rpartition(".")[0] in exceptions.gone else f"{home} [L,DPI]")
             for path, home in sorted(exceptions.clashes.items())
         ),
         rf"RewriteCond %{{REQUEST_FILENAME}} ^(.+)\.({EXTENSIONS})$",
         f"RewriteCond %1/{GONE} -f",
         "RewriteRule ^(.+)$ - [E=LOD_FILE:$1,G]",
+        *(f"RewriteRule ^{_pattern(path)}$ - [E=LOD_ID:{path}]" for path in exceptions.displaced()),
+        "RewriteCond %{ENV:LOD_ID} ^$",
         "RewriteCond %{REQUEST_FILENAME} -f",
         "RewriteRule ^ - [L]",
         "RewriteCond %{REQUEST_FILENAME}.html -f",
         r"RewriteRule ^([\w.~/-]*[\w.~-])$ - [E=LOD_ID:$1]",
-        *(f"RewriteRule ^{_pattern(path)}$ - [E=LOD_ID:{path}]" for path in exceptions.displaced()),
         "RewriteRule ^$ - [E=LOD_ID:-/site]",
         "RewriteCond %{ENV:LOD_ID} ^$",
         "RewriteRule ^ - [L]",
@@ -109,8 +110,8 @@ def apache(exceptions: Exceptions) -> str:
         "RewriteRule ^ - [E=LOD_FILE:%{ENV:LOD_ID}.%{ENV:LOD_FORMAT},G]",
         "RewriteCond %{HTTP:Accept-Language} ^([a-z]{2,3})\\b",
         "RewriteCond %{REQUEST_FILENAME}.%1.%{ENV:LOD_FORMAT} -f",
-        f"RewriteRule ^ {root}%{{ENV:LOD_ID}}.%1.%{{ENV:LOD_FORMAT}} [R=303,L,QSD]",
-        f"RewriteRule ^ {root}%{{ENV:LOD_ID}}.%{{ENV:LOD_FORMAT}} [R=303,L,QSD]",
+        f"RewriteRule ^ {root}%{{ENV:LOD_ID}}.%1.%{{ENV:LOD_FORMAT}} [R=303,L,QSD,DPI]",
+        f"RewriteRule ^ {root}%{{ENV:LOD_ID}}.%{{ENV:LOD_FORMAT}} [R=303,L,QSD,DPI]",
     ]
     return "\n".join(lines) + "\n"
 
@@ -118,17 +119,13 @@ def apache(exceptions: Exceptions) -> str:
 def nginx(exceptions: Exceptions) -> str:
     root = exceptions.root
     types = " ".join(f"{kind} {extension};" for extension, kind in MEDIA_TYPES.items())
-    others = (
-        "text/css css; text/javascript js; image/svg+xml svg; image/png png; image/jpeg jpg jpeg; "
-        "application/xml xml; text/plain txt;"
-    )
     negotiation = [
         f'    if ($http_accept ~* "{pattern}") {{ set $lod_format {extension}; }}'
         for pattern, extension in reversed(choices())
     ]
     lines = [
         f"{_NOTICE} Include it in a server block whose root has the export at {root}.",
-        f"types {{ {types} {others} }}",
+        f"types {{ {types} }}",
         "charset utf-8;",
         "charset_types text/turtle text/n3 text/plain text/css text/javascript;",
         "absolute_redirect off;",
@@ -207,10 +204,7 @@ def redirector(exceptions: Exceptions, base_path: str, hosted_at: str) -> str:
             f"RewriteRule ^{_pattern(path)}$ {hosted_at}{home} [R=302,L]"
             for path, home in sorted(exceptions.clashes.items())
         ),
-        (
-            r"RewriteRule "
-            rf"^(.+\.({EXTENSIONS})|.*-/(static|media)/.+|.*-/(timemap|.*\.(gz|atom|svg))|[^/]+\.(txt|xml)|\.well-known/.+)$ {hosted_at}$1 [R=302,L]"
-        ),
+        f"RewriteRule ^({'|'.join(_FILES)})$ {hosted_at}$1 [R=302,L]",
         *_apache_choice(),
         "RewriteCond %{ENV:LOD_FORMAT} ^$",
         "RewriteRule ^ - [R=406,L]",

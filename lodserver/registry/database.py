@@ -32,6 +32,10 @@ class UnavailableError(Error):
     """Something that the site depends on does not answer at present."""
 
 
+class CutOffError(UnavailableError):
+    """The database failed in the middle of a reading."""
+
+
 class Connection:
     def __init__(self, driver: Any, alchemy: "sqlalchemy.Connection | None" = None) -> None:
         self.driver, self.alchemy = driver, alchemy
@@ -107,7 +111,7 @@ class Database:
             yield connection
         except self.errors as error:
             connection.driver.close()
-            raise self.failure(error) from error
+            raise CutOffError(str(self.failure(error))) from error
         except BaseException:
             self._release(connection)
             raise

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from converters import buckets
+from converters import buckets, markup
 from converters.buckets import Bucket
 from converters.languages import language_tag
-from converters.markup import plain_text
 from converters.namespaces import AC, ASN, DC, DSW, DWC, RDF, SKOS
 from converters.terms import Triple, iri, language_of, value_of
 from converters.xsd import TRUE
@@ -83,7 +82,7 @@ def entry_of(record: Stored, triples: list[Triple]) -> Entry:
             bucket, text = buckets.TEXTUAL[predicate], value_of(value)
             if bucket == Bucket.TITLE and subject != topic:
                 continue
-            text = plain_text(text) if "<" in text or "&" in text else text
+            text = markup.plain_text(text) if ("<" in text or "&" in text) and markup.is_in(triples) else text
             # Simple Dublin Core repeats the qualified terms.
             key = (bucket if predicate != DC.title else Bucket.TITLE, predicate if predicate not in DC else "", text)
             language = language_of(value) or (_item_language(triples) if bucket == Bucket.TITLE else "")

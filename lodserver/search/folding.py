@@ -9,6 +9,8 @@ LONGEST_WORD = 100
 # Letters that Unicode does not take apart.
 _SPELT_OUT = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i", "ħ": "h", "ς": "σ"}
 _APOSTROPHES = "'’ʼʻʹʺ`"
+# An apostrophe is dropped inside a word like Qur'an, but ends the article in l'éducation.
+_ELISION = re.compile(r"(?i)\b([cdjlmnst]|qu|un|(?:a|da|de|ne|su)ll)['’](?!s\b)(?=\w)")
 # Scripts that put no spaces between words. Each character is indexed as a word, and a run is sought as a phrase.
 _UNSPACED = (
     (0x0E00, 0x0EFF),
@@ -72,6 +74,8 @@ _FOLDING = _Folding()
 
 def fold(text: str) -> str:
     """Its words, without case, accents or punctuation, and with one space between them."""
+    if "'" in text or "’" in text:
+        text = _ELISION.sub(r"\1 ", text)
     words = (text if text.isascii() else unicodedata.normalize("NFC", text)).translate(_FOLDING).split()
     return " ".join(words if len(text) <= LONGEST_WORD else [word[:LONGEST_WORD] for word in words])
 

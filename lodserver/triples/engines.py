@@ -1,6 +1,7 @@
 """How a query worker asks the `sql` store and a remote store. Their answers are read back into Oxigraph's terms."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -10,7 +11,10 @@ from pyoxigraph import QueryResultsFormat, RdfFormat, parse, parse_query_results
 from converters.problems import Error
 from lodserver.registry.database import Database
 from lodserver.triples import remote
-from lodserver.triples.worker import Answer, QueryFailedError, Request, too_large
+from lodserver.triples.worker import Answer, QueryFailedError, Request, examined, parsed, too_large
+
+_PROLOGUE = re.compile(r"(?i)(?:\s|#.*|(?:base|prefix\s*[^\s:]*:)\s*<[^<>]*>)*+")
+_FROM = re.compile(r"(?i)from\s*(named)?\s*(<[^<>\s]*>|[\w.-]*:[\w.%-]*)")
 
 
 def from_sql(request: Request) -> Answer:
@@ -47,15 +51,16 @@ def from_sql(request: Request) -> Answer:
 
 def from_remote(request: Request) -> Answer:
     """The store may hold other graphs too, so the site's own are always named."""
-    own = request["graphs"]
-    asked = {"default-graph-uri": request["default_graphs"], "named-graph-uri": request["named_graphs"]}
-    if not any(asked.values()):
-        asked = {} if request["has_from"] else dict.fromkeys(asked, own)
+    own, (query, asked) = request["graphs"], _without_dataset(request)
+    if request["default_graphs"] or request["named_graphs"]:
+        asked = {"default-graph-uri": request["default_graphs"], "named-graph-uri": request["named_graphs"]}
+    elif not request["has_from"]:
+        asked = dict.fromkeys(asked, own)
     # An empty list would leave the choice to the store.
     dataset = {
         key: [graph for graph in graphs if graph in own] or ["urn:x-lodserver:empty"] for key, graphs in asked.items()
     }
-    body = urlencode({"query": f"BASE <{request['base']}>\n{request['query']}", **dataset}, doseq=True)
+    body = urlencode({"query": f"BASE <{request['base']}>\n{query}", **dataset}, doseq=True)
     accept = "text/turtle" if request["gives_graph"] else "application/sparql-results+json"
     headers = {"Accept": accept, "Content-Type": "application/x-www-form-urlencoded"}
     try:
@@ -73,6 +78,21 @@ def from_remote(request: Request) -> Answer:
         return _read(data, request)
     except (SyntaxError, ValueError):
         raise QueryFailedError(502, "The triple store's answer is damaged or cut short.") from None
+
+
+def _without_dataset(request: Request) -> tuple[str, dict[str, list[str]]]:
+    """The query less its FROM clauses, and their graphs. Virtuoso would add them to those of the request."""
+    query, base = request["query"], request["base"]
+    asked: dict[str, list[str]] = {"default-graph-uri": [], "named-graph-uri": []}
+    prologue = next(_PROLOGUE.finditer(query))[0]
+    for clause in reversed(list(_FROM.finditer(query))) if request["has_from"] else ():
+        if isinstance(parsed(f"{query[: clause.start()]}z{query[clause.start() + 1 :]}", base), Exception):
+            named: Any = parsed(f"{prologue} SELECT ({clause[2]} AS ?graph) {{}}", base)
+            asked["named-graph-uri" if clause[1] else "default-graph-uri"] += [row[0].value for row in named]
+            query = query[: clause.start()] + query[clause.end() :]
+    if request["has_from"] and examined(query, base, False)[1]:
+        raise QueryFailedError(400, "Write each FROM clause on one line, with no comment inside it.")
+    return query, asked
 
 
 def _read(data: bytes, request: Request) -> Answer:

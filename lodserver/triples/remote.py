@@ -86,15 +86,14 @@ class RemoteStore(Store):
     def _urls(self) -> tuple[str, str]:
         """Where Oxigraph, Fuseki and Virtuoso put them, by the look of the query URL."""
         query = from_environment(self.settings.triple_store)
-        stem = query.rpartition("/")[0]
-        if urlsplit(query).path == "/sparql":
-            usual = query, query + "-graph-crud"
+        stem, parts = query.rpartition("/")[0], urlsplit(query)
+        if parts.path == "/sparql":
+            ending = "-auth" if parts.username else ""
+            update, graphs = query + ending, f"{query}-graph-crud{ending}"
         else:
-            usual = f"{stem}/update", f"{stem}/store" if urlsplit(query).path == "/query" else f"{stem}/data"
-        settings = self.settings
-        return from_environment(settings.triple_store_update) or usual[0], from_environment(
-            settings.triple_store_graphs
-        ) or usual[1]
+            update, graphs = f"{stem}/update", f"{stem}/store" if parts.path == "/query" else f"{stem}/data"
+        named = map(from_environment, (self.settings.triple_store_update, self.settings.triple_store_graphs))
+        return next(named) or update, next(named) or graphs
 
 
 class _Outbox(Update):

@@ -37,6 +37,8 @@ def joined(connection: sqlalchemy.Connection) -> Any:
     """A store that works in a transaction which someone else began and will end."""
     store = SQLAlchemy(identifier=IDENTIFIER, engine=connection.engine)
     store._active_conn.set(connection)
+    # rdflib binds its prefixes to every graph that it opens, and a query must not write.
+    store.bind = lambda *arguments, **options: None
     return store
 
 

@@ -70,7 +70,7 @@ def _alarm(seconds: float) -> None:
 
 
 def _answer(request: Request) -> tuple[str, bytes]:
-    request["gives_graph"], request["has_from"] = _examined(
+    request["gives_graph"], request["has_from"] = examined(
         request["query"], request["base"], request["location"][0] != "embedded"
     )
     syntax = request["graph_syntax" if request["gives_graph"] else "table_syntax"]
@@ -86,36 +86,44 @@ def _answer(request: Request) -> tuple[str, bytes]:
     return syntax, output.getvalue()
 
 
-def _examined(query: str, base: str, expands_escapes: bool) -> tuple[bool, bool]:
+def parsed(query: str, base: str) -> object:
+    """Its answer from an empty store, or else the error."""
+    try:
+        return pyoxigraph.Store().query(query, base_iri=base)
+    except (SyntaxError, RuntimeError, ValueError) as error:
+        return error
+
+
+def examined(query: str, base: str, expands_escapes: bool) -> tuple[bool, bool]:
     """Whether the query gives a graph, and whether it names its own dataset.
 
     Only the parser can tell a keyword from the same letters in a literal or a name. So each is misspelt in turn,
     and if the query then stops parsing, it was a keyword.
     """
 
-    def parsed(text: str) -> object:
-        try:
-            return pyoxigraph.Store().query(text, base_iri=base)
-        except (SyntaxError, RuntimeError, ValueError) as error:
-            return error
-
     def misspelt(text: str, keyword: str) -> str:
         return re.sub(f"(?i){keyword}", lambda match: match[0][:-1] + ("Z" if match[0][-1].isupper() else "z"), text)
 
     harmless = misspelt(query, "service")
-    outcome = parsed(harmless)
+    outcome = parsed(harmless, base)
     if expands_escapes and not isinstance(outcome, Exception) and _ESCAPE.search(query):
         # Other engines expand \u escapes before they parse, so they may see a keyword that this one does not.
-        expanded = parsed(misspelt(_ESCAPE.sub(lambda match: chr(int(match[1] or match[2], 16)), query), "service"))
+        expanded = parsed(
+            misspelt(_ESCAPE.sub(lambda match: chr(int(match[1] or match[2], 16)), query), "service"), base
+        )
         outcome = expanded if isinstance(expanded, Exception) else outcome
     if isinstance(outcome, Exception):
-        if harmless != query and not isinstance(parsed(re.sub(r"(?i)service(\s*silent)?", "graph", query)), Exception):
+        if harmless != query and not isinstance(
+            parsed(re.sub(r"(?i)service(\s*silent)?", "graph", query), base), Exception
+        ):
             raise QueryFailedError(
                 403, "SERVICE is refused: this endpoint asks no other host. Query that one yourself."
             )
         raise QueryFailedError(400, f"This is not a SPARQL 1.1 query that can run here: {outcome}")
     without_from = misspelt(harmless, "from")
-    return isinstance(outcome, QueryTriples), without_from != harmless and isinstance(parsed(without_from), Exception)
+    return isinstance(outcome, QueryTriples), without_from != harmless and isinstance(
+        parsed(without_from, base), Exception
+    )
 
 
 def _engine(kind: str) -> Callable[[Request], Answer]:

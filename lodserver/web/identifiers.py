@@ -13,7 +13,7 @@ from lodserver.documents.document import BadArgumentError, Document
 from lodserver.documents.formats import Format
 from lodserver.registry import names
 from lodserver.registry.records import Stored
-from lodserver.web import memento, thump, views
+from lodserver.web import loc, memento, thump, views
 from lodserver.web.replies import Reply, redirect
 from lodserver.web.visits import Visit, alternates, visiting
 
@@ -113,7 +113,10 @@ def to_document(visit: Visit, record: Stored) -> Reply:
     wanted = visit.environ.get("HTTP_ACCEPT_LANGUAGE")
     language = formats.choose_language(wanted, record.labels) if wanted and len(record.labels) > 1 else None
     suffix = f".{language}" if language and LANGUAGE_SUFFIX.fullmatch(f".{language}") else ""
-    return _see_other(visit, record.path + suffix, chosen, *memento.links_of(visit, record))
+    reply = _see_other(visit, record.path + suffix, chosen, *memento.links_of(visit, record))
+    if visit.snapshot.dataset_of(record).kind == "vocabulary":
+        return reply.adding(*loc.label_headers(record, record.label(visit.settings.language)))
+    return reply
 
 
 def _see_other(visit: Visit, path: str, chosen: Format | None, *links: str) -> Reply:

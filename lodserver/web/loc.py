@@ -1,15 +1,20 @@
 """id.loc.gov's known-label look-up and its suggestions, which cataloguers' tools already speak."""
 
+import re
 from urllib.parse import quote
 
 from flask import Blueprint
 
 from lodserver.documents.document import MissingError
+from lodserver.registry.records import Stored
 from lodserver.search import labels
 from lodserver.web.replies import Reply, as_json, redirect
 from lodserver.web.visits import Visit, visiting
 
 blueprint = Blueprint("loc", __name__)
+
+# A proxy refuses an answer whose headers are over a few thousand bytes.
+LONGEST_LABEL = 200
 
 
 def _dataset_ids(visit: Visit, name: str) -> list[int]:
@@ -28,19 +33,16 @@ def label(visit: Visit, text: str, name: str = "") -> Reply:
             300, f"{len(found)} records have the label “{text}”:", choices=[(each.path, each.label()) for each in found]
         )
     [record] = found
-    preferred = next(
-        (each for each in record.labels.values() if each.casefold() == text.casefold()),
-        record.label(visit.settings.language),
-    )[:1000]
-    plain = " ".join(
-        preferred.encode("ascii", "replace").decode().translate(dict.fromkeys([*range(32), 127], " ")).split()
-    )
-    headers = (
-        ("X-URI", quote(record.uri, safe="%/:#?=&~")),
-        ("X-PrefLabel", plain),
-        ("X-PrefLabel-Encoded", quote(preferred)),
-    )
+    same = (each for each in record.labels.values() if each.casefold() == text.casefold())
+    headers = label_headers(record, next(same, record.label(visit.settings.language)))
     return redirect(302, visit.root + record.path).adding(*headers)
+
+
+def label_headers(record: Stored, label: str) -> list[tuple[str, str]]:
+    """Clients read these from the look-up, and from the concept's own URI."""
+    plain = " ".join(re.sub(r"[^\s!-~]", "?", label[:LONGEST_LABEL]).split())
+    uri = quote(record.uri, safe="%/:#?=&~")
+    return [("X-URI", uri), ("X-PrefLabel", plain), ("X-PrefLabel-Encoded", quote(label[:LONGEST_LABEL]))]
 
 
 @blueprint.get("/-/suggest")

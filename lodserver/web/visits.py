@@ -15,7 +15,7 @@ from lodserver.documents import formats, rendering
 from lodserver.documents.document import BadArgumentError, Document, MissingError
 from lodserver.documents.formats import Format
 from lodserver.documents.pages import Pages
-from lodserver.registry.database import UnavailableError
+from lodserver.registry.database import CutOffError, UnavailableError
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import Stored
 from lodserver.search.constraints import SearchError
@@ -140,11 +140,19 @@ def alternates(stem: str, besides: Format | None = None) -> str:
 View = Callable[..., Reply]
 
 
+def _in_a_snapshot(service: Service, environ: Environ, view: View, arguments: dict[str, Any]) -> Reply:
+    with service.site.reading() as (connection, catalogue):
+        service.dataset_names = catalogue.datasets
+        return view(Visit(service, environ, Snapshot(connection, catalogue, service.site.settings)), **arguments)
+
+
 def respond(service: Service, environ: Environ, view: View, arguments: dict[str, Any]) -> Reply:
     try:
-        with service.site.reading() as (connection, catalogue):
-            service.dataset_names = catalogue.datasets
-            reply = view(Visit(service, environ, Snapshot(connection, catalogue, service.site.settings)), **arguments)
+        try:
+            reply = _in_a_snapshot(service, environ, view, arguments)
+        except CutOffError:
+            # No view writes, so one that met a restart of the database can be run again.
+            reply = _in_a_snapshot(service, environ, view, arguments)
     except MissingError as error:
         reply = error_page(service, environ, 404, str(error))
     except (BadArgumentError, SearchError) as error:

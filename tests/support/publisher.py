@@ -2,7 +2,8 @@
 
 import json
 import re
-from contextlib import ExitStack
+import sqlite3
+from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from itertools import count
 
@@ -100,6 +101,18 @@ class Publisher(ExitStack):
 
     def serve(self, port=None, workers=1):
         return self.enter_context(servers.lodserver(self.folder, port, workers))
+
+    @contextmanager
+    def database(self):
+        """For a test that damages the registry, or reads what no route shows."""
+        if url := self.settings.get("database"):
+            import psycopg
+
+            connection = psycopg.connect(url, autocommit=True)
+        else:
+            connection = sqlite3.connect(self.folder / "registry.sqlite", isolation_level=None)
+        with closing(connection):
+            yield connection
 
     def stored_bytes(self):
         return b"".join(file.read_bytes() for file in self.folder.rglob("*") if file.is_file())

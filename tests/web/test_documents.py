@@ -140,3 +140,8 @@ def test_any_text_survives_every_serialisation(new_publisher, notes):
             assert fits_xml or publisher.get(f"/v/c{number}.rdf").status_code == 406
             for extension in ("ttl", "jsonld", *["rdf"] * fits_xml):
                 assert (None, SKOS.prefLabel, Literal(note, "en")) in publisher.graph(f"/v/c{number}.{extension}")
+
+
+def test_a_full_last_page_of_members_leads_to_no_other(publisher):
+    publisher.load("v", concepts(*(f"c{n}" for n in range(200))))
+    assert "members/2" not in publisher.get("/v/-/members.ttl").text

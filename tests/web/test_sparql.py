@@ -42,6 +42,7 @@ def test_the_default_graph_is_the_union_unless_the_query_or_the_request_says_oth
     )
     assert site.select(count.format("")) == [("47",)]
     assert site.select(count.format(f"FROM <{graph}>")) == [("11",)]
+    assert site.select(f"PREFIX here: <{site.base}> " + count.format("from here:standards # FROM <x>\n")) == [("11",)]
     answer = ask(site, count.format(f"FROM <{site.base}subjects>"), **{"default-graph-uri": graph})
     assert answer.json["results"]["bindings"][0]["n"]["value"] == "11"
     assert (

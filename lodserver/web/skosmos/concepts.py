@@ -1,5 +1,7 @@
 """Calls about one concept."""
 
+import json
+
 from converters.linking import MATCHES
 from converters.namespaces import PREFIXES, RDF, RDFS, SKOS, abbreviate
 from converters.terms import Triple, datatype_of, is_literal, language_of, value_of
@@ -127,7 +129,7 @@ def mappings(call: Call) -> Json:
         for each in concordances.of_term(call.snapshot, record.uri)
         if each.subject.uri == record.uri and each.objects and not each.modifier
     ]
-    return {"mappings": listing, "graph": as_jsonld(description.of_record(call.snapshot, record).triples)}
+    return {"mappings": listing, "graph": json.dumps(as_jsonld(description.of_record(call.snapshot, record).triples))}
 
 
 def as_jsonld(triples: list[Triple]) -> Json:

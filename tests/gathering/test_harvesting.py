@@ -1,0 +1,65 @@
+import time
+from urllib.parse import parse_qsl, urlsplit
+
+from rdflib import DC, PROV, SKOS
+
+from tests.support import servers
+from tests.support.publisher import messages, texts
+from tests.support.samples import concepts, heading, marcxml
+
+
+def response(body):
+    return (
+        200,
+        {"Content-Type": "text/xml"},
+        f'<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/"><responseDate>2026-01-02T03:04:05Z</responseDate>{body}</OAI-PMH>'.encode(),
+    )
+
+
+def page(number, token):
+    marc = marcxml(heading(f"sh{number}", f"Topic {number}")).decode().partition("?>")[2]
+    return response(
+        f"<ListRecords><record><header><identifier>oai:x:{number}</identifier></header><metadata>{marc}</metadata></record><resumptionToken>{token}</resumptionToken></ListRecords>"
+    )
+
+
+def test_a_second_lodserver_is_harvested_whole_and_then_incrementally(publisher, new_publisher):
+    names = [f"c{n}" for n in range(250)]
+    with new_publisher(base_url="https://other.example.org/") as other:
+        other.load("v", concepts(*names))
+        url = other.serve().url + "oai"
+        time.sleep(1.1)
+        assert publisher.report("harvest", "copy", url)["added"] == 250
+        assert publisher.report("harvest", "copy", url)["release"] is None
+        other.load("v", concepts(*names[1:], c5='skos:definition "new"'))
+        report = publisher.report("harvest", "copy", url)
+    assert (report["added"], report["changed"], report["withdrawn"]) == (0, 1, 1)
+    graph = publisher.graph(publisher.get("/-/lookup?uri=http://example.org/v/c5", "text/turtle").location)
+    assert (texts(graph, None, DC.description), texts(graph, None, PROV.wasDerivedFrom)) == ({"new"}, {url})
+
+
+def test_a_flaky_repository_is_waited_for_and_a_broken_harvest_resumes(publisher):
+    answers = [
+        (503, {"Retry-After": "1"}, b""),
+        page(1, "two"),
+        (200, {}, b"<OAI-PMH><cut"),
+        page(2, ""),
+        response("<Identify><granularity>YYYY-MM-DD</granularity></Identify>"),
+        response('<error code="noRecordsMatch"/>'),
+    ]
+    moments = []
+
+    def answer(path, headers):
+        moments.append(time.monotonic())
+        return answers.pop(0)
+
+    with servers.mock(answer) as host:
+        command = ("harvest", "s", host.url + "oai", "--prefix", "marc21")
+        assert "Run the command again" in publisher.run(*command, status=1).stderr
+        assert publisher.get("/s/sh1").status_code == 404
+        assert publisher.report(*command)["added"] == 2
+        assert messages(publisher.report(*command)) == ""
+    asked = [dict(parse_qsl(urlsplit(path).query)) for path, _ in host.requests]
+    assert moments[1] - moments[0] >= 1
+    assert (asked[3].get("resumptionToken"), asked[5].get("from")) == ("two", "2026-01-02")
+    assert texts(publisher.graph("/s/sh2.ttl"), None, SKOS.prefLabel) == {"Topic 2"}

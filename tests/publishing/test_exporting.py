@@ -1,0 +1,28 @@
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+KEYS = st.text("aAb./-_~ :é", min_size=1, max_size=5).filter(lambda key: key.strip() == key) | st.sampled_from(
+    ["a.html", "a.en", "index", "a/index", "-", "..", "x" * 300, "a.ttl/b"]
+)
+
+
+@settings(max_examples=max(settings.default.max_examples // 200, 3))
+@given(st.lists(KEYS, min_size=15, max_size=15, unique=True))
+def test_any_id_survives_minting_routing_and_export(new_publisher, keys):
+    with new_publisher() as site:
+        rows = "".join(
+            f"occ-{n},no{key},collector{n}\n" if n % 2 else f"occ-{n},{key},collector{n}\n"
+            for n, key in enumerate(keys)
+        )
+        assert site.load("h", "occurrenceID,catalogNumber,recordedBy\n" + rows)["added"] == len(keys)
+        site.run("export", site.home / "www")
+        exported = {file.read_bytes() for file in (site.home / "www").rglob("*.ttl") if file.is_file()}
+        for number in range(len(keys)):
+            [found] = site.found(q=f"collector{number}")
+            document = site.get(site.get(f"/h/{found}", "text/turtle").location).data
+            assert f'"collector{number}"'.encode() in document
+            assert document in exported
+
+
+def test_an_export_into_the_site_s_own_folder_is_refused(publisher):
+    assert "holds the site itself" in publisher.run("export", publisher.home, status=1).stderr
