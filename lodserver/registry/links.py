@@ -36,7 +36,8 @@ _INBOUND = (
     "AND l.record_id <> n.record_id "
 )
 _PAIRS = (
-    "SELECT s.dataset_id, s.id, t.id, coalesce(l.subject, s.uri), l.property_id, coalesce(n.uri, t.uri) FROM {} "
+    "SELECT s.dataset_id, s.id, t.id, coalesce(l.subject, s.uri), l.property_id, coalesce(n.uri, t.uri), "
+    "l.subject IS NULL AND n.uri IS NULL FROM {} "
     "CROSS JOIN records t CROSS JOIN records s WHERE {} IN (?*) AND n.hash = l.target AND n.role = 1 "
     "AND l.property_id + 0 IN (?*) AND t.id = n.record_id AND t.status = 1 AND s.id = l.record_id AND "
     "s.dataset_id = t.dataset_id"
@@ -59,6 +60,8 @@ class Pair(NamedTuple):
     source_id: int
     target_id: int
     triple: Triple
+    # Not so if an end is only a part of its record, or an outside subject that travels with it.
+    joins_records: bool
 
     @property
     def inverse(self) -> Triple:
@@ -107,11 +110,12 @@ def pairs(
     """Those that start at these records, and those that end at them."""
     terms = {number: term for term, number in properties.items() if term in INVERSES}
     for sql in [_OUTWARD] * outward + [_INWARD] * inward if terms else ():
-        for dataset_id, source, target, subject, number, value in connection.rows(sql, ids, list(terms)):
-            yield Pair(dataset_id, source, target, (iri(subject), terms[number], iri(value)))
+        for dataset_id, source, target, subject, number, value, joins in connection.rows(sql, ids, list(terms)):
+            yield Pair(dataset_id, source, target, (iri(subject), terms[number], iri(value)), bool(joins))
 
 
 def add_to_hierarchy(connection: Connection, found: list[Pair]) -> None:
+    found = [pair for pair in found if pair.joins_records]
     steps = {(pair.target_id, pair.source_id) for pair in found if pair.triple[1] in UP}
     steps |= {(pair.source_id, pair.target_id) for pair in found if pair.triple[1] in DOWN}
     connection.run_many("INSERT INTO hierarchy VALUES (?, ?) ON CONFLICT DO NOTHING", sorted(steps))
@@ -245,14 +249,12 @@ def neighbours(
 ) -> list[Row]:
     """Each (source id, property id, target id) that joins one of these records to a live one, in any dataset."""
     sql = (
-        "SELECT DISTINCT l.record_id, l.property_id, "
-        "n.record_id FROM {} CROSS JOIN records t WHERE {} IN (?*) AND n.hash = l.target "
-        "AND n.role < 3 AND l.property_id + 0 IN (?*) AND t.id = n.record_id AND t.status = 1 AND l.record_id "
-        "<> n.record_id"
+        "SELECT DISTINCT l.record_id, l.property_id, n.record_id FROM {} CROSS JOIN records t WHERE {} IN (?*) "
+        "AND n.hash = l.target AND n.role < 3 AND l.property_id + 0 IN (?*) AND l.subject IS NULL "
+        "AND t.id = n.record_id AND t.status = 1 AND l.record_id <> n.record_id"
     )
-    ways = [("links l CROSS JOIN names n", "l.record_id")] * outward + [
-        ("names n CROSS JOIN links l", "n.record_id")
-    ] * inward
+    ways = [("links l CROSS JOIN names n", "l.record_id")] if outward else []
+    ways += [("names n CROSS JOIN links l", "n.record_id")] if inward else []
     return sorted({row for way in ways for row in connection.run(sql.format(*way), ids, property_ids)})
 
 

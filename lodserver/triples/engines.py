@@ -55,7 +55,7 @@ def from_remote(request: Request) -> Answer:
     if request["default_graphs"] or request["named_graphs"]:
         asked = {"default-graph-uri": request["default_graphs"], "named-graph-uri": request["named_graphs"]}
     elif not request["has_from"]:
-        asked = dict.fromkeys(asked, own)
+        asked = {key: list(own) for key in asked}
     # An empty list would leave the choice to the store.
     dataset = {
         key: [graph for graph in graphs if graph in own] or ["urn:x-lodserver:empty"] for key, graphs in asked.items()

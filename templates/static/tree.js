@@ -15,7 +15,7 @@ for (const holder of document.querySelectorAll("[data-tree]")) {
   function itemOf(link) {
     link.tabIndex = -1;
     const node = element("span", { className: "node" }, element("span", { className: "toggle", ariaHidden: "true" }), link);
-    return element("li", { role: "treeitem", tabIndex: -1, ariaLabel: link.textContent }, node);
+    return element("li", { role: "treeitem", tabIndex: -1 }, node);
   }
 
   function add(list, url, branch) {

@@ -10,7 +10,7 @@ from PIL import Image
 from tests.support.publisher import AC, DWC, messages, texts
 from tests.support.samples import concepts
 
-HEADINGS = "catalogNumber,scientificName,county,locality,habitat,decimalLatitude,decimalLongitude,localitySecurity,Rare,informationWithheld\n"
+HEADINGS = "Barcode,Taxon,county,locality,habitat,Lat,Long,localitySecurity,Rare,informationWithheld\n"
 PUBLIC = "A2,Acer rubrum,Dare,Main Street,Lawn,35.5,-75.5,0,,\n"
 SECRETS = (b"zyxwv", b"Zyxwv", b"35.123456")
 

@@ -1,7 +1,7 @@
+import os
 import re
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import psutil
@@ -11,8 +11,10 @@ from tests.support import servers
 
 
 def test_the_demo_prints_urls_that_work_and_stops_cleanly():
+    """LODSERVER_COMMAND names another installation to try."""
     port = servers.free_port()
-    with servers.Server([sys.executable, "-m", "lodserver", "demo", "--port", port], port) as demo:
+    command = os.environ.get("LODSERVER_COMMAND") or servers.program("lodserver")
+    with servers.Server([command, "demo", "--port", port], port) as demo:
         demo.wait_for(lambda: "Ctrl-C" in demo.output(), "for the URLs")
         paths = re.findall(rf"{demo.url}(\S*)", demo.output())
         assert len(paths) > 5

@@ -18,7 +18,7 @@ from tests.support import servers
 from tests.support.publisher import about_things, parse, run
 from tests.support.samples import concepts, heading, marc, marcxml, turtle
 
-pytestmark = pytest.mark.xdist_group("contract")
+pytestmark = [pytest.mark.xdist_group("contract"), pytest.mark.any_database]
 
 # Ids that differ only in case, that are a folder of others, that have dots, and that a host might take for its own.
 AWKWARD = ["Ab", "aB", "a", "a/b", "338.4", "index", "x.var", "a.ttl/c"]
@@ -115,10 +115,10 @@ def test_every_identifier_leads_to_the_same_bytes(site, host):
 
 def test_negotiation_is_the_same(site, host):
     headers = [
-        None, "*/*", "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8", "application/rdf+xml", "application/json",
-        "text/rdf+n3", "application/n-triples, */*;q=0.1", ("text/html;q=0.5, "
-        "application/ld+json;q=0.9"), "text/html;q=0, */*",
-        "application/rdf+xml, text/turtle", "application/*", "application/xml", "image/png",
+        None, "*/*", "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8", "application/rdf+xml",
+        "application/json", "text/rdf+n3", "application/n-triples, */*;q=0.1",
+        "text/html;q=0.5, application/ld+json;q=0.9", "text/html;q=0, */*", "application/rdf+xml, text/turtle",
+        "application/*", "application/xml", "image/png",
     ]  # fmt: skip
     for accept in headers:
         expected = site.get("/s/sh1", accept)

@@ -114,11 +114,14 @@ def test_a_user_s_own_shapes_are_run(publisher):
 @pytest.mark.parametrize(
     ("kind", "source"),
     [
-        ("vocabulary", "marc/derived/lcsh-5000.marcxml.xml"), ("vocabulary", "marc/authority/names"), ("vocabulary", "skos/nwbib/nwbib.ttl"),
-        ("catalogue", "marc/bib/editions/pride-and-prejudice-fixed.mrc"), ("standards", "standards/asn/rdfjson/D10003FB_ccss-math.json"),
-        ("specimens", "specimens/sernec/WEWO_DwC-A.zip"), ("mappings", "standards/alignments/sc-math_to_ccss-math.csv"),
+        ("vocabulary", "marc/derived/lcsh-5000.marcxml.xml"), ("vocabulary", "marc/authority/names"),
+        ("vocabulary", "skos/nwbib/nwbib.ttl"), ("catalogue", "marc/bib/editions/pride-and-prejudice-fixed.mrc"),
+        ("standards", "standards/asn/rdfjson/D10003FB_ccss-math.json"),
+        ("specimens", "specimens/sernec/WEWO_DwC-A.zip"),
+        ("mappings", "standards/alignments/sc-math_to_ccss-math.csv"),
     ],
 )  # fmt: skip
+@pytest.mark.any_database
 def test_real_files_pass_the_published_profiles(demo, corpus, kind, source):
     graph, shapes = (
         converters.to_graph(corpus / source, demo.base + "d/", report=converters.Report()),
@@ -139,6 +142,7 @@ def test_real_files_pass_the_published_profiles(demo, corpus, kind, source):
         "unesco/unesco-thesaurus.ttl",
     ],
 )
+@pytest.mark.any_database
 def test_the_findings_on_real_vocabularies_are_skosify_s(publisher, corpus, source, caplog):
     skosify = pytest.importorskip("skosify", reason="Skosify is not installed")
     publisher.load("v", corpus / "skos" / source)

@@ -3,9 +3,12 @@ from rdflib import DCTERMS, RDF
 
 from tests.support.samples import turtle
 
-PHOTOGRAPHS = turtle(""":set dcterms:title "The collection" ; dcterms:subject "Theodore Roosevelt" ; dcterms:temporal "1900/1910" ; dcterms:rights "Free" ; dcterms:creator "Studio" .
-:ride dcterms:title "On a horse" ; dcterms:isPartOf :set ; dcterms:date "1905" ; dcterms:rights "Free" ; dcterms:subject "Theodore Roosevelt, rider" .
-:late dcterms:title "At a desk" ; dcterms:isPartOf :set ; dcterms:date "1950" ; dcterms:rights "Free", "Reserved" ; dcterms:subject "Theodore Roosevelt" .
+PHOTOGRAPHS = turtle(""":set dcterms:title "The collection" ; dcterms:subject "Theodore Roosevelt" ;
+    dcterms:temporal "1900/1910" ; dcterms:rights "Free" ; dcterms:creator "Studio" .
+:ride dcterms:title "On a horse" ; dcterms:isPartOf :set ; dcterms:date "1905" ;
+    dcterms:rights "Free" ; dcterms:subject "Theodore Roosevelt, rider" .
+:late dcterms:title "At a desk" ; dcterms:isPartOf :set ; dcterms:date "1950" ;
+    dcterms:rights "Free", "Reserved" ; dcterms:subject "Theodore Roosevelt" .
 :other dcterms:title "A horse" .""")
 
 

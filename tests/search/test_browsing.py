@@ -69,3 +69,10 @@ def test_a_specimen_has_a_qr_code_and_a_dataset_a_sheet_of_them(demo):
     sheet = lxml.html.fromstring(demo.get("/herbarium/-/labels").data)
     assert len(sheet.xpath("//main//svg")) == 10
     assert demo.base + "herbarium/esh0007" in sheet.text_content()
+
+
+def test_concepts_that_share_an_outside_parent_are_not_each_other_s_relatives(publisher):
+    links = "skos:broader <http://example.net/p>"
+    publisher.load("v", concepts(a=links, b=links) + "<http://example.net/p> skos:narrower :a, :b ; skos:related :b .")
+    assert [each["hasChildren"] for each in publisher.json("/v/-/tree.json")["children"]] == [False, False]
+    assert publisher.json("/rest/v1/v/related", uri="http://example.org/v/a")["related"] == []

@@ -14,7 +14,7 @@ LABELS = {
     "poison": 'skos:prefLabel "Gift"@de',
     "present": 'skos:prefLabel "Gift"@en',
 }
-SPECIMENS = """catalogNumber,scientificName,family,recordedBy,eventDate,decimalLatitude,decimalLongitude,minimumElevationInMeters,locality
+SPECIMENS = """Barcode,Taxon,family,recordedBy,eventDate,Lat,Long,Elevation (m),locality
 east,Cocos nucifera,Arecaceae,Gannet,1991,-17,179.5,2,Tern Island
 west,Cocos nucifera,Arecaceae,Tern,1991-05,-17,-179.5,40,
 hill,Pinus taeda,Pinaceae,Tern,1990-12-30/1991-01-02,35,-80,300,
@@ -45,10 +45,12 @@ def test_an_exact_label_ranks_first_then_variants_then_the_rest(site):
         ({"q": 'shingle" OR (NEAR* -'}, ""), ({"q": '"shingle*'}, "noted"),
         ({"q": "tern"}, "east west hill"), ({"q": "tern", "bucket": "originator"}, "west hill"),
         ({"q": "tern", "field": "dwc:locality"}, "east"), ({"q": "pinaceae", "bucket": "assigned-term"}, "hill"),
-        ({"bbox": "179,-18,-179,-16"}, "east west fiji"), ({"bbox": "179,-18,-179,-16", "bbox_op": "within"}, "east west"),
-        ({"bbox": "179,-18,-179,-16", "bbox_op": "contains"}, "fiji"), ({"bbox": "170,-30,-170,0", "bbox_op": "within"}, "east west fiji"),
-        ({"polygon": ("179 -20, -179.9 -20, "
-        "179.6 -10"), "bbox_op": "within"}, "east"), ({"polygon": "-81 34, -79 34, -81 35.5"}, ""),
+        ({"bbox": "179,-18,-179,-16"}, "east west fiji"),
+        ({"bbox": "179,-18,-179,-16", "bbox_op": "within"}, "east west"),
+        ({"bbox": "179,-18,-179,-16", "bbox_op": "contains"}, "fiji"),
+        ({"bbox": "170,-30,-170,0", "bbox_op": "within"}, "east west fiji"),
+        ({"polygon": "179 -20, -179.9 -20, 179.6 -10", "bbox_op": "within"}, "east"),
+        ({"polygon": "-81 34, -79 34, -81 35.5"}, ""),
         ({"date": "1991-06/1992"}, "east"), ({"date": "1991", "date_op": "within"}, "east west"),
         ({"date": "1991-01-01", "date_op": "contains"}, "east hill"), ({"date": "/1990"}, "hill"),
         ({"under": "Arecaceae"}, "east west"), ({"under": "Pinus"}, "hill"),
@@ -62,7 +64,8 @@ def test_each_constraint_finds_what_it_should(site, query, expected):
 
 
 def test_the_paper_s_xml_constraints_can_be_posted(site):
-    constraints = """<and><spatial-constraint operator="is-contained-in"><box west="179" south="-18" east="-179" north="-16"/></spatial-constraint>
+    constraints = """<and><spatial-constraint operator="is-contained-in">
+        <box west="179" south="-18" east="-179" north="-16"/></spatial-constraint>
         <temporal-constraint from="1991" to="1992" operator="overlaps"/><hierarchical-constraint term="Cocos"/>
         <numeric-constraint bucket="elevation" operator="greater-than" value="100" unit="ft"/>
         <textual-constraint bucket="originator" operator="contains-all-words" text="tern"/></and>"""

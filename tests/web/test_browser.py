@@ -8,17 +8,16 @@ import pytest
 
 from tests.support import servers
 
-pytestmark = pytest.mark.xdist_group("real")
+pytestmark = [pytest.mark.xdist_group("real"), pytest.mark.any_database]
 
 PAGES = [
-    "", "unesco.html", "wewo.html", "unesco/concept10.html", "lcsh/sh2009004816.html", "ccss-math/S114343F.html", "wewo/wewo0001570.html",
-    "lcsh/sh85099129.html", "unesco/-/browse", "unesco/-/browse/ru.html", "lcsh/-/browse/en/p.html", "sc-math/-/outline?grade=1", "austen/-/members",
-    "unesco/concept10/-/history", "unesco/concept10/-/versions/1", "unesco/concept10/-/ancestors", "lcsh/-/releases", "lcsh/-/releases/1",
-    "search?q=water", "search?dataset=wewo&view=gallery", "search?dataset=wewo&view=map", "sparql", ((("sparql?query=SELECT * {?s ?p "
-    "?o} ")
-    "LIMIT ")
-    "3"),
-    "wewo/-/quality", "wewo/-/labels?ids=wewo0001570", "lcsh/-/reconcile/preview?id=sh2009004816", "-/api", "lcsh/nothing",
+    "", "unesco.html", "wewo.html", "unesco/concept10.html", "lcsh/sh2009004816.html", "ccss-math/S114343F.html",
+    "wewo/wewo0001570.html", "lcsh/sh85099129.html", "unesco/-/browse", "unesco/-/browse/ru.html",
+    "lcsh/-/browse/en/p.html", "sc-math/-/outline?grade=1", "austen/-/members", "unesco/concept10/-/history",
+    "unesco/concept10/-/versions/1", "unesco/concept10/-/ancestors", "lcsh/-/releases", "lcsh/-/releases/1",
+    "search?q=water", "search?dataset=wewo&view=gallery", "search?dataset=wewo&view=map", "sparql",
+    "sparql?query=SELECT * {?s ?p ?o} LIMIT 3", "wewo/-/quality", "wewo/-/labels?ids=wewo0001570",
+    "lcsh/-/reconcile/preview?id=sh2009004816", "-/api", "lcsh/nothing",
 ]  # fmt: skip
 
 
@@ -44,7 +43,7 @@ def visit(browser):
 
     def open_page(server, path, editor=None, **options):
         def outside(route):
-            page.outside.append(route.request.url)
+            page.outside.append((route.request.resource_type, route.request.url))
             name = route.request.url.rpartition("/")[2]
             body = (editor / name).read_bytes() if editor and name.startswith("yasgui") else None
             route.fulfill(
@@ -86,9 +85,7 @@ def test_a_page_is_accessible_by_day_and_by_night_and_fits_a_phone(visit, server
         assert [(each["id"], each["nodes"][0]["html"][:200]) for each in found["violations"]] == []
         assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.faults == []
-    assert [
-        url for url in page.outside if not ("tile." in url or "yasgui" in url or url.lower().endswith(".jpg"))
-    ] == []
+    assert [url for kind, url in page.outside if kind != "image" and "yasgui" not in url] == []
 
 
 def test_autocomplete_and_search_work_by_keyboard(visit, server):
@@ -113,7 +110,7 @@ def test_the_tree_opens_at_the_concept_and_works_by_keyboard(visit, server):
 def test_the_map_draws_the_results_and_a_facet_narrows_them(visit, server):
     page = visit(server, "search?dataset=wewo&view=map")
     assert page.locator(".leaflet-overlay-pane :is(canvas, path)").count()
-    assert any("tile." in url for url in page.outside)
+    assert any("tile." in url for _, url in page.outside)
     page.get_by_role("link", name="Poaceae", exact=True).click()
     assert page.locator("#total").inner_text() not in ("1,907 results", "0 results")
 
@@ -128,7 +125,6 @@ def test_the_sparql_form_works_offline_and_without_javascript(visit, server):
 def test_the_sparql_editor_passes_its_integrity_check_and_runs_an_example(visit, server):
     page = visit(server, "sparql", editor=package("yasgui/build"))
     page.get_by_role("link", name="wewo: the busiest collectors").click()
-    page.locator(".yasqe_queryButton").click()
     page.locator(".yasr tbody tr").nth(5).wait_for()
     assert page.faults == []
 

@@ -23,9 +23,12 @@ def site(new_publisher):
     with new_publisher(public_quality=True, title=TEXT, footer=TEXT) as made:
         made.load(
             "v",
-            turtle(f""":top a skos:Concept ; skos:prefLabel {text} . :mid a skos:Concept ; skos:prefLabel {text} ; skos:broader :top .
-            :a a skos:Concept ; skos:prefLabel {text} ; skos:notation {text} ; skos:definition {text} ; skos:broader :mid ;
-            skos:note "<a href='javascript:alert(1)'>x</a>" ; skos:exactMatch <javascript:alert(1)>, <{made.base}/evil.example> ."""),
+            turtle(f""":top a skos:Concept ; skos:prefLabel {text} .
+            :mid a skos:Concept ; skos:prefLabel {text} ; skos:broader :top .
+            :a a skos:Concept ; skos:prefLabel {text} ; skos:notation {text} ; skos:definition {text} ;
+            skos:broader :mid ;
+            skos:note "<a href='javascript:alert(1)'>x</a>" ;
+            skos:exactMatch <javascript:alert(1)>, <{made.base}/evil.example> ."""),
             "--title",
             TEXT,
         )
@@ -41,9 +44,10 @@ def site(new_publisher):
 @pytest.mark.parametrize(
     "path",
     [
-        "/", "/v.html", "/v/a.html", "/h/a1.html", "/v/a/-/history", "/v/a/-/ancestors", "/v/a/-/versions/1", "/v/-/browse",
-        "/v/-/quality", "/v/-/releases/1", "/v/-/outline", "/s/2.html", "/s/-/outline", "/h/-/labels", "/v/-/reconcile/preview?id=a", "/-/api", "/search?q=script",
-        "/search?q=TEXT&bbox=TEXT", "/search?dataset=h&view=gallery&taxon=TEXT", "/v/TEXT", "/-/lookup?uri=TEXT", "/sparql?query=TEXT",
+        "/", "/v.html", "/v/a.html", "/h/a1.html", "/v/a/-/history", "/v/a/-/ancestors", "/v/a/-/versions/1",
+        "/v/-/browse", "/v/-/quality", "/v/-/releases/1", "/v/-/outline", "/s/2.html", "/s/-/outline", "/h/-/labels",
+        "/v/-/reconcile/preview?id=a", "/-/api", "/search?q=script", "/search?q=TEXT&bbox=TEXT",
+        "/search?dataset=h&view=gallery&taxon=TEXT", "/v/TEXT", "/-/lookup?uri=TEXT", "/sparql?query=TEXT",
         "/sparql?query=SELECT * {?s ?p ?o}", "/v/-/quality/why?concept=a&under=top",
     ],
 )  # fmt: skip

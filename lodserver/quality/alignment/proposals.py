@@ -101,9 +101,10 @@ class _Aligner:
         if one.grades and other.grades:
             apart = min(abs(first - second) for first in one.grades for second in other.grades)
             # A statement for every grade is near to all, and so says little.
-            score *= 1 / (1 + 0.15 * apart) / (1 + 0.02 * max(len(other.grades) - len(one.grades), 0))
+            score *= 1 / (1 + 0.25 * apart) / (1 + 0.02 * max(len(other.grades) - len(one.grades), 0))
             reasons.append(f"{apart} grades apart" if apart else "the same grade")
-            score *= 1 if bool(one.children) == bool(other.children) else 0.85
+            # A heading is seldom aligned to a single statement.
+            score *= 1 if bool(one.children) == bool(other.children) else 0.75
         return Pair(score, other, tuple(reasons), bool(shared))
 
 

@@ -8,7 +8,7 @@ from lodserver.quality.alignment.terms import Term
 
 Vector = dict[str, float]
 
-NOTE_WEIGHT, PARENT_WEIGHT, PAIR_WEIGHT = 0.4, 0.3, 0.4
+NOTE_WEIGHT, PARENT_WEIGHT, PAIR_WEIGHT = 0.4, 0.2, 0.4
 # The index is searched by a term's rarest words, until this many comparisons have been made in the whole alignment.
 WORK = 20_000_000
 
