@@ -58,6 +58,7 @@ def test_every_format_of_a_real_record_holds_the_same_graph(real, path):
     assert all(isomorphic(about_things(real.graph(f"/{path}.{each}")), expected) for each in ("rdf", "jsonld", "nt"))
 
 
+@pytest.mark.any_database
 def test_a_crawler_reaches_every_record_and_meets_no_404(real):
     statuses = crawl(real)
     assert {path: status for path, status in statuses.items() if status not in (200, 303)} == {}
@@ -112,5 +113,6 @@ def test_a_large_dump_is_whole(real):
     assert len(dump) == real.count(f"GRAPH <{real.base}lcsh> {{ ?s ?p ?o }}")
 
 
+@pytest.mark.any_database
 def test_the_derived_stores_match_the_registry(real):
     assert real.report("verify")["ok"]
