@@ -5,14 +5,17 @@ import re
 import statistics
 import sys
 import threading
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from urllib.parse import quote, urlencode
 
 from benchmarks import generate, loads
 from benchmarks.measuring import BASE, CORES, LODSERVER, Server, free_port, lodserver, report, run, serving, write
 from benchmarks.peers import Peers
+from lodserver.publishing.serving import SPARE_THREADS
+from lodserver.settings import Settings
 
 GRAPH = BASE + "lcsh"
 RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f }"
@@ -68,42 +71,30 @@ class Requests:
         return server.rate((path + ending for path in self._paths), self._scratch, self._seconds, accept)
 
     def _rates(self, server: Server) -> None:
-        port, theirs = free_port(), {}
-        options = [
-            "--interface",
-            "wsgi",
-            "--port",
-            port,
-            "--workers",
-            CORES,
-            "--blocking-threads",
-            1,
-            "benchmarks.empty:app",
-        ]
-        with serving(port, sys.executable, "-m", "granian", *options) as empty:
-            ceiling = self._rate(empty)
-        if self._peers:
-            with self._peers.trifid(self._triples, self._scratch) as trifid:
-                theirs = {extension: self._rate(trifid, accept=accept) for extension, accept in FORMATS.items()}
-        rate = self._rate(server)
-        report(
-            "303s, against an empty Flask route", f"{rate:,.0f} and {ceiling:,.0f} a second", rate / ceiling, least=0.75
-        )
+        """The servers take turns for three rounds, so that a slow minute of the machine's falls on all alike."""
+        port, defaults, rounds = free_port(), Settings(), defaultdict[str, list[float]](list)
+        threads = defaults.sparql_workers + defaults.sparql_queue + SPARE_THREADS
+        options = ["--interface", "wsgi", "--port", port, "--workers", CORES, "--blocking-threads", threads]
+        with (
+            serving(port, sys.executable, "-m", "granian", *options, "benchmarks.empty:app") as empty,
+            self._peers.trifid(self._triples, self._scratch) if self._peers else nullcontext() as trifid,
+        ):
+            for _ in range(3):
+                rounds["empty"].append(self._rate(empty))
+                rounds["303"].append(self._rate(server))
+                for extension, accept in FORMATS.items():
+                    rounds[extension].append(self._rate(server, "." + extension))
+                    rounds["Trifid " + extension].append(self._rate(trifid, accept=accept) if trifid else 0)
+        rates = {name: statistics.median(each) for name, each in rounds.items()}
+        measured = f"{rates['303']:,.0f} and {rates['empty']:,.0f} a second"
+        report("303s, against an empty Flask route", measured, rates["303"] / rates["empty"], least=0.75)
         for extension in FORMATS:
-            rate = self._rate(server, "." + extension)
+            rate, theirs, least = rates[extension], rates["Trifid " + extension], 0.25 if extension == "html" else 0.5
             report(
-                f"`.{extension}`, against the empty route",
-                f"{rate:,.0f} a second",
-                rate / ceiling,
-                least=0.25 if extension == "html" else 0.5,
+                f"`.{extension}`, against the empty route", f"{rate:,.0f} a second", rate / rates["empty"], least=least
             )
             if theirs:
-                report(
-                    f"`.{extension}`, against Trifid",
-                    f"Trifid {theirs[extension]:,.0f} a second",
-                    rate / theirs[extension],
-                    least=20,
-                )
+                report(f"`.{extension}`, against Trifid", f"Trifid {theirs:,.0f} a second", rate / theirs, least=20)
 
     def _heavy_pages(self, server: Server) -> None:
         ordinary = server.median(path + ".html" for path in self._chance.choices(self._paths, k=200))

@@ -87,8 +87,9 @@ class Conversion:
             self._claimed.add(address := minter.addresses[key])
             if address != claim.address:
                 self._wanted[claim.address] += 1
+            own = (claim.topic.replace(SELF, address),)
             for name in claim.names:
-                self._bearers[name] = (*self._bearers.get(name, ()), claim.topic.replace(SELF, address))
+                self._bearers[name] = self._bearers[name] + own if name in self._bearers else own
 
     def _nothing_to_publish(self) -> str:
         if rejections := self._report.rejections:

@@ -10,6 +10,8 @@ from typing import Any
 from urllib.parse import quote
 
 import jinja2
+from jinja2.ext import Extension
+from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup, escape
 
 from converters.identifiers import LANGUAGE_SUFFIX
@@ -31,6 +33,19 @@ TEMPLATES = Path(str(files("lodserver.templates").joinpath("base.html"))).parent
 RIGHT_TO_LEFT = {"ar", "fa", "he", "ur", "yi"}
 
 
+class _TranslatedOnce(Extension):
+    """Translates each `_('text')` as its template is compiled, so that it costs a page nothing."""
+
+    def filter_stream(self, stream: TokenStream) -> list[Token]:
+        translate: Any = self.environment.globals["_"]
+        tokens: list[Token] = []
+        for token in stream:
+            tokens.append(token)
+            if [each.type for each in tokens[-3:]] == ["lparen", "string", "rparen"] and tokens[-4].test("name:_"):
+                tokens[-4:] = [tokens[-2]._replace(value=translate(tokens[-2].value))]
+        return tokens
+
+
 class Pages:
     def __init__(self, folder: Path, settings: Settings, is_static: bool = False) -> None:
         """A site's template may extend the one that it replaces, as `default/NAME`."""
@@ -39,7 +54,12 @@ class Pages:
             [jinja2.FileSystemLoader(folder / "templates"), packaged, jinja2.PrefixLoader({"default": packaged})]
         )
         self._environment = jinja2.Environment(
-            loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, auto_reload=False
+            loader=loader,
+            extensions=[_TranslatedOnce],
+            autoescape=True,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
         )
         translations = gettext.translation(
             "lodserver", folder / "translations", [settings.language.replace("-", "_")], fallback=True

@@ -127,7 +127,7 @@ class Database:
             with self.alchemy(create) as alchemy, alchemy.begin():
                 connection = Connection(alchemy.connection.driver_connection, alchemy)
                 if self.is_sqlite:
-                    connection.run("PRAGMA cache_size = -150000")
+                    connection.run("PRAGMA cache_size = -100000")
                     connection.run("BEGIN IMMEDIATE")
                 else:
                     connection.run("BEGIN")
