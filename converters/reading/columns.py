@@ -22,6 +22,7 @@ class Meaning(NamedTuple):
 class Headings:
     def __init__(self, spellings: dict[str, str]) -> None:
         """`spellings` has, for each field, the other headings that people give it."""
+        self.spellings = spellings
         self._fields = {
             plain(name): field for field, names in spellings.items() for name in (*names.split(", "), field) if name
         }

@@ -1,7 +1,9 @@
+import json
 import os
 import re
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import psutil
@@ -46,3 +48,16 @@ def test_systemd_accepts_the_unit(tmp_path):
         [servers.program("systemd-analyze"), "verify", unit], capture_output=True, text=True, check=False
     )
     assert (checked.returncode, "lodserver" in checked.stderr) == (0, False), checked.stderr
+
+
+def test_the_container_s_command_serves_and_its_health_check_tells(demo):
+    """Both are run as the Dockerfile has them, but on a free port of 127.0.0.1."""
+    port, text = servers.free_port(), (DEPLOY / "Dockerfile").read_text()
+    text = text.replace("0.0.0.0", "127.0.0.1").replace(":8000", f":{port}")
+    check, [program], arguments = (
+        json.loads(re.search(rf"(?m)^{word} (\[.*)", text)[1]) for word in ("HEALTHCHECK CMD", "ENTRYPOINT", "CMD")
+    )
+    command = [os.environ.get("LODSERVER_COMMAND") or servers.program(program), *arguments, "--port", port]
+    with servers.Server(command, port, cwd=demo.folder):
+        assert subprocess.run([sys.executable, *check[1:]], check=False).returncode == 0
+    assert subprocess.run([sys.executable, *check[1:]], capture_output=True, check=False).returncode == 1
