@@ -32,9 +32,8 @@ def _sealed(draft: Draft) -> Sealed:
     """The triples travel as one text, which is far quicker to pickle and to give its address."""
     names = tuple({name_hash(name) for name, role in draft.names.items() if role != Role.CITED})
     text, draft.triples = to_text(dict.fromkeys(draft.triples)), []
-    return Claim(draft.key, draft.address, draft.topic, draft.former_keys, draft.fixed, names), pickle.dumps(
-        (draft, text)
-    )
+    claim = Claim(draft.key, draft.address, draft.topic, draft.former_keys + draft.spare_keys, draft.fixed, names)
+    return claim, pickle.dumps((draft, text))
 
 
 class Claims:
@@ -110,7 +109,7 @@ class Claims:
 
 def shown(key: str) -> str:
     """A source key as its owner knows it: converters put its kind and a space in front."""
-    return key.partition(" ")[2]
+    return key.partition(" ")[2].lstrip(":/")
 
 
 def _content(draft: Draft) -> frozenset[object]:

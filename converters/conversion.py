@@ -11,7 +11,7 @@ from converters.claims import Claims, seal, shown
 from converters.job import Job
 from converters.namespaces import PROV
 from converters.parallel import ordered_map, rare_garbage_collection
-from converters.problems import Error, Place, Problem, Skip, warning
+from converters.problems import Error, Place, Problem, Skip, counted, warning
 from converters.record import DATASET_KEY, SELF, Alias, Draft, Record, Reference, name_hash
 from converters.terms import Triple, iri, to_text
 
@@ -57,8 +57,8 @@ class Conversion:
                 yield self._finish(draft, text)
         if self._open:
             message = (
-                f"{self._open:,} references point to records that are not in the dataset, such as {self._first_open}. "
-                "They stay in their records as text."
+                f"Kept as text: {counted(self._open, 'reference')} to records that are not in the dataset, "
+                f"such as {self._first_open}."
             )
             self._report.add(warning(Place(), message))
 
@@ -127,7 +127,7 @@ class Conversion:
             {name.replace(SELF, address): role for name, role in draft.names.items()},
             still_open,
             self._aliases(draft, address),
-            draft.translation,
+            draft.spare_keys,
             draft.derived,
         )
 

@@ -53,7 +53,8 @@ class Minter:
 
     def mint(self, claims: Mapping[str, Claim]) -> Iterator[str]:
         """Fills `addresses`, in a way that does not depend on the claims' order. Yields the keys left without one."""
-        self._follow_former_keys(claims)
+        if len(self.addresses) > 1:
+            self._follow_former_keys(claims)
         new = {key: claim for key, claim in claims.items() if key not in self.addresses}
         claimants = Counter(claim.address for claim in new.values())
         contested = []
@@ -78,16 +79,23 @@ class Minter:
         self.remember(*alias)
         return alias
 
+    def spare_keys(self, sought: set[str]) -> dict[str, list[str]]:
+        """For each of these, the keys of the records that have it as a spare and that the sources may have replaced."""
+        return {}
+
     def _follow_former_keys(self, claims: Mapping[str, Claim]) -> None:
-        heirs: dict[str, list[str]] = {}
-        for key, claim in claims.items():
-            if key not in self.addresses:
-                for former in claim.former_keys:
-                    if former in self.addresses and former not in claims:
-                        heirs.setdefault(former, []).append(key)
-        for former, keys in sorted(heirs.items()):
-            if len(keys) == 1 and keys[0] not in self.addresses:
-                self.addresses[keys[0]] = self.addresses.pop(former)
+        """A new key takes over the address of one that has gone, if each is the other's only candidate."""
+        new = {key: claim.former_keys for key, claim in claims.items() if key not in self.addresses}
+        spares = self.spare_keys({former for formers in new.values() for former in formers})
+        heirs: dict[str, set[str]] = {}
+        for key, formers in new.items():
+            stated = [former for former in formers if former in self.addresses and former not in claims]
+            alike = {old for former in formers for old in spares.get(former, ()) if old not in claims}
+            for old in stated or (alike if len(alike) == 1 else ()):
+                heirs.setdefault(old, set()).add(key)
+        for old, (key, *rivals) in sorted(heirs.items()):
+            if not rivals and key not in self.addresses:
+                self.addresses[key] = self.addresses.pop(old)
 
     def _is_free(self, address: str) -> bool:
         # `/a.en.ttl` must mean one thing: the record `a.en`, or `a` in English.

@@ -38,7 +38,8 @@ def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task], worke
     try:
         for task in remaining:
             pool = pool or ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
-            running.append(pool.submit(function, task))
+            with _ctrl_c_held():
+                running.append(pool.submit(function, task))
             if len(running) > 2 * workers:
                 yield running.popleft().result()
         while running:
@@ -59,6 +60,17 @@ def rare_garbage_collection() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, and so prints no traceback before it can ignore Ctrl-C."""
+    held = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]) if hasattr(signal, "pthread_sigmask") else None
+    try:
+        yield
+    finally:
+        if held is not None:
+            signal.pthread_sigmask(signal.SIG_SETMASK, held)
 
 
 def _follow_parent() -> None:

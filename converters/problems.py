@@ -55,6 +55,10 @@ class Problem:
         return {"severity": self.severity, **details, "message": self.message}
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def warning(place: Place, message: str, topic: str = "", record: str = "") -> Problem:
     return Problem("warning", message, place, record, topic)
 

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from converters.identifiers import without_scheme
 from converters.problems import Place, Problem, Skip
-from converters.terms import Triple, from_text, iri
+from converters.terms import Triple, digest, from_text, iri
 
 # Stands for a draft's address in its IRIs until one is minted. No valid term holds this character unescaped.
 SELF = "\0"
@@ -24,6 +24,7 @@ class Role(IntEnum):
     URI = 1  # a URI of the thing or of one of its parts
     KEY = 2  # another identifier or a heading, by which it can be referred to and looked up
     CITED = 3  # an outside subject whose description travels with the record
+    FORMER = 4  # a URI on the site that one of its parts used to have
 
 
 # By its text, the role of each name that a record bears.
@@ -34,6 +35,11 @@ def name_hash(text: str) -> int:
     """Names are compared and stored as 64 bits. Spellings of one URI hash alike."""
     spelling = without_scheme(unquote(text) if "%" in text else text)
     return int.from_bytes(blake2b(spelling.encode(errors="replace"), digest_size=8).digest(), signed=True)
+
+
+def spare_key(*texts: str) -> str:
+    """A lesser number together with what the record says of itself. Neither alone proves that two records are one."""
+    return digest("|".join(" ".join(text.casefold().split()) for text in texts), 16)
 
 
 class Reference(NamedTuple):
@@ -79,14 +85,14 @@ class Draft:
     aliases: list[Alias] = field(default_factory=list)
     # Weaker keys that the record may have been loaded under before it gained `key`.
     former_keys: tuple[str, ...] = ()
+    # What would stay if `key` were corrected, each made by `spare_key`. The registry remembers them.
+    spare_keys: tuple[str, ...] = ()
     # Orders two states of one record in the same load, as MARC 005 does.
     revised: str = ""
     # The address is the source's own URI, so a suffix would break it.
     fixed: bool = False
     # Drafts of one key with different parts make one record together, as translations of a class do.
     part: str = ""
-    # The language of a translation: merging it leaves the record's other languages alone.
-    translation: str = ""
     # Made by the converter and not by a row of the source, as a shared organism is. Such records are not counted.
     derived: bool = False
     # The keys of parts that compete for the short fragment: one of them is #img and the others are #img-{key}.
@@ -122,7 +128,7 @@ class Record:
     names: Names
     open_references: list[Reference]
     aliases: list[Alias]
-    translation: str = ""
+    spare_keys: tuple[str, ...] = ()
     derived: bool = False
 
     @property

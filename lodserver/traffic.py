@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from converters.problems import Error
-from lodserver.registry.datasets import stamp
+from lodserver.registry.datasets import RESERVED, stamp
 
 _ROBOT = re.compile(r"(?i)[\w.-]*(bot|crawl|spider|slurp)[\w.-]*")
 
@@ -70,7 +70,12 @@ def _kind_of(user_agent: str) -> str:
 def _count(entry: dict[str, Any], counts: dict[str, Counter[str]]) -> None:
     agent = _kind_of(entry["user_agent"])
     path, served, status = entry["path"], entry["format"], str(entry["status"])
-    found = {"agents": agent, "statuses": status, "datasets": re.split(r"[/.]", path + "/")[1].strip("-")}
+    dataset = re.match(r"/([a-z0-9][a-z0-9-]*)(/|$|\.(?!txt|xml))", path)
+    found = {
+        "agents": agent,
+        "statuses": status,
+        "datasets": dataset[1] if dataset and dataset[1] not in RESERVED else "",
+    }
     for name, key in (
         found | ({"formats": served, "agents_and_formats": f"{agent}: {served}", "paths": path} if served else {})
     ).items():

@@ -184,6 +184,9 @@ def _draft(mapping: Mapping, job: Job) -> Draft:
     stated = [(THING, OWL.annotatedSource, subject), *((THING, OWL.annotatedTarget, end) for end in objects)]
     draft.triples += assertions(draft.triples + stated)
     for triple in stated:
+        if triple[2] == SSSOM.NoTermFound:
+            draft.triples.append(triple)
+            continue
         text, dataset = value_of(triple[2]), sources["subject" if triple[1] == OWL.annotatedSource else "object"]
         names = spellings(text)[:1] if is_iri(triple[2]) else [label_name(dataset, text), notation_name(text)]
         draft.references.append(Reference(THING, triple[1], tuple(names), text, (triple,), site_wide=True))

@@ -11,7 +11,7 @@ from converters.marc.headings import TYPES, Heading, heading_of
 from converters.marc.record import Field, Marc, Settings
 from converters.namespaces import DCTERMS, MADSRDF, OWL, RDF, RDFS, SKOS
 from converters.problems import Place, rejection, warning
-from converters.record import SELF, Alias, Draft, Finding, Reference
+from converters.record import SELF, Alias, Draft, Finding, Reference, spare_key
 from converters.terms import blank, iri, link_in, literal
 from converters.xsd import TRUE
 
@@ -94,6 +94,9 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Finding]:
         yield rejection(place, "it has no heading. Add a 1XX field, such as 150 $a.", number, keys)
         return
     draft = Draft(keys[0], f"{settings.dataset_uri}/{to_id(number)}", place, CONCEPT, former_keys=tuple(keys[1:]))
+    # A record that cancels a number says for itself what became of that one.
+    if heading and marc.control("001") and not marc.value("010", "z"):
+        draft.spare_keys = (spare_key(marc.control("001"), heading.key),)
     if not settings.language and (code := marc.value("040", "b")) and not language_tag(code):
         message = f"040 $b “{code}” names no language, so English is assumed. If that is wrong, use --language."
         yield warning(place, message, "Unknown languages", number)
@@ -150,12 +153,15 @@ class _Authority:
         draft.triples.append((subject, link, RDF.nil))
 
     def _add_field(self, field: Field, main: Heading | None) -> None:
+        if field.tag == "880" and field.first("6")[:1] in ("1", "4"):
+            # A heading in its original script.
+            field = field._replace(tag=field.first("6")[:3])
         draft, tag = self.draft, field.tag
         group = tag[0] if tag[1:] in TYPES else ""
         if group in ("1", "4") and (variant := heading_of(field)) and variant != main:
             draft.add(SKOS.altLabel, literal(variant.text, self.language))
             if not self.deleted:
-                draft.known_as(variant.name(variant=True))
+                draft.known_as(variant.variant_name(self.thesaurus))
         elif group == "5":
             self._add_tracing(field)
         elif group == "7":
@@ -200,7 +206,7 @@ class _Authority:
                 self._refer(DCTERMS.isReplacedBy, successor, identifiers[position : position + 1])
         if heading and not any(reference.predicate == DCTERMS.isReplacedBy for reference in draft.references):
             # A replaced or split heading becomes a 4XX of each record that takes its place.
-            names = heading.name(variant=True), heading.name(self.thesaurus)
+            names = heading.variant_name(self.thesaurus), heading.name(self.thesaurus)
             draft.references.append(Reference(iri(CONCEPT), DCTERMS.isReplacedBy, names, heading.text, many=True))
 
     def _add_numbers(self, number: str) -> None:

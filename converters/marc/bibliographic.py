@@ -12,7 +12,7 @@ from converters.marc.headings import Heading, heading_of
 from converters.marc.record import Field, Marc, Settings
 from converters.namespaces import DCMITYPE, DCTERMS, OWL, RDF, RDFS
 from converters.problems import Place, rejection
-from converters.record import SELF, Draft, Finding, Reference
+from converters.record import SELF, Draft, Finding, Reference, spare_key
 from converters.terms import iri, link_in, literal, value_of
 from converters.xsd import TRUE, date_literal
 
@@ -51,9 +51,8 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Finding]:
         yield rejection(place, message, marc.value("245", "a"))
         return
     number = keys[0].partition(" ")[2]
-    draft = Draft(
-        keys[0], f"{settings.dataset_uri}/{to_id(number)}", place, former_keys=tuple(keys[1:]), revised=marc.revised
-    )
+    draft = Draft(keys[0], f"{settings.dataset_uri}/{to_id(number)}", place, revised=marc.revised)
+    _add_other_keys(draft, marc, keys[1:])
     draft.add(RDF.type, DCTERMS.BibliographicResource)
     for field in sorted(marc.fields, key=lambda each: each.tag != "245"):
         for rule in settings.crosswalk.get(_tag_of(field), ()):
@@ -73,6 +72,14 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Finding]:
         draft.add(OWL.deprecated, TRUE)
     works.add_works(draft, marc, settings.dataset_uri)
     yield draft
+
+
+def _add_other_keys(draft: Draft, marc: Marc, weaker: list[str]) -> None:
+    """The volumes of a set share an ISBN, so that proves nothing without the title."""
+    title = marc.value("245", "a").rstrip(" /:;,=.")
+    others = tuple(spare_key(value, title) for each in marc.tagged("010", "020", "035") for value in each.values("a"))
+    draft.former_keys = (*(key for key in weaker if not key.startswith("isbn ")), *others)
+    draft.spare_keys = (spare_key(marc.control("001"), title),) if marc.control("001") else others
 
 
 def _tag_of(field: Field) -> str:
@@ -101,11 +108,11 @@ def _add_heading(draft: Draft, rule: Rule, field: Field, heading: Heading) -> No
         return
     names = [name for value in field.values("01") for name in numbers.names_of(value)]
     thesaurus = rule.tag[0] == "6" and (THESAURI.get(field.indicators[1]) or field.first("2").lower().partition("/")[0])
-    if thesaurus and heading.kind not in ("00", "10", "11", "30"):
+    if thesaurus and not heading.is_name:
         # An authority file that names no thesaurus may be the one that is meant; one that names another is not.
-        names += [heading.name(thesaurus), heading.name("")]
+        names += [heading.name(thesaurus), heading.name(""), heading.variant_name(thesaurus), heading.variant_name("")]
     else:
-        names += [*([heading.name(thesaurus)] if thesaurus else []), heading.name(), heading.name(variant=True)]
+        names += [*([heading.name(thesaurus)] if thesaurus else []), heading.name(), heading.variant_name("")]
     fragment = agents.FRAGMENT if rule.reading == "agent" and heading.is_agent else ""
     names = [agents.agent_name(name) for name in names] if fragment else names
     predicate = DCTERMS.relation if rule.reading == "agent" and not fragment else rule.qualified

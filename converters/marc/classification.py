@@ -58,7 +58,7 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Finding]:
         return
     notation, language = own[0], marc.language(settings, marc.value("084", "e"))
     address = f"{settings.dataset_uri}/{to_id(re.sub(r'^T(?=.+--)', '', notation))}"
-    draft = Draft(f"class {notation}", address, place, CONCEPT, revised=marc.revised, translation=language)
+    draft = Draft(f"class {notation}", address, place, CONCEPT, revised=marc.revised)
     # Exports add short records, with no 084, that only trace a reference to a class. They add to its full record.
     draft.part = language if marc.value("084", "a") or marc.control("001") else language + digest(repr(marc.fields), 8)
     draft.add(RDF.type, SKOS.Concept)
@@ -73,7 +73,7 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Finding]:
         (iri(CONCEPT), SKOS.altLabel if caption or place else SKOS.prefLabel, literal(term, language))
         for place, term in enumerate(dict.fromkeys(terms))
     ]
-    _add_parent(draft, field, notation, settings, is_dewey=marc.value("084", "a") in ("ddc", ""))
+    _add_parent(draft, field, notation, language, settings, is_dewey=marc.value("084", "a") in ("ddc", ""))
     for each in marc.fields:
         _add_field(draft, each, language)
     draft.add(SKOS.inScheme, iri(settings.dataset_uri))
@@ -90,7 +90,7 @@ def _captions(path: list[str]) -> str:
     return "captions " + "|".join(path).casefold()
 
 
-def _add_parent(draft: Draft, field: Field, notation: str, settings: Settings, is_dewey: bool) -> None:
+def _add_parent(draft: Draft, field: Field, notation: str, language: str, settings: Settings, is_dewey: bool) -> None:
     if parents := notations(field, "e", "f"):
         _refer(draft, SKOS.broader, parents[-1], [f"class {parents[-1]}"])
     elif path := field.values("hk"):
@@ -98,7 +98,7 @@ def _add_parent(draft: Draft, field: Field, notation: str, settings: Settings, i
         is_decimal = is_dewey and re.fullmatch(r"T\w+--\d\d+|\d+\.\d+", notation)
         names = [_captions(path), *([f"class {notation[:-1].rstrip('.')}"] if is_decimal else [])]
         draft.references.append(Reference(iri(CONCEPT), SKOS.broader, tuple(names), path[-1]))
-        draft.add(SKOS.note, literal(" > ".join(path), draft.translation))
+        draft.add(SKOS.note, literal(" > ".join(path), language))
     else:
         draft.add(SKOS.topConceptOf, iri(settings.dataset_uri))
 

@@ -48,9 +48,13 @@ def default_rows() -> list[dict[str, str]]:
 
 def rules(job: Job) -> dict[str, list[Rule]]:
     """By tag. A library's row replaces the one with the same tag, indicators and subfields."""
-    chosen = {}
+    chosen: dict[tuple[object, ...], Rule] = {}
     for place, row in [(Place("crosswalk.csv"), row) for row in default_rows()] + _own_rows(job):
         rule = _rule(row, place)
+        rivals = [other.subfields for other in chosen.values() if other.tag == rule.tag]
+        if not rule.qualified and not rule.simple and rivals and rule[:3] not in chosen:
+            message = f"this row drops nothing. Repeat the indicators and subfields of a row for {rule.tag}"
+            raise SourceError(place, f"{message}, whose subfields are “{'” or “'.join(rivals)}”.")
         chosen[rule[:3]] = rule
     by_tag: dict[str, list[Rule]] = {}
     for rule in chosen.values():

@@ -37,9 +37,17 @@ class Heading(NamedTuple):
     text: str
     key: str
 
-    def name(self, thesaurus: str | None = None, variant: bool = False) -> str:
+    def name(self, thesaurus: str = "*") -> str:
         """The same text can be a heading, a subdivision and a genre term, so the kind is part of the name."""
-        return f"{'variant' if variant else 'heading'}|{'*' if thesaurus is None else thesaurus}|{self.kind}|{self.key}"
+        return f"heading|{thesaurus}|{self.kind}|{self.key}"
+
+    def variant_name(self, thesaurus: str) -> str:
+        return f"variant|{'*' if self.is_name else thesaurus}|{self.kind}|{self.key}"
+
+    @property
+    def is_name(self) -> bool:
+        """Names and titles are shared by every thesaurus."""
+        return self.kind in ("00", "10", "11", "30")
 
     @property
     def is_agent(self) -> bool:

@@ -63,4 +63,4 @@ def _title(field: Field) -> str:
 
 def _plain(text: str) -> str:
     letters = (each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))
-    return " ".join(re.findall(r"\w+", re.sub(r"\[[^\]]*\]\W*$", "", "".join(letters)).replace("&", " and ")))
+    return " ".join(re.findall(r"\w+[+#]*", re.sub(r"\[[^\]]*\]\W*$", "", "".join(letters)).replace("&", " and ")))

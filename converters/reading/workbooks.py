@@ -17,19 +17,20 @@ from converters.reading.sources import FREE_EXPANSION, GREATEST_EXPANSION, Sourc
 
 MOST_CELLS = 100_000_000
 
-# The zero-based row and column of a number, and the digits that its format pads it to.
-Padding = dict[tuple[int, int], int]
+# By the zero-based row and column, the number formats that change what a value means.
+Formats = dict[tuple[int, int], str]
+_TELLING = re.compile(r"00+|0+\.0+|y+|m+[\W_]+y+|y+[\W_]+m+")
 
 
 def sheets(source: Source) -> Iterator[tuple[str, list[Row]]]:
     data = source.read()
     try:
-        paddings = _inspect(source, zipfile.ZipFile(io.BytesIO(data))) if data.startswith(b"PK") else {}
+        by_sheet = _inspect(source, zipfile.ZipFile(io.BytesIO(data))) if data.startswith(b"PK") else {}
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in workbook.sheet_names:
-            padding = paddings.get(name, {})
+            formats = by_sheet.get(name, {})
             grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield name, [_row(number, cells, padding) for number, cells in enumerate(grid)]
+            yield name, [_row(number, cells, formats) for number, cells in enumerate(grid)]
     except (CalamineError, zipfile.BadZipFile, etree.XMLSyntaxError, KeyError, ValueError) as error:
         message = f"the spreadsheet cannot be read ({error}). Save it again, without a password."
         raise SourceError(source.place, message) from None
@@ -46,15 +47,27 @@ def cell_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _row(number: int, cells: Sequence[object], padding: Padding) -> Row:
+def _row(number: int, cells: Sequence[object], formats: Formats) -> Row:
     texts = [cell_text(cell) for cell in cells]
-    if padding:
-        texts = [text.zfill(padding.get((number, at), 0)) if text.isdigit() else text for at, text in enumerate(texts)]
+    if formats:
+        texts = [
+            _shown(text, formats[number, at]) if (number, at) in formats else text for at, text in enumerate(texts)
+        ]
     return Row(number + 1, texts)
 
 
-def _inspect(source: Source, package: zipfile.ZipFile) -> dict[str, Padding]:
-    """Refuses a workbook that would exhaust memory, and finds the numbers that are formatted like 000435."""
+def _shown(text: str, code: str) -> str:
+    """000435, 1.10 and May 1991 are stored as 435, 1.1 and the first of May. Nothing is rounded away."""
+    if "y" in code:
+        return re.sub(r"(?<=^\d{4}-\d\d)-01$" if "m" in code else r"(?<=^\d{4})-01-01$", "", text)
+    if not re.fullmatch(r"\d+(\.\d+)?", text):
+        return text
+    (whole, _, fraction), (before, _, after) = text.partition("."), code.partition(".")
+    return f"{whole.zfill(len(before))}.{fraction.ljust(len(after), '0')}".rstrip(".")
+
+
+def _inspect(source: Source, package: zipfile.ZipFile) -> dict[str, Formats]:
+    """Refuses a workbook that would exhaust memory, and finds the formats that matter."""
     if (
         sum(member.file_size for member in package.infolist())
         > FREE_EXPANSION + GREATEST_EXPANSION * source.stored_size
@@ -67,25 +80,27 @@ def _inspect(source: Source, package: zipfile.ZipFile) -> dict[str, Padding]:
         return etree.fromstring(package.read(name), etree.XMLParser(**xml.SAFE))
 
     styles = part("xl/styles.xml")
-    formats = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind(".//{*}numFmt")}
-    codes = [formats.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
-    widths = {str(style).encode(): len(code) for style, code in enumerate(codes) if re.fullmatch("00+", code)}
+    stated = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind(".//{*}numFmt")}
+    stated |= {"2": "0.00", "17": "mmm-yy"}
+    codes = [stated.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
+    codes = [re.sub(r"^\[.*?\]|;@$", "", code.lower()) for code in codes]
+    telling = {str(style).encode(): code for style, code in enumerate(codes) if _TELLING.fullmatch(code)}
     targets = {link.get("Id"): link.get("Target", "") for link in part("xl/_rels/workbook.xml.rels")}
-    paddings = {}
+    by_sheet = {}
     for sheet in part("xl/workbook.xml").iterfind(".//{*}sheet"):
         target = next(targets[str(value)] for name, value in sheet.items() if str(name).endswith("}id"))
-        paddings[sheet.get("name", "")] = _padding(package.read("xl/" + target.removeprefix("/xl/")), widths)
-    return paddings
+        by_sheet[sheet.get("name", "")] = _formats(package.read("xl/" + target.removeprefix("/xl/")), telling)
+    return by_sheet
 
 
-def _padding(sheet: bytes, widths: dict[bytes, int]) -> Padding:
-    padding: Padding = {}
+def _formats(sheet: bytes, telling: dict[bytes, str]) -> Formats:
+    formats: Formats = {}
     last_row = last_column = 0
     for letters, digits, rest in re.findall(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"([^>]*)(?<!/)>', sheet):
         column = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
         last_row, last_column = max(last_row, int(digits)), max(last_column, column)
-        if widths and (style := re.search(rb' s="(\d+)"', rest)) and style[1] in widths and b't="s"' not in rest:
-            padding[int(digits) - 1, column - 1] = widths[style[1]]
+        if telling and (style := re.search(rb' s="(\d+)"', rest)) and style[1] in telling and b't="s"' not in rest:
+            formats[int(digits) - 1, column - 1] = telling[style[1]]
     if last_row * last_column > MOST_CELLS:
         raise ValueError(f"a sheet spans over {MOST_CELLS:,} cells; delete what lies outside the table")
-    return padding
+    return formats

@@ -46,7 +46,8 @@ class Vocabulary:
         if outside := sorted(members - heads - {iri(job.options.namespace)}):
             message = (
                 f"{len(outside):,} concepts, such as {outside[0]}, are outside the namespace {job.options.namespace}. "
-                "They are published with the records that cite them. Use --namespace if they need their own."
+                "They are published with the records that cite them. If they need their own, "
+                "load them into another dataset."
             )
             job.report.add(warning(Place(), message))
         job.kind = "vocabulary" if self._concepts else "rdf"

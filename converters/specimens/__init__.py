@@ -8,7 +8,7 @@ from converters.job import Job
 from converters.markup import plain_text
 from converters.namespaces import DC, DCMITYPE, DCTERMS, RDF
 from converters.parallel import batched
-from converters.problems import Error, warning
+from converters.problems import Error, SourceError, warning
 from converters.reading import databases, tables
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
@@ -77,6 +77,8 @@ def _sheets(sources: dict[Source, Syntax], urls: list[str], job: Job) -> list[Sh
         mapping.write(sheets, Path(job.options.write_mapping))
     for sheet in sheets:
         _prepare(sheet, job, is_mapped=bool(mapping.tables))
+    if job.options.protect and not any(sheet.all_terms & protection.NAMING for sheet in sheets):
+        raise Error("--protect can protect nothing, because no column is read as a name. Head one scientificName.")
     if not any(sheet.kind in TERMS for sheet in sheets):
         raise Error("The sources hold no table of specimens.")
     return [sheet for sheet in sheets if sheet.kind in TERMS]
@@ -99,7 +101,17 @@ def _prepare(sheet: Sheet, job: Job, is_mapped: bool) -> None:
         at for at, heading in enumerate(sheet.table.headings) if headings.recognise(heading) == "localitySecurity"
     ]:
         sheet.extras["localitySecurity"] = flags
+    if options.protect or sheet.extras.keys() & {"protected", "localitySecurity"}:
+        _check_protection(sheet, job)
     if sheet.kind == "occurrences" and "basisOfRecord" not in sheet.all_terms:
         message = "there is no basisOfRecord column, so each row is taken to be a preserved specimen."
         job.report.add(warning(place, message))
     job.report.columns += sheet.columns()
+
+
+def _check_protection(sheet: Sheet, job: Job) -> None:
+    place, chosen = sheet.table.place(), sheet.extras.get("row", [])
+    if len(chosen) == 1 and sheet.terms[chosen[0]] and sheet.terms[chosen[0]] not in protection.SAFE:
+        raise SourceError(
+            place, f"--id-columns would put {sheet.terms[chosen[0]]} in protected records' URIs. Add another column."
+        )

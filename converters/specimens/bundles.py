@@ -8,7 +8,7 @@ from pathlib import Path
 from converters.identifiers import to_id
 from converters.job import Job
 from converters.namespaces import DCTERMS
-from converters.problems import SourceError, rejection, warning
+from converters.problems import Place, SourceError, rejection, warning
 from converters.reading.groups import Groups
 from converters.record import Draft, name_hash
 from converters.specimens import dates, identity, model
@@ -39,9 +39,11 @@ class Bundler:
         self._folder = Folder(job)
         self._sheets = sheets
         self._joins = {number: join for number, sheet in enumerate(sheets) if (join := self._join(sheet))}
-        self._claimed: set[str] = set()
+        self._claimed: set[Place] = set()
         self._sharers: Counter[str] = Counter()
         self._protected: set[str] = set()
+        self._listed: set[str] = set()
+        self._withheld = 0
         self._habits = [self._survey(number, sheet) for number, sheet in enumerate(sheets)]
 
     def bundles(self) -> Iterator[model.Bundle | Draft]:
@@ -63,6 +65,7 @@ class Bundler:
                     yield self._shared_organism(organism, line)
                 organisms.add(organism)
         self._report_orphans()
+        self._report_protection()
         self._folder.report_unused()
 
     def _join(self, sheet: Sheet) -> tuple[str, str] | None:
@@ -93,7 +96,8 @@ class Bundler:
                 if (found := re.fullmatch(r"-?\d+([.,])(\d\d?|\d{4,})", values.get(term, "")))
             )
             organism = identity.organism_key(values)
-            if "organismID" in values and self._settings.protection.covers(values):
+            self._listed |= self._settings.protection.listed(values)
+            if organism and self._settings.protection.covers(values):
                 self._protected.add(organism)
             if number not in self._joins:
                 self._sharers[organism] += 1
@@ -104,27 +108,35 @@ class Bundler:
                 own, other = self._joins[number]
                 self._related.extend([(_join_key(sheet, other, values.get(own, "")), (number, line))])
         settled = {term: shown.pop() or "" for term, found in orders.items() if len(shown := found - {None}) == 1}
+        for term, order in settled.items():
+            if self._job.options.date_order not in ("", order):
+                message = f"--date-order is not used for {term}, because some of its dates can only be {order}."
+                self._job.report.add(warning(sheet.table.place(), message))
         date_orders = dict.fromkeys(DATES, self._job.options.date_order) | settled
         return Habits(date_orders, separators[","] > separators["."])
 
     def _bundle(self, sheet: Sheet, line: Line, habits: Habits, organism: str) -> model.Bundle:
         values, related = line.values, []
         found = self._folder.named_in(values) if sheet.kind == "images" else self._folder.files_of(values)
+        if self._job.options.images and "fileName" in values and not self._folder.named_in(values):
+            message = f"the folder of images has no “{values['fileName']}”."
+            self._job.report.add(warning(line.place, message, "Missing images"))
         files: dict[Path, Values] = {file: {} for file in found}
         has_organisms = any(each.kind == "organisms" for each in self._sheets)
         for term in sorted({other for _, other in self._joins.values()} & values.keys()):
             if sheet.kind == "images" or (term == "organismID" and has_organisms) != (sheet.kind == "organisms"):
                 continue
-            self._claimed.add(key := _join_key(sheet, term, values[term]))
-            for number, other in self._related[key]:
+            for number, other in self._related[_join_key(sheet, term, values[term])]:
                 if not _same_collection(values, other.values):
                     continue
+                self._claimed.add(other.place)
                 if named := self._folder.named_in(other.values):
                     files |= dict.fromkeys(named, other.values)
                 else:
                     related.append((self._sheets[number].kind, other, self._habits[number]))
         rows = [values, *(other.values for _, other, _ in related)]
         protected = organism in self._protected or any(map(self._settings.protection.covers, rows))
+        self._withheld += protected
         return model.Bundle(sheet.kind, line, habits, sheet.in_archive, related, files, protected)
 
     def _needs_record(self, organism: str) -> bool:
@@ -133,17 +145,26 @@ class Bundler:
 
     def _shared_organism(self, key: str, line: Line) -> Draft:
         draft = model.organism_draft(key, line.values, line.place, self._settings)
-        draft.derived = True
+        draft.derived, draft.spare_keys = True, identity.organism_spare_keys(line.values)
         name = line.values.get("organismID") or f"{line.values['recordedBy']} {line.values['recordNumber']}".title()
         draft.add(DCTERMS.title, literal(f"Organism {to_id(name) if '://' in name else name}"))
         return draft
 
+    def _report_protection(self) -> None:
+        listed = {name for names in self._settings.protection.taxa.values() for _, name in names}
+        if self._withheld or listed:
+            message = f"Protected records, whose places are withheld: {self._withheld:,}."
+            if unmet := sorted(listed - self._listed):
+                message += f" No row has {len(unmet):,} of the listed names, such as “{'”, “'.join(unmet[:5])}”."
+            self._job.report.add(warning(Place(), message))
+
     def _report_orphans(self) -> None:
         for key in self._related.keys():  # noqa: SIM118 - it is not a dict
-            for number, line in self._related[key] if key not in self._claimed else ():
+            for number, line in (each for each in self._related[key] if each[1].place not in self._claimed):
                 term = self._joins[number][0]
                 message = (
-                    f"no record has the {term} “{line.values.get(term, '')}”, so this orphan row is not published."
+                    f"no record of its collection has the {term} “{line.values.get(term, '')}”, "
+                    "so this orphan row is not published."
                 )
                 self._job.report.add(warning(line.place, message, f"Orphan {self._sheets[number].kind}"))
 
@@ -158,5 +179,7 @@ def _join_key(sheet: Sheet, term: str, value: str) -> str:
 
 def _same_collection(row: Values, related: Values) -> bool:
     return all(
-        row[term] == related[term] for term in ("institutionCode", "collectionCode") if term in row and term in related
+        row[term].casefold() == related[term].casefold()
+        for term in ("institutionCode", "collectionCode")
+        if term in row and term in related
     )

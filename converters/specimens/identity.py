@@ -3,6 +3,7 @@
 import re
 
 from converters.identifiers import to_id, without_scheme
+from converters.record import spare_key
 from converters.specimens.values import Values
 from converters.terms import digest, link_in
 
@@ -61,14 +62,30 @@ def wanted_id(values: Values, key: str) -> str:
     return to_id(number(values, "catalogNumber").lower() or occurrence_id(values) or key.partition(" ")[2])
 
 
+def spare_keys(values: Values) -> tuple[str, ...]:
+    """For a row that is known only by its catalogue number, in case its institution or collection code is corrected."""
+    traits = [values.get(term, "") for term in ("scientificName", "recordedBy", "recordNumber", "eventDate")]
+    is_numbered = number(values, "catalogNumber") and not occurrence_id(values) and "recordID" not in values
+    return (spare_key(values["catalogNumber"], *traits),) if is_numbered and any(traits) else ()
+
+
 def organism_key(values: Values) -> str:
     """Its organismID, or else what the duplicates of one collection share: collector, number, date and name."""
     if organism := values.get("organismID"):
         return f"organism {normal(organism)}"
-    date = values.get("eventDate") or "-".join(values.get(term, "") for term in ("year", "month", "day")).strip("-")
-    shared = [values.get("recordedBy", ""), number(values, "recordNumber"), date]
+    shared = _collecting(values)
     name = " ".join(values.get(term, "") for term in ("scientificName", "genus", "specificEpithet")).split()[:2]
     return "collection " + digest("|".join(shared + name).casefold(), 12) if all(shared) else ""
+
+
+def organism_spare_keys(values: Values) -> tuple[str, ...]:
+    """Duplicates stay one organism when they are given another name."""
+    return () if "organismID" in values else (spare_key(*_collecting(values)),)
+
+
+def _collecting(values: Values) -> list[str]:
+    date = values.get("eventDate") or "-".join(values.get(term, "") for term in ("year", "month", "day")).strip("-")
+    return [values.get("recordedBy", ""), number(values, "recordNumber"), date]
 
 
 def part_key(identifier: str) -> str:

@@ -18,7 +18,9 @@ from converters.specimens.vocabulary import SIZES
 # The longer side in pixels, as Baskauf's GUID guide has them. The best quality keeps the original's size.
 PIXELS = {"tn": 100, "lq": 480, "gq": 1024}
 MOST_PIXELS = 250_000_000
-SUFFIXES = {".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".gif"}
+SUFFIXES = {".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".gif", ".bmp", ".jp2"}
+# These cannot be read, but must not be passed over in silence.
+SUFFIXES |= {".heic", ".heif", ".dng", ".cr2", ".cr3", ".nef", ".arw"}
 
 
 class Folder:
@@ -97,7 +99,11 @@ class Store(NamedTuple):
                 self.new.mkdir(parents=True, exist_ok=True)
                 with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
                     original = Image.open(io.BytesIO(data))
-                    upright = ImageOps.exif_transpose(original).convert("RGB")
+                    upright = ImageOps.exif_transpose(original)
+                    if upright.mode.startswith("I"):
+                        # Sixteen bits of grey would otherwise be clipped to white.
+                        upright = upright.convert("I").point(lambda level: level / 257)
+                    upright = upright.convert("RGB")
                 upright.info = {}
                 is_upright_jpeg = original.format == "JPEG" and original.getexif().get(0x0112, 1) == 1
                 if is_upright_jpeg:

@@ -127,7 +127,7 @@ class _Record:
             return rejection(self.place, message)
         source_id = identity.occurrence_id(values)
         draft = _new_draft(keys, source_id, identity.wanted_id(values, keys[0]), self.place, self.settings)
-        kind = self._class()
+        draft.spare_keys, kind = identity.spare_keys(values), self._class()
         draft.add(RDF.type, kind)
         self._add_title(draft, identity.number(values, "catalogNumber"))
         draft.add(DCTERMS.type, kind)

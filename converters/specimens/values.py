@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from converters.namespaces import XSD
 from converters.specimens import dates, measures
-from converters.specimens.vocabulary import DATES, DECIMALS, INTEGERS
+from converters.specimens.vocabulary import DATES, DECIMALS, HEMISPHERES, INFRASPECIFIC, INTEGERS
 from converters.terms import literal
 from converters.xsd import date_literal
 
@@ -38,6 +38,7 @@ class Habits(NamedTuple):
 
 
 def standardised(typed: Values, habits: Habits, warn: Warn) -> Values:
+    typed = with_hemispheres(typed)
     values = dict(typed)
     for term in sorted(_STANDARDISED.intersection(typed)):
         text, verbatim = typed[term], VERBATIM.get(term)
@@ -58,6 +59,15 @@ def standardised(typed: Values, habits: Habits, warn: Warn) -> Values:
                 values.setdefault(verbatim, text)
     _fill_gaps(values, typed)
     return {term: text for term, text in values.items() if text}
+
+
+def with_hemispheres(typed: Values) -> Values:
+    """For a table that has N or S, and E or W, in columns of their own."""
+    return typed | {
+        term: f"{typed[term]} {typed[column][0].upper()}"
+        for term, column in HEMISPHERES.items()
+        if term in typed and column in typed and not typed[term].upper().endswith(typed[column][0].upper())
+    }
 
 
 def typed_literal(term: str, text: str) -> str:
@@ -98,13 +108,21 @@ def _fill_gaps(values: Values, typed: Values) -> None:
 
 def _fill_name(values: Values) -> None:
     genus, epithet = values.get("genus", ""), values.get("specificEpithet", "")
-    if re.match(r"[A-Z][a-z]+ [a-z×]", epithet):
+    lower = [(mark, values.pop(column), column) for column, mark in INFRASPECIFIC.items() if column in values]
+    if lower:
+        values.setdefault("infraspecificEpithet", lower[-1][1])
+        values.setdefault("taxonRank", lower[-1][2])
+    elif infraspecific := values.get("infraspecificEpithet"):
+        rank = values.get("taxonRank", "").lower()
+        lower = [(INFRASPECIFIC.get("forma" if rank == "form" else rank, ""), infraspecific, rank)]
+    if re.match(r"[A-Z][a-z]+ [a-z×]", epithet) or (epithet.istitle() and not genus and "scientificName" not in values):
         # A column called Species often holds the whole name.
-        values.setdefault("scientificName", values.pop("specificEpithet"))
-    elif genus and "scientificName" not in values:
-        rank = {"variety": "var.", "subspecies": "subsp.", "form": "f."}.get(values.get("taxonRank", "").lower())
-        infraspecific = values.get("infraspecificEpithet")
-        values["scientificName"] = " ".join(filter(None, (genus, epithet, infraspecific and rank, infraspecific)))
+        words = values.pop("specificEpithet").split()
+    else:
+        words = [genus, epithet] if genus else []
+    if words:
+        words += [word for mark, name, _ in lower if name not in words[2:] for word in (mark, name)]
+        values.setdefault("scientificName", " ".join(filter(None, words)))
 
 
 def _attempt(values: Values, term: str, read: Callable[[], str]) -> None:

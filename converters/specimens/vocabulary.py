@@ -98,8 +98,11 @@ DECIMALS = tuple(term for term in LOCATION if term.endswith(("InMeters", "Precis
 
 # `id` is a row's key in its file, and `coreid` is the key of the row that it belongs to.
 _KEYS = _terms("id coreid occurrenceID organismID recordID catalogNumber institutionCode collectionCode")
-_NAMING = (*DETERMINATION, "identificationID", *LINKS, "modified")
-_PLACED = (*SPECIMEN, *OCCURRENCE, *ORGANISM, *EVENT, *LOCATION, *RIGHTS, "localitySecurity")
+# Columns that only complete another's value.
+INFRASPECIFIC = {"subspecies": "subsp.", "variety": "var.", "forma": "f."}
+HEMISPHERES = {"decimalLatitude": "latitudeHemisphere", "decimalLongitude": "longitudeHemisphere"}
+_NAMING = (*DETERMINATION, *INFRASPECIFIC, "identificationID", *LINKS, "modified")
+_PLACED = (*SPECIMEN, *OCCURRENCE, *ORGANISM, *EVENT, *LOCATION, *HEMISPHERES.values(), *RIGHTS, "localitySecurity")
 _PICTURED = (*IMAGE, *IMAGE_DATES, *SIZE_TERMS, "identifier", "providerManagedID", "format", "type", "fileName")
 
 # The terms that each kind of table may hold.

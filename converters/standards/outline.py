@@ -43,6 +43,7 @@ class Node:
     # Triples about other subjects that travel with the node.
     extra: list[Triple] = field(default_factory=list)
     names: Names = field(default_factory=dict)
+    spare_keys: tuple[str, ...] = ()
 
     def texts(self, *predicates: str) -> list[str]:
         """The literals of the first of these properties that has any."""
@@ -74,9 +75,14 @@ def names_of(target: str, dataset_uri: str) -> tuple[str, ...]:
     return (
         _id_name(target, dataset_uri),
         _id_name(notation_name(target), dataset_uri),
+        label_name(target, dataset_uri),
         *spellings(target),
         notation_name(target),
     )
+
+
+def label_name(label: str, dataset_uri: str) -> str:
+    return f"label {label.casefold()} in {dataset_uri}"
 
 
 def _id_name(identifier: str, dataset_uri: str) -> str:
@@ -88,7 +94,9 @@ def draft_of(node: Node, documents: set[str], dataset_uri: str, site_url: str, i
     """A node with no document belongs to the dataset itself, which is then the scheme."""
     fixed = is_served_as_is(node.id, site_url)
     address = node.id if fixed else f"{dataset_uri}/{to_id(local_id(node.id))}"
-    draft = Draft(f"id {local_id(node.id)}", address, node.place, fixed=fixed, names=dict(node.names))
+    draft = Draft(
+        f"id {local_id(node.id)}", address, node.place, fixed=fixed, names=dict(node.names), spare_keys=node.spare_keys
+    )
     if is_standard:
         draft.add(RDF.type, ASN.StandardDocument if node.is_document else ASN.Statement)
     draft.add(RDF.type, SKOS.ConceptScheme if node.is_document else SKOS.Concept)

@@ -12,7 +12,7 @@ from converters.namespaces import ASN, CASE, DC, DCTERMS, OWL, SKOS
 from converters.problems import Place, Skip, SourceError, rejection, warning
 from converters.reading.columns import Entry, Headings, inert, several
 from converters.reading.tables import Table
-from converters.record import Draft
+from converters.record import Draft, Role, name_hash, spare_key
 from converters.standards import levels, outline
 from converters.standards.outline import Node
 from converters.terms import digest, link_in, literal
@@ -76,6 +76,8 @@ LINKS = {
     "alignTo": ASN.alignTo,
 }
 _TEXTS = ("prefLabel", "statement", "description")
+_YES = re.compile(r"(?i)1|x|y|yes|t|true|ja|oui|s[ií]|wahr|vrai|deprecated|retired|obsolete|.*\b\d{4}\b.*")
+_NO = re.compile(r"(?i)[0-]|n|no|f|false|nein|non|falsch|faux|active|current")
 SHEETS_FOLDER = "sheets"
 
 
@@ -132,7 +134,9 @@ class _Reader:
 
     def finish(self) -> list[Node]:
         for node, kind, code in self._by_code:
-            shorter = [code[: cut.start()] for cut in re.finditer(r"[.\-/ ]", code.rstrip("."))][::-1]
+            shorter = [code[: cut.start()] for cut in re.finditer(r"[.\-/ (]|(?<=\d)(?=[a-z]$)", code.rstrip("."))][
+                ::-1
+            ]
             found = (self._known.get(f"{kind} {each}{end}") for each in shorter for end in ("", "."))
             node.parents += list(next(filter(None, found), ()))[:1]
         for node in self._nodes:
@@ -189,10 +193,16 @@ class _Reader:
         default = language_tag(entry.first("language")) or self._job.options.language
         for (field, language), text in entry.values:
             node.values += self._values(field, text, language or default, fields)
+            if doubt := _doubt(field, text):
+                self._job.report.add(warning(entry.place, doubt, f"Doubtful values of {field}", node.id))
             node.links += [(LINKS[field], target) for target in several(text) if field in LINKS]
             if field in ("code", "smartLevel", "prefLabel"):
                 self._known.setdefault(f"{field} {text}", {})[node.id] = None
         self._known.setdefault(f"prefLabel {label}", {})[node.id] = None
+        if not self._is_standard:
+            node.names[outline.label_name(label, self._job.dataset_uri)] = Role.KEY
+        if code := entry.first("code"):
+            node.spare_keys = (spare_key(code, label),)
         if re.fullmatch(r"\d+(\.\d+)?", order := entry.first("order") or entry.first("smartLevel").rpartition(".")[2]):
             self._orders[node.id] = float(order)
         if "parent" not in fields and not fields & set(LEVELS):
@@ -213,7 +223,7 @@ class _Reader:
         if field == "modified":
             return [(DCTERMS.modified, date_literal(text.replace(" ", "T")) or literal(text))]
         if field == "deprecated":
-            return [(OWL.deprecated, TRUE)] if text.lower() not in ("0", "n", "no", "false") else []
+            return [(OWL.deprecated, TRUE)] if _YES.fullmatch(text) else []
         predicate = (
             (ASN.statementNotation if self._is_standard else SKOS.notation) if field == "code" else CODES.get(field)
         )
@@ -223,14 +233,14 @@ class _Reader:
         found = list(
             next(filter(None, (self._known.get(f"{kind} {name}") for kind in ("id", "code", "prefLabel"))), ())
         )
-        if len(found) > 1 or (is_parent and not found and not link_in(name)):
-            cause = f"the label of {len(found)} rows" if found else "not in this sheet"
-            message = (
-                f"“{name}” is {cause}, so it is kept as text unless the site holds it. "
-                "Use the id of the row that is meant."
-            )
+        if len(found) > 1 or (is_parent and not found and not link_in(name) and not self._is_held(name)):
+            cause = f"the label of {len(found)} rows" if found else "not in this dataset"
+            message = f"“{name}” is {cause}, so it is kept as text. Use the id of the row that is meant."
             self._job.report.add(warning(node.place, message, "Links that the sheet does not settle", node.id))
         return found[0] if len(found) == 1 else name
+
+    def _is_held(self, name: str) -> bool:
+        return any(self._job.minter.find(name_hash(each)) for each in outline.names_of(name, self._job.dataset_uri))
 
     def _keep_copy(self, table: Table, rows: list[list[str]]) -> None:
         job = self._job
@@ -245,6 +255,14 @@ class _Reader:
                 f"The load writes a copy with an id column to {job.kept_files / name}. Edit and load that from now on."
             )
         job.report.add(warning(table.place(), f"there is no id column, so ids were made from the labels. {advice}"))
+
+
+def _doubt(field: str, text: str) -> str:
+    if field == "deprecated" and not _YES.fullmatch(text) and not _NO.fullmatch(text):
+        return f"“{text}” is neither yes nor no, so the row is not deprecated."
+    if field == "grade" and re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d?", text):
+        return f"the grade “{text}” is a date, as a spreadsheet makes of 3-5. Type it like “3 to 5”."
+    return ""
 
 
 def _paths(entries: list[Entry], depths: list[str]) -> list[list[str]]:

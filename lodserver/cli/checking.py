@@ -33,6 +33,8 @@ def check(
 
     with terminal.snapshot_of(folder) as snapshot:
         found = snapshot.catalogue.named(dataset)
+        for name in sorted({rule.dataset for rule in snapshot.settings.rules} - set(snapshot.catalogue.datasets)):
+            click.echo(f"Warning: a rule in lodserver.toml is for “{name}”, which is not a dataset.", err=True)
         if why:
             _say_way(hierarchy.why(snapshot, found, *why), why, as_json)
             return

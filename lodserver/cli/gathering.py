@@ -127,7 +127,9 @@ def _gather(
         raise click.UsageError(f"{url} is not an http or https URL.")
     site, result = terminal.open_site(folder), LoadResult(dataset)
     fetcher = Fetcher({host_of(url), *(host.lower() for host in hosts)}, delay, int(max_megabytes * 1e6))
-    with closing(Cache(site.folder, dataset, source)) as cache, tempfile.TemporaryDirectory() as scratch:
+    with site.reading() as (_, catalogue):
+        is_loaded = dataset in catalogue.datasets
+    with closing(Cache(site.folder, dataset, source, is_loaded)) as cache, tempfile.TemporaryDirectory() as scratch:
         gatherer = make(fetcher, cache, result.report)
         with terminal.progress() as progress:
             gatherer.run(lambda done: progress("Fetching", done, None))

@@ -30,7 +30,9 @@ def init(folder: Path, base_url: str, **settings: str | None) -> None:
     from lodserver.site import Site
 
     with Site.create(folder, base_url, **terminal.given(settings)) as site:
-        say(f"Made a site for {site.base_url} in {folder}. Next: cd there, and run lodserver load DATASET SOURCE.")
+        say(
+            f"Made a site for {site.base_url} in {folder.resolve()}. In that folder, run lodserver load DATASET SOURCE."
+        )
 
 
 @click.command()

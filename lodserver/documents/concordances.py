@@ -52,10 +52,12 @@ class Mapping(NamedTuple):
     justification: str = SEMAPV.UnspecifiedMatching
     comment: str = ""
     modifier: str = ""
+    # Where it has no match.
+    lacking_in: str = ""
 
     @property
     def vocabularies(self) -> set[str]:
-        return {end.vocabulary for end in (self.subject, *self.objects)}
+        return {end.vocabulary for end in (self.subject, *self.objects)} | {self.lacking_in} - {""}
 
     def assertions(self) -> list[Triple]:
         is_plain = len(self.objects) == 1 and self.subject.uri and self.objects[0].uri and not self.modifier
@@ -159,6 +161,7 @@ def _mappings(snapshot: Snapshot, stated: list[tuple[Stored, list[Triple]]]) -> 
             justification,
             text(SSSOM.comment, ""),
             text(SSSOM.predicate_modifier, ""),
+            "" if objects else text(SSSOM.object_source, ""),
         )
         found.append(Mapping(subject_end, values[OWL.annotatedProperty][0], objects, name, *details))
     return found
@@ -186,7 +189,7 @@ def as_sheet(mappings: list[Mapping]) -> str:
             " + ".join(end.uri or end.label for end in each.objects),
             " + ".join(end.label for end in each.objects if end.label),
         ]
-        vocabulary = each.objects[0].vocabulary if each.objects else ""
+        vocabulary = each.objects[0].vocabulary if each.objects else each.lacking_in
         cells = [
             each.subject.uri or each.subject.label,
             *each.subject[1:],

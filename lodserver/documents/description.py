@@ -1,5 +1,6 @@
 """A record's document: its own triples, and what is joined to them when it is read."""
 
+from dataclasses import replace
 from urllib.parse import urlencode
 
 from converters.linking import ALIGNMENTS
@@ -158,6 +159,13 @@ def of_ended(snapshot: Snapshot, record: Stored, successors: list[Stored]) -> Do
     add_successors(snapshot, document, successors)
     document.status = 200 if successors else 410
     return document
+
+
+def of_former_part(snapshot: Snapshot, record: Stored, uri: str) -> Document:
+    """The tombstone of something, such as a SKOS-XL label, that a record no longer holds."""
+    history = iri(f"{snapshot.base_url}{record.path}/-/history")
+    triples = [(iri(uri), OWL.deprecated, TRUE), (iri(uri), RDFS.seeAlso, history)]
+    return replace(start(snapshot, record, "former-part.html"), topic=uri, triples=triples, status=410)
 
 
 def add_successors(snapshot: Snapshot, document: Document, successors: list[Stored]) -> None:

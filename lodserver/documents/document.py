@@ -74,17 +74,14 @@ class Document:
 
     def label_targets(self, snapshot: Snapshot) -> None:
         """Does the same for every record that the triples link to, by any of its URIs."""
-        own, counts = "<" + self.topic.partition("#")[0] + "#", dict[str, int]()
+        address = self.record and snapshot.base_url + self.record.path
+        own, counts = f"<{address}#", dict[str, int]()
         wanted: dict[int, str] = {}
         for subject, predicate, value in self.triples:
             if value[0] == "<" and predicate not in _NEVER_LABELLED:
                 counts[predicate] = counts.get(predicate, 0) + 1
                 for term in (subject, value) if counts[predicate] <= 2 * CAP else ():
-                    if (
-                        term[0] == "<"
-                        and term not in self.known
-                        and not (term.startswith(own) and term.startswith(snapshot.base_url, 1))
-                    ):
+                    if term[0] == "<" and term not in self.known and not term.startswith(own):
                         wanted[name_hash(term[1:-1])] = term
         home = self.dataset.id if self.dataset else 0
         for name, bearers in sorted(names.bearers(snapshot.connection, wanted).items()) if wanted else ():

@@ -11,7 +11,7 @@ from lodserver.registry import datasets
 
 
 class Cache:
-    def __init__(self, site_folder: Path, dataset: str, source: str) -> None:
+    def __init__(self, site_folder: Path, dataset: str, source: str, is_loaded: bool) -> None:
         datasets.check_name(dataset)
         self.file = site_folder / "gathered" / f"{dataset}.sqlite"
         self.file.parent.mkdir(exist_ok=True)
@@ -27,7 +27,10 @@ class Cache:
             raise Error(
                 f"{self.file} cannot be used ({error}). Is another harvest or crawl of {dataset} running?"
             ) from None
-        if len(self) and self.note("source") != source:
+        if self.note("source") != source and not (is_loaded and len(self)):
+            # An attempt that published nothing must not decide what the next one asks for.
+            self._database.executescript("DELETE FROM notes; DELETE FROM items;")
+        elif self.note("source") != source:
             earlier = self.note("source")
             self.close()
             raise Error(

@@ -70,6 +70,9 @@ class Harvester:
         found = response.findall(f"{OAI}ListRecords/{OAI}record")
         for record in found:
             is_deleted = record.find(f"{OAI}header[@status='deleted']") is not None
+            metadata = record.find(f"{OAI}metadata/*")
+            if metadata is not None and xml.local_name(metadata) not in ("dc", "record", "collection"):
+                raise Error(f"{self._url} gives records that are neither oai_dc nor MARCXML. Use another --prefix.")
             self._cache.put(
                 xml.text_of(record.find(f"{OAI}header/{OAI}identifier")),
                 None if is_deleted else etree.tostring(record, encoding="utf-8", with_tail=False),
@@ -86,7 +89,7 @@ class Harvester:
         except etree.XMLSyntaxError as error:
             raise Error(
                 f"{url} answered {fetched.status}, but not in whole XML ({xml.cause_of(error)}). "
-                "Run the command again to go on from here."
+                "If the URL is the repository's, run the command again to go on from here."
             ) from None
         if root.tag != OAI + "OAI-PMH":
             raise Error(f"{url} answered {fetched.status}, but not in OAI-PMH. Check the repository's base URL.")

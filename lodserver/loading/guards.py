@@ -28,6 +28,9 @@ class Guards:
         self._changed = 0
         self._former: dict[Traits, str] = {}
         self._renamed: list[tuple[Traits, str]] = []
+        self._vacated: set[Traits] = set()
+        # By the hash of its traits, since there may be very many.
+        self._added: dict[int, str] = {}
         self._replaced: list[str] = []
         self._unrecognisable: list[str] = []
 
@@ -38,11 +41,15 @@ class Guards:
             return
         example = f"{record.local_id}: was “{record.label()}”, now “{new_label}”"
         self._former[before] = record.local_id
+        self._vacated.add(before)
         self._renamed.append((after, example))
         if not before & after:
             self._unrecognisable.append(example)
             if len({trait for trait, _ in before} & {trait for trait, _ in after} & set(_COLLECTING)) >= 3:
                 self._replaced.append(example)
+
+    def see_addition(self, record: Stored, new: list[Triple]) -> None:
+        self._added[hash(_traits(new, record.uri))] = record.local_id
 
     def see_withdrawal(self, record: Stored, old: list[Triple]) -> None:
         self._former[_traits(old, record.uri)] = record.local_id
@@ -54,6 +61,11 @@ class Guards:
             for traits, example in self._renamed
             if traits in self._former
         ]
+        moved += sorted(
+            f"{self._added[hash(traits)]} is new, and is what {self._former[traits]} was"
+            for traits in self._vacated
+            if hash(traits) in self._added
+        )
         if len(moved) >= max(2, self._changed / 10):
             raise StoppedError(f"{len(moved):,} ids now seem to name other records.", moved, advice)
         if self._replaced:

@@ -3,9 +3,9 @@
 import re
 import shutil
 import time
-from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, fields, replace
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,8 @@ from converters.job import Job
 from converters.linking import label_name
 from converters.options import Options, flag_of
 from converters.problems import Error, Place, Problem, Report, warning
-from lodserver.loading import guards, purging
+from converters.specimens import protection
+from lodserver.loading import guards, protecting, purging
 from lodserver.loading.derived import Derived, NoStore
 from lodserver.loading.minter import SiteMinter
 from lodserver.loading.relinking import Relinker
@@ -25,6 +26,7 @@ from lodserver.loading.writer import Writer
 from lodserver.registry import changes, datasets, names, records
 from lodserver.registry.database import Database
 from lodserver.registry.datasets import Dataset, Release
+from lodserver.registry.records import Stored
 from lodserver.triples.store import Store
 
 COUNTS = ("added", "changed", "unchanged", "withdrawn", "rejected", "skipped")
@@ -120,18 +122,31 @@ class _Load:
             self._result.differences = changes.differences(self._connection, [writer.release_id])
             transaction.abandon()
         self._describe()
-        if not writer.written and not writer.has_versions:
-            self._keep_files()
-            return
-        request.progress("Linking", 0, None)
-        self._relink(writer, derived)
-        transaction.set_store_state(derived.finish())
-        if writer.newly_protected:
-            message = purging.erase(transaction, list(records.by_id(self._connection, writer.newly_protected).values()))
-            self._report.add(warning(Place(), f"Newly protected records had been public. {message}"))
+        doomed = [*records.by_id(self._connection, writer.newly_protected).values(), *self._exposed(writer)]
+        if writer.written or writer.has_versions or doomed:
+            request.progress("Linking", 0, None)
+            self._relink(writer, derived)
+            transaction.set_store_state(derived.finish())
+        if doomed:
+            self._report.add(
+                warning(Place(), f"Newly protected records had been public. {purging.erase(transaction, doomed)}")
+            )
         self._keep_files()
         if writer.has_versions:
             self._release(writer)
+
+    def _exposed(self, writer: Writer) -> Iterator[Stored]:
+        """The withdrawn records that --protect now covers. Only their owner can say what becomes of the live ones."""
+        if self._known and self._job.kind == "specimens" and self._job.options.protect:
+            with ExitStack() as cleanup:
+                listed = protection.of(replace(self._job, report=Report(), cleanup=cleanup))
+            brought = writer.seen | set(writer.written)
+            for record in protecting.exposed(self._connection, self._id, listed, brought):
+                if record.is_live:
+                    message = "its place is still public, though its name is on the list. Load a good row for it."
+                    self._report.add(warning(Place(), message, record=record.local_id))
+                else:
+                    yield record
 
     def _check_sources(self) -> None:
         if self._request.strict and (rejections := self._report.rejections):
@@ -182,7 +197,10 @@ class _Load:
         dataset_ids = {uri.rpartition("/")[2]: number for number, uri in self._transaction.graphs.items()}
         by_label = dataset_ids if self._job.kind == "mappings" else [name]
         waiting |= names.wanting_names(connection, [label_name(each, "") for each in ("", *by_label)])
-        Relinker(connection, dataset_ids, self._report).relink(waiting, derived)
+        relinker = Relinker(connection, dataset_ids, self._report)
+        relinker.relink(waiting, derived)
+        if self._job.kind in ("mappings", "resources"):
+            relinker.report_open(writer.written)
 
     def _keep_files(self) -> None:
         staging, kept = self._transaction.staging, self._job.kept_files

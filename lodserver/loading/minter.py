@@ -38,6 +38,14 @@ class SiteMinter(Minter):
             return f"its URI {address} is on a path of another dataset. Load it into that one, or give it another URI."
         return None
 
+    def spare_keys(self, sought: set[str]) -> dict[str, list[str]]:
+        """A merge replaces no record that it does not name, so there a lookalike is another record."""
+        found: dict[str, list[str]] = {}
+        for key, spares in writing.spare_keys(self._connection, self._id) if sought and not self._merge else ():
+            for spare in sought.intersection(spares.split()):
+                found.setdefault(spare, []).append(key)
+        return found
+
     def note_rejections(self, report: Report) -> None:
         keys = (key for problem in report.rejections for key in problem.keys)
         self.kept = {self.known[self.addresses[key]].id for key in keys if self.addresses.get(key) in self.known}

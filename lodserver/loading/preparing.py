@@ -1,5 +1,6 @@
 """Makes the rows for a batch of records. It touches no database, so a load shares this work among its processes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ class Task(NamedTuple):
     release_id: int
     first_part: str
     known: Known | None
+    # The names that a merge leaves it, besides those in `record`.
+    kept_names: Sequence[Row] = ()
 
 
 @dataclass
@@ -51,13 +54,15 @@ def prepare(tasks: list[Task]) -> Prepared:
         if known and known.digest == content + wiring:
             continue
         triples = record.triples
-        stored, name_rows = _stored(task, triples), _name_rows(record, task.id)
+        stored, name_rows = _stored(task, triples), _name_rows(task)
         if known and known.digest.startswith(content):
             stored = stored._replace(release_id=known.release_id)
         else:
             prepared.bodies[task.id] = short_label(stored), records.pack(record.text)
         references = records.pack_references(record.open_references)
-        prepared.rows.append(Full(stored, record.key, task.first_part, content + wiring, references))
+        prepared.rows.append(
+            Full(stored, record.key, " ".join(record.spare_keys), task.first_part, content + wiring, references)
+        )
         prepared.names += name_rows
         prepared.wants += {
             (name_hash(wanted_name(name)), task.id) for each in record.open_references for name in each.names
@@ -73,7 +78,14 @@ def short_label(record: Stored) -> str:
 def _wiring(record: Record) -> str:
     """A digest of what the registry holds of a record besides its triples. A change to it makes no version."""
     return digest(
-        "\n".join([record.key, *sorted([*record.names, *map(repr, [*record.open_references, *record.aliases])])]), 16
+        "\n".join(
+            [
+                record.key,
+                *record.spare_keys,
+                *sorted([*record.names, *map(repr, [*record.open_references, *record.aliases])]),
+            ]
+        ),
+        16,
     )
 
 
@@ -108,12 +120,13 @@ def _stored(task: Task, triples: list[Triple]) -> Stored:
     )
 
 
-def _name_rows(record: Record, record_id: int) -> list[Row]:
+def _name_rows(task: Task) -> list[Row]:
     """A name's text is kept only where a link to it must be stated by that text."""
-    rows = {
+    record, rows = task.record, {(name, role): text for name, role, _, text in task.kept_names}
+    rows |= {
         (name_hash(name), int(role)): name if role == Role.URI or name[:2] == "_:" else None
         for name, role in record.names.items()
         if name != record.uri
     }
     rows[name_hash(record.uri), int(Role.URI)] = None
-    return [(name, role, record_id, text) for (name, role), text in rows.items()]
+    return [(name, role, task.id, text) for (name, role), text in rows.items()]

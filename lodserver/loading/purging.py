@@ -2,7 +2,7 @@
 
 import re
 
-from converters.problems import Error
+from converters.problems import Error, counted
 from converters.specimens import MEDIA_FOLDER
 from converters.terms import to_text
 from lodserver import copies
@@ -45,5 +45,7 @@ def erase(transaction: Transaction, purged: list[Stored]) -> str:
     transaction.rebuild()
     made = copies.listed(transaction.folder)
     redo = f" These copies may still hold it; delete and redo them: {'; '.join(made)}." if made else ""
-    current = " A live record's current version is still published." * any(record.is_live for record in purged)
-    return f"Erased {count:,} past versions of {len(purged):,} records, and {len(files):,} image files.{current}{redo}"
+    return (
+        f"Erased {counted(count, 'past version')} of {counted(len(purged), 'record')}, "
+        f"and {counted(len(files), 'image file')}.{redo}"
+    )

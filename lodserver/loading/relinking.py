@@ -3,11 +3,11 @@
 from functools import cache
 
 from converters.conversion import ambiguity
-from converters.linking import LABEL
+from converters.linking import LABEL, notation_name
 from converters.links.mappings import assertions
 from converters.namespaces import OWL
 from converters.parallel import batched
-from converters.problems import Place, Report
+from converters.problems import Place, Report, warning
 from converters.record import Reference, name_hash
 from converters.terms import Triple, to_text
 from lodserver.loading.derived import Derived
@@ -15,11 +15,16 @@ from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
 from lodserver.registry.records import Stored
 from lodserver.search import labels
+from lodserver.search.folding import fold
 
 
 def wanted_name(name: str) -> str:
     """A reference by label waits for any load of the dataset that it names."""
     return name[: name.index("|", len(LABEL)) + 1] if name.startswith(LABEL) else name
+
+
+def _dataset_in(name: str) -> str:
+    return name.split("|")[1] if name.startswith(LABEL) else ""
 
 
 class Relinker:
@@ -55,18 +60,45 @@ class Relinker:
         is_mapping = any(predicate in (OWL.annotatedSource, OWL.annotatedTarget) for _, predicate, _ in made)
         return list(dict.fromkeys(triples + assertions(triples) if is_mapping else triples))
 
+    def report_open(self, ids: list[int]) -> None:
+        """For datasets that exist only to link to others."""
+        for batch in batched(ids):
+            bodies = writing.current_bodies(self._connection, batch)
+            for record in records.by_id(self._connection, batch).values():
+                references = records.unpack_references(bodies[record.id][1])
+                for text in dict.fromkeys(each.text for each in references if not self._choices(record, each)):
+                    message = f"the site holds no “{text}”. It will be linked if a later load brings it."
+                    self._report.add(warning(Place(), message, "Links to records that the site lacks", record.local_id))
+
     def _links(self, record: Stored, reference: Reference) -> list[Triple]:
+        choices = self._choices(record, reference)
+        uris = [[target.uri for target in targets] for targets in choices]
+        found = [link for each in uris for link in reference.links(each)]
+        if choices and not found and {target.dataset_id for target in choices[0]} != {record.dataset_id}:
+            self._report.add(ambiguity(reference, uris[0], Place(), record.path))
+        return found
+
+    def _choices(self, record: Stored, reference: Reference) -> list[list[Stored]]:
+        """The bearers of the first name that has any, by dataset. The record's own dataset wins."""
+        named = _dataset_in(reference.names[0])
         for name in reference.names:
-            by_dataset: dict[int, list[str]] = {}
+            by_dataset: dict[int, list[Stored]] = {}
             for target in self._bearers(name):
-                if target.id != record.id and (reference.site_wide or target.dataset_id == record.dataset_id):
-                    by_dataset.setdefault(target.dataset_id, []).append(target.uri)
-            choices = [by_dataset[record.dataset_id]] if record.dataset_id in by_dataset else list(by_dataset.values())
-            found = [link for targets in choices for link in reference.links(targets)]
-            if choices and not found and record.dataset_id not in by_dataset:
-                self._report.add(ambiguity(reference, choices[0], Place(), record.path))
-            if choices:
-                return found
+                is_within = reference.site_wide or target.dataset_id == record.dataset_id
+                if (
+                    target.id != record.id
+                    and is_within
+                    and self._dataset_ids.get(named, target.dataset_id) == target.dataset_id
+                ):
+                    by_dataset.setdefault(target.dataset_id, []).append(target)
+            if record.dataset_id in by_dataset:
+                return [by_dataset[record.dataset_id]]
+            every = [target for targets in by_dataset.values() for target in targets]
+            if name.startswith(notation_name("")) and len({fold(each.label())[:30] for each in every}) > 1:
+                # Two datasets may be copies of one document, but 1.1 may as well be a different thing in each.
+                return [every]
+            if every:
+                return list(by_dataset.values())
         return []
 
     def _look_up(self, name: str) -> list[Stored]:

@@ -7,15 +7,16 @@ from itertools import tee
 from converters.namespaces import DWC
 from converters.parallel import batched, ordered_map
 from converters.problems import Report, warning
-from converters.record import DATASET_KEY, Record, Role
+from converters.record import Record
 from converters.specimens.protection import WITHHELD
-from converters.terms import Triple, is_literal, language_of, literal, to_text, value_of
+from converters.terms import Triple, literal
+from lodserver.loading import merging
 from lodserver.loading.derived import Derived
 from lodserver.loading.guards import Guards
 from lodserver.loading.minter import SiteMinter
 from lodserver.loading.preparing import Prepared, Task, prepare, short_label
 from lodserver.registry import changes, names, records, writing
-from lodserver.registry.database import Connection
+from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import Change, Status, Stored, Version
 from lodserver.registry.writing import Full, Known
 
@@ -49,24 +50,17 @@ class Writer:
             self._write(prepared, {task.id: task for task in batch})
 
     def _task(self, record: Record) -> Task:
-        known = self._minter.known.get(record.address)
+        known, kept_names = self._minter.known.get(record.address), list[Row]()
         if known:
             self.seen.add(known.id)
-            if self._merge and known.status == Status.LIVE and (record.translation or record.key == DATASET_KEY):
-                self._keep_the_rest(record, known)
-        identifier, path = (
-            known.id if known else self._new_id(record.address),
-            record.address.removeprefix(self._minter.site_url),
-        )
-        return Task(
-            record,
-            identifier,
-            self._dataset_id,
-            path,
-            self.release_id,
-            self._minter.first_parts.get(record.address, ""),
-            known,
-        )
+            if self._merge and known.status == Status.LIVE:
+                body, references = writing.current_bodies(self._connection, [known.id])[known.id]
+                if merging.keep_the_rest(record, records.triples_in(body), records.unpack_references(references)):
+                    kept_names = writing.names_of(self._connection, [known.id])[known.id]
+        identifier = known.id if known else self._new_id(record.address)
+        path = record.address.removeprefix(self._minter.site_url)
+        first_part = self._minter.first_parts.get(record.address, "")
+        return Task(record, identifier, self._dataset_id, path, self.release_id, first_part, known, kept_names)
 
     def _write(self, prepared: Prepared, tasks: dict[int, Task]) -> None:
         written = [row.record for row in prepared.rows]
@@ -87,6 +81,8 @@ class Writer:
             not task.record.derived for task in tasks.values() if task.id not in prepared.bodies
         )
         writing.save(self._connection, prepared.rows, replaced)
+        if replaced:
+            writing.retire_names(self._connection, replaced, self._minter.site_url)
         writing.add_versions(self._connection, versions)
         writing.add_names(self._connection, prepared.names, prepared.wants)
         self._derived.enter(prepared.arrivals, [(record, tasks[record.id].record.text) for record in written])
@@ -132,22 +128,6 @@ class Writer:
         writing.save(self._connection, placeholders, [])
         writing.set_successions(self._connection, self._claimants, claims)
 
-    def _keep_the_rest(self, record: Record, known: Known) -> None:
-        """A merged translation replaces only its own language, and a merge only adds to the dataset's description."""
-        old = records.triples_in(writing.current_bodies(self._connection, [known.id])[known.id][0])
-        languages = {language_of(value) for _, _, value in record.triples if is_literal(value)} | {record.translation}
-        given = {triple[:2] for triple in record.triples if record.translation or is_literal(triple[2])}
-
-        def stays(triple: Triple) -> bool:
-            if record.translation and is_literal(triple[2]) and (language := language_of(triple[2])):
-                return language not in languages
-            return triple[:2] not in given and (not record.translation or "_" not in (triple[0][0], triple[2][0]))
-
-        kept = [triple for triple in old if stays(triple)]
-        record.text = to_text(dict.fromkeys(record.triples + kept))
-        if record.key == DATASET_KEY:
-            record.names |= {value_of(subject): Role.URI for subject, _, _ in kept if subject[0] == "<"}
-
     def _leave(self, ids: list[int]) -> dict[int, Stored]:
         if not ids:
             return {}
@@ -168,6 +148,8 @@ class Writer:
             if not record.derived:
                 self.guards.see_change(old[0], old[1], record.triples, stored.label())
         else:
+            if self._minter.known and not record.derived:
+                self.guards.see_addition(stored, record.triples)
             change = Change.RETURNED if known and known.status == Status.WITHDRAWN else Change.ADDED
         if change != Change.ADDED:
             self._notice_protection(record, stored, old[1] if old else [])

@@ -96,6 +96,8 @@ def apache(exceptions: Exceptions) -> str:
         "RewriteCond %{ENV:LOD_ID} ^$",
         "RewriteCond %{REQUEST_FILENAME} -f",
         "RewriteRule ^ - [L]",
+        # Past a folder that is not there, the file's name is only the start of the path.
+        "RewriteCond %{PATH_INFO} ^$",
         "RewriteCond %{REQUEST_FILENAME}.html -f",
         r"RewriteRule ^([\w.~/-]*[\w.~-])$ - [E=LOD_ID:$1]",
         "RewriteRule ^$ - [E=LOD_ID:-/site]",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from converters.identifiers import without_scheme
 from converters.linking import MATCHES
-from converters.namespaces import DCTERMS, MADSRDF, RDF, SKOS
+from converters.namespaces import DCTERMS, MADSRDF, OWL, RDF, SKOS, SSSOM
 from converters.parallel import batched
 from converters.record import name_hash
 from converters.terms import Triple, is_iri, value_of
@@ -37,6 +37,13 @@ CONTRADICTION = Check(
     "error",
     "Mappings that contradict each other (SKOS S46)",
     "Keep the one relation that is meant.",
+)
+
+UNLINKED = Check(
+    "unlinked-mappings",
+    "warning",
+    "Mappings of terms that the site does not hold",
+    "Correct the term, or load its vocabulary.",
 )
 
 _SEMANTIC = (SKOS.broader, SKOS.narrower, SKOS.related, SKOS.member, SKOS.hasTopConcept, DCTERMS.isReplacedBy)
@@ -72,6 +79,12 @@ class RelationChecks:
                 (record.id,),
                 "; ".join(value_of(o) for s, _, o in triples if s in unresolved and not is_iri(o)),
             )
+        sources, targets = values.get(OWL.annotatedSource, []), values.get(OWL.annotatedTarget, [])
+        if unlinked := [value_of(each) for each in sources + targets if not is_iri(each)]:
+            yield Finding(UNLINKED, (record.id,), "; ".join(unlinked))
+        for vocabulary in values.get(SSSOM.object_source, ()) if sources else ():
+            outcome = "no match" if SSSOM.NoTermFound in targets else "a match"
+            self._mappings.setdefault((sources[0], vocabulary), {})[outcome] = record.id
         for subject, predicate, target in triples:
             # A lone link to another host cannot meet its contradiction, and a large thesaurus has one on every record.
             if predicate in _EXCLUSIVE and (self._dataset.kind == "mappings" or len(values.keys() & _EXCLUSIVE) > 1):

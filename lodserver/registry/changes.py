@@ -6,7 +6,7 @@ from typing import NamedTuple
 from converters.buckets import TITLES
 from converters.namespaces import DCTERMS, GEMQ, MADSRDF, OWL, SKOS
 from converters.terms import Triple, iri, value_of
-from lodserver.registry import records
+from lodserver.registry import names, records
 from lodserver.registry.database import Connection
 from lodserver.registry.records import Change, Stored, Version
 
@@ -18,18 +18,22 @@ class Difference(NamedTuple):
     changes: Change
     label: str
     former_label: str
+    # The id that a withdrawn record's URI now leads to.
+    merged_into: str = ""
 
     def as_json(self) -> dict[str, object]:
         former = {"former_label": self.former_label} if Change.RELABELLED in self.changes else {}
+        merged = {"merged_into": self.merged_into} if self.merged_into else {}
         identity = {"id": self.record.local_id, "uri": self.record.uri}
-        return {**identity, "changes": self.changes.words, "label": self.label, **former}
+        return {**identity, "changes": self.changes.words, "label": self.label, **former, **merged}
 
     def __str__(self) -> str:
         was = (
             f" (was “{self.former_label}”)"
-            if Change.RELABELLED in self.changes and self.former_label != self.label
+            if Change.RELABELLED in self.changes and self.former_label not in ("", self.label)
             else ""
         )
+        was += f" (merged into {self.merged_into})" if self.merged_into else ""
         return f"{', '.join(self.changes.words):<12} {self.record.local_id or self.record.path}  {self.label}{was}"
 
 
@@ -75,7 +79,9 @@ def differences(
         )
         first = earlier[-1] if earlier else None
         if changes := Change(last.changes) if len(release_ids) == 1 else _net(connection, record, first, last):
-            found.append(Difference(record, changes, last.label, first.label if first else ""))
+            heirs = names.successors(connection, record) if changes == Change.WITHDRAWN else []
+            merged_into = heirs[0].local_id if len(heirs) == 1 else ""
+            found.append(Difference(record, changes, last.label, first.label if first else "", merged_into))
     return found
 
 

@@ -88,9 +88,11 @@ class Properties(dict[str, int]):
 def rows_of(record: Stored, triples: list[Triple], own_names: set[int], hubs: set[str]) -> list[Row]:
     """`hubs` are the blank nodes that records share, such as a work."""
     topic, rows = iri(record.uri), list[Row]()
-    parts = "<" + record.uri.partition("#")[0] + "#"
+    # In a hash namespace other records share the stem, but only a part is described here.
+    stem = "<" + record.uri.partition("#")[0] + "#"
+    parts = {triple[0] for triple in triples if triple[0].startswith(stem)}
     for subject, predicate, value in triples:
-        if value in hubs or (value[0] == "<" and predicate not in UNINDEXED and not value.startswith(parts)):
+        if value in hubs or (value[0] == "<" and predicate not in UNINDEXED and value not in parts):
             target = name_hash(value.strip("<>"))
             if subject[0] == "<" and (target not in own_names or value in hubs or predicate in INVERSES):
                 other = None if subject == topic else subject[1:-1]

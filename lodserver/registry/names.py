@@ -31,11 +31,16 @@ def look_up(connection: Connection, texts: Iterable[str]) -> list[Stored]:
     return []
 
 
+def former_bearer(connection: Connection, uri: str) -> Stored | None:
+    found = bearers(connection, [name_hash(uri)], Role.FORMER).get(name_hash(uri), ())
+    return min((record for _, record in found), default=None)
+
+
 def holders(connection: Connection, subjects: list[str], dataset_id: int) -> list[int]:
     """The live records that may hold triples about a subject."""
     sql = (
         "SELECT r.id FROM names n CROSS JOIN records r "
-        "WHERE n.hash IN (?*) AND n.role <> 2 AND r.id = n.record_id AND r.status = 1 AND r.dataset_id = ?"
+        "WHERE n.hash IN (?*) AND n.role IN (1, 3) AND r.id = n.record_id AND r.status = 1 AND r.dataset_id = ?"
     )
     return connection.column(sql, [name_hash(subject) for subject in subjects], dataset_id)
 

@@ -143,6 +143,10 @@ def live(connection: Connection, dataset_id: int, size: int = 500) -> Iterator[l
         yield with_triples(connection, ids)
 
 
+def live_ids(connection: Connection, dataset_ids: list[int]) -> list[int]:
+    return connection.column("SELECT id FROM records WHERE dataset_id IN (?*) AND status = 1", dataset_ids)
+
+
 def page(
     connection: Connection, dataset_id: int, offset: int, limit: int, status: Status = Status.LIVE
 ) -> list[Stored]:
@@ -190,6 +194,12 @@ def version_triples(connection: Connection, version: Version) -> list[Triple]:
     return triples_in(
         connection.value("SELECT body FROM versions WHERE record_id = ? AND release_id = ?", *version[:2])
     )
+
+
+def last_triples(connection: Connection, record_id: int) -> list[Triple]:
+    """Those of the latest version that has any, though the record be withdrawn."""
+    sql = "SELECT body FROM versions WHERE record_id = ? AND body IS NOT NULL ORDER BY release_id DESC LIMIT 1"
+    return triples_in(connection.value(sql, record_id))
 
 
 def in_release(

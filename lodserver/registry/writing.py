@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import FIELDS, Status, Stored, Version
 
-_ALL = FIELDS + ", source_key, first_part, digest, open_references, linked"
+_ALL = FIELDS + ", source_key, spare_keys, first_part, digest, open_references, linked"
 
 
 class Known(NamedTuple):
@@ -22,6 +22,7 @@ class Known(NamedTuple):
 class Full(NamedTuple):
     record: Stored
     source_key: str | None
+    spare_keys: str = ""
     first_part: str = ""
     digest: str = ""
     open_references: bytes | None = None
@@ -38,11 +39,25 @@ def known(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str | 
     return ((row[0], row[1], row[2], Known(*row[3:])) for row in connection.run(sql, dataset_id))
 
 
+def spare_keys(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str]]:
+    """Each live record's source key, and its spare ones with spaces between them."""
+    sql = "SELECT source_key, spare_keys FROM records WHERE dataset_id = ? AND status = 1"
+    return ((key, spares) for key, spares in connection.run(sql, dataset_id))
+
+
 def save(connection: Connection, rows: list[Full], replaced: list[int]) -> None:
     if replaced:
-        for table, column in (("records", "id"), ("names", "record_id"), ("wants", "record_id")):
+        for table, column in (("records", "id"), ("wants", "record_id")):
             connection.run(f"DELETE FROM {table} WHERE {column} IN (?*)", replaced)
     connection.insert("records", _ALL, [each.row() for each in rows])
+
+
+def retire_names(connection: Connection, ids: list[int], site_url: str) -> None:
+    """A part's URI that the site has answered for, such as a SKOS-XL label's, is never forgotten."""
+    sql = "SELECT hash, record_id, uri FROM names WHERE record_id IN (?*) AND role = 1 AND uri IS NOT NULL"
+    answered = [row[:2] for row in connection.rows(sql, ids) if row[2].startswith(site_url) and "#" not in row[2]]
+    connection.run_many("INSERT INTO names VALUES (?, 4, ?, NULL) ON CONFLICT DO NOTHING", answered)
+    connection.run("DELETE FROM names WHERE record_id IN (?*) AND role < 4", ids)
 
 
 def add_versions(connection: Connection, versions: Iterable[tuple[Version, bytes | None]]) -> None:
@@ -58,7 +73,7 @@ def add_names(connection: Connection, names: list[Row], wants: list[Row]) -> Non
 
 def names_of(connection: Connection, ids: list[int]) -> dict[int, list[Row]]:
     found: dict[int, list[Row]] = {each: [] for each in ids}
-    for row in connection.run("SELECT hash, role, record_id, uri FROM names WHERE record_id IN (?*)", ids):
+    for row in connection.run("SELECT hash, role, record_id, uri FROM names WHERE record_id IN (?*) AND role < 4", ids):
         found[row[2]].append(row)
     return found
 
@@ -101,6 +116,6 @@ def erase_past(connection: Connection, record: Stored) -> list[bytes]:
     connection.run(f"UPDATE versions SET body = NULL, purged = 1 WHERE {where}", record.id, record.release_id)
     connection.run("UPDATE versions SET label = '' WHERE record_id = ? AND body IS NULL", record.id)
     if not record.is_live:
-        connection.run("UPDATE records SET labels = '{}', notation = '' WHERE id = ?", record.id)
-        connection.run("DELETE FROM names WHERE record_id = ? AND role <> 1", record.id)
+        connection.run("UPDATE records SET labels = '{}', notation = '', spare_keys = '' WHERE id = ?", record.id)
+        connection.run("DELETE FROM names WHERE record_id = ? AND role IN (2, 3)", record.id)
     return erased

@@ -26,8 +26,10 @@ def of(dataset: Dataset) -> dict[str, Any]:
         title = next((each for each, fields in buckets.NUMBERS.items() if field in fields), BUCKET_NAMES[bucket])
         described = found.setdefault(title, {"name": title, "type": _TYPES.get(bucket, "textual"), "fields": []})
         described["fields"].append({"field": abbreviate(value_of(field)), "items": count})
-    if dataset.kind in ("vocabulary", "standards", "specimens", "catalogue"):
-        found["is-a"] = {"name": "is-a", "type": "hierarchical", "fields": []}
+    if fields := [
+        {"field": abbreviate(value_of(each)), "items": count} for each, count in dataset.tally("is-a").items()
+    ]:
+        found["is-a"] = {"name": "is-a", "type": "hierarchical", "fields": fields}
     squares = [(*map(int, key.split()), count) for key, count in dataset.tally("square").items()]
     return {
         "dataset": dataset.name,

@@ -47,6 +47,8 @@ class Entry(NamedTuple):
     facets: set[tuple[str, str]]
     types: list[str]
     image: str | None
+    # The fields that put it under something.
+    classifiers: set[str]
 
 
 _KINDS = {
@@ -58,6 +60,7 @@ _KINDS = {
 _LANGUAGE = DC.language
 _NUMERIC = {predicate: name for name, predicates in buckets.NUMBERS.items() for predicate in predicates}
 _FACET_OF = {predicate: name for name, predicates in buckets.FACETS.items() for predicate in predicates}
+_CLASSIFYING = {SKOS.broader, *buckets.CLASSIFYING, *buckets.TAXA}
 _MEASURED = {
     *_NUMERIC,
     *_FACET_OF,
@@ -73,7 +76,7 @@ def entry_of(record: Stored, triples: list[Triple]) -> Entry:
     """Of outside subjects and blank nodes that travel with a record, nothing is indexed."""
     topic, parts = iri(record.uri), "<" + record.uri.partition("#")[0] + "#"
     texts: dict[tuple[Bucket, str, str], Text] = {}
-    types, measured = [], list[Triple]()
+    types, measured, classifiers = [], list[Triple](), set()
     for triple in triples:
         subject, predicate, value = triple
         if subject != topic and not subject.startswith(parts):
@@ -91,9 +94,11 @@ def entry_of(record: Stored, triples: list[Triple]) -> Entry:
             types.append(value)
         if predicate in _MEASURED:
             measured.append(triple)
+        if predicate in _CLASSIFYING and (value[0] == "<" or predicate in buckets.TAXA):
+            classifiers.add(predicate)
     kind = next((_KINDS[each] for each in types if each in _KINDS), Kind.OTHER)
     if not measured:
-        return Entry(kind, list(texts.values()), [], set(), types, None)
+        return Entry(kind, list(texts.values()), [], set(), types, None, classifiers)
     superseded = {o for _, p, o in triples if p == DSW.hasIdentification} - {
         s for s, p, o in triples if (p, o) == (DWC.isAcceptedIdentification, TRUE)
     }
@@ -108,7 +113,13 @@ def entry_of(record: Stored, triples: list[Triple]) -> Entry:
         if predicate == AC.accessURI
     )
     return Entry(
-        kind, list(texts.values()), extents, _facets(values, extents), types, value_of(sizes[0][2]) if sizes else None
+        kind,
+        list(texts.values()),
+        extents,
+        _facets(values, extents),
+        types,
+        value_of(sizes[0][2]) if sizes else None,
+        classifiers,
     )
 
 
@@ -182,6 +193,7 @@ def tallies_of(record: Stored, entry: Entry) -> list[tuple[int, str, str]]:
         ("size", "paths"),
         ("size", "records"),
         *(("type", each) for each in entry.types),
+        *(("is-a", each) for each in entry.classifiers),
         *(("field", f"{text.bucket:d} {text.field}") for text in entry.texts),
     }
     found |= {("language", text.language) for text in entry.texts if text.bucket <= Bucket.VARIANT}

@@ -80,6 +80,11 @@ def fold(text: str) -> str:
     return " ".join(words if len(text) <= LONGEST_WORD else [word[:LONGEST_WORD] for word in words])
 
 
+def symbols(text: str) -> list[str]:
+    """What folding drops, and yet tells C from C++, or 1.10 from 1-10."""
+    return re.findall(r"[+#*%$€£&@]|(?<=\d)[.:/](?=\d)|(?<=\w)--$", text.strip())
+
+
 class _Alphabet(dict[int, str]):
     """Letters are spread eight apart, which leaves room for a language's own between them."""
 

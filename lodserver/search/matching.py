@@ -3,11 +3,11 @@
 from converters import buckets
 from converters.buckets import Bucket
 from converters.marc import numbers
-from converters.namespaces import INVERSES, PREFIXES
-from converters.terms import value_of
+from converters.namespaces import PREFIXES
+from converters.terms import is_iri, value_of
 from lodserver.registry import links, names, records
 from lodserver.registry.records import Stored
-from lodserver.search import geometry, labels, lookups
+from lodserver.search import geometry, labels, lookups, passed
 from lodserver.search.constraints import (
     COMPARISONS,
     Constraint,
@@ -16,11 +16,13 @@ from lodserver.search.constraints import (
     Hierarchical,
     Numeric,
     Qualified,
+    SearchError,
     Textual,
 )
-from lodserver.search.entries import NUMBER_PARALLELS, Box
-from lodserver.search.folding import fold
+from lodserver.search.entries import DATE_PARALLEL, NUMBER_PARALLELS, Box
+from lodserver.search.folding import fold, symbols
 from lodserver.search.index import BUCKET_SHIFT, RECORD_SHIFT
+from lodserver.search.periods import period
 from lodserver.snapshot import Snapshot
 
 Ranks = dict[int, int]
@@ -70,6 +72,8 @@ class Matcher:
             for each in self._catalogue.datasets.values()
             if constraint.vocabulary in ("", each.name, each.uri, each.record.label())
         ]
+        if constraint.vocabulary and not named:
+            raise SearchError(f"This site has no vocabulary “{constraint.vocabulary}”.")
         vocabularies = [
             each
             for each in named
@@ -93,7 +97,8 @@ class Matcher:
                 ranks = {each: max(ranks[each], found[each]) for each in ranks.keys() & found.keys()}
         for label in labels.equal(self._connection, self._dataset_ids, constraint.text) if ranks else ():
             if ranks and label.record.id in ranks and label.bucket in constraint.buckets:
-                ranks[label.record.id] = min(ranks[label.record.id], (label.bucket == Bucket.VARIANT) - 2 * MOST_WORDS)
+                doubt = (label.bucket == Bucket.VARIANT) + 2 * (symbols(label.text) != symbols(constraint.text))
+                ranks[label.record.id] = min(ranks[label.record.id], doubt - 3 * MOST_WORDS)
         return ranks or {}
 
     def _with_phrase(self, phrase: str, constraint: Textual) -> Ranks:
@@ -116,46 +121,14 @@ class Matcher:
         }
 
     def _passed_on(self, phrase: str, constraint: Textual) -> Ranks:
-        """The items whose collection passes them a value with this phrase."""
-        ids: list[int] = []
-        for dataset in self._catalogue.datasets.values() if self._snapshot.settings.rules else ():
-            for rule in self._snapshot.rules(dataset, "pass"):
-                if (
-                    constraint.field not in ("", rule.own)
-                    or buckets.TEXTUAL.get(rule.own, Bucket.TEXT) not in constraint.buckets
-                ):
-                    continue
-                if not rule.link:
-                    values = self._snapshot.governing(rule, dataset.record)[0][1]
-                    ids += (
-                        self.everything([dataset.id])
-                        if any(f" {phrase} " in f" {fold(value_of(each))} " for each in values)
-                        else []
-                    )
-                    continue
-                collections = list(self._with_phrase(phrase, Textual(phrase, field=rule.property)))
-                items = self._linking_to(collections, [rule.link], inverse=INVERSES.get(rule.link))
-                ids += [
-                    item.id for item in records.by_id(self._connection, items).values() if item.dataset_id == dataset.id
-                ]
-        return dict.fromkeys(ids, INFERRED)
+        def has_phrase(predicate: str, value: str) -> bool:
+            return buckets.TEXTUAL.get(predicate, Bucket.TEXT) in constraint.buckets and any(
+                f" {phrase} " in f" {fold(text)} "
+                and is_in(language, constraint.language, self._snapshot.settings.language)
+                for language, text in passed.texts(self._snapshot, value)
+            )
 
-    def everything(self, dataset_ids: list[int]) -> list[int]:
-        return self._connection.column("SELECT id FROM records WHERE dataset_id IN (?*) AND status = 1", dataset_ids)
-
-    def _linking_to(self, ids: list[int], predicates: list[str], inverse: str | None = None) -> set[int]:
-        found = {
-            row[0]
-            for row in links.neighbours(self._connection, ids, self._catalogue.property_ids(predicates), outward=False)
-        }
-        if inverse:
-            found |= {
-                row[2]
-                for row in links.neighbours(
-                    self._connection, ids, self._catalogue.property_ids([inverse]), inward=False
-                )
-            }
-        return found
+        return dict.fromkeys(passed.items(self._snapshot, constraint.field, has_phrase), INFERRED)
 
     def _extents(self, boxes: tuple[Box, ...], field: str) -> dict[int, tuple[int, Box]]:
         number = self._catalogue.properties.get(field)
@@ -170,7 +143,13 @@ class Matcher:
         nearby: dict[tuple[int, int], list[Box]] = {}
         for key, (parts, box) in self._extents(constraint.boxes, constraint.field).items():
             nearby.setdefault((key >> RECORD_SHIFT, parts), []).append(box)
-        return {record for (record, parts), boxes in nearby.items() if geometry.meets(constraint, boxes, parts)}
+        found = {record for (record, parts), boxes in nearby.items() if geometry.meets(constraint, boxes, parts)}
+
+        def is_in_range(predicate: str, value: str) -> bool:
+            days = constraint.bucket == Bucket.DATE and predicate in buckets.DATES and period(value_of(value))
+            return geometry.meets(constraint, [(*days, DATE_PARALLEL, DATE_PARALLEL)], 1) if days else False
+
+        return found.union(passed.items(self._snapshot, constraint.field, is_in_range))
 
     def _numeric(self, constraint: Numeric) -> set[int]:
         parallel, sign, value = NUMBER_PARALLELS[constraint.name], constraint.operator, constraint.value
@@ -189,9 +168,19 @@ class Matcher:
     def _hierarchical(self, constraint: Hierarchical) -> set[int]:
         concepts = self.concepts(constraint)
         below = links.descendants(self._connection, [concept.id for concept in concepts])
-        found = self._linking_to(below, [constraint.field] if constraint.field else list(buckets.CLASSIFYING))
+        fields, under = [constraint.field] if constraint.field else buckets.CLASSIFYING, set(below)
+        linking = links.neighbours(self._connection, below, self._catalogue.property_ids(fields), outward=False)
+
+        def is_under(predicate: str, value: str) -> bool:
+            named = self._snapshot.look_up(value_of(value)) if predicate in fields and is_iri(value) else []
+            return any(each.id in under for each in named)
+
+        found = {row[0] for row in linking}.union(passed.items(self._snapshot, constraint.field, is_under))
         if not constraint.field or constraint.field in links.UP:
-            found.update(below, self.everything([each.dataset_id for each in concepts if "/" not in each.path]))
+            found.update(
+                below,
+                records.live_ids(self._connection, [each.dataset_id for each in concepts if "/" not in each.path]),
+            )
         taxon = constraint.term.removeprefix("taxon:").casefold()
         classified = self._facet("is-a", taxon)
         if constraint.field:
@@ -215,11 +204,12 @@ class Matcher:
         elif space and space not in self._catalogue.datasets:
             found = {record.id for record in self._snapshot.look_up(PREFIXES.get(space, space) + text)}
         else:
-            equal = [
-                label.record
-                for label in labels.equal(self._connection, self._dataset_ids, text)
-                if label.bucket == Bucket.IDENTIFIER
+            alike = [
+                each
+                for each in labels.equal(self._connection, self._dataset_ids, text)
+                if each.bucket == Bucket.IDENTIFIER
             ]
+            equal = [each.record for each in [one for one in alike if symbols(one.text) == symbols(text)] or alike]
             found = {
                 record.id
                 for record in equal + self._snapshot.look_up(text)

@@ -64,7 +64,7 @@ _METRES = {
 }
 
 
-def from_parameters(parameters: Parameters, extra: tuple[Constraint, ...] = ()) -> Search:
+def from_parameters(parameters: Parameters) -> Search:
     given = {
         name: texts
         for name, values in parameters.items()
@@ -77,7 +77,7 @@ def from_parameters(parameters: Parameters, extra: tuple[Constraint, ...] = ()) 
     def field(name: str) -> str:
         return _field(one(f"{name}_field"))
 
-    found: list[Constraint] = [*extra]
+    found = [each for text in parameters.get("constraints", ()) for each in _from_element(_root(text.encode()))]
     found += [
         _textual(text, one("op", "all"), one("bucket", "any"), _field(one("field")), one("lang"))
         for text in given.get("q", ())
@@ -106,16 +106,22 @@ def from_parameters(parameters: Parameters, extra: tuple[Constraint, ...] = ()) 
         min(_whole(one("limit", "20"), "limit", 10**9), MOST_RESULTS),
         _whole(one("offset", "0"), "offset", DEEPEST_OFFSET),
     )
-    return Search(tuple(found), datasets, limit, offset, frozenset(widen), "images" in given)
+    return Search(
+        tuple(found), datasets, limit, offset, frozenset(widen), one("images", "0").lower() not in ("0", "false", "no")
+    )
 
 
-def from_xml(data: bytes) -> tuple[Constraint, ...]:
+def xml_text(data: bytes) -> str:
+    """Whatever its declared encoding."""
+    return etree.tostring(_root(data), encoding="unicode")
+
+
+def _root(data: bytes) -> xml.Element:
     """One constraint, or any element around several."""
     try:
-        root = etree.fromstring(data, etree.XMLParser(remove_comments=True, remove_pis=True, **xml.SAFE))
+        return etree.fromstring(data, etree.XMLParser(remove_comments=True, remove_pis=True, **xml.SAFE))
     except etree.XMLSyntaxError as error:
         raise SearchError(f"The XML is not well-formed: {error.msg}.") from None
-    return tuple(_from_element(root))
 
 
 def _from_element(element: xml.Element) -> Iterator[Constraint]:
@@ -126,6 +132,7 @@ def _from_element(element: xml.Element) -> Iterator[Constraint]:
     elif name == "temporal-constraint":
         yield _dates(f"{get('from', '')}/{get('to', '')}", operator or "overlaps", field)
     elif name == "hierarchical-constraint":
+        _choice(operator, ("", "is-a"), "operator")
         yield Hierarchical(get("term", ""), get("vocabulary", ""), field)
     elif name == "qualified-textual-constraint":
         yield Qualified(get("text", ""), get("namespace", ""), field)
@@ -181,8 +188,9 @@ def _polygon(texts: list[str], operator: str, field: str) -> Extensive:
         raise SearchError(f"A polygon must have 3 to {MOST_CORNERS} corners, each a longitude and then a latitude.")
     corners = [(numbers[0], numbers[1])]
     for longitude, latitude in zip(numbers[2::2], numbers[3::2], strict=True):
-        # An edge takes the short way round, across the date line if need be.
-        corners.append((longitude - 360 * round((longitude - corners[-1][0]) / 360), latitude))
+        # An edge takes the short way round, across the date line if need be, unless it spans the whole map.
+        turns = (longitude - corners[-1][0]) / 360
+        corners.append((longitude - 360 * round(turns) * (abs(turns) != 1), latitude))
     (west, east), (south, north) = ((min(axis), max(axis)) for axis in zip(*corners, strict=True))
     boxes = tuple(
         (west + turn, east + turn, south, north)
@@ -200,6 +208,11 @@ def _dates(text: str, operator: str, field: str) -> Extensive:
 
 def _numbers(name: str, text: str, field: str) -> list[Numeric]:
     low, slash, high = text.partition("/")
+    if low and high and _number(low, name) > _number(high, name):
+        raise SearchError(f"{name}: “{text}” ends below its start.")
+    if text.lstrip("=")[:1] not in "<>!" and not slash:
+        # A record whose range spans the value has it.
+        low = high = slash = text.lstrip("=")
     if slash:
         return [Numeric(name, sign, _number(end, name), field) for sign, end in ((">=", low), ("<=", high)) if end]
     number = text.lstrip("<>=!")

@@ -10,7 +10,7 @@ from lodserver.registry.records import Stored
 from lodserver.search import labels, results, widening
 from lodserver.search.constraints import TEXT_BUCKETS, Search, Textual
 from lodserver.search.entries import entry_of
-from lodserver.search.folding import fold
+from lodserver.search.folding import fold, symbols
 from lodserver.snapshot import Snapshot
 
 CANDIDATES_WEIGHED = 25
@@ -67,9 +67,5 @@ def _likeness(name: str, label: str) -> float:
 
 def _keeps_symbols(snapshot: Snapshot, record: Stored, name: str) -> bool:
     """C, C++ and C# fold alike, but none is certainly another."""
-
-    def symbols(text: str) -> list[str]:
-        return [each for each in text if each in "+#*%$€£&@"]
-
     texts = (each.text for each in entry_of(record, snapshot.stated(record)).texts)
     return any(fold(text) == fold(name) and symbols(text) == symbols(name) for text in texts)

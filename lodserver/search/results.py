@@ -12,7 +12,7 @@ from converters.namespaces import abbreviate
 from converters.terms import Triple, value_of
 from lodserver.registry import records
 from lodserver.registry.records import Stored
-from lodserver.search import widening
+from lodserver.search import passed, widening
 from lodserver.search.constraints import (
     BUCKET_NAMES,
     Constraint,
@@ -72,7 +72,8 @@ class Found:
         wanted = [
             each.id
             for each in snapshot.catalogue.datasets.values()
-            if not search.datasets or each.name in search.datasets
+            # A mapping shows on the pages of its ends, and would only crowd them out.
+            if each.name in search.datasets or (not search.datasets and each.kind != "mappings")
         ]
         ranks = self._ranks(Matcher(snapshot), wanted)
         sql = "SELECT id, dataset_id, deprecated, length FROM entries WHERE id IN (?*) AND dataset_id + 0 IN (?*)"
@@ -135,7 +136,7 @@ class Found:
             ranks = (
                 found if ranks is None else {each: ranks[each] + found[each] for each in ranks.keys() & found.keys()}
             )
-        return dict.fromkeys(matcher.everything(dataset_ids), 0) if ranks is None else ranks
+        return dict.fromkeys(records.live_ids(self._snapshot.connection, dataset_ids), 0) if ranks is None else ranks
 
 
 def run(snapshot: Snapshot, search: Search) -> Results:
@@ -184,9 +185,10 @@ def _textual_reasons(snapshot: Snapshot, constraint: Textual, record: Stored, en
         if is_sought and is_in(language, constraint.language, snapshot.settings.language) and has_phrase(text):
             yield Reason(BUCKET_NAMES[bucket], _short(predicate), text, language)
     for rule in snapshot.rules(snapshot.dataset_of(record), "pass"):
-        passed = (value_of(value) for _, values in snapshot.governing(rule, record) for value in values)
+        values = (value for _, values in snapshot.governing(rule, record) for value in values)
+        texts = (text for value in values for _, text in passed.texts(snapshot, value))
         name = BUCKET_NAMES[buckets.TEXTUAL.get(rule.own, Bucket.TEXT)]
-        yield from (Reason(name, _short(rule.own), text, inferred=True) for text in passed if has_phrase(text))
+        yield from (Reason(name, _short(rule.own), text, inferred=True) for text in texts if has_phrase(text))
 
 
 def _short(predicate: str) -> str:

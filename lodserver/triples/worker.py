@@ -9,6 +9,7 @@ import os
 import re
 import signal
 import sys
+import textwrap
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -94,6 +95,18 @@ def parsed(query: str, base: str) -> object:
         return error
 
 
+def _undeclared(query: str, base: str) -> str:
+    """The parser's own message for this commonest slip is a list of characters."""
+    used = sorted(set(re.findall(r"(?<![\w<])([A-Za-z][\w-]{0,30}):(?!//)", query[:10_000])))[:20]
+
+    def parses(prefixes: list[str]) -> bool:
+        declared = "".join(f"PREFIX {each}: <urn:x:> " for each in prefixes)
+        return not isinstance(parsed(declared + query, base), Exception)
+
+    needed = [each for each in used if not parses([other for other in used if other != each])] if parses(used) else []
+    return f"declare {', '.join(f'{each}:' for each in needed)} with PREFIX." if needed else ""
+
+
 def examined(query: str, base: str, expands_escapes: bool) -> tuple[bool, bool]:
     """Whether the query gives a graph, and whether it names its own dataset.
 
@@ -119,7 +132,8 @@ def examined(query: str, base: str, expands_escapes: bool) -> tuple[bool, bool]:
             raise QueryFailedError(
                 403, "SERVICE is refused: this endpoint asks no other host. Query that one yourself."
             )
-        raise QueryFailedError(400, f"This is not a SPARQL 1.1 query that can run here: {outcome}")
+        cause = _undeclared(harmless, base) or textwrap.shorten(str(outcome), 200, placeholder=" …")
+        raise QueryFailedError(400, f"This is not a SPARQL 1.1 query that can run here: {cause}")
     without_from = misspelt(harmless, "from")
     return isinstance(outcome, QueryTriples), without_from != harmless and isinstance(
         parsed(without_from, base), Exception

@@ -201,6 +201,9 @@ def _unknown(visit: Visit, path: str) -> Reply:
         return _look_up(visit, path)
     if found := names.look_up(snapshot.connection, [snapshot.base_url + path]):
         return to_document(visit, found[0])
+    if owner := names.former_bearer(snapshot.connection, snapshot.base_url + path):
+        tombstone = description.of_former_part(snapshot, owner, snapshot.base_url + path)
+        return visit.document(tombstone, formats.negotiate(visit.accept) or formats.HTML).adding(("Vary", "Accept"))
     name, _, local = path.partition("/")
     if name in snapshot.catalogue.datasets and not local:
         return redirect(301, visit.root + name)

@@ -44,6 +44,8 @@ def page(visit: Visit, name: str, extension: str = "html") -> Reply:
 @visiting
 def why(visit: Visit, name: str) -> Reply:
     dataset, arguments = _dataset(visit, name), visit.arguments
+    if not arguments.get("concept") or not arguments.get("under"):
+        raise BadArgumentError("Name two concepts, like why?concept=Dunes&under=Coasts.")
     try:
         way = hierarchy.why(visit.snapshot, dataset, arguments.get("concept", ""), arguments.get("under", ""))
     except hierarchy.UnknownError as error:

@@ -44,22 +44,22 @@ SPECIMEN_COLUMNS = (
 )
 
 
-def _search(visit: Visit) -> Search:
+def _parameters(visit: Visit) -> parameters.Parameters:
+    """XML that is POSTed counts as the `constraints` parameter, so that the next page has a URL."""
     request = visit.request
-    is_xml = request.method == "POST" and request.get_data().lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
-    given = request.args if is_xml else visit.arguments
-    return parameters.from_parameters(
-        given.to_dict(flat=False), parameters.from_xml(request.get_data()) if is_xml else ()
-    )
+    if request.method == "POST" and request.get_data().lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        return request.args.to_dict(flat=False) | {"constraints": [parameters.xml_text(request.get_data())]}
+    return visit.arguments.to_dict(flat=False)
+
+
+def _search(visit: Visit) -> Search:
+    return parameters.from_parameters(_parameters(visit))
 
 
 def _address(visit: Visit, path: str, **changed: object) -> str:
     """The same search, with some parameters changed. An empty one is dropped."""
-    kept = [
-        (name, value)
-        for name, value in visit.arguments.items(multi=True)
-        if value and name not in (*changed, "offset") and name[0] != "<"
-    ]
+    given = _parameters(visit).items()
+    kept = [(name, value) for name, values in given for value in values if value and name not in (*changed, "offset")]
     return f"{visit.root}{path}?{urlencode(kept + [(name, value) for name, value in changed.items() if value])}"
 
 

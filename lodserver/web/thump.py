@@ -70,7 +70,7 @@ def _commands(query: str) -> dict[str, str]:
 
 def _record_set(visit: Visit, record: Stored | None, commands: dict[str, str]) -> str:
     snapshot, first = visit.snapshot, 1
-    if "find" in commands or "list" in commands:
+    if commands.keys() & {"find", "list", "in"}:
         span = re.fullmatch(r"([1-9][0-9]{0,5})(?:-([0-9]{1,6}))?", commands.get("list", "10").strip())
         if not span or int(span[2] or span[1]) < int(span[1]):
             raise ThumpError("list takes a number of records, or a range like list(11-20).")

@@ -104,7 +104,7 @@ def test_a_tracing_that_is_outside_or_ambiguous_stays_text_and_is_reported(conve
     assert not {SKOS.broader, SKOS.narrower} & set(graph.predicates())
     assert texts(graph, None, MADS.authoritativeLabel) == {"Mercury", "Elements"}
     assert "“Mercury” matches 2 records" in convert.said
-    assert "1 references point to records that are not in the dataset" in convert.said
+    assert "1 reference to records that are not in the dataset" in convert.said
 
 
 def test_a_name_has_an_agent_with_its_dates_but_a_title_has_none(convert):
@@ -218,3 +218,13 @@ def test_austen_s_editions_gather_under_their_works(convert, corpus):
     assert 70 <= fewer <= 110
     translations = [each for each, title in graph.subject_objects(DCTERMS.title) if title.startswith("Verstand und")]
     assert second in {str(graph.value(graph.value(each, DCTERMS.isVersionOf), RDFS.label)) for each in translations}
+
+
+def test_a_heading_in_its_original_script_is_a_variant(convert):
+    graph = convert(marcxml(marc("001 n1", "100 1 $6880-01$aTolstoy, Leo", "880 1 $6100-01$aТолстой, Лев")))
+    assert texts(graph, None, SKOS.altLabel) == {"Толстой, Лев"}
+
+
+def test_a_crosswalk_row_that_drops_nothing_is_refused(convert):
+    own = convert.file("tag,subfields,qualified,simple\n650,a,,\n")
+    assert "line 2: this row drops nothing" in convert.error(marcxml(book("b1", "Shores")), crosswalk=own)

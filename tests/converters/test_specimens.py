@@ -1,10 +1,12 @@
 import csv
+import datetime
 import io
 import re
 import tomllib
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pyoxigraph
 import pytest
 from rdflib import DCMITYPE, DCTERMS, OWL, RDF, URIRef
@@ -75,7 +77,7 @@ def test_an_archive_gives_the_guide_s_linked_things(convert):
         "http://example.org/cc0",
     }
     assert "../absent.csv is not in the archive" in convert.said
-    assert "line 4: no record has the coreid “99”" in convert.said
+    assert "line 4: no record of its collection has the coreid “99”" in convert.said
 
 
 def test_a_header_that_contradicts_meta_xml_is_followed(convert):
@@ -229,3 +231,46 @@ def test_the_documented_mapping_gives_bioimages_own_organisms_and_determinations
     assert len(theirs["Organism"]) == 3557
     assert len(set(graph.subjects(RDF.type, DCMITYPE.StillImage))) == 35
     assert convert.said.count("orphan row") == 1
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "term", "value"),
+    [
+        ("Lat", "35d15m36s", "decimalLatitude", "35.26"),
+        ("Lat", "35d15m36sS", "decimalLatitude", "-35.26"),
+        ("Lat,N/S", "35.5,S", "decimalLatitude", "-35.5"),
+        ("Long,E/W", "75 30,west", "decimalLongitude", "-75.5"),
+        (
+            "Genus,Species,Subspecies,Variety",
+            "Acer,rubrum,,drummondii",
+            "scientificName",
+            "Acer rubrum var. drummondii",
+        ),
+        ("Species,Variety", "Acer rubrum,drummondii", "scientificName", "Acer rubrum var. drummondii"),
+        ("Species", "Acer", "scientificName", "Acer"),
+    ],
+)
+def test_a_value_that_is_spread_over_columns_or_marked_with_letters(convert, headings, cells, term, value):
+    assert texts(convert(f"Barcode,Collector,{headings}\nA1,Tern,{cells}\n"), None, DWC[term]) == {value}
+
+
+def test_a_date_order_that_the_column_contradicts_is_reported(convert):
+    convert("Barcode,Collector,Date\n1,Tern,13/05/1990\n2,Tern,03/04/1990\n", date_order="mdy")
+    assert "--date-order is not used for eventDate" in convert.said
+
+
+def test_a_determination_joins_its_collection_in_any_case_or_is_an_orphan(convert):
+    earlier = convert.file("Barcode,Herbarium,Taxon,Det. By\n1,ncu,Poa annua,X\n1,DUKE,Zea mays,X\n", "dets.csv")
+    graph = convert("Barcode,Herbarium,Taxon,Collector\n1,NCU,Poa,Tern\n", earlier)
+    assert texts(graph, None, DWC.scientificName) == {"Poa", "Poa annua"}
+    assert "line 3: no record of its collection" in convert.said
+
+
+@pytest.mark.parametrize(("code", "date"), [("yyyy", "1991"), ("mmm-yy", "1991-01"), ("d mmm yyyy", "1991-01-01")])
+def test_a_workbook_s_date_is_as_precise_as_its_cell_shows(convert, code, date):
+    made = openpyxl.load_workbook(
+        io.BytesIO(workbook(s=[["Barcode", "Collector", "Date"], [1.1, "Tern", datetime.date(1991, 1, 1)]]))
+    )
+    made.active["A2"].number_format, made.active["C2"].number_format = "0.00", code
+    made.save(convert.folder / "dated.xlsx")
+    assert texts(convert(convert.folder / "dated.xlsx"), convert.uri("1.10"), DWC.eventDate) == {date}

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from rdflib import DCTERMS, RDF, SKOS, Literal, URIRef
+from rdflib import DCTERMS, OWL, RDF, SKOS, Literal, URIRef
 
 from tests.support.publisher import ASN, GEMQ, SCHEMA, parse, texts
 from tests.support.samples import turtle
@@ -189,3 +189,20 @@ def test_a_file_of_another_format_is_refused_clearly(convert, corpus):
     assert "it is XML of an unknown kind. lodserver reads" in convert.error(
         corpus / "standards/other/ccss-math.official-sif.xml"
     )
+
+
+def test_a_letter_after_a_code_is_one_level_down(convert):
+    graph = convert("code,statement\nM.1,One\nM.1.1,Two\nM.1.1a,Three\nM.1(b),Four\n")
+    parents = [graph.value(convert.uri(each), SKOS.broader) for each in ("M.1.1a", "M.1-b")]
+    assert parents == [convert.uri("M.1.1"), convert.uri("M.1")]
+
+
+def test_only_a_yes_or_a_date_deprecates_a_row(convert):
+    graph = convert("id,prefLabel,retired\n1,A,yes\n2,B,nein\n3,C,active\n4,D,2019\n5,E,perhaps\n")
+    assert set(graph.subjects(OWL.deprecated)) == {convert.uri("1"), convert.uri("4")}
+    assert "line 6 (5): “perhaps” is neither yes nor no" in convert.said
+
+
+def test_a_grade_that_became_a_date_is_reported(convert):
+    convert("code,statement,grade\n1,Count,5-Mar\n")
+    assert "the grade “5-Mar” is a date" in convert.said

@@ -55,7 +55,7 @@ def test_a_flaky_repository_is_waited_for_and_a_broken_harvest_resumes(publisher
 
     with servers.mock(answer) as host:
         command = ("harvest", "s", host.url + "oai", "--prefix", "marc21")
-        assert "Run the command again" in publisher.run(*command, status=1).stderr
+        assert "run the command again" in publisher.run(*command, status=1).stderr
         assert publisher.get("/s/sh1").status_code == 404
         assert publisher.report(*command)["added"] == 2
         assert messages(publisher.report(*command)) == ""
@@ -63,3 +63,13 @@ def test_a_flaky_repository_is_waited_for_and_a_broken_harvest_resumes(publisher
     assert moments[1] - moments[0] >= 1
     assert (asked[3].get("resumptionToken"), asked[5].get("from")) == ("two", "2026-01-02")
     assert texts(publisher.graph("/s/sh2.ttl"), None, SKOS.prefLabel) == {"Topic 2"}
+
+
+def test_a_mistaken_first_harvest_does_not_spoil_the_next(publisher, new_publisher):
+    with new_publisher(base_url="https://other.example.org/") as other:
+        other.load("v", concepts("a", "b"))
+        url = other.serve().url + "oai"
+        time.sleep(1.1)
+        assert "gave no records" in publisher.run("harvest", "copy", url, "--set", "nope", status=1).stderr
+        assert "Use another --prefix" in publisher.run("harvest", "copy", url, "--prefix", "rdf", status=1).stderr
+        assert publisher.report("harvest", "copy", url, "--set", "v")["added"] == 2

@@ -3,8 +3,8 @@
 import pytest
 from rdflib import DCTERMS, PROV, RDF, SKOS
 
-from tests.support.publisher import ASN, texts
-from tests.support.samples import book, heading, marc, marcxml, turtle
+from tests.support.publisher import ASN, messages, texts
+from tests.support.samples import book, concepts, heading, marc, marcxml, turtle
 
 EITHER_ORDER = pytest.mark.parametrize("order", [list, reversed], ids=["targets first", "targets last"])
 
@@ -146,3 +146,21 @@ def test_markup_is_shown_but_never_leaks_into_labels_or_search(demo):
         in texts(demo.graph("/standards/S0000006.ttl"), demo.uri("standards/S0000006"), SKOS.prefLabel).pop()
     )
     assert demo.found(q="sup") == []
+
+
+def test_a_hash_namespace_has_its_hierarchy(publisher):
+    publisher.load("v", concepts("top", low="skos:broader :top", namespace="http://example.org/v#"))
+    assert publisher.select("SELECT ?low { ?top skos:narrower ?low }") == [("http://example.org/v#low",)]
+    assert sorted(publisher.found(under="top")) == ["low", "top"]
+    assert '"top"@en' in publisher.get("/v/low.nt").text
+
+
+def test_a_notation_that_means_different_things_in_two_datasets_links_to_neither(publisher):
+    publisher.load("maths", "code,statement\n1.1,Add fractions\n1.2,Measure angles\n")
+    publisher.load("science", "code,statement\n1.1,Describe water\n")
+    said = messages(publisher.load("lessons", "title,url,standards\nA lesson,https://example.org/a,1.1; 1.2; 9.9\n"))
+    assert publisher.select("SELECT ?o { ?s dcterms:conformsTo ?o FILTER isIRI(?o) }") == [
+        (publisher.base + "maths/1.2",)
+    ]
+    assert "“1.1” matches 2 records" in said
+    assert "the site holds no “9.9”" in said

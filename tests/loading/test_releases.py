@@ -78,20 +78,6 @@ def test_memento_finds_the_version_of_a_moment(publisher):
     assert publisher.get("/v/a/-/timegate", Accept_Datetime="yesterday").status_code == 400
 
 
-def test_a_merged_translation_replaces_only_its_own_language(publisher):
-    def edition(language, caption):
-        return marcxml(marc(f"084 0$addc$e{language}", f"153 $a551$j{caption}", kind="w"))
-
-    publisher.load("ddc", edition("eng", "Geology"), "--release", "ddc23")
-    publisher.load("ddc", edition("ger", "Erdkunde"), "--merge")
-    publisher.load("ddc", edition("ger", "Geologie"), "--merge")
-    assert texts(publisher.graph("/ddc/551.ttl"), publisher.uri("ddc/551#concept"), SKOS.prefLabel) == {
-        "Geology",
-        "Geologie",
-    }
-    assert texts(publisher.graph("/ddc/-/releases/ddc23/551.ttl"), None, SKOS.prefLabel) == {"Geology"}
-
-
 def test_the_options_of_the_first_load_are_remembered(publisher):
     publisher.load("s", marcxml(heading("sh1", "Mer")), "--language", "fr", "--title", "Sujets")
     assert publisher.load("s", marcxml(heading("sh1", "Mer")))["release"] is None

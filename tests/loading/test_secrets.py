@@ -138,3 +138,58 @@ def test_local_images_are_served_in_the_guide_s_sizes_with_no_gps_tags(publisher
     assert texts(publisher.graph("/h/a2.ttl"), publisher.uri("h/a2#bq"), AC.accessURI) == texts(
         graph, publisher.uri("h/a2#bq"), AC.accessURI
     )
+
+
+@pytest.mark.parametrize(
+    ("listed", "name"),
+    [
+        ("Dionaea muscipula threatened", "Dionaea muscipula"),
+        ("Venus flytrap (Dionaea muscipula)", "Dionaea muscipula"),
+        ("Dionaea muscipula", "D. muscipula"),
+        ("Panax quinquefolius L.", "Panax quinquefolium"),
+    ],
+)
+def test_a_list_protects_a_name_as_people_write_it(publisher, listed, name):
+    report = publisher.load("h", sheet(name), "--protect", publisher.file(f"{listed}\nLilium grayi\n"))
+    assert not leaks(publisher)
+    assert "withheld: 1. No row has 1 of the listed names, such as “Lilium grayi”" in messages(report)
+
+
+def test_a_load_that_could_not_protect_stops(publisher):
+    listed = publisher.file("Dionaea muscipula\n")
+    unnamed = publisher.load("h", sheet().replace("Taxon", "What"), "--protect", listed, status=1)
+    assert "no column is read as a name" in messages(unnamed)
+    in_the_id = publisher.load("h", sheet(), "--protect", listed, "--id-columns", "locality", status=1)
+    assert "would put locality in protected records' URIs" in messages(in_the_id)
+
+
+def test_the_duplicate_of_a_flagged_specimen_is_protected(publisher):
+    rows = "".join(f"{number},Dionaea,Tern,12,1958,Zyxwv Bog,{flag}\n" for number, flag in (("A1", ""), ("A2", 1)))
+    publisher.load("h", "Barcode,Taxon,Collector,Coll. No.,Date,Locality,localitySecurity\n" + rows)
+    assert not leaks(publisher)
+
+
+def test_a_list_reaches_the_records_that_a_load_does_not_bring(publisher):
+    publisher.load("h", sheet())
+    listed = publisher.file("Dionaea muscipula\n")
+    assert "its place is still public" in messages(
+        publisher.load("h", HEADINGS + PUBLIC, "--merge", "--protect", listed)
+    )
+    assert "Erased 1 past version of 1 record" in messages(publisher.load("h", HEADINGS + PUBLIC))
+    assert not leaks(publisher)
+    assert "Erased" not in messages(publisher.load("h", HEADINGS + PUBLIC))
+
+
+def test_sixteen_bits_of_grey_keep_their_shade(publisher):
+    buffer = io.BytesIO()
+    Image.new("I;16", (8, 8), 0x4000).save(buffer, "TIFF")
+    publisher.load("h", sheet(), "--images", publisher.file(buffer.getvalue(), "photos/A1.tif").parent)
+    address = min(texts(publisher.graph("/h/a1.ttl"), None, AC.accessURI)).removeprefix(publisher.base[:-1])
+    assert Image.open(io.BytesIO(publisher.get(address).data)).getpixel((4, 4)) == pytest.approx((64,) * 3, abs=2)
+
+
+def test_images_that_are_missing_or_cannot_be_read_are_reported(publisher):
+    folder = publisher.file(b"not read", "photos/A2.heic").parent
+    said = messages(publisher.load("h", "Barcode,Collector,Photo\nA1,Tern,lost.jpg\nA2,Tern,\n", "--images", folder))
+    assert "has no “lost.jpg”" in said
+    assert "it cannot be read as an image" in said

@@ -146,7 +146,9 @@ def test_merged_withdrawn_and_unknown_ids_answer_truthfully(site, host):
             "text/turtle",
             site.get("/s/sh2.ttl").data,
         )
-    assert [host.get(site.root + path).status for path in ("s/sh9", "s/sh9.ttl", "nothing", "v/AB")] == [404] * 4
+    assert [
+        host.get(site.root + path).status for path in ("s/sh9", "s/sh9.ttl", "nothing", "v/AB", "v/-/releases/1/x")
+    ] == [404] * 5
 
 
 def test_versions_dumps_feeds_and_sitemaps_are_there(site, host):

@@ -106,3 +106,15 @@ def test_align_beats_tf_idf_on_two_maths_standards(real, corpus):
         corpus / "standards/alignments/sc-math_to_ccss-math.csv",
     ).stderr
     assert float(re.search(r"top 5 for ([\d.]+)% of their 176", said)[1]) >= 62
+
+
+def test_slips_in_a_concordance_are_found(publisher):
+    publisher.load("a", "id,prefLabel\n1,Dunes\n2,Tides\n")
+    publisher.load("b", "id,prefLabel\n1,Sea\n")
+    rows = (
+        "subject,relation,object,source vocabulary,target vocabulary\nDunnes,=,Sea,a,b\nTides,=,Sea,a,b\nTides,0,,a,b\n"
+    )
+    assert "the site holds no “Dunnes”" in publisher.run("load", "m", publisher.file(rows)).stderr
+    assert publisher.report("check", "m", status=3)["counts"] == {"contradictory-mappings": 1, "unlinked-mappings": 1}
+    assert "Tides,a,0,,,b" in publisher.get("/m/-/mappings.csv?vocabulary=b").text
+    assert (len(publisher.found(q="Tides")), len(publisher.found(q="Tides", dataset="m"))) == (1, 2)

@@ -53,3 +53,22 @@ def test_a_record_that_breaks_a_rule_is_found(publisher, rule, breaker):
 def test_a_misspelt_rule_names_the_nearest_word(publisher):
     with_rule(publisher, kind="constrian", property="dcterms:date")
     assert "Did you mean constrain?" in publisher.run("status", status=1).stderr
+
+
+def test_passed_concepts_and_dates_are_searched_too(publisher):
+    collection = ':set dcterms:subject :chiefs ; dcterms:date "1905" . :chiefs skos:prefLabel "Presidents"@en .'
+    publisher.load("photos", turtle(collection + ':ride dcterms:title "A horse" ; dcterms:isPartOf :set .'))
+    rule = {"dataset": "photos", "kind": "pass", "link": "dcterms:isPartOf"}
+    publisher.configure(rules=[rule | {"property": each} for each in ("dcterms:subject", "dcterms:date")])
+    asked = (
+        {"q": "horse presidents"},
+        {"q": "horse", "date": "1905"},
+        {"q": "horse", "under": "http://example.org/v/chiefs"},
+    )
+    assert [publisher.found(**each) for each in asked] == [["ride"]] * 3
+    assert publisher.found(q="presidents", lang="fr") == publisher.found(q="horse", date="1906") == []
+
+
+def test_a_rule_for_no_dataset_is_reported(publisher):
+    with_rule(publisher, dataset="fotos", kind="pass", property="dcterms:subject")
+    assert "“fotos”, which is not a dataset" in publisher.run("check", "photos").stderr

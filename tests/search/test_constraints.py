@@ -125,3 +125,40 @@ def test_a_query_is_widened_by_translations_and_mappings_each_in_its_own_languag
     assert [
         each["text"] for each in publisher.json("/search.json", q="poison", widen="translations,mappings")["added"]
     ] == ["Gift", "Toxin"]
+
+
+def test_symbols_tell_exact_labels_and_notations_apart(publisher):
+    publisher.load("v", "id,code,prefLabel,parent\nc,1.10,C,\nplus,1-10,C++,\nsharp,2,C#,\n")
+    assert [publisher.found(q=each)[0] for each in ("C", "c++", "C#", "1.10", "1-10")] == [
+        "c",
+        "plus",
+        "sharp",
+        "c",
+        "plus",
+    ]
+    assert publisher.found(identifier="1-10") == ["plus"]
+
+
+def test_the_next_page_of_posted_constraints_keeps_them(publisher):
+    publisher.load("v", "id,prefLabel\n1,Cool jazz\n2,Folk\n3,Free jazz\n")
+    first = publisher.client.post("/search.json?limit=1", data='<textual-constraint text="jazz"/>').json
+    second = publisher.json(first["next"])
+    assert (second["total"], second["results"][0]["label"], second["next"]) == (2, "Free jazz", None)
+
+
+def test_values_that_could_be_misread(publisher):
+    publisher.load("h", "Barcode,Collector,Elevation,Lat,Long\nA1,Tern,100-900 m,35.5,-75.5\n")
+    world = "-180 -90,180 -90,180 90,-180 90"
+    assert publisher.found(images="false") == publisher.found(elevation=500) == publisher.found(polygon=world) == ["a1"]
+    for query in (
+        "elevation=600/200",
+        "under=Poa&vocabulary=nope",
+        'constraints=<hierarchical-constraint operator="not"/>',
+    ):
+        assert publisher.get(f"/search.json?{query}").status_code == 400
+
+
+def test_coverage_counts_the_fields_of_the_hierarchical_bucket(publisher):
+    publisher.load("v", "id,prefLabel,parent\n1,Coasts,\n2,Dunes,1\n")
+    buckets = {each["name"]: each["fields"] for each in publisher.json("/v/-/coverage.json")["buckets"]}
+    assert buckets["is-a"] == [{"field": "skos:broader", "items": 1}]

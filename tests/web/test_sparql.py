@@ -179,3 +179,8 @@ def test_the_w3c_protocol_tests_of_queries_pass(site, corpus):
             assert ("sparql-results" in response.mimetype) == (str(kind) != "RDF"), test
         ran += 1
     assert ran == 20
+
+
+def test_an_undeclared_prefix_is_named(site):
+    response = ask(site, 'PREFIX a: <urn:a:> SELECT * { ?s a:b "c:d" ; skos:broader ?o }')
+    assert (response.status_code, "declare skos: with PREFIX" in response.text) == (400, True)

@@ -49,8 +49,8 @@ def upgrade() -> None:
         "records",
         "id",
         "id int, dataset_id int, path text, status int, release_id int, uri text, labels text, notation text, "
-        "position int, deprecated int, derived int, fits_xml int, source_key text?, first_part text, digest text, "
-        "open_references blob?, linked blob?",
+        "position int, deprecated int, derived int, fits_xml int, source_key text?, spare_keys text, "
+        "first_part text, digest text, open_references blob?, linked blob?",
         "unique path",
         "dataset_id status id",
         "release_id id",
