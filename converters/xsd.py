@@ -26,5 +26,10 @@ def date_literal(text: str) -> str | None:
     return None
 
 
+def timestamp(text: str) -> str:
+    """A date or moment as programs write it, with a space for the T or no colon in the zone. Any other stays text."""
+    return date_literal(re.sub(r"(:\d\d[.\d]*[+-]\d\d)(\d\d)$", r"\1:\2", text.replace(" ", "T"))) or literal(text)
+
+
 def integer(number: int) -> str:
     return literal(str(number), datatype=XSD.integer)

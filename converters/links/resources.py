@@ -35,6 +35,7 @@ TEXTS = {
     "publisher": DC.publisher,
     "type": DC.type,
 }
+_NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+")
 
 
 def holds_resources(table: Table) -> bool:
@@ -66,13 +67,14 @@ def _draft(entry: Entry, job: Job) -> Draft | Problem:
         (iri(draft.topic), DCTERMS.educationLevel, level) for level in levels.education_levels(entry.first("grade"))
     ]
     fit = entry.first("fit").lower()
+    fit = fit.replace(",", ".") if _NUMBER.fullmatch(fit) else fit
     for standard in entry.each("conformsTo", "|;,\n"):
         _correlate(draft, iri(draft.topic), DCTERMS.conformsTo, standard, job)
         if fit in FITS:
             _correlate(draft, iri(draft.topic), ASN[f"{fit}Correlation"], standard, job)
         elif fit:
             node = blank(address, standard, fit)
-            weight = literal(fit, datatype=XSD.decimal if re.fullmatch(r"[0-9]*\.?[0-9]+", fit) else "")
+            weight = literal(fit, datatype=XSD.decimal if _NUMBER.fullmatch(fit) else "")
             draft.add(PROV.qualifiedInfluence, node)
             draft.add(ASN.weight, weight, node)
             _correlate(draft, node, PROV.influencer, standard, job)

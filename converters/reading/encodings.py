@@ -167,7 +167,7 @@ def _plausibility(text: str) -> float:
             score += 1 if before.isalpha() else 0.5 if after.isalpha() else -1
         elif character.isupper():
             score += -1 if before.islower() or before.isdigit() else 0.6 if character in "ÅÄÖÜÉÁØÆÇÑÓÍ" else 0
-        elif character in "‘’“”–—…×±©":
+        elif character in "‘’“”–—…×±©¼½¾":
             score += -0.5 if before.isalpha() and after.isalpha() and character != "’" else 0.9
         else:
             score -= 1

@@ -59,6 +59,8 @@ def evidence(text: str) -> str | None:
 
 def iso_date(text: str, order: str = "") -> str:
     """A date, a moment or a `start/end` range. Empty for a value that says there is no date."""
+    if re.fullmatch(r"(2[1-9]|[3-9]\d)\d\d", text):
+        raise DateError("it could be a mistyped year, or a spreadsheet's count of days")
     if date_literal(text):
         return text
     if NO_DATE.fullmatch(text):

@@ -8,7 +8,7 @@ from converters.specimens.values import Values
 from converters.terms import digest, link_in
 
 _UUID = re.compile(r"(?i)(?:urn:uuid:)?\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?")
-_NO_NUMBER = re.compile(r"(?i)[\W0]*|s\.? ?n\.?|n/?a|none|unknown|no number")
+_NO_NUMBER = re.compile(r"(?i)[\W0]*|s\.? ?n\.?|n/?a|none|unknown|no number|(grand |sub-?)?totals?:?")
 
 
 def normal(identifier: str) -> str:

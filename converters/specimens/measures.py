@@ -22,6 +22,8 @@ AXES = {"Latitude": ("NS", 90), "Longitude": ("EW", 180)}
 def degrees(text: str, axis: str) -> str:
     """A decimal that is typed as one keeps its digits. Raises ValueError with the reason."""
     hemispheres, limit = AXES[axis]
+    if re.fullmatch(r"-?\d([.,]\d+)?[eE][-+]\d\d?", text):
+        text = format(Decimal(text.replace(",", ".")), "f")
     # In 35d15m20s, the s is not for south.
     match = _ANGLE.fullmatch(re.sub(r"(m[ \d.,]+)s|(M[ \d.,]+)S", r'\1\2"', text.translate(_MARKS)))
     if not match or (match["before"] and match["after"]):

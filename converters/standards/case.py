@@ -13,7 +13,7 @@ from converters.reading.tables import plain
 from converters.standards import levels, outline
 from converters.standards.outline import THING, Node
 from converters.terms import blank, link_in, literal, value_of
-from converters.xsd import TRUE, date_literal
+from converters.xsd import TRUE, timestamp
 
 Json = dict[str, Any]
 
@@ -107,11 +107,7 @@ def _node(entry: Json, place: Place, language: str, is_document: bool = False) -
         (term, literal(" ".join(text.split()), language)) for key, term in PROSE.items() for text in _texts(entry, key)
     ]
     node.values += [(term, literal(text)) for key, term in CODES.items() for text in _texts(entry, key)]
-    node.values += [
-        (term, date_literal(text.replace(" ", "T")) or literal(text))
-        for key, term in DATES.items()
-        for text in _texts(entry, key)
-    ]
+    node.values += [(term, timestamp(text)) for key, term in DATES.items() for text in _texts(entry, key)]
     node.values += [
         (term, link) for key, term in LINKS.items() for text in _texts(entry, key) if (link := link_in(text))
     ]

@@ -16,7 +16,7 @@ from converters.record import Draft, Role, name_hash, spare_key
 from converters.standards import levels, outline
 from converters.standards.outline import Node
 from converters.terms import digest, link_in, literal
-from converters.xsd import TRUE, date_literal
+from converters.xsd import TRUE, timestamp
 
 LEVELS = [f"level{depth}" for depth in range(31)]
 HEADINGS = Headings(
@@ -78,6 +78,7 @@ LINKS = {
 _TEXTS = ("prefLabel", "statement", "description")
 _YES = re.compile(r"(?i)1|x|y|yes|t|true|ja|oui|s[ií]|wahr|vrai|deprecated|retired|obsolete|.*\b\d{4}\b.*")
 _NO = re.compile(r"(?i)[0-]|n|no|f|false|nein|non|falsch|faux|active|current")
+_ORDER = re.compile(r"\d+([.,]\d+)?")
 SHEETS_FOLDER = "sheets"
 
 
@@ -134,10 +135,7 @@ class _Reader:
 
     def finish(self) -> list[Node]:
         for node, kind, code in self._by_code:
-            shorter = [code[: cut.start()] for cut in re.finditer(r"[.\-/ (]|(?<=\d)(?=[a-z]$)", code.rstrip("."))][
-                ::-1
-            ]
-            found = (self._known.get(f"{kind} {each}{end}") for each in shorter for end in ("", "."))
+            found = (self._known.get(f"{kind} {each}") for each in _codes_above(code))
             node.parents += list(next(filter(None, found), ()))[:1]
         for node in self._nodes:
             node.parents = [self._target(name, node, is_parent=True) for name in node.parents]
@@ -203,8 +201,8 @@ class _Reader:
             node.names[outline.label_name(label, self._job.dataset_uri)] = Role.KEY
         if code := entry.first("code"):
             node.spare_keys = (spare_key(code, label),)
-        if re.fullmatch(r"\d+(\.\d+)?", order := entry.first("order") or entry.first("smartLevel").rpartition(".")[2]):
-            self._orders[node.id] = float(order)
+        if _ORDER.fullmatch(order := entry.first("order") or entry.first("smartLevel").rpartition(".")[2]):
+            self._orders[node.id] = float(order.replace(",", "."))
         if "parent" not in fields and not fields & set(LEVELS):
             kind = next((kind for kind in ("smartLevel", "code", "id") if entry.first(kind)), "")
             if kind and not link_in(entry.first(kind)):
@@ -221,7 +219,7 @@ class _Reader:
         if field == "grade":
             return [(DCTERMS.educationLevel, level) for level in levels.education_levels(text)]
         if field == "modified":
-            return [(DCTERMS.modified, date_literal(text.replace(" ", "T")) or literal(text))]
+            return [(DCTERMS.modified, timestamp(text))]
         if field == "deprecated":
             return [(OWL.deprecated, TRUE)] if _YES.fullmatch(text) else []
         predicate = (
@@ -257,11 +255,20 @@ class _Reader:
         job.report.add(warning(table.place(), f"there is no id column, so ids were made from the labels. {advice}"))
 
 
+def _codes_above(code: str) -> list[str]:
+    """What its ancestors may be called, the nearest first. Some documents put 1.1 under 1.0."""
+    cuts = re.finditer(r"[.\-/ (]|(?<=\d)(?=[a-z]$)", code.rstrip("."))
+    above = [code[: cut.start()] + end for cut in reversed(list(cuts)) for end in ("", ".", ".0")]
+    return [each for each in above if each != code.rstrip(".")]
+
+
 def _doubt(field: str, text: str) -> str:
     if field == "deprecated" and not _YES.fullmatch(text) and not _NO.fullmatch(text):
         return f"“{text}” is neither yes nor no, so the row is not deprecated."
     if field == "grade" and re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d?", text):
         return f"the grade “{text}” is a date, as a spreadsheet makes of 3-5. Type it like “3 to 5”."
+    if field == "order" and not _ORDER.fullmatch(text):
+        return f"the order “{text}” is not a plain number, so the row comes after those that have one."
     return ""
 
 

@@ -89,13 +89,7 @@ def _say_report(report: "QualityReport", with_profile: bool) -> None:
 @click.option(
     "--reference", metavar="FILE", help="Mappings that are known to be right, to score the proposals against."
 )
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path, dir_okay=False),
-    metavar="FILE",
-    help="In place of standard output.",
-)
+@terminal.output_option
 @site_option
 def align(dataset: str, other: str, top: int | None, reference: str | None, output: Path | None, folder: Path) -> None:
     """Propose mappings from one dataset to another, as SSSOM to review. Nothing is published."""

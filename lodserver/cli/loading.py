@@ -120,13 +120,7 @@ def _summarise(result: "LoadResult", is_dry_run: bool) -> None:
     type=click.Choice(["ttl", "nt", "rdf", "jsonld"]),
     help="The syntax. Otherwise that of the output file's name, or Turtle.",
 )
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path, dir_okay=False),
-    metavar="FILE",
-    help="In place of standard output.",
-)
+@terminal.output_option
 @click.option("--strict", is_flag=True, help="Write nothing if any record is rejected.")
 @conversion_options
 @workers_option

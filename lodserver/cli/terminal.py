@@ -35,6 +35,13 @@ site_option = click.option(
     help="The site's folder. Otherwise LODSERVER_SITE, or the current folder.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Report in JSON.")
+output_option = click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, dir_okay=False),
+    metavar="FILE",
+    help="In place of standard output.",
+)
 workers_option = click.option(
     "--workers",
     type=click.IntRange(1),

@@ -62,6 +62,7 @@ def test_a_date_keeps_its_true_precision(convert, typed, expected, datatype):
         ("7/29/97", "century"),
         ("May 91", "century"),
         ("1991-02-30", "no such date"),
+        ("7897", "count of days"),
         ("spring 1991", "not a date"),
         ("03/04/2005", "--date-order"),
     ],
@@ -95,6 +96,7 @@ def test_a_year_and_a_month_do_not_become_a_day(convert):
         ("S 8°30′", "-8.5"),
         ("-0° 30' 0\"", "-0.5"),
         ("8,5", "8.5"),
+        ("-3.5251E+01", "-35.251"),
     ],
 )
 def test_coordinates_are_read_in_decimal_or_degrees_and_minutes(convert, typed, expected):

@@ -90,6 +90,11 @@ def test_an_archive_with_a_taxon_core_is_refused_by_name(convert):
     assert "has a Taxon core" in convert.error(archive(part("core", "Taxon", "o.csv"), o_csv=OCCURRENCES))
 
 
+def test_a_row_of_totals_is_not_given_a_uri(convert):
+    assert list(convert.records("Cat. No.,individualCount\nNCU1,2\nTotal,2\n")) == ["ncu1"]
+    assert "line 3: nothing in the row can identify it" in convert.said
+
+
 def test_a_row_with_nothing_to_identify_it_is_rejected_until_its_columns_are_named(convert):
     source = "Cat. No.,Collector,Collector No.\nNCU1,Tern,1\ns.n.,Tern,2\n"
     assert list(convert.records(source)) == ["ncu1"]

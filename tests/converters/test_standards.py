@@ -206,3 +206,30 @@ def test_only_a_yes_or_a_date_deprecates_a_row(convert):
 def test_a_grade_that_became_a_date_is_reported(convert):
     convert("code,statement,grade\n1,Count,5-Mar\n")
     assert "the grade “5-Mar” is a date" in convert.said
+
+
+def test_a_code_that_ends_in_zero_heads_those_that_share_its_start(convert):
+    graph = convert("code,statement\n1.0,Numbers\n1.1,Count\n2.0,Shapes\n")
+    assert set(graph.subject_objects(SKOS.broader)) == {(convert.uri("1.1"), convert.uri("1.0"))}
+
+
+def test_an_order_that_is_no_number_is_reported(convert):
+    graph = convert("id;statement;order\na;Add;first\nb;Count;2\nc;Sort;1,5\n")
+    assert [texts(graph, convert.uri(each), SCHEMA.position) for each in "cba"] == [{"1"}, {"2"}, {"3"}]
+    assert "the order “first” is not a plain number" in convert.said
+
+
+@pytest.mark.parametrize("typed", ["2017-10-18T15:02:46+0100", "2017-10-18 15:02:46+01:00"])
+def test_a_moment_is_typed_however_a_program_wrote_it(convert, typed):
+    graph = convert(f"id,statement,lastChangeDateTime\na,Add,{typed}\n")
+    assert graph.value(convert.uri("a"), DCTERMS.modified).value.isoformat() == "2017-10-18T15:02:46+01:00"
+
+
+def test_a_fit_may_have_a_decimal_comma(convert):
+    graph = convert("url;title;conformsTo;fit\nhttp://example.org/a;Sums;1.OA;0,75\n")
+    assert [float(each.value) for each in graph.objects(None, ASN.weight)] == [0.75]
+
+
+def test_fractions_in_a_windows_file_stay_fractions(convert):
+    graph = convert("code,statement\n1,Compare ½ and ¼\n".encode("cp1252"))
+    assert texts(graph, convert.uri("1"), DCTERMS.description) == {"Compare ½ and ¼"}
