@@ -29,8 +29,11 @@ from lodserver.documents import words
 from lodserver.documents.document import CAP, Document
 from lodserver.registry.links import DOWN
 from lodserver.registry.records import Stored, best_language
+from lodserver.search import tree
 
 _NAMING = (*TITLES, SKOSXL.literalForm, RDF.value, SKOS.notation)
+_HEADINGS = {*TITLES, DCTERMS.description}
+_RELATIVES = {*DOWN, SKOS.broader, SKOS.related}
 _ROW_ORDER = {text: rank for rank, text in reversed(list(enumerate(words.PROPERTIES.values())))}
 _FOR_PROGRAMS = {
     words.of_term(each)
@@ -171,8 +174,8 @@ class Layout:
                 continue
             terms = list(dict.fromkeys(properties[predicate]))
             row = rows.setdefault(words.of_term(predicate), Row(words.of_term(predicate), []))
-            for value in map(self.value, terms[:CAP]):
-                is_repeat = value.text in shown and (predicate in DC or predicate in TITLES)
+            for value in map(self.value, self._in_order(predicate, terms[:CAP])):
+                is_repeat = value.text in shown and (predicate in DC or predicate in _HEADINGS)
                 is_own_address = predicate == RDFS.seeAlso and value.href.startswith(self._root + self._document.path)
                 if (
                     not is_repeat
@@ -276,6 +279,14 @@ class Layout:
                 )
                 found += [(shown, best)] if shown else []
         return found
+
+    def _in_order(self, predicate: str, terms: list[str]) -> list[str]:
+        """Relatives go in the tree's order. Other values keep the source's, which matters for authors."""
+        if len(terms) < 2 or predicate not in _RELATIVES:
+            return terms
+        known = self._document.known
+        places = {term: tree.place(known[term], self._language) for term in terms if term in known}
+        return sorted(places, key=places.__getitem__) + [term for term in terms if term not in places]
 
     def _end(self, term: str) -> Value:
         record = self._document.known.get(term)

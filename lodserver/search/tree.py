@@ -19,17 +19,14 @@ _IS_TOP = (
 )
 
 
+def place(record: Stored, language: str) -> tuple[object, ...]:
+    """A key that sorts by the source's order, then notation, then label."""
+    notation = natural(record.notation) if record.notation else ()
+    return record.position, notation, collated(record.label(language), language), record.id
+
+
 def ordered(found: Iterable[Stored], language: str) -> list[Stored]:
-    """By the source's order, then notation, then label."""
-    return sorted(
-        found,
-        key=lambda each: (
-            each.position,
-            natural(each.notation) if each.notation else (),
-            collated(each.label(language), language),
-            each.id,
-        ),
-    )
+    return sorted(found, key=lambda each: place(each, language))
 
 
 def children(connection: Connection, record: Stored, language: str) -> list[Stored]:

@@ -33,6 +33,11 @@ def test_the_tree_is_in_natural_order_and_has_no_retired_concepts(publisher):
     assert [each["label"] for each in top["branch"]["children"]] == ["b", "c", "a"]
 
 
+def test_a_page_lists_narrower_concepts_in_the_tree_s_order(publisher):
+    publisher.load("v", "id,prefLabel,parent\n1,Coast,\n2,Spits,1\n3,Étangs,1\n4,Dunes,1\n")
+    assert links(publisher, "/v/1.html", "dl")[:3] == ["Dunes", "Étangs", "Spits"]
+
+
 def test_a_concept_has_a_breadcrumb_for_each_parent(publisher):
     publisher.load("v", concepts("top", "other", mid="skos:broader :top", a="skos:broader :mid, :other"))
     assert sorted(links(publisher, "/v/a.html", "nav[@class='ways']")) == ["mid", "other", "top"]
