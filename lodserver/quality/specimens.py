@@ -99,14 +99,15 @@ class SpecimenChecks:
             if len(row.get("year", "")) == 4
             else ""
         )
-        for text in filter(None, [row.get("eventDate") or row.get("verbatimEventDate"), in_parts, *determined]):
+        written = row.get("eventDate") or row.get("verbatimEventDate", "")
+        for text in filter(None, [written, in_parts, *determined]):
             try:
                 dates.iso_date(text, "dmy")
             except dates.DateError as error:
                 if "no such" in str(error) or "ends before" in str(error):
                     yield Finding(IMPOSSIBLE, (record,), text)
         collected = period(row.get("eventDate", ""))
-        for text, days in ((each, period(each)) for each in [row.get("eventDate", ""), *determined]):
+        for text, days in ((each, period(each)) for each in [written, *determined]):
             if days and days[0] > self._today:
                 yield Finding(FUTURE, (record,), text)
             elif days and collected and days[1] < collected[0]:

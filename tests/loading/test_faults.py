@@ -37,6 +37,14 @@ def start_load(publisher, word, **options):
     )
 
 
+def start_writing(publisher, word):
+    """A load that has begun its generation of the triple store, however long this machine took to get there."""
+    before, load = set(os.listdir(publisher.folder / "triples")), start_load(publisher, word)
+    while load.poll() is None and before >= set(os.listdir(publisher.folder / "triples")):
+        time.sleep(0.005)
+    return load
+
+
 def served(publisher):
     """The one word that the documents, the search index and the triple store all have."""
     [(word, count)] = publisher.select("SELECT ?word (COUNT(*) AS ?n) { ?s skos:altLabel ?word } GROUP BY ?word")
@@ -60,13 +68,13 @@ def site(publisher):
 
 @pytest.mark.parametrize(("stop", "points"), [(signal.SIGKILL, 8), (signal.SIGINT, 3)], ids=["SIGKILL", "Ctrl-C"])
 def test_a_load_that_is_stopped_at_any_point_leaves_a_whole_release(site, stop, points):
-    started = time.monotonic()
-    with start_load(site, "timed") as load:
+    with start_writing(site, "timed") as load:
+        started = time.monotonic()
         assert load.wait() == 0
     duration, word, stopped = time.monotonic() - started, "timed", 0
     for point in range(points):
-        with start_load(site, f"try{point}") as load:
-            time.sleep(duration * (0.4 + 0.6 * point / points))
+        with start_writing(site, f"try{point}") as load:
+            time.sleep(duration * point / points)
             os.killpg(load.pid, stop)
             assert "Traceback" not in load.communicate()[1]
         stopped += load.returncode != 0
