@@ -26,13 +26,17 @@ def load(site: Path, source: Path, *options: str, name: str = "lcsh") -> Cost:
     return run(*LODSERVER, "load", name, source, "--site", site, *options)
 
 
+def convert(source: Path, triples: Path) -> Cost:
+    return run(*LODSERVER, "convert", source, "--base-url", BASE + "lcsh", "-o", triples)
+
+
 def triples_in(site: Path) -> int:
     with lodserver.Site(site) as opened:
         return int(next(iter(opened.query("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }").bindings[0].values())))
 
 
 def measure_conversion(sources: Sources, scratch: Path, peers: Peers | None) -> None:
-    cost = run(*LODSERVER, "convert", sources.whole, "--base-url", BASE + "lcsh", "-o", scratch / "converted.nt")
+    cost = convert(sources.whole, scratch / "converted.nt")
     rate = sources.size / cost.seconds
     theirs = sources.size / 10 / peers.mc2skos(sources.tenth, scratch).seconds if peers else 0
     report(

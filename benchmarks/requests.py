@@ -43,13 +43,22 @@ def sparql(query: str, path: str = "/sparql") -> str:
     return f"{path}?{urlencode({'query': text, 'default-graph-uri': GRAPH})}"
 
 
+def labelled_records(triples: Path) -> list[tuple[str, ...]]:
+    """Each concept's path, and its label as a term and as text."""
+    with triples.open(encoding="utf-8") as lines:
+        labelled = (re.match(rf'<{BASE[:-1]}(\S+)#concept> <\S+#prefLabel> ("(.*)"\S+) \.', line) for line in lines)
+        return [each.groups() for each in labelled if each]
+
+
+def filled(query: str, record: tuple[str, ...]) -> str:
+    return query.replace("CONCEPT", f"<{BASE[:-1]}{record[0]}#concept>").replace("LABEL", record[1])
+
+
 class Requests:
     def __init__(self, scratch: Path, seconds: int, peers: Peers | None) -> None:
         self._scratch, self._seconds, self._peers, self._chance = scratch, seconds, peers, random.Random(3)
         self._triples = scratch / "converted.nt"
-        with self._triples.open(encoding="utf-8") as lines:
-            labelled = (re.match(rf'<{BASE[:-1]}(\S+)#concept> <\S+#prefLabel> ("(.*)"\S+) \.', line) for line in lines)
-            self._records = [each.groups() for each in labelled if each]
+        self._records = labelled_records(self._triples)
         self._paths = [path for path, _, _ in self._records]
 
     def measure(self) -> None:
@@ -130,14 +139,7 @@ class Requests:
         chosen = self._chance.choices(self._records, k=5)
 
         def mix(endpoint: Server, path: str) -> float:
-            filled = [
-                [
-                    each.replace("CONCEPT", f"<{BASE[:-1]}{at}#concept>").replace("LABEL", label)
-                    for at, label, _ in chosen
-                ]
-                for each in QUERIES
-            ]
-            return sum(endpoint.median(sparql(text, path) for text in texts) for texts in filled)
+            return sum(endpoint.median(sparql(filled(query, each), path) for each in chosen) for query in QUERIES)
 
         own = mix(server, "/sparql")
         if not self._peers:
