@@ -39,8 +39,8 @@ def start_load(publisher, word, **options):
 
 def start_writing(publisher, word):
     """A load that has begun its generation of the triple store, however long this machine took to get there."""
-    before, load = set(os.listdir(publisher.folder / "triples")), start_load(publisher, word)
-    while load.poll() is None and before >= set(os.listdir(publisher.folder / "triples")):
+    before, load = set((publisher.folder / "triples").iterdir()), start_load(publisher, word)
+    while load.poll() is None and before >= set((publisher.folder / "triples").iterdir()):
         time.sleep(0.005)
     return load
 
