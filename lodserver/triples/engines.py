@@ -21,9 +21,8 @@ def from_sql(request: Request) -> Answer:
     import rdflib
     import rdflib.plugins.sparql
     import sqlalchemy
-    from rdflib.plugins.sparql.parserutils import CompValue
 
-    from lodserver.triples.sql import joined
+    from lodserver.triples.sql import ChosenGraphs, joined
 
     # This process does nothing else, so it can set rdflib's switches: never fetch a FROM, never rewrite a literal.
     rdflib.plugins.sparql.SPARQL_LOAD_GRAPHS = rdflib.NORMALIZE_LITERALS = False
@@ -34,13 +33,12 @@ def from_sql(request: Request) -> Answer:
                 "BEGIN" if database.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
             )
             query = rdflib.plugins.sparql.prepareQuery(request["query"], base=request["base"])
-            clauses = [
-                CompValue("DatasetClause", **{kind: rdflib.URIRef(uri)})
-                for kind in ("default", "named")
-                for uri in request[f"{kind}_graphs"]
-            ]
-            query.algebra["datasetClause"] = clauses or query.algebra.datasetClause
-            result: Any = rdflib.ConjunctiveGraph(joined(connection)).query(query)
+            clauses, query.algebra["datasetClause"] = query.algebra.datasetClause or [], None
+            default, named = request["default_graphs"], request["named_graphs"]
+            if not (default or named):
+                default, named = ([each[kind] for each in clauses if kind in each] for kind in ("default", "named"))
+            store = ChosenGraphs(joined(connection), default, named) if default or named else joined(connection)
+            result: Any = rdflib.ConjunctiveGraph(store).query(query)
             data = result.serialize(format="nt" if request["gives_graph"] else "json", encoding="utf-8")
     except (Error, sqlalchemy.exc.DBAPIError) as error:
         raise QueryFailedError(503, "The triple store cannot be read. Try again shortly.") from error

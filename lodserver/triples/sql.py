@@ -42,6 +42,25 @@ def joined(connection: sqlalchemy.Connection) -> Any:
     return store
 
 
+class ChosenGraphs(rdflib.store.Store):
+    """The dataset that a query names, read in place. Given a FROM, rdflib would first copy each graph into memory."""
+
+    context_aware = True
+
+    def __init__(self, store: Any, default: list[str], named: list[str]) -> None:
+        super().__init__()
+        self._store = store
+        self._default, self._named = set(map(rdflib.URIRef, default)), set(map(rdflib.URIRef, named))
+
+    def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
+        graphs = self._default if context is None else self._named & {context.identifier}
+        merged = {each for graph in graphs for each in rdflib.Graph(self._store, graph).triples(triple_pattern)}
+        return ((triple, iter(())) for triple in merged)
+
+    def contexts(self, triple: Any = None) -> Any:
+        return (rdflib.Graph(self, graph) for graph in self._named)
+
+
 def _create_tables(store: Any, connection: sqlalchemy.Connection) -> None:
     store.metadata.drop_all(connection)
     literals = store.tables["literal_statements"]

@@ -54,6 +54,21 @@ def test_the_default_graph_is_the_union_unless_the_query_or_the_request_says_oth
     )
 
 
+def test_a_query_sees_only_the_graphs_that_it_names(site):
+    subjects, standards = (f"<{site.base}{name}>" for name in ("subjects", "standards"))
+    concept, dunes = f"?s a <{rdflib.SKOS.Concept}>", f"<{site.base}subjects/ex0005#concept>"
+    above = f"{{ {dunes} <{rdflib.SKOS.broader}>+ ?above }}"
+    assert len(site.select(f"SELECT ?s FROM {subjects} FROM {standards} {{ {concept} }}")) == site.count(
+        f"GRAPH ?g {{ {concept} }} FILTER(?g IN ({subjects}, {standards}))"
+    )
+    assert site.select(f"SELECT DISTINCT ?g FROM {subjects} FROM NAMED {standards} {{ GRAPH ?g {{ {concept} }} }}") == [
+        (site.base + "standards",)
+    ]
+    assert site.select(f"SELECT ?s FROM NAMED {standards} {{ GRAPH {subjects} {{ {concept} }} }}") == []
+    assert (site.base + "subjects/ex0004#concept",) in site.select(f"SELECT ?above FROM {subjects} {above}")
+    assert site.select(f"SELECT ?above FROM {standards} {above}") == []
+
+
 @pytest.mark.parametrize(
     ("accept", "syntax"),
     [
