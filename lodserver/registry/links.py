@@ -138,7 +138,7 @@ def inbound(connection: Connection, catalogue: Catalogue, record: Stored, cap: i
 
 def inbound_properties(connection: Connection, catalogue: Catalogue, record: Stored) -> list[str]:
     numbers = set()
-    for name in _targets(connection, record):
+    for name, _ in _targets(connection, record):
         number = 0
         while number := connection.value(
             "SELECT min(property_id) FROM links WHERE target = ? AND property_id > ?", name, number
@@ -150,25 +150,26 @@ def inbound_properties(connection: Connection, catalogue: Catalogue, record: Sto
 def inbound_page(
     connection: Connection, catalogue: Catalogue, record: Stored, predicate: str, offset: int, limit: int
 ) -> list[Inbound]:
-    sql = (
-        _INBOUND
-        + "AND n.hash = ? AND l.target = ? AND l.property_id = ? ORDER BY l.position, l.record_id, l.part LIMIT ?"
+    # With the whole key of one name, the links come in their index's order, and none past the limit is read.
+    sql = _INBOUND + (
+        "AND n.hash = ? AND n.role = ? AND l.target = ? AND l.property_id = ? "
+        "ORDER BY l.position, l.record_id, l.part LIMIT ?"
     )
     number = catalogue.properties.get(predicate, 0)
     rows = [
         row
-        for name in _targets(connection, record)
-        for row in connection.rows(sql, record.id, name, name, number, offset + limit)
+        for name, role in _targets(connection, record)
+        for row in connection.rows(sql, record.id, name, role, name, number, offset + limit)
     ]
     return _as_inbound(catalogue, record, rows[offset : offset + limit])
 
 
-def _targets(connection: Connection, record: Stored) -> list[int]:
+def _targets(connection: Connection, record: Stored) -> list[Row]:
     sql = (
-        "SELECT DISTINCT hash FROM names n WHERE record_id = ? AND EXISTS (SELECT 1 FROM links WHERE target = "
-        "n.hash) ORDER BY hash"
+        "SELECT hash, role FROM names n WHERE record_id = ? AND EXISTS (SELECT 1 FROM links WHERE target = "
+        "n.hash) ORDER BY hash, role"
     )
-    return connection.column(sql, record.id)
+    return connection.rows(sql, record.id)
 
 
 def _as_inbound(catalogue: Catalogue, record: Stored, rows: list[Row]) -> list[Inbound]:
