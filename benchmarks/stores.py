@@ -1,6 +1,7 @@
 """The same headings in each kind of registry and triple store. Prints a Markdown table."""
 
 import argparse
+import statistics
 import sys
 import tempfile
 import time
@@ -42,7 +43,8 @@ def main() -> None:
             cells = [f"{loads.load(scratch / kind, source).seconds:.0f} s"]
             with measuring.lodserver(scratch / kind) as server:
                 for ending in RATES.values():
-                    cells.append(f"{server.rate((each[0] + ending for each in records), scratch, 5):,.0f}")
+                    paths = [each[0] + ending for each in records]
+                    cells.append(f"{statistics.median(server.rate(paths, scratch, 4) for _ in range(3)):,.0f}")
                 cells += [query_time(server, filled(query, records[-1])) for query in ASKED.values()]
             print(f"| {kind} |", " | ".join(cells), "|", flush=True)
 
