@@ -4,10 +4,13 @@ import os
 import time
 from collections.abc import Iterable
 from pathlib import Path
+from string import punctuation
 from typing import Any
+from urllib.parse import quote, urlsplit
 
 from flask import Flask, request
 from werkzeug.exceptions import HTTPException
+from werkzeug.routing import RequestRedirect
 
 from lodserver.site import Site
 from lodserver.web import (
@@ -29,7 +32,7 @@ from lodserver.web import (
     sparql,
     thump,
 )
-from lodserver.web.replies import Reply, error_page, finished
+from lodserver.web.replies import Reply, error_page, finished, redirect
 from lodserver.web.visits import Service, respond, to_flask
 
 LARGEST_REQUEST = 1_000_000
@@ -75,6 +78,14 @@ def application(service: Service) -> Flask:
     for module in _MODULES:
         app.register_blueprint(module.blueprint)
 
+    @app.before_request
+    def slash_added() -> Any:
+        """The router's own redirect names the visitor's Host header, and plain HTTP behind a proxy."""
+        if not isinstance(moved := request.routing_exception, RequestRedirect):
+            return None
+        location = urlsplit(moved.new_url)._replace(scheme="", netloc="").geturl()
+        return to_flask(finished(redirect(moved.code, location), request.environ, service))
+
     @app.errorhandler(HTTPException)
     def refused(error: HTTPException) -> Any:
         allowed = [header for header in error.get_headers() if header[0] == "Allow"]
@@ -98,6 +109,9 @@ class _Front:
     def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
         environ["lodserver.started"] = time.perf_counter()
         path, method = environ.get("PATH_INFO") or "/", environ["REQUEST_METHOD"]
+        if not (query := environ.get("QUERY_STRING", "")).isascii():
+            # Werkzeug fails on bytes that are neither escaped nor UTF-8.
+            environ["QUERY_STRING"] = quote(query, safe=punctuation, encoding="latin-1")
         if not environ.get("SCRIPT_NAME") and self._base_path != "/":
             # A proxy may or may not have taken the base path off.
             if (path + "/").startswith(self._base_path):

@@ -31,7 +31,8 @@ Json = dict[str, Any]
 def service(visit: Visit, name: str) -> Reply:
     dataset, arguments = visit.dataset(name), visit.arguments
     if not {"queries", "extend"} & set(arguments):
-        return as_json(_manifest(visit, dataset))
+        # It repeats the Host header, so a cache that kept it would send everyone where one visitor said.
+        return as_json(_manifest(visit, dataset)).adding(("Cache-Control", "no-store"))
     try:
         asked = json.loads(arguments.get("queries") or arguments.get("extend", ""))
         if len(asked) > BATCH_SIZE or len(asked.get("ids", ())) > MOST_EXTENDED:
@@ -47,7 +48,7 @@ def service(visit: Visit, name: str) -> Reply:
 
 def _manifest(visit: Visit, dataset: Dataset) -> Json:
     # OpenRefine needs whole URLs. They follow the host that it used, so that a site can be tried before it has its own.
-    home = f"{visit.request.host_url.rstrip('/')}{visit.root}{dataset.name}"
+    home = f"{visit.request.scheme}://{visit.request.host}{visit.root}{dataset.name}"
     home = dataset.uri if visit.request.host == dataset.uri.split("/")[2] else home
     endpoint = home + "/-/reconcile"
     return {

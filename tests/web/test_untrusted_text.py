@@ -8,9 +8,11 @@ from urllib.parse import quote
 
 import lxml.html
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from lxml import etree
+from werkzeug.test import create_environ, run_wsgi_app
+from werkzeug.wrappers import Response
 
 from tests.support.samples import turtle
 
@@ -106,6 +108,11 @@ def test_a_request_that_is_too_large_is_refused(site):
     } == {413}
 
 
+def sent_raw(site, path, headers):
+    """Past the test client, which escapes or refuses what other clients send."""
+    return Response(*run_wsgi_app(site.client.application, create_environ(path) | headers, buffered=True))
+
+
 PARAMETERS = (
     "q op bucket field lang bbox polygon bbox_op date under identifier namespace elevation limit offset dataset "
     "widen view page letter degree grade include property open ids uri query label term relation queries "
@@ -169,7 +176,49 @@ def test_no_parameters_give_a_server_error(site, route, parameters):
     VALUES,
     st.sampled_from(["", ".html", ".ttl", ".htm", "/"]),
 )
+@example("/", "/evil.example", "")
+@example("/", "\\evil.example", "/")
 def test_no_path_gives_a_server_error_or_a_redirect_off_the_site(site, start, text, ending):
-    response = site.get(start + quote(text) + ending)
+    response = sent_raw(site, "/", {"PATH_INFO": (start + text + ending).encode().decode("latin-1")})
     assert response.status_code < 500
     assert re.match(r"/(?![/\\])", response.location or "/")
+
+
+@pytest.mark.parametrize(("mount", "path", "location"), [("", "/rest/v1", "/rest/v1/"), ("/terms", "", "/terms/")])
+def test_a_missing_slash_is_added_without_the_host_that_a_visitor_names(site, mount, path, location):
+    response = site.client.get(path, base_url=f"http://elsewhere.example{mount}", query_string={"lang": "é"})
+    assert (response.status_code, response.location) == (308, f"{location}?lang=%C3%A9")
+
+
+@pytest.mark.parametrize("route", ROUTES.split())
+def test_no_cache_may_keep_the_host_that_a_visitor_names(site, route):
+    response = site.get(route, Host="elsewhere.example")
+    echoed = "elsewhere.example" in f"{response.headers}{response.text}"
+    assert not echoed or response.cache_control.no_store
+
+
+HEADERS = (
+    "HTTP_HOST HTTP_ACCEPT HTTP_ACCEPT_LANGUAGE HTTP_ACCEPT_ENCODING HTTP_ACCEPT_DATETIME HTTP_IF_NONE_MATCH "
+    "HTTP_IF_MODIFIED_SINCE HTTP_RANGE HTTP_IF_RANGE HTTP_COOKIE QUERY_STRING"
+)
+RESOURCES = "/ /v /v/a /v/a.html /v/a.ttl /v/a/-/timegate /v/-/dump.nt.gz /v/-/reconcile /rest/v1 /search /sparql /oai"
+RAW = st.text(st.characters(min_codepoint=32, max_codepoint=255), max_size=20) | st.sampled_from(
+    [
+        "[", "[x]", "a:b", "a..b", "a/b", "xn--", "*", "bytes=9-1", "bytes=-0", "en;q=nan", "lang=\xff",
+        "Mon, 01 Jan 0001 00:00:00 +2359", "Fri, 31 Dec 9999 23:59:59 -2359", "1 Jan 99999999999999999999 00:00 GMT",
+    ]
+)  # fmt: skip
+
+
+@given(st.sampled_from(RESOURCES.split()), st.dictionaries(st.sampled_from(HEADERS.split()), RAW, min_size=2))
+@example("/rest/v1", {"HTTP_HOST": "[", "QUERY_STRING": "q=\xe2\x82\xac"})
+@example("/v/-/reconcile", {"HTTP_HOST": "xn--"})
+def test_no_raw_headers_give_a_server_error(site, path, headers):
+    response = sent_raw(site, path, headers)
+    assert response.status_code < 500
+    assert all(value.isascii() for _, value in response.headers)
+
+
+@pytest.mark.parametrize(("raw", "read"), [("caf\xc3\xa9+%26", "café &"), ("caf\xe9", "caf%E9")])
+def test_a_query_may_hold_bytes_that_are_not_escaped(site, raw, read):
+    assert sent_raw(site, "/-/suggest", {"QUERY_STRING": f"q={raw}"}).json[0] == read
