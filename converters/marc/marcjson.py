@@ -24,10 +24,10 @@ def parse(raw: Raw, settings: Settings) -> Marc:
         marc.leader = str(record.get("leader") or "")
         for tag, content in (item for field in record["fields"] for item in field.items()):
             if isinstance(content, str | int):
-                marc.controls.setdefault(tag, str(content))
+                marc.add_control(tag, str(content))
             else:
                 pairs = [(code, clean(str(text or ""))) for each in content["subfields"] for code, text in each.items()]
-                marc.add_field(tag.zfill(3), f"{content.get('ind1') or ' '}{content.get('ind2') or ' '}", pairs)
+                marc.add_field(tag, f"{content.get('ind1') or ' '}{content.get('ind2') or ' '}", pairs)
     except (AttributeError, KeyError, TypeError):
         raise DamageError("it is not a list of fields, each with a list of subfields", marc) from None
     return marc

@@ -123,13 +123,12 @@ def parse(raw: Raw, settings: Settings) -> Marc:
     marc = Marc()
     for element in _element(raw, marc):
         name = element.tag
-        if name.endswith("datafield"):
+        if name.endswith("datafield") and len(element):
             subfields = [(each.get("code", ""), _text(each)) for each in element]
-            marc.add_field(
-                element.get("tag", "???"), (element.get("ind1") or " ") + (element.get("ind2") or " "), subfields
-            )
-        elif name.endswith("controlfield"):
-            marc.controls.setdefault(element.get("tag", ""), element.text or "")
+            indicators = (element.get("ind1") or " ") + (element.get("ind2") or " ")
+            marc.add_field(element.get("tag", ""), indicators, subfields)
+        elif name.endswith("controlfield") or (name.endswith("datafield") and (element.text or "").strip()):
+            marc.add_control(element.get("tag", ""), element.text or "")
         elif name.endswith("leader"):
             marc.leader = element.text or ""
     return marc

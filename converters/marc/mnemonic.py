@@ -43,7 +43,7 @@ def parse(raw: Raw, settings: Settings) -> Marc:
         if tag == "LDR":
             marc.leader = content.replace("\\", " ")
         elif tag.startswith("00"):
-            marc.controls.setdefault(tag, _unescaped(content.replace("\\", " "), marc))
+            marc.add_control(tag, _unescaped(content.replace("\\", " "), marc))
         elif "$" in content[:4]:
             indicators, *subfields = content.split("$")
             marc.add_field(

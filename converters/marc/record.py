@@ -65,10 +65,27 @@ class Marc:
         tags = {each.tag for each in self.fields}
         return "a" if "245" in tags else "w" if "153" in tags else "z" if any(tag[0] == "1" for tag in tags) else "?"
 
-    def add_field(self, tag: str, indicators: str, subfields: list[tuple[str, str]]) -> None:
-        blanks = indicators.replace("#", " ").replace("\\", " ").ljust(2)
-        self.fields.append(Field(tag, blanks, [subfield for subfield in subfields if subfield[0] and subfield[1]]))
-        self._by_tag.setdefault(tag, []).append(self.fields[-1])
+    def add_control(self, given_tag: str, data: str) -> None:
+        tag = given_tag.zfill(3)
+        if not given_tag or len(tag) > 3 or "010" <= tag <= "999":
+            self._leave_out(given_tag, "has no subfields")
+        else:
+            self.controls.setdefault(tag, data)
+
+    def add_field(self, given_tag: str, indicators: str, subfields: list[tuple[str, str]]) -> None:
+        tag = given_tag.zfill(3)
+        if len(tag) > 3 or tag < "010":
+            self._leave_out(given_tag, "has subfields")
+        else:
+            blanks = indicators.replace("#", " ").replace("\\", " ").ljust(2)
+            self.fields.append(Field(tag, blanks, [subfield for subfield in subfields if subfield[0] and subfield[1]]))
+            self._by_tag.setdefault(tag, []).append(self.fields[-1])
+
+    def _leave_out(self, tag: str, shape: str) -> None:
+        self.doubts["Fields that do not fit their tags"] = (
+            f"the field tagged “{tag[:20]}” {shape}, and was left out. In MARC, 001 to 009 are plain text and 010 to "
+            "999 have subfields."
+        )
 
     def control(self, tag: str) -> str:
         return self.controls.get(tag, "").strip(" \\")

@@ -95,6 +95,40 @@ def test_a_file_that_is_cut_short_is_refused_whole(convert, source):
     assert "again" in convert.error(source)
 
 
+EMMA = book("b1", "Emma")
+
+
+def emma_in_xml(field):
+    return marcxml(EMMA).replace(b"</record>", field.encode() + b"</record>")
+
+
+def emma_in_json(field):
+    return json.dumps({**EMMA.as_dict(), "fields": [*EMMA.as_dict()["fields"], field]}, indent=1)
+
+
+@pytest.mark.parametrize(
+    ("source", "tag"),
+    [
+        (emma_in_xml('<controlfield tag="260">London</controlfield>'), "260"),
+        (emma_in_xml('<datafield tag="260" ind1=" " ind2=" ">London</datafield>'), "260"),
+        (emma_in_xml('<datafield tag=""><subfield code="a">London</subfield></datafield>'), ""),
+        (emma_in_xml('<datafield><subfield code="a">London</subfield></datafield>'), ""),
+        (emma_in_xml('<datafield tag="008"><subfield code="a">London</subfield></datafield>'), "008"),
+        (emma_in_json({"260": 1816}), "260"),
+        (emma_in_json({"2600": {"subfields": [{"a": "London"}]}}), "2600"),
+        (book("b1", "Emma", "260 $aLondon").as_marc().replace(b"\x1faLondon", b"  London"), "260"),
+    ],
+)
+def test_a_field_that_does_not_fit_its_tag_is_left_out_with_a_warning(convert, source, tag):
+    assert set(convert(marcxml(EMMA))) == set(convert(source))
+    assert f"the field tagged “{tag}”" in convert.said
+
+
+def test_a_library_systems_own_control_fields_pass_without_a_word(convert):
+    assert set(convert(marcxml(EMMA))) == set(convert(emma_in_xml('<controlfield tag="FMT">BK</controlfield>')))
+    assert not convert.said
+
+
 def test_holdings_are_counted_as_skipped(convert):
     assert list(convert.records(marcxml(book("b1", "Emma"), marc("001 h1", "852 $aShelf", kind="x")))) == ["b1"]
     assert convert.report.skipped == {"holdings records": 1}
