@@ -19,7 +19,7 @@ DEEPEST_NESTING = 3
 GREATEST_EXPANSION = 300
 FREE_EXPANSION = 64 * 1024 * 1024
 
-_READ_ERRORS = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, RuntimeError)
+READ_ERRORS = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, RuntimeError)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -48,7 +48,7 @@ class Source:
         try:
             with self.opener() as stream:
                 yield io.BufferedReader(_Bounded(stream, self), HEAD_BYTES)
-        except _READ_ERRORS as error:
+        except READ_ERRORS as error:
             cause = getattr(error, "strerror", None) or error
             raise SourceError(self.place, f"the file cannot be read to its end ({cause}). Copy it again.") from None
 
@@ -106,7 +106,7 @@ def _unpacked(source: Source, cleanup: ExitStack, depth: int) -> list[Source]:
         return _unpacked(inner, cleanup, depth + 1)
     try:
         archive = cleanup.enter_context(zipfile.ZipFile(cleanup.enter_context(source.opener())))
-    except _READ_ERRORS as error:
+    except READ_ERRORS as error:
         raise SourceError(source.place, f"the zip is damaged or cut short ({error}). Copy it again.") from None
     if _WORKBOOK_PARTS & set(archive.namelist()):
         return [source]

@@ -111,7 +111,7 @@ def text_rows(
 
 
 def _recognised(recognise: Recogniser, cells: list[str]) -> int:
-    return len({found for cell in cells if len(cell) < 200 and (found := recognise(encodings.clean(cell)))})
+    return len({found for cell in set(cells) if len(cell) < 200 and (found := recognise(encodings.clean(cell)))})
 
 
 def _header(rows: list[Row], recognise: Recogniser) -> Row | None:

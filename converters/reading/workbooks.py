@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from converters.problems import SourceError
 from converters.reading import xml
 from converters.reading.delimited import Row
-from converters.reading.sources import FREE_EXPANSION, GREATEST_EXPANSION, Source
+from converters.reading.sources import FREE_EXPANSION, GREATEST_EXPANSION, READ_ERRORS, Source
 
 MOST_CELLS = 100_000_000
 
@@ -31,7 +31,7 @@ def sheets(source: Source) -> Iterator[tuple[str, list[Row]]]:
             formats = by_sheet.get(name, {})
             grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             yield name, [_row(number, cells, formats) for number, cells in enumerate(grid)]
-    except (CalamineError, zipfile.BadZipFile, etree.XMLSyntaxError, KeyError, ValueError) as error:
+    except (*READ_ERRORS, CalamineError, etree.XMLSyntaxError, KeyError, ValueError) as error:
         message = f"the spreadsheet cannot be read ({error}). Save it again, without a password."
         raise SourceError(source.place, message) from None
 
@@ -88,7 +88,7 @@ def _inspect(source: Source, package: zipfile.ZipFile) -> dict[str, Formats]:
     targets = {link.get("Id"): link.get("Target", "") for link in part("xl/_rels/workbook.xml.rels")}
     by_sheet = {}
     for sheet in part("xl/workbook.xml").iterfind(".//{*}sheet"):
-        target = next(targets[str(value)] for name, value in sheet.items() if str(name).endswith("}id"))
+        target = targets[{etree.QName(name).localname: str(value) for name, value in sheet.items()}["id"]]
         by_sheet[sheet.get("name", "")] = _formats(package.read("xl/" + target.removeprefix("/xl/")), telling)
     return by_sheet
 

@@ -1,12 +1,13 @@
 import datetime
 import io
 import sqlite3
+import zipfile
 from contextlib import closing
 
 import pytest
 
 from tests.support.publisher import DWC, texts
-from tests.support.samples import workbook
+from tests.support.samples import workbook, zipped
 
 ROWS = [
     ["catalogNumber", "recordedBy", "locality", "decimalLatitude", "eventDate"],
@@ -117,6 +118,22 @@ def test_a_row_with_too_many_cells_is_rejected_by_line(convert):
 
 def test_a_table_that_ends_inside_a_quote_is_refused(convert):
     assert "line 3: the file ends inside a quoted cell" in convert.error('catalogNumber,locality\n1,Hill\n2,"Da')
+
+
+def with_a_garbled_sheet():
+    data = workbook(Sheet1=ROWS)
+    start = data.index(name := b"xl/worksheets/sheet1.xml") + len(name)
+    return data[:start] + b"\xff" * 8 + data[start + 8 :]
+
+
+def with_a_sheet_that_names_no_part():
+    with zipfile.ZipFile(io.BytesIO(workbook(Sheet1=ROWS))) as package:
+        return zipped({name: package.read(name).replace(b' r:id="rId1"', b"") for name in package.namelist()})
+
+
+@pytest.mark.parametrize("damaged", [with_a_garbled_sheet, with_a_sheet_that_names_no_part])
+def test_a_damaged_workbook_is_refused_by_name(convert, damaged):
+    assert "sheets.xlsx: the spreadsheet cannot be read" in convert.error(convert.file(damaged(), "sheets.xlsx"))
 
 
 def test_the_report_says_how_each_column_was_read(convert):
