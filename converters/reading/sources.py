@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import lzma
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -19,7 +20,7 @@ DEEPEST_NESTING = 3
 GREATEST_EXPANSION = 300
 FREE_EXPANSION = 64 * 1024 * 1024
 
-READ_ERRORS = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, RuntimeError)
+READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError, RuntimeError)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -106,19 +107,26 @@ def _unpacked(source: Source, cleanup: ExitStack, depth: int) -> list[Source]:
         return _unpacked(inner, cleanup, depth + 1)
     try:
         archive = cleanup.enter_context(zipfile.ZipFile(cleanup.enter_context(source.opener())))
-    except READ_ERRORS as error:
+    except (*READ_ERRORS, UnicodeDecodeError) as error:
         raise SourceError(source.place, f"the zip is damaged or cut short ({error}). Copy it again.") from None
     if _WORKBOOK_PARTS & set(archive.namelist()):
         return [source]
     names = sorted(name for name in archive.namelist() if not name.endswith("/") and not _is_clutter(name))
     members = (
-        Source(f"{source.name}/{name}", partial(archive.open, name), source.stored_size, False) for name in names
+        Source(f"{source.name}/{name}", partial(_unzip, archive, name), source.stored_size, False) for name in names
     )
     return [inner for member in members for inner in _unpacked(member, cleanup, depth + 1)]
 
 
 def _open(file: Path) -> IO[bytes]:
     return file.open("rb")
+
+
+def _unzip(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    try:
+        return archive.open(name)
+    except UnicodeDecodeError:
+        raise zipfile.BadZipFile("its name in the zip is garbled") from None
 
 
 def _gunzip(source: Source) -> IO[bytes]:

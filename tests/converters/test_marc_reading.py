@@ -1,6 +1,8 @@
 import gzip
+import io
 import json
 import re
+import zipfile
 
 import pymarc
 import pytest
@@ -93,6 +95,25 @@ def test_a_damaged_record_costs_only_itself(convert, source):
 )
 def test_a_file_that_is_cut_short_is_refused_whole(convert, source):
     assert "again" in convert.error(source)
+
+
+def garbled_lzma():
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_LZMA) as archive:
+        archive.writestr("a.xml", XML)
+    return buffer.getvalue()[:39] + b"\xff" * 20 + buffer.getvalue()[59:]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        zipped({"théâtre.xml": XML}).replace("théâtre".encode(), b"\xff" * 9),
+        zipped({"théâtre.xml": XML}).replace("théâtre".encode(), b"\xff" * 9, 1),
+        garbled_lzma(),
+    ],
+    ids=["a name in the directory", "a name before the file", "LZMA data"],
+)
+def test_a_garbled_zip_is_refused_by_name(convert, source):
+    assert re.search(r"export\.zip.*Copy it again", convert.error(convert.file(source, "export.zip")))
 
 
 EMMA = book("b1", "Emma")
