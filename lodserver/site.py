@@ -76,7 +76,7 @@ class Site:
                     content.fill(connection)
                     datasets.set_triple_store(connection, "")
                     content.unpack_files(folder)
-        except (OSError, *Backup.DAMAGE) as error:
+        except Backup.DAMAGE as error:
             raise Error(f"{backup} cannot be restored: it is not a whole lodserver backup ({error}).") from None
         site = cls(folder)
         site.heal()

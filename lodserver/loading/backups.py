@@ -3,12 +3,12 @@
 import io
 import json
 import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from converters.problems import Error
+from converters.reading.sources import READ_ERRORS
 from lodserver import settings
 from lodserver.registry import migrations, upkeep
 from lodserver.registry.database import Connection, Database
@@ -25,7 +25,9 @@ def write(database: Database, folder: Path, target: Path) -> None:
             zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
             database.reading() as connection,
         ):
-            archive.writestr(_MANIFEST, json.dumps({"format": migrations.format_of(connection)}))
+            files = sorted(file for name in FOLDERS for file in (folder / name).rglob("*") if file.is_file())
+            names = [file.relative_to(folder).as_posix() for file in files]
+            archive.writestr(_MANIFEST, json.dumps({"format": migrations.format_of(connection), "files": names}))
             archive.write(folder / settings.FILE_NAME, settings.FILE_NAME)
             for table in upkeep.PRIMARY:
                 with (
@@ -35,8 +37,8 @@ def write(database: Database, folder: Path, target: Path) -> None:
                     text.writelines(
                         json.dumps(row, ensure_ascii=False) + "\n" for row in upkeep.copy_out(connection, table)
                     )
-            for file in sorted(file for name in FOLDERS for file in (folder / name).rglob("*") if file.is_file()):
-                archive.write(file, file.relative_to(folder).as_posix())
+            for name in names:
+                archive.write(folder / name, name)
         partial.replace(target)
     except OSError as error:
         raise Error(f"{target}: the backup cannot be written ({error.strerror}).") from None
@@ -47,7 +49,7 @@ def write(database: Database, folder: Path, target: Path) -> None:
 class Backup:
     """Raises `DAMAGE` while it is being read."""
 
-    DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError)
+    DAMAGE = (*READ_ERRORS, KeyError, ValueError, TypeError)
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
@@ -63,7 +65,8 @@ class Backup:
         migrations.upgrade(connection)
 
     def unpack_files(self, folder: Path) -> None:
-        for name in self._archive.namelist():
+        """By the manifest, since a zip's own list of files has no checksum."""
+        for name in self._manifest["files"]:
             if PurePosixPath(name).parts[0] in FOLDERS:
                 # extract() keeps a name with .. or a leading slash inside the folder.
                 self._archive.extract(name, folder)

@@ -70,6 +70,20 @@ def test_a_restore_overwrites_no_site_and_leaves_none_from_a_damaged_file(site, 
     assert not (tmp_path / "new").exists()
 
 
+@pytest.mark.parametrize("offset", [10, 46], ids=["its compression method", "its name"])
+def test_a_file_whose_entry_in_the_backup_is_garbled_is_not_lost_in_silence(site, tmp_path, offset):
+    (site.folder / "static").mkdir(exist_ok=True)
+    (site.folder / "static/site.css").write_text("h1 { color: teal }")
+    site.run("backup", backup := tmp_path / "backup.zip")
+    run("restore", backup, tmp_path / "whole")
+    assert (tmp_path / "whole/static/site.css").read_text() == "h1 { color: teal }"
+    data = bytearray(backup.read_bytes())
+    data[data.rindex(b"PK\x01\x02") + offset] = ord("x")
+    backup.write_bytes(data)
+    assert "not a whole lodserver backup" in run("restore", backup, tmp_path / "new", status=1).stderr
+    assert not (tmp_path / "new").exists()
+
+
 def test_a_site_of_a_newer_format_is_refused_by_name(site):
     with site.database() as connection:
         connection.execute("UPDATE alembic_version SET version_num = '99'")
