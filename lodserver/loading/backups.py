@@ -25,9 +25,11 @@ def write(database: Database, folder: Path, target: Path) -> None:
             zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
             database.reading() as connection,
         ):
+            # The snapshot begins with this first read, and the files that it names are listed after it.
+            site_format = migrations.format_of(connection)
             files = sorted(file for name in FOLDERS for file in (folder / name).rglob("*") if file.is_file())
             names = [file.relative_to(folder).as_posix() for file in files]
-            archive.writestr(_MANIFEST, json.dumps({"format": migrations.format_of(connection), "files": names}))
+            archive.writestr(_MANIFEST, json.dumps({"format": site_format, "files": names}))
             archive.write(folder / settings.FILE_NAME, settings.FILE_NAME)
             for table in upkeep.PRIMARY:
                 with (
