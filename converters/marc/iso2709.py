@@ -47,10 +47,10 @@ def parse(raw: Raw, settings: Settings) -> Marc:
     decoder = _Decoder(raw.data, marc, settings)
     for entry, data in zip(entries, fields, strict=False):
         tag = entry[:3].decode("ascii", "replace")
-        if tag.startswith("00") or (SUBFIELD not in data and data[2:].strip()):
+        indicators, *subfields = data.split(SUBFIELD)
+        if tag.startswith("00") or (not subfields and data[2:].strip()):
             marc.add_control(tag, decoder.text(data))
         else:
-            indicators, *subfields = data.split(SUBFIELD)
             pairs = [(each[:1].decode("latin-1"), clean(decoder.text(each[1:]))) for each in subfields]
             marc.add_field(tag, indicators[:2].decode("latin-1"), pairs)
     if not sound:
