@@ -62,7 +62,7 @@ def _convert(
             message = f"the record is damaged: {damage}. Export it again."
             yield rejection(place, message, damage.remains.control("001"), keys, damaged=True)
             continue
-        for topic, message in marc.doubts.items():
+        for message, topic in marc.doubts.items():
             yield warning(place, message, topic, marc.control("001"))
         if marc.kind in MAPPERS:
             yield from MAPPERS[marc.kind](marc, place, settings)

@@ -52,6 +52,8 @@ def parse(raw: Raw, settings: Settings) -> Marc:
             marc.add_control(tag, decoder.text(data))
         else:
             pairs = [(each[:1].decode("latin-1"), clean(decoder.text(each[1:]))) for each in subfields]
+            if len(indicators) > 2:
+                pairs.insert(0, ("", clean(decoder.text(indicators[2:]))))
             marc.add_field(tag, indicators[:2].decode("latin-1"), pairs)
     if not sound:
         raise DamageError(f"its directory does not match its {len(fields)} fields", marc)
@@ -73,7 +75,7 @@ class _Decoder:
                 self.fault = "it holds bytes that are not UTF-8"
             elif not settings.encoding and marc.leader[9:10] == "a":
                 message = "the leader says UTF-8, but it was read as MARC-8. If it is neither, use --encoding."
-                marc.doubts["Leaders with the wrong encoding"] = message
+                marc.doubt("Leaders with the wrong encoding", message)
 
     def text(self, data: bytes) -> str:
         if self._encoding != "marc-8" or (data.isascii() and b"\x1b" not in data):
@@ -100,5 +102,5 @@ def from_marc8(data: bytes, marc: Marc) -> str:
         message = (
             f"“{text[:60]}” has bytes that are not MARC-8, read as spaces. If it is Latin-1, use --encoding cp1252."
         )
-        marc.doubts["Characters that are not MARC-8"] = message
+        marc.doubt("Characters that are not MARC-8", message)
     return text

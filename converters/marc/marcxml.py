@@ -124,7 +124,11 @@ def parse(raw: Raw, settings: Settings) -> Marc:
     for element in _element(raw, marc):
         name = element.tag
         if name.endswith("datafield") and len(element):
-            subfields = [(each.get("code", ""), _text(each)) for each in element]
+            subfields = [("", element.text)] if element.text and not element.text.isspace() else []
+            for each in element:
+                subfields.append((each.get("code", ""), _text(each)))
+                if (tail := each.tail) and not tail.isspace():
+                    subfields.append(("", tail))
             indicators = (element.get("ind1") or " ") + (element.get("ind2") or " ")
             marc.add_field(element.get("tag", ""), indicators, subfields)
         elif name.endswith("controlfield") or (name.endswith("datafield") and (element.text or "").strip()):
@@ -145,7 +149,7 @@ def _element(raw: Raw, marc: Marc) -> xml.Element:
         return etree.fromstring(raw.context + raw.data + b"</w>", _PARSER)[0]
     except etree.XMLSyntaxError as error:
         if _FORBIDDEN.search(raw.data):
-            marc.doubts["Control characters"] = "control characters that XML forbids were read as spaces."
+            marc.doubt("Control characters", "control characters that XML forbids were read as spaces.")
             return _element(raw._replace(data=_FORBIDDEN.sub(b" ", raw.data)), marc)
         text = raw.data.decode(errors="replace")
         remains = Marc(controls=dict(_CONTROL_FIELD.findall(text)))

@@ -53,7 +53,7 @@ class Marc:
     leader: str = ""
     controls: dict[str, str] = field(default_factory=dict)
     fields: list[Field] = field(default_factory=list)
-    # Warnings about how the record was read, by topic.
+    # Warnings about how the record was read: each message, with its topic.
     doubts: dict[str, str] = field(default_factory=dict)
     _by_tag: dict[str, list[Field]] = field(default_factory=dict)
 
@@ -65,6 +65,9 @@ class Marc:
         tags = {each.tag for each in self.fields}
         return "a" if "245" in tags else "w" if "153" in tags else "z" if any(tag[0] == "1" for tag in tags) else "?"
 
+    def doubt(self, topic: str, message: str) -> None:
+        self.doubts[message] = topic
+
     def add_control(self, given_tag: str, data: str) -> None:
         tag = given_tag.zfill(3)
         if not given_tag or len(tag) > 3 or "010" <= tag <= "999":
@@ -73,18 +76,23 @@ class Marc:
             self.controls.setdefault(tag, data)
 
     def add_field(self, given_tag: str, indicators: str, subfields: list[tuple[str, str]]) -> None:
+        """Text that stands outside any subfield is given as a subfield with no code."""
         tag = given_tag.zfill(3)
         if len(tag) > 3 or tag < "010":
             self._leave_out(given_tag, "has subfields")
-        else:
-            blanks = indicators.replace("#", " ").replace("\\", " ").ljust(2)
-            self.fields.append(Field(tag, blanks, [subfield for subfield in subfields if subfield[0] and subfield[1]]))
-            self._by_tag.setdefault(tag, []).append(self.fields[-1])
+            return
+        whole = [subfield for subfield in subfields if subfield[0] and subfield[1]]
+        self.fields.append(Field(tag, indicators.replace("#", " ").replace("\\", " ").ljust(2), whole))
+        self._by_tag.setdefault(tag, []).append(self.fields[-1])
+        if len(whole) < len(subfields) and (loose := " ".join(text for code, text in subfields if not code).strip()):
+            message = f"“{loose[:60]}” in the field tagged “{tag}” has no subfield code, and was left out."
+            self.doubt("Text outside subfields", message)
 
     def _leave_out(self, tag: str, shape: str) -> None:
-        self.doubts["Fields that do not fit their tags"] = (
+        self.doubt(
+            "Fields that do not fit their tags",
             f"the field tagged “{tag[:20]}” {shape}, and was left out. In MARC, 001 to 009 are plain text and 010 to "
-            "999 have subfields."
+            "999 have subfields.",
         )
 
     def control(self, tag: str) -> str:

@@ -54,7 +54,7 @@ _JSON = {
 }
 _TERM = r'(?:<[^<>\n]*>|_:\S+|"(?:[^"\\\n]|\\.)*"(?:@[\w-]+|\^\^<[^<>]*>)?)'
 _TEXT = {
-    Syntax.MARC_TEXT: r"=LDR ",
+    Syntax.MARC_TEXT: r"=(?:LDR|\d{3})\s",
     Syntax.N_QUADS: rf"(?m)^{_TERM}\s*<[^<>\n]*>\s*{_TERM}\s*(?:<[^<>\n]*>|_:\S+)\s*\.\s*$",
     Syntax.TURTLE: r"(?i)@prefix\s|@base\s|prefix\s+\S*:\s*<|base\s*<"
     r"|(<[^<>\n]*>|_:\S+)\s*(<|a\s|\{)|\[\s*\]?\s*(<|a\s)",

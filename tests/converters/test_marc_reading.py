@@ -54,6 +54,17 @@ FORMS = {
     "JSON lines": "\n".join(record.as_json() for record in RECORDS),
     "mrk": MRK,
     "mrk with mnemonics": MRK.replace("é", "{acute}e").replace("â", "{circ}a").replace("\n", "\r\n"),
+    "mrk, indented": "\n".join("  " + line for line in MRK.splitlines()),
+    "mrk, double-spaced": MRK.replace("\n", "\n\n"),
+    "mrk, wrapped": MRK.replace("Stage & ", "Stage &\n"),
+    "mrk files, joined": "".join(f"\ufeff{record}" for record in RECORDS),
+    "mrk files with no last line end, joined": "".join(str(record).strip() for record in RECORDS),
+    "mrk with tabs": MRK.replace("=150  ", "=150\t"),
+    "mrk with no-break spaces": re.sub(r"(?m)^(=...)  ", "\\1\xa0 ", MRK),
+    "mrk with lines that have lost their =": re.sub(r"\n=", "\n", MRK),
+    "mrk with 000 for the leader": MRK.replace("=LDR", "=000"),
+    "mrk with no leaders": re.sub(r"=LDR.*\n", "", MRK),
+    "mrk with a library system's own field": MRK.replace("=001", "=FMT  AU\n=001"),
     "gzip": gzip.compress(XML),
     "zip": zipped({"a/one.xml": BARE[0], "a/rest.mrc": BINARY.partition(b"\x1d")[2], "__MACOSX/._one.xml": b"\0\5"}),
 }
@@ -74,6 +85,7 @@ def test_the_same_records_in_any_form_give_the_same_triples(convert, form):
         XML.replace(BARE[1].encode(), BARE[1].removesuffix("</record>").encode()),
         BINARY.replace(b"Opera\x1e", b"Opera "),
         MRK.replace("=150  \\\\$aOpera", "=150  Opera is not a field"),
+        MRK.replace("$aOpera", "$aOpera\n=450  \\\\1816"),
         json.dumps([RECORDS[0].as_dict(), {"leader": "", "fields": [{"150": {}}]}, RECORDS[2].as_dict()], indent=1),
     ],
 )
@@ -143,6 +155,29 @@ def emma_in_json(field):
 def test_a_field_that_does_not_fit_its_tag_is_left_out_with_a_warning(convert, source, tag):
     assert set(convert(marcxml(EMMA))) == set(convert(source))
     assert f"the field tagged “{tag}”" in convert.said
+
+
+def test_every_field_that_is_left_out_is_named(convert):
+    convert(emma_in_xml('<controlfield tag="260">London</controlfield><controlfield tag="300">3 v.</controlfield>'))
+    assert "tagged “260”" in convert.said
+    assert "tagged “300”" in convert.said
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        emma_in_xml('<datafield tag="260">X<subfield code="b">Murray</subfield></datafield>'),
+        emma_in_xml('<datafield tag="260"><subfield code="b">Murray</subfield>X</datafield>'),
+        emma_in_xml('<datafield tag="260"><subfield>X</subfield><subfield code="b">Murray</subfield></datafield>'),
+        emma_in_json({"260": {"subfields": [{"": "X"}, {"b": "Murray"}]}}),
+        book("b1", "Emma", "260 $aX$bMurray").as_marc().replace(b"\x1faX", b"  X"),
+        f"{EMMA}=260  \\\\X$bMurray",
+        f"{EMMA}=260  \\\\$bMurray\n\nX",
+    ],
+)
+def test_text_outside_any_subfield_is_left_out_with_a_warning(convert, source):
+    assert set(convert(marcxml(book("b1", "Emma", "260 $bMurray")))) == set(convert(source))
+    assert "“X”" in convert.said
 
 
 def test_a_library_systems_own_control_fields_pass_without_a_word(convert):
