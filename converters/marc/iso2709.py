@@ -98,7 +98,8 @@ def from_marc8(data: bytes, marc: Marc) -> str:
             text: str = marc8_to_unicode(data)
         except (UnicodeDecodeError, IndexError):
             raise DamageError("it holds a MARC-8 escape that is cut short", marc) from None
-    if complaints.getvalue():
+    # It also complains of a space between words in another script, which it reads rightly.
+    if any("character 0x20 " not in complaint for complaint in complaints.getvalue().splitlines()):
         message = (
             f"“{text[:60]}” has bytes that are not MARC-8, read as spaces. If it is Latin-1, use --encoding cp1252."
         )

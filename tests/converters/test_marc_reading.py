@@ -180,6 +180,14 @@ def test_text_outside_any_subfield_is_left_out_with_a_warning(convert, source):
     assert "“X”" in convert.said
 
 
+@pytest.mark.parametrize(("between", "is_doubted"), [(b" ", False), (b"\x7e", True)])
+def test_only_a_byte_that_marc8_lacks_is_doubted(convert, between, is_doubted):
+    hebrew = b"\x1b(2ab" + between + b"cd\x1b(B"
+    [record] = convert.records(heading("sh1", "x" * len(hebrew)).as_marc().replace(b"x" * len(hebrew), hebrew)).values()
+    assert any(value == '"בג דה"@en' for _, _, value in record.triples)
+    assert ("not MARC-8" in convert.said) == is_doubted
+
+
 def test_a_library_systems_own_control_fields_pass_without_a_word(convert):
     assert set(convert(marcxml(EMMA))) == set(convert(emma_in_xml('<controlfield tag="FMT">BK</controlfield>')))
     assert not convert.said
