@@ -124,7 +124,7 @@ class Database:
         import sqlalchemy
 
         try:
-            with self.alchemy(create) as alchemy, alchemy.begin():
+            with self.alchemy(create) as alchemy, alchemy.begin(), _dropped_on_ctrl_c(alchemy):
                 connection = Connection(alchemy.connection.driver_connection, alchemy)
                 if self.is_sqlite:
                     connection.run("PRAGMA cache_size = -100000")
@@ -210,6 +210,21 @@ class Database:
             connection.driver.close()
         else:
             self._idle.append(connection)
+
+
+@contextmanager
+def _dropped_on_ctrl_c(alchemy: "sqlalchemy.Connection") -> Iterator[None]:
+    """Ctrl-C can leave a PostgreSQL command unanswered, and then even ROLLBACK fails. Closing rolls back too."""
+    try:
+        yield
+    except BaseException as error:
+        cause: BaseException | None = error
+        while cause and not isinstance(cause, KeyboardInterrupt):
+            cause = cause.__context__
+        if not cause or alchemy.dialect.name == "sqlite":
+            raise
+        alchemy.invalidate()
+        raise cause from None
 
 
 def _psycopg() -> Any:

@@ -12,6 +12,7 @@ import time
 import filelock
 import pytest
 
+from lodserver.registry.database import Database
 from tests.support.samples import concepts
 
 SIZE = 1500
@@ -82,6 +83,30 @@ def test_a_load_that_is_stopped_at_any_point_leaves_a_whole_release(site, stop, 
         assert word in (before, f"try{point}")
     assert stopped
     assert_recovers(site)
+
+
+@pytest.mark.any_database
+@pytest.mark.parametrize("tidies_up", [False, True])
+def test_ctrl_c_in_the_middle_of_a_postgresql_command_is_no_failure(postgresql, tmp_path, caplog, tidies_up):
+    """A signal seldom lands between a command and its answer, so this one is placed there."""
+    database = Database(tmp_path, postgresql.new_database())
+
+    def interrupted():
+        with database.writing() as connection:
+            connection.run("CREATE TABLE half_done (id integer)")
+            connection.driver.pgconn.send_query(b"SELECT 1")
+            try:
+                raise KeyboardInterrupt
+            finally:
+                if tidies_up:
+                    connection.run("SELECT 2")
+
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert not caplog.records
+    with database.reading() as connection:
+        assert connection.value("SELECT to_regclass('half_done')") is None
+    database.close()
 
 
 def test_a_load_that_can_write_no_more_changes_nothing(site):
