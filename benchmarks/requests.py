@@ -14,8 +14,8 @@ from urllib.parse import quote, urlencode
 from benchmarks import generate, loads
 from benchmarks.measuring import BASE, CORES, LODSERVER, Server, free_port, lodserver, report, run, serving, write
 from benchmarks.peers import Peers
-from lodserver.publishing.serving import SPARE_THREADS
 from lodserver.settings import Settings
+from lodserver.web.server import SPARE_THREADS
 
 GRAPH = BASE + "lcsh"
 RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f }"

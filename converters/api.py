@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from converters.graph import whole_graph
 from converters.job import Job
-from converters.minting import Minter
+from converters.minting.minter import Minter
 from converters.options import Options
 from converters.problems import Error, Report
+from converters.rdf.graph import whole_graph
+from converters.rdf.terms import is_valid_uri
 from converters.record import DATASET_KEY, Record
-from converters.terms import is_valid_uri
 
 if TYPE_CHECKING:
     import rdflib
@@ -35,7 +35,7 @@ def to_graph(
     sources: Sources, base_url: str, *, report: Report | None = None, workers: int = 1, **options: str | Path
 ) -> "rdflib.Graph":
     """As `convert`, but gives the whole graph, with the dataset's own description and the inverse links."""
-    from converters.writing.rdflib_terms import graph_of
+    from converters.rdf.rdflib_terms import graph_of
 
     return graph_of(whole_graph(_records(sources, base_url, report, workers, options)))
 
@@ -53,7 +53,7 @@ def standalone_job(base_url: str, options: Options, report: Report) -> Job:
 def _records(
     sources: Sources, base_url: str, report: Report | None, workers: int, options: dict[str, str | Path]
 ) -> Iterator[Record]:
-    from converters.conversion import Conversion
+    from converters.pipeline.conversion import Conversion
 
     job = standalone_job(base_url, Options(**{name: str(value) for name, value in options.items()}), report or Report())
     yield from Conversion(job, workers).records(as_list(sources))

@@ -4,12 +4,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from converters.minting import Minter
-from converters.namespaces import DC, DCTERMS, RDF, VOID
+from converters.minting.minter import Minter
 from converters.options import Options
 from converters.problems import Place, Report
-from converters.record import DATASET_KEY, Draft
-from converters.terms import iri, link_in, literal
+from converters.rdf.namespaces import DC, DCTERMS, RDF, VOID
+from converters.rdf.terms import iri, link_in, literal
+from converters.record import DATASET_KEY, MappedRecord
 
 
 @dataclass
@@ -32,10 +32,10 @@ class Job:
     def dataset_uri(self) -> str:
         return self.minter.dataset_uri
 
-    def dataset_draft(self, titles: list[str] | None = None, publisher: str = "", licence: str = "") -> Draft:
+    def dataset_record(self, titles: list[str] | None = None, publisher: str = "", licence: str = "") -> MappedRecord:
         """The record of the dataset itself. The options win over what the source says."""
         options, dataset = self.options, iri(self.dataset_uri)
-        draft = Draft(DATASET_KEY, self.dataset_uri, Place(), self.dataset_uri, derived=True)
+        draft = MappedRecord(DATASET_KEY, self.dataset_uri, Place(), self.dataset_uri, derived=True)
         draft.add(RDF.type, VOID.Dataset)
         for title in [literal(options.title)] if options.title else titles or []:
             draft.triples.append((dataset, DCTERMS.title, title))

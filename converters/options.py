@@ -41,8 +41,8 @@ class Options:
 
     def __post_init__(self) -> None:
         # The command line reads this table for its help, which should not wait for these imports.
-        from converters.languages import language_tag
-        from converters.terms import is_valid_uri
+        from converters.rdf.languages import language_tag
+        from converters.rdf.terms import is_valid_uri
 
         for option in fields(self):
             value, form = getattr(self, option.name), option.metadata["value"]

@@ -7,9 +7,9 @@ from hashlib import blake2b
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from converters.identifiers import without_scheme
+from converters.minting.identifiers import without_scheme
 from converters.problems import Place, Problem, Skip
-from converters.terms import Triple, digest, from_text, iri
+from converters.rdf.terms import Triple, digest, from_text, iri
 
 # Stands for a draft's address in its IRIs until one is minted. No valid term holds this character unescaped.
 SELF = "\0"
@@ -37,7 +37,7 @@ def name_hash(text: str) -> int:
     return int.from_bytes(blake2b(spelling.encode(errors="replace"), digest_size=8).digest(), signed=True)
 
 
-def spare_key(*texts: str) -> str:
+def fallback_key(*texts: str) -> str:
     """A lesser number together with what the record says of itself. Neither alone proves that two records are one."""
     return digest("|".join(" ".join(text.casefold().split()) for text in texts), 16)
 
@@ -72,7 +72,7 @@ class Alias(NamedTuple):
 
 
 @dataclass(slots=True)
-class Draft:
+class MappedRecord:
     """What a converter makes of one source record."""
 
     key: str
@@ -86,7 +86,7 @@ class Draft:
     # Weaker keys that the record may have been loaded under before it gained `key`.
     former_keys: tuple[str, ...] = ()
     # What would stay if `key` were corrected, each made by `spare_key`. The registry remembers them.
-    spare_keys: tuple[str, ...] = ()
+    fallback_keys: tuple[str, ...] = ()
     # Orders two states of one record in the same load, as MARC 005 does.
     revised: str = ""
     # The address is the source's own URI, so a suffix would break it.
@@ -105,7 +105,7 @@ class Draft:
         for name in names:
             self.names[name] = min(role, self.names.get(name, role))
 
-    def absorb(self, other: "Draft") -> None:
+    def absorb(self, other: "MappedRecord") -> None:
         self.triples += other.triples
         self.names |= other.names
         self.references += other.references
@@ -128,7 +128,7 @@ class Record:
     names: Names
     open_references: list[Reference]
     aliases: list[Alias]
-    spare_keys: tuple[str, ...] = ()
+    fallback_keys: tuple[str, ...] = ()
     derived: bool = False
 
     @property
@@ -139,7 +139,7 @@ class Record:
         return self.text
 
 
-Finding = Draft | Problem | Skip
+Outcome = MappedRecord | Problem | Skip
 
 # A share of a converter's work that can be pickled and done in another process.
-Batch = Callable[[], Iterable[Finding]]
+Batch = Callable[[], Iterable[Outcome]]

@@ -1,7 +1,7 @@
 # From the project's top folder: docker build -f deploy/Dockerfile -t lodserver .
 FROM python:3.12-slim
 WORKDIR /source
-COPY setup.cfg pyproject.toml README.md LICENSE ./
+COPY setup.cfg setup.py pyproject.toml README.md LICENSE ./
 COPY converters converters
 COPY lodserver lodserver
 COPY templates templates

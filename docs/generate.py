@@ -7,15 +7,15 @@ from pathlib import Path
 
 import click
 
-from converters import buckets
-from converters.links import mappings, resources
-from converters.marc import authority, classification, crosswalk, headings, matches
-from converters.namespaces import abbreviate
+from converters.formats.links import mappings, resources
+from converters.formats.marc import authority, classification, crosswalk, headings, matches
+from converters.formats.specimens import headings as specimen_headings
+from converters.formats.standards import case, sheets
 from converters.options import Options
+from converters.rdf.namespaces import abbreviate
 from converters.reading.columns import Headings
-from converters.specimens import headings as specimen_headings
-from converters.standards import case, sheets
 from lodserver.cli import main
+from lodserver.search import buckets
 from lodserver.search.constraints import BUCKET_NAMES
 from lodserver.settings import Settings
 

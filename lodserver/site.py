@@ -13,18 +13,19 @@ from typing import TYPE_CHECKING, Any, Self
 import tomli_w
 
 from converters.problems import Error
-from lodserver import copies, settings
+from lodserver import settings
+from lodserver.maintenance import copy_log
 from lodserver.registry import datasets, migrations, upkeep
 from lodserver.registry.database import Connection, Database
-from lodserver.registry.datasets import Catalogue
-from lodserver.triples.pool import Pool, Query, QueryError
+from lodserver.registry.datasets import SiteState
+from lodserver.sparql.pool import Pool, Query, QueryError
 from lodserver.triples.store import store_of
 
 if TYPE_CHECKING:
     import rdflib.query
 
     from lodserver.loading.load import LoadResult
-    from lodserver.loading.transaction import Transaction
+    from lodserver.releases.transaction import Transaction
 
 
 class Site:
@@ -39,7 +40,7 @@ class Site:
         self.base_url = self.settings.base_url
         self.database = Database(self.folder, self.settings.database)
         self.store = store_of(self.folder, self.settings, self.database)
-        self._catalogue: Catalogue | None = None
+        self._catalogue: SiteState | None = None
         try:
             self._check_format()
             self._check_base_url()
@@ -61,7 +62,7 @@ class Site:
 
     @classmethod
     def restore(cls, backup: Path, folder: Path, **changed_settings: str) -> Self:
-        from lodserver.loading.backups import Backup
+        from lodserver.maintenance.backup import Backup
 
         try:
             with zipfile.ZipFile(backup) as archive:
@@ -130,15 +131,15 @@ class Site:
             self.close()
 
     @contextmanager
-    def reading(self) -> Iterator[tuple[Connection, Catalogue]]:
+    def reading(self) -> Iterator[tuple[Connection, SiteState]]:
         with self.database.reading() as connection:
             catalogue = self._catalogue
-            if catalogue is None or catalogue.edition != datasets.edition(connection):
-                catalogue = self._catalogue = datasets.catalogue(connection)
+            if catalogue is None or catalogue.revision != datasets.revision(connection):
+                catalogue = self._catalogue = datasets.read_site_state(connection)
             yield connection, catalogue
 
     def changing(self, warnings: list[str]) -> AbstractContextManager["Transaction"]:
-        from lodserver.loading.transaction import changing
+        from lodserver.releases.transaction import changing
 
         return changing(self.database, self.store, warnings)
 
@@ -160,7 +161,7 @@ class Site:
                     if error.status not in (400, 503) or now.triple_store == state:
                         raise
 
-    def store_is_current(self, connection: Connection, catalogue: Catalogue) -> bool:
+    def store_is_current(self, connection: Connection, catalogue: SiteState) -> bool:
         return not catalogue.datasets or (
             self.store.holds(catalogue.triple_store) and upkeep.outbox_is_empty(connection)
         )
@@ -178,10 +179,10 @@ class Site:
         return warnings
 
     def backup(self, target: Path) -> None:
-        from lodserver.loading import backups
+        from lodserver.maintenance import backup
 
-        backups.write(self.database, self.folder, target)
-        copies.note(self.folder, "backup", target)
+        backup.write(self.database, self.folder, target)
+        copy_log.note(self.folder, "backup", target)
 
     @cached_property
     def _pool(self) -> Pool:
@@ -192,7 +193,7 @@ class Site:
             found = migrations.format_of(connection)
         migrations.check(found, self.database.name)
         if found != migrations.FORMATS[-1]:
-            from lodserver.loading.transaction import alone
+            from lodserver.releases.transaction import alone
 
             target = self.folder / f"before-upgrade-from-format-{found}.zip"
             with alone(self.folder, wait=3600):

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from converters.job import Job
-from converters.languages import language_tag
 from converters.problems import Column, Place, rejection
+from converters.rdf.languages import language_tag
 from converters.reading.tables import Table, plain
 
 _LANGUAGE = re.compile(r"(.+?)\s*(?:@\s*([\w-]+)|[(\[]([a-zA-Z]{2,3}(?:-\w+)?)[)\]]|[_ .:]([a-z]{2}))")

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from converters.job import Job
-from converters.namespaces import PREFIXES
 from converters.problems import SourceError, warning
+from converters.rdf.namespaces import PREFIXES
 from converters.reading import json as json_source
 from converters.reading.sources import Source
 

@@ -18,11 +18,11 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat
 
 from converters.job import Job
 from converters.problems import Place, SourceError
+from converters.rdf.terms import Triple, iri, is_valid_uri, literal
 from converters.reading import encodings, jsonld, xml
 from converters.reading import json as json_source
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
-from converters.terms import Triple, iri, is_valid_uri, literal
 
 SYNTAXES = {Syntax.RDFXML, Syntax.TURTLE, Syntax.N_QUADS, Syntax.JSONLD, Syntax.RDFJSON}
 

@@ -10,7 +10,7 @@ from lodserver.cli.terminal import json_option, say, site_option, tell
 
 if TYPE_CHECKING:
     from lodserver.quality.report import QualityReport
-    from lodserver.registry.records import Stored
+    from lodserver.registry.records import RecordSummary
 
 ERRORS_FOUND = 3
 EXAMPLES = 10
@@ -32,8 +32,8 @@ def check(
     from lodserver.quality import hierarchy, report
 
     with terminal.snapshot_of(folder) as snapshot:
-        found = snapshot.catalogue.named(dataset)
-        for name in sorted({rule.dataset for rule in snapshot.settings.rules} - set(snapshot.catalogue.datasets)):
+        found = snapshot.state.named(dataset)
+        for name in sorted({rule.dataset for rule in snapshot.settings.rules} - set(snapshot.state.datasets)):
             click.echo(f"Warning: a rule in lodserver.toml is for “{name}”, which is not a dataset.", err=True)
         if why:
             _say_way(hierarchy.why(snapshot, found, *why), why, as_json)
@@ -43,7 +43,7 @@ def check(
     click.get_current_context().exit(ERRORS_FOUND if made.count("error") else 0)
 
 
-def _say_way(way: "list[Stored]", asked: tuple[str, str], as_json: bool) -> None:
+def _say_way(way: "list[RecordSummary]", asked: tuple[str, str], as_json: bool) -> None:
     if as_json:
         terminal.say_json({"path": [{"uri": each.uri, "label": each.label()} for each in way]})
     elif way:
@@ -97,7 +97,7 @@ def align(dataset: str, other: str, top: int | None, reference: str | None, outp
     from lodserver.quality.alignment import proposals, scoring
 
     with terminal.snapshot_of(folder) as snapshot, terminal.progress() as progress:
-        source, target = snapshot.catalogue.named(dataset), snapshot.catalogue.named(other)
+        source, target = snapshot.state.named(dataset), snapshot.state.named(other)
         known = scoring.read(snapshot, reference, source, target) if reference else None
         proposed = proposals.between(snapshot, source, target, top, progress)
     with terminal.output_to(output) as stream:

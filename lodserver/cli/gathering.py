@@ -14,10 +14,10 @@ from lodserver.cli.loading import run_load
 from lodserver.cli.terminal import Command, json_option, site_option
 
 if TYPE_CHECKING:
-    from lodserver.gathering.cache import Cache
-    from lodserver.gathering.crawling import Crawler
-    from lodserver.gathering.fetching import Fetcher
-    from lodserver.gathering.harvesting import Harvester
+    from lodserver.harvesting.cache import Cache
+    from lodserver.harvesting.crawler import Crawler
+    from lodserver.harvesting.fetching import Fetcher
+    from lodserver.harvesting.oai_client import Harvester
 
 
 def _common_options(command: Command) -> Command:
@@ -60,7 +60,7 @@ def _common_options(command: Command) -> Command:
 @click.option("--set", "chosen_set", default="", metavar="SET", help="Only this set.")
 def harvest(url: str, prefix: str, chosen_set: str, **common: Any) -> None:
     """Load an OAI-PMH repository's records, asking only for what has changed since the last time."""
-    from lodserver.gathering.harvesting import Harvester
+    from lodserver.harvesting.oai_client import Harvester
 
     source = f"{url} as {prefix}" + (f", set {chosen_set}" if chosen_set else "")
     _gather(
@@ -93,7 +93,7 @@ def harvest(url: str, prefix: str, chosen_set: str, **common: Any) -> None:
 )
 def crawl(url: str, delay: float, max_pages: int, **common: Any) -> None:
     """Load the linked data that can be reached from a URL, without leaving its host."""
-    from lodserver.gathering.crawling import Crawler
+    from lodserver.harvesting.crawler import Crawler
 
     _gather(
         url,
@@ -119,8 +119,8 @@ def _gather(
     folder: Path,
     as_json: bool,
 ) -> None:
-    from lodserver.gathering.cache import Cache
-    from lodserver.gathering.fetching import Fetcher, host_of
+    from lodserver.harvesting.cache import Cache
+    from lodserver.harvesting.fetching import Fetcher, host_of
     from lodserver.loading.load import LoadResult, Request
 
     if not host_of(url):

@@ -30,14 +30,14 @@ def status(log: Path | None, folder: Path, as_json: bool) -> None:
             {
                 "name": each.name,
                 "title": each.record.label(),
-                "kind": each.kind,
+                "kind": each.kind.name,
                 "records": each.size,
                 "deprecated": each.tally("size")["deprecated"],
                 "withdrawn": snapshot.withdrawn(each),
                 "options": each.options,
                 "releases": [release.as_json() for release in each.releases],
             }
-            for each in snapshot.catalogue.datasets.values()
+            for each in snapshot.state.datasets.values()
         ]
     if as_json:
         terminal.say_json({"base_url": snapshot.base_url, "datasets": datasets})
@@ -50,9 +50,9 @@ def status(log: Path | None, folder: Path, as_json: bool) -> None:
 
 
 def _summarise_log(log: Path, as_json: bool) -> None:
-    from lodserver import traffic
+    from lodserver.web import access_log
 
-    summary = traffic.summary(log)
+    summary = access_log.summary(log)
     if as_json:
         terminal.say_json(summary)
         return
@@ -77,7 +77,7 @@ def diff(dataset: str, start: str | None, end: str | None, folder: Path, as_json
     from lodserver.registry import changes
 
     with terminal.snapshot_of(folder) as snapshot:
-        found = snapshot.catalogue.named(dataset)
+        found = snapshot.state.named(dataset)
         last = release_named(found, end) if end else found.releases[-1]
         first = max([0] + [each.number for each in found.releases[:-1]])
         if start:
@@ -121,7 +121,7 @@ _SYNTAXES = {"json": "srj", "xml": "srx", "csv": "csv", "tsv": "tsv"}
 def query(sparql: str, syntax: str | None, folder: Path, as_json: bool) -> None:
     """Run a SPARQL query: its text, the name of a file that holds it, or - for standard input."""
     from converters.reading.encodings import preview
-    from lodserver.triples.pool import Query
+    from lodserver.sparql.pool import Query
 
     if sparql == "-" or ("{" not in sparql and len(sparql) < 250 and Path(sparql).is_file()):
         sparql = preview(sys.stdin.buffer.read() if sparql == "-" else Path(sparql).read_bytes())

@@ -16,7 +16,7 @@ from lodserver.cli.terminal import json_option, say, site_option, tell
 @json_option
 def verify(repair: bool, folder: Path, as_json: bool) -> None:
     """Check that the search index and the triple store match the registry."""
-    from lodserver.loading import verifying
+    from lodserver.maintenance import verify as verifying
 
     site, warnings = terminal.open_site(folder), list[str]()
     with site.changing(warnings) as transaction:
@@ -62,13 +62,13 @@ def restore(file: Path, target: Path | None, folder: Path, **settings: str | Non
 @site_option
 def purge(names: tuple[str, ...], folder: Path) -> None:
     """Erase records' past versions for good. Load the corrected record, or withdraw it, first."""
-    from lodserver.loading import purging
-    from lodserver.snapshot import Snapshot
+    from lodserver.maintenance import purge as purging
+    from lodserver.registry.snapshot import Snapshot
 
     site, warnings = terminal.open_site(folder), list[str]()
     with site.changing(warnings) as transaction:
-        snapshot = Snapshot(transaction.connection, transaction.catalogue, site.settings)
-        dataset, ids = ("", names) if "/" in names[0] else (snapshot.catalogue.named(names[0]).name, names[1:])
+        snapshot = Snapshot(transaction.connection, transaction.state, site.settings)
+        dataset, ids = ("", names) if "/" in names[0] else (snapshot.state.named(names[0]).name, names[1:])
         if not ids:
             raise click.UsageError(f"Name the records, like: lodserver purge {dataset} ID")
         message = purging.erase(transaction, [purging.named(snapshot, dataset, each) for each in ids])

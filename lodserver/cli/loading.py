@@ -137,10 +137,10 @@ def convert(
     from itertools import chain, islice
 
     from converters.api import standalone_job
-    from converters.conversion import Conversion
-    from converters.graph import whole_graph
     from converters.options import Options
-    from converters.writing import syntaxes
+    from converters.pipeline.conversion import Conversion
+    from converters.rdf import serialisers
+    from converters.rdf.graph import whole_graph
 
     report, suffix = Report(), output.suffix[1:] if output else ""
     job = standalone_job(base_url, Options(**terminal.given(options)), report)
@@ -154,7 +154,9 @@ def convert(
                 )
             with terminal.output_to(output) as stream:
                 stream.writelines(
-                    syntaxes.stream(chain(first, triples), syntax or (suffix if suffix in syntaxes.SYNTAXES else "ttl"))
+                    serialisers.stream(
+                        chain(first, triples), syntax or (suffix if suffix in serialisers.SYNTAXES else "ttl")
+                    )
                 )
     finally:
         terminal.tell_report(report)

@@ -21,11 +21,11 @@ _port_option = click.option(
 @site_option
 def serve(host: str, port: int, workers: int, folder: Path) -> None:
     """Serve the site until it is interrupted. A new load shows at once."""
-    from lodserver.publishing import serving
+    from lodserver.web import server
 
-    site, port = terminal.open_site(folder), serving.claim_port(host, port)
+    site, port = terminal.open_site(folder), server.claim_port(host, port)
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}/{site.base_url.split('/', 3)[3]}"
-    serving.serve(site, host, port, workers, lambda: say(f"Serving {site.base_url} at {address}"))
+    server.serve(site, host, port, workers, lambda: say(f"Serving {site.base_url} at {address}"))
 
 
 @click.command()
@@ -33,14 +33,14 @@ def serve(host: str, port: int, workers: int, folder: Path) -> None:
 def demo(port: int) -> None:
     """Serve the bundled examples from a temporary site."""
     from lodserver import examples
-    from lodserver.publishing import serving
+    from lodserver.web import server
 
-    port = serving.claim_port("127.0.0.1", port)
+    port = server.claim_port("127.0.0.1", port)
     with tempfile.TemporaryDirectory(prefix="lodserver-demo-") as folder:
         site = examples.create_site(Path(folder), f"http://127.0.0.1:{port}/")
         lines = [f"  {site.base_url + path:<52} {words}" for path, words in examples.TO_TRY]
         command = f"  curl -L -H 'Accept: text/turtle' {site.base_url}{examples.TO_TRY[1][0]}"
-        serving.serve(
+        server.serve(
             site,
             "127.0.0.1",
             port,
@@ -61,10 +61,10 @@ def demo(port: int) -> None:
 @json_option
 def export(target: Path, hosted_at: str, folder: Path, as_json: bool) -> None:
     """Write the site as files, with rules for Apache and nginx."""
-    from lodserver.publishing import exporting
+    from lodserver.export import static_site
 
     with terminal.progress() as progress:
-        exported = exporting.export(terminal.open_site(folder), target, hosted_at, progress)
+        exported = static_site.export(terminal.open_site(folder), target, hosted_at, progress)
     for warning in exported.warnings:
         tell(f"Warning: {warning}")
     if as_json:

@@ -17,8 +17,8 @@ from converters.options import Options, flag_of
 from converters.problems import Report
 
 if TYPE_CHECKING:
+    from lodserver.registry.snapshot import Snapshot
     from lodserver.site import Site
-    from lodserver.snapshot import Snapshot
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -77,7 +77,7 @@ def open_site(folder: Path) -> "Site":
 
 @contextmanager
 def snapshot_of(folder: Path) -> Iterator["Snapshot"]:
-    from lodserver.snapshot import Snapshot
+    from lodserver.registry.snapshot import Snapshot
 
     site = open_site(folder)
     with site.reading() as (connection, catalogue):

@@ -6,16 +6,16 @@ import json
 import re
 from typing import Any, NamedTuple
 
-from converters.links.mappings import PROPERTIES, RELATIONS
-from converters.namespaces import DCTERMS, OWL, PREFIXES, SCHEMA, SEMAPV, SKOS, SSSOM, abbreviate
+from converters.formats.links.mappings import PROPERTIES, RELATIONS
+from converters.rdf.namespaces import DCTERMS, OWL, PREFIXES, SCHEMA, SEMAPV, SKOS, SSSOM, abbreviate
+from converters.rdf.terms import Triple, iri, is_iri, value_of
 from converters.reading.columns import inert
 from converters.record import name_hash
-from converters.terms import Triple, iri, is_iri, value_of
 from lodserver.registry import concordance, links, names, records
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
 from lodserver.search import labels
-from lodserver.snapshot import Snapshot
 
 _SIGNS = {RELATIONS[sign]: sign for sign in "=~<>^"} | {SKOS.mappingRelation: "0"}
 _COLUMNS = (
@@ -76,13 +76,13 @@ def of_dataset(snapshot: Snapshot, dataset: Dataset) -> list[Mapping]:
     """Those that it holds, and those of other datasets that have an end in it."""
     found: list[Mapping] = []
     for batch in records.live(snapshot.connection, dataset.id):
-        elsewhere = concordance.mappings_of(snapshot.connection, snapshot.catalogue, [record.id for record, _ in batch])
+        elsewhere = concordance.mappings_of(snapshot.connection, snapshot.state, [record.id for record, _ in batch])
         found += _mappings(snapshot, batch + records.with_triples(snapshot.connection, elsewhere))
     return list(dict.fromkeys(found))
 
 
 def of_term(snapshot: Snapshot, term: str) -> list[Mapping]:
-    connection, catalogue = snapshot.connection, snapshot.catalogue
+    connection, catalogue = snapshot.connection, snapshot.state
     named = snapshot.look_up(term) or labels.called(connection, list(catalogue.by_id), term)
     ids = [each.id for each in named]
     holders = {
@@ -97,7 +97,7 @@ def of_term(snapshot: Snapshot, term: str) -> list[Mapping]:
         found = [
             each
             for dataset in catalogue.datasets.values()
-            if dataset.kind == "mappings"
+            if dataset.kind.holds_mappings
             for each in of_dataset(snapshot, dataset)
         ]
     sought = {term.casefold(), *(each.uri.casefold() for each in named)}
@@ -110,7 +110,7 @@ def of_term(snapshot: Snapshot, term: str) -> list[Mapping]:
     )
 
 
-def _mappings(snapshot: Snapshot, stated: list[tuple[Stored, list[Triple]]]) -> list[Mapping]:
+def _mappings(snapshot: Snapshot, stated: list[tuple[RecordSummary, list[Triple]]]) -> list[Mapping]:
     terms = {
         end
         for _, triples in stated
@@ -119,9 +119,9 @@ def _mappings(snapshot: Snapshot, stated: list[tuple[Stored, list[Triple]]]) -> 
         for end in (s, o)
         if is_iri(end)
     }
-    held = names.bearers(snapshot.connection, {name_hash(value_of(term)) for term in terms})
+    held = names.records_named(snapshot.connection, {name_hash(value_of(term)) for term in terms})
 
-    def end(term: str, label: str = "", vocabulary: str = "", besides: Stored | None = None) -> End:
+    def end(term: str, label: str = "", vocabulary: str = "", besides: RecordSummary | None = None) -> End:
         bearers = (
             sorted(each for each in held.get(name_hash(value_of(term)), ()) if each[1].is_live and each[1] != besides)
             if is_iri(term)

@@ -3,41 +3,41 @@
 from dataclasses import replace
 from urllib.parse import urlencode
 
-from converters.linking import ALIGNMENTS
-from converters.namespaces import ASN, DC, DCTERMS, INVERSES, OWL, PROV, RDF, RDFS, XSD, abbreviate
-from converters.terms import Triple, blank, iri, literal, value_of
-from converters.xsd import TRUE
+from converters.rdf.namespaces import ASN, DC, DCTERMS, INVERSES, OWL, PROV, RDF, RDFS, XSD, abbreviate
+from converters.rdf.terms import Triple, blank, iri, literal, value_of
+from converters.rdf.xsd import TRUE
+from converters.references import ALIGNMENTS
 from lodserver.documents.document import CAP, Document, Inference
 from lodserver.registry import concordance, links, records
 from lodserver.registry.links import Inbound
-from lodserver.registry.records import Stored
-from lodserver.snapshot import Snapshot
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
 
 MOST_INFERRED = 50
 _AUTHORS = (DCTERMS.creator, DC.creator)
 
 
-def start(snapshot: Snapshot, record: Stored, template: str, view: str = "") -> Document:
+def start(snapshot: Snapshot, record: RecordSummary, template: str, view: str = "") -> Document:
     """A document about a record, with nothing in it yet."""
     path = f"{record.path}/-/{view}" if view else record.path
     title, modified = record.label(snapshot.settings.language), snapshot.release_of(record).time
     return Document(path, record.uri, title, [], template, snapshot.dataset_of(record), record, modified)
 
 
-def of_record(snapshot: Snapshot, record: Stored) -> Document:
+def of_record(snapshot: Snapshot, record: RecordSummary) -> Document:
     document, topic = start(snapshot, record, "record.html"), iri(record.uri)
     own = snapshot.stated(record)
     document.triples = own if own and own[0][0] == topic else sorted(own, key=lambda triple: triple[0] != topic)
     document.known[topic] = record
     if not record.uri.startswith(snapshot.base_url + record.path):
         document.triples.append((topic, RDFS.seeAlso, iri(snapshot.base_url + record.path)))
-    inbound, more = links.inbound(snapshot.connection, snapshot.catalogue, record, CAP)
+    inbound, more = links.inbound(snapshot.connection, snapshot.state, record, CAP)
     join_inbound(snapshot, document, inbound)
     document.context["more"] = {predicate: more_path(record, predicate) for predicate in sorted(more)}
     document.triples += [
         (topic, RDFS.seeAlso, iri(snapshot.base_url + path)) for path in document.context["more"].values()
     ]
-    is_standard = snapshot.dataset_of(record).kind == "standards"
+    is_standard = snapshot.dataset_of(record).kind.holds_statements
     if is_standard:
         _join_path(snapshot, document, record)
     if is_standard or snapshot.settings.rules:
@@ -50,7 +50,7 @@ def of_record(snapshot: Snapshot, record: Stored) -> Document:
     return document
 
 
-def more_path(record: Stored, predicate: str) -> str:
+def more_path(record: RecordSummary, predicate: str) -> str:
     return f"{record.path}/-/links?{urlencode({'property': abbreviate(value_of(predicate))})}"
 
 
@@ -60,7 +60,7 @@ def join_inbound(snapshot: Snapshot, document: Document, inbound: list[Inbound])
     for link in inbound:
         (subject, predicate, target), source = link
         is_home = document.dataset is not None and source.dataset_id == document.dataset.id
-        if snapshot.dataset_of(source).kind == "mappings" and not is_home:
+        if snapshot.dataset_of(source).kind.holds_mappings and not is_home:
             mappings.add(source.id)
             continue
         if is_home and predicate in INVERSES:
@@ -92,7 +92,7 @@ def join_inbound(snapshot: Snapshot, document: Document, inbound: list[Inbound])
             document.context["derived"].append((record, [value for _, _, value in authors]))
 
 
-def _join_path(snapshot: Snapshot, document: Document, record: Stored) -> None:
+def _join_path(snapshot: Snapshot, document: Document, record: RecordSummary) -> None:
     """A statement makes sense only with those above it: ASN's taxon path."""
     above = links.ancestors(snapshot.connection, record.id)
     for ancestor, triples in records.with_triples(snapshot.connection, [each.id for each in above]):
@@ -100,11 +100,11 @@ def _join_path(snapshot: Snapshot, document: Document, record: Stored) -> None:
         document.known[iri(ancestor.uri)] = ancestor
 
 
-def indirect_alignments(snapshot: Snapshot, record: Stored) -> list[Inference]:
+def indirect_alignments(snapshot: Snapshot, record: RecordSummary) -> list[Inference]:
     """Statements of other datasets that are aligned to the same statement as this one."""
 
-    def aligned(one: Stored) -> list[Stored]:
-        found = concordance.links_of(snapshot.connection, snapshot.catalogue, one, ALIGNMENTS)
+    def aligned(one: RecordSummary) -> list[RecordSummary]:
+        found = concordance.links_of(snapshot.connection, snapshot.state, one, ALIGNMENTS)
         return sorted({end for link in found for end in (link.source, link.target) if end.id != one.id})
 
     direct = aligned(record)
@@ -116,7 +116,7 @@ def indirect_alignments(snapshot: Snapshot, record: Stored) -> list[Inference]:
     ][:MOST_INFERRED]
 
 
-def _passed_values(snapshot: Snapshot, record: Stored) -> list[Inference]:
+def _passed_values(snapshot: Snapshot, record: RecordSummary) -> list[Inference]:
     return [
         Inference((iri(record.uri), rule.own, value), collection, "passed on from")
         for rule in (snapshot.rules(snapshot.dataset_of(record), "pass") if not record.derived else ())
@@ -143,7 +143,7 @@ def _add_inferences(snapshot: Snapshot, document: Document, inferences: list[Inf
         ]
 
 
-def of_ended(snapshot: Snapshot, record: Stored, successors: list[Stored]) -> Document:
+def of_ended(snapshot: Snapshot, record: RecordSummary, successors: list[RecordSummary]) -> Document:
     """A tombstone, or the page of a number that several records have replaced."""
     document, topic = start(snapshot, record, "ended.html"), iri(record.uri)
     document.known[topic] = record
@@ -161,13 +161,13 @@ def of_ended(snapshot: Snapshot, record: Stored, successors: list[Stored]) -> Do
     return document
 
 
-def of_former_part(snapshot: Snapshot, record: Stored, uri: str) -> Document:
+def of_former_part(snapshot: Snapshot, record: RecordSummary, uri: str) -> Document:
     """The tombstone of something, such as a SKOS-XL label, that a record no longer holds."""
     history = iri(f"{snapshot.base_url}{record.path}/-/history")
     triples = [(iri(uri), OWL.deprecated, TRUE), (iri(uri), RDFS.seeAlso, history)]
     return replace(start(snapshot, record, "former-part.html"), topic=uri, triples=triples, status=410)
 
 
-def add_successors(snapshot: Snapshot, document: Document, successors: list[Stored]) -> None:
+def add_successors(snapshot: Snapshot, document: Document, successors: list[RecordSummary]) -> None:
     document.triples += [(iri(document.topic), DCTERMS.isReplacedBy, iri(each.uri)) for each in successors]
     document.mention(snapshot, successors)

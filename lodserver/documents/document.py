@@ -4,25 +4,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from converters.namespaces import DCTERMS, HYDRA, RDF, RDFS, SKOS
 from converters.problems import Error
+from converters.rdf.namespaces import HYDRA, RDF, RDFS, SKOS
+from converters.rdf.terms import Triple, iri, literal
 from converters.record import name_hash
-from converters.terms import Triple, iri, literal
 from lodserver.registry import links, names
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored
-from lodserver.snapshot import Snapshot
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
 
 PAGE_SIZE = 200
 # For each property of a document, the targets that are labelled and the inbound links that are joined.
 CAP = 100
-
-_LABEL_PROPERTIES = {
-    "vocabulary": SKOS.prefLabel,
-    "standards": SKOS.prefLabel,
-    "rdf": RDFS.label,
-    "mappings": RDFS.label,
-}
 
 
 class MissingError(Error):
@@ -35,7 +28,7 @@ class BadArgumentError(Error):
 
 class Inference(NamedTuple):
     triple: Triple
-    via: Stored
+    via: RecordSummary
     reason: str
 
 
@@ -57,17 +50,17 @@ class Document:
     triples: list[Triple]
     template: str
     dataset: Dataset | None = None
-    record: Stored | None = None
+    record: RecordSummary | None = None
     modified: int = 0
     # The records that its terms stand for.
-    known: dict[str, Stored] = field(default_factory=dict)
+    known: dict[str, RecordSummary] = field(default_factory=dict)
     # What its page shows besides the triples.
     context: dict[str, Any] = field(default_factory=dict)
     status: int = 200
     # Whether it is a version, which says nothing that could change later.
     is_frozen: bool = False
 
-    def mention(self, snapshot: Snapshot, mentioned: Iterable[Stored]) -> None:
+    def mention(self, snapshot: Snapshot, mentioned: Iterable[RecordSummary]) -> None:
         """Gives each record's label and, if its URI is elsewhere, its address here."""
         for record in mentioned:
             self._introduce(snapshot, iri(record.uri), record)
@@ -84,7 +77,7 @@ class Document:
                     if term[0] == "<" and term not in self.known and not term.startswith(own):
                         wanted[name_hash(term[1:-1])] = term
         home = self.dataset.id if self.dataset else 0
-        for name, bearers in sorted(names.bearers(snapshot.connection, wanted).items()) if wanted else ():
+        for name, bearers in sorted(names.records_named(snapshot.connection, wanted).items()) if wanted else ():
             _, record = min(
                 bearers, key=lambda each: (not each[1].is_live, each[1].dataset_id != home, each[0], each[1].id)
             )
@@ -93,15 +86,13 @@ class Document:
             else:
                 self._introduce(snapshot, wanted[name], record)
 
-    def _introduce(self, snapshot: Snapshot, term: str, record: Stored) -> None:
+    def _introduce(self, snapshot: Snapshot, term: str, record: RecordSummary) -> None:
         if term in self.known:
             return
         self.known[term] = record
         if record.is_live and record.labels_json != "{}":
             is_member = term[1:-1] == record.uri and "/" in record.path
-            predicate = (
-                _LABEL_PROPERTIES.get(snapshot.dataset_of(record).kind, DCTERMS.title) if is_member else RDFS.label
-            )
+            predicate = snapshot.dataset_of(record).kind.label_property if is_member else RDFS.label
             # A dataset's title is not that of everything which its own record describes.
             if is_member or "/" in record.path or term[1:-1] == record.uri:
                 self.triples += [(term, predicate, literal(text, language)) for language, text in record.labels.items()]

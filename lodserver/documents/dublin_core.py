@@ -1,10 +1,10 @@
 """Any record as simple Dublin Core, and as the four elements of its kernel."""
 
-from converters import markup
-from converters.namespaces import ASN, DC, DCTERMS, DWC, RDF, SKOS
-from converters.terms import Triple, iri, language_of, value_of
-from lodserver.documents import words
-from lodserver.registry.records import Stored
+from converters.rdf.namespaces import ASN, DC, DCTERMS, DWC, RDF, SKOS
+from converters.rdf.terms import Triple, iri, language_of, value_of
+from converters.reading import html
+from lodserver.documents.html import display_names
+from lodserver.registry.records import RecordSummary
 
 # For records that state no simple Dublin Core. A catalogue record's comes from its own crosswalk.
 DUMB_DOWN = {
@@ -29,7 +29,7 @@ _SIMPLE = {DC[element]: element for element in ELEMENTS}
 Statement = tuple[str, str, str]
 
 
-def simple(record: Stored, triples: list[Triple]) -> list[Statement]:
+def simple(record: RecordSummary, triples: list[Triple]) -> list[Statement]:
     topic = iri(record.uri)
     subjects = (topic, topic[:-1] + "#loc>")
     own = [
@@ -52,13 +52,17 @@ def simple(record: Stored, triples: list[Triple]) -> list[Statement]:
             found.append(
                 (
                     element,
-                    markup.plain_text(text) if "<" in text and markup.is_in(triples) else text,
+                    html.plain_text(text) if "<" in text and html.is_in(triples) else text,
                     language_of(value),
                 )
             )
         else:
             found.append(
-                (element, value[1:-1] if element in ("relation", "rights", "source") else words.of_uri(value[1:-1]), "")
+                (
+                    element,
+                    value[1:-1] if element in ("relation", "rights", "source") else display_names.of_uri(value[1:-1]),
+                    "",
+                )
             )
     return list(dict.fromkeys(found))
 

@@ -2,21 +2,21 @@
 
 from itertools import pairwise
 
-from converters.namespaces import DCTERMS, PROV, RDF, RDFS, XSD
-from converters.terms import Triple, iri, literal
-from converters.xsd import integer
+from converters.rdf.namespaces import DCTERMS, PROV, RDF, RDFS, XSD
+from converters.rdf.terms import Triple, iri, literal
+from converters.rdf.xsd import integer
 from lodserver.documents import description
 from lodserver.documents.document import PAGE_SIZE, Document, MissingError, page_number
 from lodserver.registry import changes, records
 from lodserver.registry.datasets import Dataset, Release
-from lodserver.registry.records import Change, Stored, Version
-from lodserver.snapshot import Snapshot
+from lodserver.registry.records import Change, RecordSummary, Version
+from lodserver.registry.snapshot import Snapshot
 
 # Older versions are listed, but their differences are not worked out.
 MOST_COMPARED = 50
 
 
-def version_path(record: Stored, release: Release) -> str:
+def version_path(record: RecordSummary, release: Release) -> str:
     return f"{record.path}/-/versions/{release.number}"
 
 
@@ -26,16 +26,16 @@ def release_named(dataset: Dataset, name: str) -> Release:
     return release
 
 
-def as_of(snapshot: Snapshot, record: Stored, release: Release) -> Version:
+def as_of(snapshot: Snapshot, record: RecordSummary, release: Release) -> Version:
     earlier = [each for each in records.versions(snapshot.connection, record.id) if each.release_id <= release.id]
     if not earlier:
         raise MissingError(f"This record was not yet in release {release.number}.")
     return earlier[-1]
 
 
-def of_version(snapshot: Snapshot, record: Stored, version: Version) -> Document:
+def of_version(snapshot: Snapshot, record: RecordSummary, version: Version) -> Document:
     """The record's own triples alone, so that what it says never changes."""
-    release, topic = snapshot.catalogue.releases[version.release_id], iri(record.uri)
+    release, topic = snapshot.state.releases[version.release_id], iri(record.uri)
     document = description.start(snapshot, record, "version.html", f"versions/{release.number}")
     document.triples = records.version_triples(snapshot.connection, version)
     if not any(triple[0] == topic for triple in document.triples) and document.triples:
@@ -56,14 +56,14 @@ def of_version(snapshot: Snapshot, record: Stored, version: Version) -> Document
     return document
 
 
-def of_record(snapshot: Snapshot, record: Stored) -> Document:
+def of_record(snapshot: Snapshot, record: RecordSummary) -> Document:
     document = description.start(snapshot, record, "history.html", "history")
     versions = records.versions(snapshot.connection, record.id)
     bodies = {each: records.version_triples(snapshot.connection, each) for each in versions[-MOST_COMPARED - 1 :]}
     entries, compared = [], list[Triple]()
     for before, version in pairwise([None, *versions]):
         assert version
-        release = snapshot.catalogue.releases[version.release_id]
+        release = snapshot.state.releases[version.release_id]
         node = iri(snapshot.base_url + version_path(record, release))
         document.triples += [
             (iri(record.uri), DCTERMS.hasVersion, node),
@@ -78,7 +78,7 @@ def of_record(snapshot: Snapshot, record: Stored) -> Document:
                 (
                     node,
                     PROV.wasRevisionOf,
-                    iri(snapshot.base_url + version_path(record, snapshot.catalogue.releases[before.release_id])),
+                    iri(snapshot.base_url + version_path(record, snapshot.state.releases[before.release_id])),
                 )
             )
         old, new = bodies.get(before, []) if before else [], bodies.get(version, [])
@@ -95,7 +95,7 @@ def of_record(snapshot: Snapshot, record: Stored) -> Document:
 
 
 def _node(snapshot: Snapshot, release: Release) -> str:
-    return iri(f"{snapshot.catalogue.by_id[release.dataset_id].uri}/-/releases/{release.number}")
+    return iri(f"{snapshot.state.by_id[release.dataset_id].uri}/-/releases/{release.number}")
 
 
 def _described(snapshot: Snapshot, release: Release) -> list[Triple]:

@@ -2,27 +2,27 @@
 
 from typing import NamedTuple
 
-from converters.namespaces import ASN, DCTERMS, GEMQ
-from converters.standards import levels
-from converters.terms import Triple, iri, value_of
+from converters.formats.standards import levels
+from converters.rdf.namespaces import ASN, DCTERMS, GEMQ
+from converters.rdf.terms import Triple, iri, value_of
 from lodserver.documents import description
 from lodserver.documents.document import Document, MissingError
 from lodserver.registry import links, records
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot, values_of
 from lodserver.search import tree
-from lodserver.snapshot import Snapshot, values_of
 
 MOST_STATEMENTS = 20_000
 
 
 class Item(NamedTuple):
-    record: Stored
+    record: RecordSummary
     depth: int
     text: str
     kind: str
 
 
-def of_record(snapshot: Snapshot, record: Stored, grade: str) -> Document:
+def of_record(snapshot: Snapshot, record: RecordSummary, grade: str) -> Document:
     """With a grade, the statements for that grade and the headings above them."""
     connection, language = snapshot.connection, snapshot.settings.language
     document = description.start(snapshot, record, "outline.html", "outline")
@@ -34,7 +34,7 @@ def of_record(snapshot: Snapshot, record: Stored, grade: str) -> Document:
             f"An outline has at most {MOST_STATEMENTS:,} statements. Ask for that of one document, or a dump."
         )
     held = {each.id: (each, triples) for each, triples in records.with_triples(connection, ids)}
-    below: dict[int, list[Stored]] = {}
+    below: dict[int, list[RecordSummary]] = {}
     for parent, child in links.steps_below(connection, ids):
         below.setdefault(parent, []).append(held[child][0])
     items, grades, wanted = list[Item](), set[str](), levels.education_levels(grade)

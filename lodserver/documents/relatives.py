@@ -3,51 +3,59 @@
 from collections.abc import Iterable, Mapping
 from urllib.parse import urlencode
 
-from converters.linking import ALIGNMENTS, CORRELATIONS
-from converters.namespaces import DCTERMS, GEMQ, HYDRA, RDF, SKOS, expand
-from converters.terms import Triple, iri, literal
-from converters.xsd import integer
+from converters.rdf.namespaces import DCTERMS, GEMQ, HYDRA, RDF, SKOS, expand
+from converters.rdf.terms import Triple, iri, literal
+from converters.rdf.xsd import integer
+from converters.references import ALIGNMENTS, CORRELATIONS
 from lodserver.documents import description
 from lodserver.documents.document import PAGE_SIZE, BadArgumentError, Document, MissingError, page_number
 from lodserver.registry import concordance, links, records
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
 from lodserver.search import tree
-from lodserver.snapshot import Snapshot
 
 HIGHEST_DEGREE = 10
 MOST_RELATED = 10_000
 
 Arguments = Mapping[str, str]
 # Each relative, with the triples that say how it is one.
-Relatives = dict[Stored, list[Triple]]
+Relatives = dict[RecordSummary, list[Triple]]
 
 
-def _step(child: Stored, parent: Stored, snapshot: Snapshot) -> list[Triple]:
+def _step(child: RecordSummary, parent: RecordSummary, snapshot: Snapshot) -> list[Triple]:
     below, above = iri(child.uri), iri(parent.uri)
     asn = (
         [(below, GEMQ.isChildOf, above), (above, GEMQ.hasChild, below)]
-        if snapshot.dataset_of(child).kind == "standards"
+        if snapshot.dataset_of(child).kind.holds_statements
         else []
     )
     is_document = asn and not links.parents(snapshot.connection, parent.id) and not parent.position
     return asn if is_document else [(below, SKOS.broader, above), (above, SKOS.narrower, below), *asn]
 
 
-def _parent(snapshot: Snapshot, record: Stored, arguments: Arguments) -> list[tuple[Stored, Stored, Stored]]:
+def _parent(
+    snapshot: Snapshot, record: RecordSummary, arguments: Arguments
+) -> list[tuple[RecordSummary, RecordSummary, RecordSummary]]:
     return [(parent, record, parent) for parent in links.parents(snapshot.connection, record.id)]
 
 
-def _ancestors(snapshot: Snapshot, record: Stored, arguments: Arguments) -> list[tuple[Stored, Stored, Stored]]:
+def _ancestors(
+    snapshot: Snapshot, record: RecordSummary, arguments: Arguments
+) -> list[tuple[RecordSummary, RecordSummary, RecordSummary]]:
     above, found = links.ancestry(snapshot.connection, record.id), links.ancestors(snapshot.connection, record.id)
     return [(parent, child, parent) for child in [record, *found] for parent in above.get(child.id, ())]
 
 
-def _children(snapshot: Snapshot, record: Stored, arguments: Arguments) -> list[tuple[Stored, Stored, Stored]]:
+def _children(
+    snapshot: Snapshot, record: RecordSummary, arguments: Arguments
+) -> list[tuple[RecordSummary, RecordSummary, RecordSummary]]:
     found = tree.ordered(links.children(snapshot.connection, record.id), snapshot.settings.language)
     return [(child, child, record) for child in found]
 
 
-def _siblings(snapshot: Snapshot, record: Stored, arguments: Arguments) -> list[tuple[Stored, Stored, Stored]]:
+def _siblings(
+    snapshot: Snapshot, record: RecordSummary, arguments: Arguments
+) -> list[tuple[RecordSummary, RecordSummary, RecordSummary]]:
     return [
         step
         for parent in links.parents(snapshot.connection, record.id)
@@ -60,7 +68,7 @@ _STEPS = {"parent": _parent, "ancestors": _ancestors, "children": _children, "si
 HIERARCHY_VIEWS = (*_STEPS, "related", "resources")
 
 
-def of_record(snapshot: Snapshot, record: Stored, view: str, page: str, arguments: Arguments) -> Document:
+def of_record(snapshot: Snapshot, record: RecordSummary, view: str, page: str, arguments: Arguments) -> Document:
     number = page_number(page or arguments.get("page", ""))
     document, query = description.start(snapshot, record, "list.html", view), ""
     if view in _STEPS:
@@ -91,7 +99,7 @@ def of_record(snapshot: Snapshot, record: Stored, view: str, page: str, argument
     return document
 
 
-def _grouped(pairs: Iterable[tuple[Stored, list[Triple]]]) -> Relatives:
+def _grouped(pairs: Iterable[tuple[RecordSummary, list[Triple]]]) -> Relatives:
     found: Relatives = {}
     for record, triples in pairs:
         found.setdefault(record, []).extend(triples)
@@ -102,10 +110,10 @@ def _query(arguments: Arguments, name: str) -> str:
     return f"?{urlencode({name: arguments[name]})}" if arguments.get(name) else ""
 
 
-def _related(snapshot: Snapshot, record: Stored, degree: str) -> Relatives:
+def _related(snapshot: Snapshot, record: RecordSummary, degree: str) -> Relatives:
     if degree not in map(str, range(1, HIGHEST_DEGREE + 1)):
         raise BadArgumentError(f"degree must be a whole number from 1 to {HIGHEST_DEGREE}.")
-    connection, related = snapshot.connection, snapshot.catalogue.property_ids([SKOS.related])
+    connection, related = snapshot.connection, snapshot.state.property_ids([SKOS.related])
     reached, frontier, edges = {record.id: None}, [record.id], set[tuple[int, int]]()
     for _ in range(int(degree)):
         rows = links.neighbours(connection, frontier, related)
@@ -122,11 +130,11 @@ def _related(snapshot: Snapshot, record: Stored, degree: str) -> Relatives:
     return found
 
 
-def _resources(snapshot: Snapshot, record: Stored, include: list[str]) -> Relatives:
+def _resources(snapshot: Snapshot, record: RecordSummary, include: list[str]) -> Relatives:
     """What is correlated to a statement and, if asked, to those under it and those aligned to it."""
     if not set(include) <= {"", "descendants", "aligned"}:
         raise BadArgumentError("include must be descendants, aligned, or both with a comma between.")
-    connection, catalogue = snapshot.connection, snapshot.catalogue
+    connection, catalogue = snapshot.connection, snapshot.state
     ids = links.descendants(connection, [record.id]) if "descendants" in include else [record.id]
     for statement in records.by_id(connection, ids).values() if "aligned" in include else ():
         ids += [
@@ -139,7 +147,7 @@ def _resources(snapshot: Snapshot, record: Stored, include: list[str]) -> Relati
     return _grouped((held[s], [(iri(held[s].uri), catalogue.terms[p], iri(held[o].uri))]) for s, p, o in rows)
 
 
-def inbound(snapshot: Snapshot, record: Stored, page: str, arguments: Arguments) -> Document:
+def inbound(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arguments) -> Document:
     """Every link to a record by one property. With no property, the first of each."""
     number, document = (
         page_number(page or arguments.get("page", "")),
@@ -148,12 +156,10 @@ def inbound(snapshot: Snapshot, record: Stored, page: str, arguments: Arguments)
     predicates = (
         [expand(arguments["property"]) or ""]
         if arguments.get("property")
-        else links.inbound_properties(snapshot.connection, snapshot.catalogue, record)
+        else links.inbound_properties(snapshot.connection, snapshot.state, record)
     )
     pages = [
-        links.inbound_page(
-            snapshot.connection, snapshot.catalogue, record, each, (number - 1) * PAGE_SIZE, PAGE_SIZE + 1
-        )
+        links.inbound_page(snapshot.connection, snapshot.state, record, each, (number - 1) * PAGE_SIZE, PAGE_SIZE + 1)
         for each in predicates
     ]
     found = [link for each in pages for link in each[:PAGE_SIZE]]
@@ -167,7 +173,7 @@ def inbound(snapshot: Snapshot, record: Stored, page: str, arguments: Arguments)
     return document
 
 
-def members(snapshot: Snapshot, record: Stored, page: str, arguments: Arguments) -> Document:
+def members(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arguments) -> Document:
     number, document = (
         page_number(page or arguments.get("page", "")),
         description.start(snapshot, record, "list.html", "members"),
@@ -188,7 +194,7 @@ def members(snapshot: Snapshot, record: Stored, page: str, arguments: Arguments)
 
 
 def _list(
-    snapshot: Snapshot, document: Document, listed: list[Stored], number: int, has_more: bool, query: str = ""
+    snapshot: Snapshot, document: Document, listed: list[RecordSummary], number: int, has_more: bool, query: str = ""
 ) -> None:
     if number > 1 and not listed:
         raise MissingError(f"There is no page {number}.")

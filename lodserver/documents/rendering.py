@@ -1,27 +1,29 @@
 """A document in one format and one language."""
 
-from converters.namespaces import DCTERMS, FOAF, RDF, VOID, XSD
-from converters.terms import Triple, iri, language_of, literal
-from converters.writing import syntaxes
+from converters.rdf import serialisers
+from converters.rdf.namespaces import DCTERMS, FOAF, RDF, VOID, XSD
+from converters.rdf.terms import Triple, iri, language_of, literal
 from lodserver.documents.document import Document
 from lodserver.documents.formats import HTML, Format
-from lodserver.documents.pages import Pages
+from lodserver.documents.html.renderer import PageRenderer
 from lodserver.registry.datasets import stamp
 from lodserver.registry.records import best_language
-from lodserver.snapshot import Snapshot
+from lodserver.registry.snapshot import Snapshot
 
 
 def file_name(document: Document, chosen: Format, language: str = "") -> str:
     return f"{document.path}.{language}.{chosen.extension}" if language else f"{document.path}.{chosen.extension}"
 
 
-def render(snapshot: Snapshot, pages: Pages, document: Document, chosen: Format, language: str, root: str) -> bytes:
+def render(
+    snapshot: Snapshot, pages: PageRenderer, document: Document, chosen: Format, language: str, root: str
+) -> bytes:
     """Raises `InexpressibleError` if the format is RDF/XML and cannot hold the graph."""
     triples = in_language(document.triples, language) if language else document.triples
     triples = triples + _about_itself(document, iri(snapshot.base_url + file_name(document, chosen, language)))
     if chosen == HTML:
         return pages.of_document(snapshot, document, list(dict.fromkeys(triples)), root, language)
-    return syntaxes.document(triples, chosen.syntax)
+    return serialisers.document(triples, chosen.syntax)
 
 
 def in_language(triples: list[Triple], wanted: str) -> list[Triple]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from converters.namespaces import DC, DCTERMS, DWC, RDFS, SKOS
 from converters.problems import Error, Problem
-from converters.terms import Triple, iri, value_of
-from lodserver.registry.records import Stored
+from converters.rdf.namespaces import DC, DCTERMS, DWC, RDFS, SKOS
+from converters.rdf.terms import Triple, iri, value_of
+from lodserver.kinds import DatasetKind
+from lodserver.registry.records import RecordSummary
 
 EXAMPLES = 5
 # What tells one thing from another. A record is known by the first of these groups that it has.
@@ -34,7 +35,7 @@ class Guards:
         self._replaced: list[str] = []
         self._unrecognisable: list[str] = []
 
-    def see_change(self, record: Stored, old: list[Triple], new: list[Triple], new_label: str) -> None:
+    def see_change(self, record: RecordSummary, old: list[Triple], new: list[Triple], new_label: str) -> None:
         self._changed += 1
         before, after = _traits(old, record.uri), _traits(new, record.uri)
         if not before or not after or before == after:
@@ -48,10 +49,10 @@ class Guards:
             if len({trait for trait, _ in before} & {trait for trait, _ in after} & set(_COLLECTING)) >= 3:
                 self._replaced.append(example)
 
-    def see_addition(self, record: Stored, new: list[Triple]) -> None:
+    def see_addition(self, record: RecordSummary, new: list[Triple]) -> None:
         self._added[hash(_traits(new, record.uri))] = record.local_id
 
-    def see_withdrawal(self, record: Stored, old: list[Triple]) -> None:
+    def see_withdrawal(self, record: RecordSummary, old: list[Triple]) -> None:
         self._former[_traits(old, record.uri)] = record.local_id
 
     def check_identities(self, size: int) -> None:
@@ -80,7 +81,7 @@ class Guards:
             )
 
 
-def check_withdrawals(missing: list[Stored], size: int, adds_without_ids: bool) -> None:
+def check_withdrawals(missing: list[RecordSummary], size: int, adds_without_ids: bool) -> None:
     examples = [f"{record.local_id}: {record.label()}" for record in missing[:EXAMPLES]]
     if len(missing) > max(10, size / 10):
         reason = f"this would withdraw {len(missing):,} of the dataset's {size:,} records, such as:"
@@ -95,8 +96,8 @@ def check_withdrawals(missing: list[Stored], size: int, adds_without_ids: bool) 
         )
 
 
-def check_kind(name: str, known: str, found: str) -> None:
-    if known and known != found and not {known, found} <= {"vocabulary", "rdf", "standards"}:
+def check_kind(name: str, known: DatasetKind, found: DatasetKind) -> None:
+    if found is not known and found.name not in known.may_become:
         raise StoppedError(
             f"{name} holds {known} records, but these are {found} records.", [], "Load them into another dataset."
         )

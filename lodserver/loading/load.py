@@ -10,23 +10,26 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from converters.conversion import Conversion, Progress, silent
-from converters.identifiers import EXTENSION
+from converters.formats.specimens import protection
 from converters.job import Job
-from converters.linking import label_name
+from converters.minting.identifiers import EXTENSION
 from converters.options import Options, flag_of
+from converters.pipeline.conversion import Conversion, Progress, silent
 from converters.problems import Error, Place, Problem, Report, warning
-from converters.specimens import protection
-from lodserver.loading import guards, protecting, purging
-from lodserver.loading.derived import Derived, NoStore
+from converters.references import label_name
+from lodserver import kinds
+from lodserver.loading import guards
 from lodserver.loading.minter import SiteMinter
-from lodserver.loading.relinking import Relinker
-from lodserver.loading.transaction import Transaction, changing
-from lodserver.loading.writer import Writer
+from lodserver.maintenance import purge
 from lodserver.registry import changes, datasets, names, records
 from lodserver.registry.database import Database
 from lodserver.registry.datasets import Dataset, Release
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
+from lodserver.releases import protection as protecting
+from lodserver.releases.indexes import IndexUpdater, NoStore
+from lodserver.releases.relinking import Relinker
+from lodserver.releases.transaction import Transaction, changing
+from lodserver.releases.writer import Writer
 from lodserver.triples.store import Store
 
 COUNTS = ("added", "changed", "unchanged", "withdrawn", "rejected", "skipped")
@@ -95,9 +98,9 @@ class _Load:
     def __init__(self, transaction: Transaction, request: Request, result: LoadResult) -> None:
         self._transaction, self._connection = transaction, transaction.connection
         self._request, self._result, self._report = request, result, result.report
-        self._known = known = transaction.catalogue.datasets.get(request.dataset)
+        self._known = known = transaction.state.datasets.get(request.dataset)
         self._id = known.id if known else datasets.create(self._connection, request.dataset)
-        base_url, others = transaction.catalogue.base_url, set(transaction.catalogue.datasets) - {request.dataset}
+        base_url, others = transaction.state.base_url, set(transaction.state.datasets) - {request.dataset}
         transaction.graphs[self._id] = base_url + request.dataset
         self._minter = SiteMinter(self._connection, base_url, request.dataset, self._id, others, request.merge)
         self._job = Job(self._minter, _options(request.options, known), self._report)
@@ -108,7 +111,7 @@ class _Load:
     def run(self) -> None:
         request, transaction = self._request, self._transaction
         store = NoStore() if request.dry_run else transaction.store_update()
-        derived = Derived(self._connection, store, transaction.graphs, is_whole=not self._known)
+        derived = IndexUpdater(self._connection, store, transaction.graphs, is_whole=not self._known)
         writer = Writer(self._connection, self._minter, derived, self._report, self._id, request.merge)
         with closing(Conversion(self._job, request.workers, request.progress).records(request.sources)) as converted:
             first = next(converted)
@@ -129,15 +132,15 @@ class _Load:
             transaction.set_store_state(derived.finish())
         if doomed:
             self._report.add(
-                warning(Place(), f"Newly protected records had been public. {purging.erase(transaction, doomed)}")
+                warning(Place(), f"Newly protected records had been public. {purge.erase(transaction, doomed)}")
             )
         self._keep_files()
         if writer.has_versions:
             self._release(writer)
 
-    def _exposed(self, writer: Writer) -> Iterator[Stored]:
+    def _exposed(self, writer: Writer) -> Iterator[RecordSummary]:
         """The withdrawn records that --protect now covers. Only their owner can say what becomes of the live ones."""
-        if self._known and self._job.kind == "specimens" and self._job.options.protect:
+        if self._known and kinds.named(self._job.kind).has_localities and self._job.options.protect:
             with ExitStack() as cleanup:
                 listed = protection.of(replace(self._job, report=Report(), cleanup=cleanup))
             brought = writer.seen | set(writer.written)
@@ -152,7 +155,7 @@ class _Load:
         if self._request.strict and (rejections := self._report.rejections):
             raise Error(f"Nothing has changed, because of --strict and {len(rejections):,} rejected records.")
         if self._known and not self._request.force:
-            guards.check_kind(self._known.name, self._known.kind, self._job.kind)
+            guards.check_kind(self._known.name, self._known.kind, kinds.named(self._job.kind))
 
     def _withdraw_missing(self, writer: Writer) -> None:
         request, size = self._request, self._known.size if self._known else 0
@@ -185,21 +188,23 @@ class _Load:
                 remembered[option.name] = (
                     str(Path(value).resolve()) if option.metadata["value"] in ("FILE", "FOLDER") else value
                 )
-        kind = self._known.kind if self._known and self._request.merge else self._job.kind
+        kind = self._known.kind.name if self._known and self._request.merge else self._job.kind
         datasets.describe(self._connection, self._id, kind, remembered)
 
-    def _relink(self, writer: Writer, derived: Derived) -> None:
+    def _relink(self, writer: Writer, derived: IndexUpdater) -> None:
         connection, name = self._connection, self._request.dataset
         connection.analyse()
         waiting = (
-            writer.waiting | names.wanting(connection, writer.written) | names.satisfiable(connection, writer.written)
+            writer.waiting
+            | names.records_waiting_for(connection, writer.written)
+            | names.satisfiable(connection, writer.written)
         )
         dataset_ids = {uri.rpartition("/")[2]: number for number, uri in self._transaction.graphs.items()}
-        by_label = dataset_ids if self._job.kind == "mappings" else [name]
-        waiting |= names.wanting_names(connection, [label_name(each, "") for each in ("", *by_label)])
+        by_label = dataset_ids if kinds.named(self._job.kind).holds_mappings else [name]
+        waiting |= names.records_waiting_for_names(connection, [label_name(each, "") for each in ("", *by_label)])
         relinker = Relinker(connection, dataset_ids, self._report)
         relinker.relink(waiting, derived)
-        if self._job.kind in ("mappings", "resources"):
+        if kinds.named(self._job.kind).reports_unresolved_links:
             relinker.report_open(writer.written)
 
     def _keep_files(self) -> None:

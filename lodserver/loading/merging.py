@@ -1,16 +1,15 @@
 """What a record keeps when a merge brings only some of it: a translation, or a mere mention."""
 
-from converters.buckets import TITLES
-from converters.namespaces import SKOS
+from converters.rdf.namespaces import SKOS, TITLES
+from converters.rdf.terms import Triple, iri, is_blank, is_literal, language_of, to_text
 from converters.record import DATASET_KEY, Record, Reference
-from converters.terms import Triple, iri, is_blank, is_literal, language_of, to_text
 from lodserver.registry.links import UP
 
 # Another parent takes the place of a record's standing at the top, and the other way round.
 _PLACING = {*UP, SKOS.topConceptOf}
 
 
-def keep_the_rest(record: Record, old: list[Triple], references: list[Reference]) -> bool:
+def merge_partial_record(record: Record, old: list[Triple], references: list[Reference]) -> bool:
     """Adds to `record` what stays. False if it has a label in each of the old one's languages, and so is whole."""
     new, topic = record.triples, iri(record.uri)
     languages = _labelled_in(new, topic)

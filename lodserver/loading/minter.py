@@ -1,12 +1,12 @@
 """A minter that knows every id which the site has ever given."""
 
-from converters.minting import Minter
+from converters.minting.minter import Minter
 from converters.problems import Report
 from converters.record import DATASET_KEY
 from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
 from lodserver.registry.datasets import RESERVED
-from lodserver.registry.writing import Known
+from lodserver.registry.writing import ExistingRecord
 
 
 class SiteMinter(Minter):
@@ -18,7 +18,7 @@ class SiteMinter(Minter):
         # The records that were rejected this time, and so keep their last good version.
         self.kept: set[int] = set()
         # By address.
-        self.known: dict[str, Known] = {}
+        self.known: dict[str, ExistingRecord] = {}
         for path, key, first_part, known in writing.known(connection, dataset_id):
             address = base_url + path
             self.known[address] = known
@@ -56,7 +56,7 @@ class SiteMinter(Minter):
     def find(self, name: int) -> list[tuple[str, str]]:
         if not self._merge and not self.kept:
             return []
-        found = [record for _, record in names.bearers(self._connection, [name]).get(name, ())]
+        found = [record for _, record in names.records_named(self._connection, [name]).get(name, ())]
         return [
             (self.site_url + record.path, record.uri)
             for record in found

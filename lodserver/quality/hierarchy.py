@@ -7,9 +7,9 @@ from converters.problems import Error
 from lodserver.quality.findings import Check, Finding
 from lodserver.registry import links
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
 from lodserver.search import labels
-from lodserver.snapshot import Snapshot
 
 CYCLE = Check(
     "cycles", "error", "Concepts that are their own ancestors", "Remove the broader link that closes the circle."
@@ -115,7 +115,7 @@ def _reached(edges: dict[int, list[int]], starts: list[int]) -> set[int]:
     return seen
 
 
-def why(snapshot: Snapshot, dataset: Dataset, concept: str, under: str) -> list[Stored]:
+def why(snapshot: Snapshot, dataset: Dataset, concept: str, under: str) -> list[RecordSummary]:
     """The shortest way up from one concept to the other, or nothing if it is not under it."""
     start, goal = (_named(snapshot, dataset, name) for name in (concept, under))
     ancestry, ways = links.ancestry(snapshot.connection, start.id), [[start]]
@@ -130,7 +130,7 @@ def why(snapshot: Snapshot, dataset: Dataset, concept: str, under: str) -> list[
     return []
 
 
-def _named(snapshot: Snapshot, dataset: Dataset, name: str) -> Stored:
+def _named(snapshot: Snapshot, dataset: Dataset, name: str) -> RecordSummary:
     identified = [
         each
         for each in (snapshot.at(f"{dataset.name}/{name}"), *snapshot.look_up(name))

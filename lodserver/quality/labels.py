@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from converters.namespaces import RDF, SKOS
-from converters.terms import Triple, is_literal, language_of, value_of
+from converters.rdf.namespaces import RDF, SKOS
+from converters.rdf.terms import Triple, is_literal, language_of, value_of
 from lodserver.quality.findings import Check, Finding
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
 
 NO_LABEL = Check("no-label", "warning", "Concepts with no preferred label", "Give each a skos:prefLabel.")
 SEVERAL = Check(
@@ -70,11 +70,11 @@ class LabelChecks:
     def __init__(self, dataset: Dataset) -> None:
         self._usual = {tag for tag, count in dataset.tally("language").items() if tag and count * 2 > dataset.size}
         # One statement may well be made again for another grade.
-        self._labels_are_unique = dataset.kind != "standards"
+        self._labels_are_unique = dataset.kind.has_unique_labels
         self._labels: dict[str, list[int]] = {}
         self._notations: dict[tuple[str, str], list[int]] = {}
 
-    def see(self, record: Stored, values: Values, triples: list[Triple]) -> Iterator[Finding]:
+    def see(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]:
         own, types = (record.id,), set(values.get(RDF.type, ()))
         used = {triple[1] if triple[1] != RDF.type else triple[2] for triple in triples}
         yield from (Finding(UNDEFINED, own, value_of(term)) for term in sorted(used - _DEFINED) if term in SKOS)
@@ -91,7 +91,7 @@ class LabelChecks:
             if len(ids) > 1
         )
 
-    def _of_concept(self, record: Stored, values: Values) -> Iterator[Finding]:
+    def _of_concept(self, record: RecordSummary, values: Values) -> Iterator[Finding]:
         own, preferred = (record.id,), [each for each in values.get(SKOS.prefLabel, ()) if is_literal(each)]
         labels = [each for kind in _KINDS for each in values.get(kind, ()) if is_literal(each)]
         languages = Counter(map(language_of, preferred))

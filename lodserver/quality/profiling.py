@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from converters.namespaces import abbreviate
-from converters.terms import Triple, value_of
-from lodserver.documents import words
+from converters.rdf.namespaces import abbreviate
+from converters.rdf.terms import Triple, value_of
+from lodserver.documents.html import display_names
 
 # Past this many different values or patterns in a field, only those already seen are counted.
 MOST_DISTINCT = 20_000
@@ -81,7 +81,7 @@ class Profile:
             )
         return {
             "field": abbreviate(value_of(predicate)),
-            "name": words.of_term(predicate),
+            "name": display_names.of_term(predicate),
             "filled": seen.records,
             "empty": self._records - seen.records,
             "distinct": len(seen.values) if len(seen.values) < MOST_DISTINCT else None,

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 
-from converters.identifiers import without_scheme
-from converters.linking import MATCHES
-from converters.namespaces import DCTERMS, MADSRDF, OWL, RDF, SKOS, SSSOM
+from converters.minting.identifiers import without_scheme
 from converters.parallel import batched
+from converters.rdf.namespaces import DCTERMS, MADSRDF, OWL, RDF, SKOS, SSSOM
+from converters.rdf.terms import Triple, is_iri, value_of
 from converters.record import name_hash
-from converters.terms import Triple, is_iri, value_of
+from converters.references import MATCHES
 from lodserver.quality.findings import Check, Finding
 from lodserver.quality.hierarchy import Hierarchy
 from lodserver.quality.labels import Values
 from lodserver.registry import links, names
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored
-from lodserver.snapshot import Snapshot
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
 
 DANGLING = Check(
     "dangling-links", "error", "Links to concepts that do not exist", "Correct the link, or add the concept."
@@ -62,7 +62,7 @@ class RelationChecks:
         self._tops: set[int] = set()
         self.hierarchy = Hierarchy([])
 
-    def see(self, record: Stored, values: Values, triples: list[Triple]) -> Iterator[Finding]:
+    def see(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]:
         if SKOS.Concept in values.get(RDF.type, ()) and not record.deprecated:
             self._concepts.add(record.id)
         if SKOS.topConceptOf in values:
@@ -87,7 +87,7 @@ class RelationChecks:
             self._mappings.setdefault((sources[0], vocabulary), {})[outcome] = record.id
         for subject, predicate, target in triples:
             # A lone link to another host cannot meet its contradiction, and a large thesaurus has one on every record.
-            if predicate in _EXCLUSIVE and (self._dataset.kind == "mappings" or len(values.keys() & _EXCLUSIVE) > 1):
+            if predicate in _EXCLUSIVE and (self._dataset.kind.holds_mappings or len(values.keys() & _EXCLUSIVE) > 1):
                 ends, relation = (
                     ((subject, target), predicate)
                     if subject < target
@@ -101,7 +101,7 @@ class RelationChecks:
                 yield Finding(CONTRADICTION, tuple(sorted(set(relations.values()))), " and ".join(map(value_of, ends)))
         related: set[tuple[int, int]] = set()
         for batch in batched(self._links, 5000):
-            held = names.bearers(self._snapshot.connection, {name_hash(target[1:-1]) for *_, target in batch})
+            held = names.records_named(self._snapshot.connection, {name_hash(target[1:-1]) for *_, target in batch})
             for source, is_retired, predicate, target in batch:
                 found = [
                     each for _, each in held.get(name_hash(target[1:-1]), ()) if each.dataset_id == self._dataset.id
@@ -117,7 +117,7 @@ class RelationChecks:
         is_retired: bool,
         predicate: str,
         uri: str,
-        found: list[Stored],
+        found: list[RecordSummary],
         related: set[tuple[int, int]],
     ) -> Iterator[Finding]:
         if not found:

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from converters.namespaces import SKOS
-from converters.terms import Triple, iri
+from converters.rdf.namespaces import SKOS
+from converters.rdf.terms import Triple, iri
 from lodserver.quality import shacl
 from lodserver.quality.findings import Check, Finding
 from lodserver.quality.labels import LabelChecks, Values
 from lodserver.quality.profiling import Profile
 from lodserver.quality.relations import RelationChecks
-from lodserver.quality.rules import RuleChecks
+from lodserver.quality.rule_checks import RuleChecks
 from lodserver.quality.specimens import SpecimenChecks
 from lodserver.registry import records
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored
-from lodserver.snapshot import Snapshot
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
 
 # How many findings of each check a page shows.
 EXAMPLES = 100
@@ -25,7 +25,7 @@ HEAVY_LINKS = 20
 
 
 class Checker(Protocol):
-    def see(self, record: Stored, values: Values, triples: list[Triple]) -> Iterator[Finding]: ...
+    def see(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]: ...
     def finish(self) -> Iterator[Finding]: ...
 
 
@@ -35,7 +35,7 @@ class QualityReport:
     findings: dict[Check, list[Finding]]
     heavy_links: list[tuple[int, int, int]]
     profile: list[dict[str, Any]]
-    records: dict[int, Stored]
+    records: dict[int, RecordSummary]
 
     def count(self, severity: str) -> int:
         return sum(len(found) for check, found in self.findings.items() if check.severity == severity)
@@ -73,10 +73,12 @@ class QualityReport:
 def of(snapshot: Snapshot, dataset: Dataset, shapes: Path | None = None) -> QualityReport:
     relations, profile = RelationChecks(snapshot, dataset), Profile()
     checkers: list[Checker] = [RuleChecks(snapshot, dataset)]
-    if dataset.kind == "specimens":
+    if "specimens" in dataset.kind.checks:
         checkers.append(SpecimenChecks())
-    elif dataset.kind != "catalogue":
-        checkers += [LabelChecks(dataset), relations]
+    if "labels" in dataset.kind.checks:
+        checkers.append(LabelChecks(dataset))
+    if "relations" in dataset.kind.checks:
+        checkers.append(relations)
     found = list(shacl.findings(snapshot, dataset, shapes)) if shapes else []
     for batch in records.live(snapshot.connection, dataset.id):
         for record, triples in batch:

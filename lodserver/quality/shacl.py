@@ -5,17 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from converters.job import Job
-from converters.minting import Minter
-from converters.namespaces import abbreviate
+from converters.minting.minter import Minter
 from converters.options import Options
 from converters.problems import Error, Report
+from converters.rdf.namespaces import abbreviate
+from converters.rdf.terms import Triple
 from converters.reading import rdf, sources
 from converters.reading.syntax import syntax_of
-from converters.terms import Triple
 from lodserver.quality.findings import Check, Finding
 from lodserver.registry import graphs
 from lodserver.registry.datasets import Dataset
-from lodserver.snapshot import Snapshot
+from lodserver.registry.snapshot import Snapshot
 
 PROFILES = Path(__file__).parent / "shapes"
 
@@ -33,9 +33,9 @@ def findings(snapshot: Snapshot, dataset: Dataset, shapes: Path) -> Iterator[Fin
     from pyshacl.errors import ReportableRuntimeError
     from rdflib import SH
 
-    from converters.writing.rdflib_terms import graph_of
+    from converters.rdf.rdflib_terms import graph_of
 
-    data = graph_of(graphs.whole_graph(snapshot.connection, snapshot.catalogue, dataset.id))
+    data = graph_of(graphs.whole_graph(snapshot.connection, snapshot.state, dataset.id))
     try:
         results: Any = pyshacl.validate(data, shacl_graph=graph_of(_read(shapes, dataset)), inplace=True)[1]
         if isinstance(results, ReportableRuntimeError):

@@ -5,12 +5,12 @@ import math
 import statistics
 from collections.abc import Iterator
 
-from converters.namespaces import DWC
-from converters.specimens import dates, identity, measures
-from converters.terms import Triple, value_of
+from converters.formats.specimens import dates, identity, measures
+from converters.rdf.namespaces import DWC
+from converters.rdf.terms import Triple, value_of
 from lodserver.quality.findings import Check, Finding
 from lodserver.quality.labels import Values
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
 from lodserver.search.periods import period
 
 IMPOSSIBLE = Check("impossible-dates", "error", "Dates that do not exist", "Correct the date from the label.")
@@ -53,7 +53,7 @@ class SpecimenChecks:
         self._numbers: dict[str, list[int]] = {}
         self._points: list[tuple[int, float, float, tuple[str, str]]] = []
 
-    def see(self, record: Stored, values: Values, triples: list[Triple]) -> Iterator[Finding]:
+    def see(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]:
         texts: dict[str, list[str]] = {}
         for _, predicate, value in triples:
             if predicate in DWC and value_of(value) not in texts.setdefault(predicate[:-1].rpartition("/")[2], []):

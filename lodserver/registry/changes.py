@@ -3,18 +3,17 @@
 from collections import Counter
 from typing import NamedTuple
 
-from converters.buckets import TITLES
-from converters.namespaces import DCTERMS, GEMQ, MADSRDF, OWL, SKOS
-from converters.terms import Triple, iri, value_of
+from converters.rdf.namespaces import DCTERMS, GEMQ, MADSRDF, OWL, SKOS, TITLES
+from converters.rdf.terms import Triple, iri, value_of
 from lodserver.registry import names, records
 from lodserver.registry.database import Connection
-from lodserver.registry.records import Change, Stored, Version
+from lodserver.registry.records import Change, RecordSummary, Version
 
 _PLACING = {SKOS.broader, SKOS.topConceptOf, GEMQ.isChildOf, DCTERMS.isPartOf, MADSRDF.hasBroaderAuthority}
 
 
 class Difference(NamedTuple):
-    record: Stored
+    record: RecordSummary
     changes: Change
     label: str
     former_label: str
@@ -85,7 +84,7 @@ def differences(
     return found
 
 
-def _net(connection: Connection, record: Stored, first: Version | None, last: Version) -> Change:
+def _net(connection: Connection, record: RecordSummary, first: Version | None, last: Version) -> Change:
     was_there, is_there = first is not None and first.changes != Change.WITHDRAWN, last.changes != Change.WITHDRAWN
     if not is_there:
         return Change.WITHDRAWN if was_there else Change(0)

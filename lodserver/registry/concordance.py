@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from converters.links.mappings import assertions
-from converters.namespaces import OWL
+from converters.formats.links.mappings import assertions
+from converters.rdf.namespaces import OWL
+from converters.rdf.terms import value_of
 from converters.record import name_hash
-from converters.terms import value_of
 from lodserver.registry import links, names, records
 from lodserver.registry.database import Connection
-from lodserver.registry.datasets import Catalogue
-from lodserver.registry.records import Stored
+from lodserver.registry.datasets import SiteState
+from lodserver.registry.records import RecordSummary
 
 ENDS = (OWL.annotatedSource, OWL.annotatedTarget)
 
@@ -18,23 +18,25 @@ ENDS = (OWL.annotatedSource, OWL.annotatedTarget)
 class Link(NamedTuple):
     """In the direction that it was asserted."""
 
-    source: Stored
+    source: RecordSummary
     predicate: str
-    target: Stored
+    target: RecordSummary
 
 
-def mappings_of(connection: Connection, catalogue: Catalogue, ids: list[int]) -> list[int]:
+def mappings_of(connection: Connection, catalogue: SiteState, ids: list[int]) -> list[int]:
     """The mapping records that have one of these records at either end."""
     return sorted({row[0] for row in links.neighbours(connection, ids, catalogue.property_ids(ENDS), outward=False)})
 
 
-def links_of(connection: Connection, catalogue: Catalogue, record: Stored, predicates: Collection[str]) -> list[Link]:
+def links_of(
+    connection: Connection, catalogue: SiteState, record: RecordSummary, predicates: Collection[str]
+) -> list[Link]:
     rows = links.neighbours(connection, [record.id], catalogue.property_ids(predicates))
     ends = records.by_id(connection, {each for source, _, target in rows for each in (source, target)}) if rows else {}
     found = {
         Link(ends[s], catalogue.terms[p], ends[o])
         for s, p, o in rows
-        if catalogue.by_id[ends[s].dataset_id].kind != "mappings"
+        if not catalogue.by_id[ends[s].dataset_id].kind.holds_mappings
     }
     mappings = mappings_of(connection, catalogue, [record.id]) if ENDS[0] in catalogue.properties else []
     stated = [
@@ -44,7 +46,9 @@ def links_of(connection: Connection, catalogue: Catalogue, record: Stored, predi
         if each[1] in predicates
     ]
     held = (
-        names.bearers(connection, {name_hash(value_of(end)) for s, _, o in stated for end in (s, o)}) if stated else {}
+        names.records_named(connection, {name_hash(value_of(end)) for s, _, o in stated for end in (s, o)})
+        if stated
+        else {}
     )
     for subject, predicate, value in stated:
         sources, targets = (

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from converters.problems import Error
-from converters.terms import Triple
+from converters.rdf.terms import Triple
+from lodserver import kinds
+from lodserver.kinds import DatasetKind
 from lodserver.registry import records
 from lodserver.registry.database import Connection
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
 
 # This list is part of the contract, and never grows.
 RESERVED = ("sparql", "oai", "search", "rest", "ims")
@@ -42,9 +44,9 @@ class Dataset:
     id: int
     name: str
     uri: str
-    kind: str
+    kind: DatasetKind
     options: dict[str, str]
-    record: Stored
+    record: RecordSummary
     # Those of its own record that are about the dataset itself.
     triples: list[Triple]
     releases: list[Release]
@@ -69,10 +71,10 @@ class Dataset:
 
 
 @dataclass
-class Catalogue:
+class SiteState:
     """`edition` goes up with every change to the site, so a catalogue can be kept until it does."""
 
-    edition: int
+    revision: int
     base_url: str
     created: int
     triple_store: str
@@ -99,11 +101,11 @@ def stamp(seconds: float) -> str:
     return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))
 
 
-def edition(connection: Connection) -> int:
+def revision(connection: Connection) -> int:
     return int(connection.value("SELECT edition FROM site"))
 
 
-def catalogue(connection: Connection) -> Catalogue:
+def read_site_state(connection: Connection) -> SiteState:
     [(number, base_url, created, store)] = connection.rows("SELECT edition, base_url, created, triple_store FROM site")
     releases = {
         row[0]: Release(*row)
@@ -117,7 +119,7 @@ def catalogue(connection: Connection) -> Catalogue:
             about = [triple for triple in records.stated(connection, record) if triple[0] == f"<{record.uri}>"]
             own = [release for release in releases.values() if release.dataset_id == identifier]
             found[identifier] = Dataset(
-                identifier, name, base_url + name, kind, json.loads(options), record, about, own
+                identifier, name, base_url + name, kinds.named(kind), json.loads(options), record, about, own
             )
     for identifier, kind, name, total in connection.run(
         "SELECT dataset_id, kind, name, total FROM tallies ORDER BY name"
@@ -125,7 +127,7 @@ def catalogue(connection: Connection) -> Catalogue:
         found[identifier].tallies.setdefault(kind, Counter())[name] = total
     terms: dict[int, str] = dict(connection.rows("SELECT id, term FROM properties"))
     by_name, properties = {each.name: each for each in found.values()}, {term: key for key, term in terms.items()}
-    return Catalogue(number, base_url, created, store, by_name, found, releases, properties, terms)
+    return SiteState(number, base_url, created, store, by_name, found, releases, properties, terms)
 
 
 def start(connection: Connection, base_url: str) -> None:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from converters.graph import Repeats
-from converters.terms import Triple
+from converters.rdf.graph import Repeats
+from converters.rdf.terms import Triple
 from lodserver.registry import links, names, records
 from lodserver.registry.database import Connection
-from lodserver.registry.datasets import Catalogue
+from lodserver.registry.datasets import SiteState
 
 
-def whole_graph(connection: Connection, catalogue: Catalogue, dataset_id: int) -> Iterator[Triple]:
+def whole_graph(connection: Connection, catalogue: SiteState, dataset_id: int) -> Iterator[Triple]:
     """Each record comes with the inverse of every link to it that it does not state itself."""
     repeats = Repeats()
     for batch in records.live(connection, dataset_id):

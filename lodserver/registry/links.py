@@ -7,12 +7,12 @@ its target whichever was loaded first, in whatever dataset, and by any of the ta
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from converters.namespaces import AC, DCTERMS, DWC, GEMQ, INVERSES, RDF, SKOS
+from converters.rdf.namespaces import AC, DCTERMS, DWC, GEMQ, INVERSES, RDF, SKOS
+from converters.rdf.terms import Triple, iri
 from converters.record import name_hash
-from converters.terms import Triple, iri
 from lodserver.registry.database import Connection, Row
-from lodserver.registry.datasets import Catalogue
-from lodserver.registry.records import COLUMNS, Stored
+from lodserver.registry.datasets import SiteState
+from lodserver.registry.records import COLUMNS, RecordSummary
 
 # Nearly every record has these, and nobody asks what points at their targets.
 UNINDEXED = {
@@ -50,7 +50,7 @@ _OUTWARD, _INWARD = (
 
 class Inbound(NamedTuple):
     triple: Triple
-    source: Stored
+    source: RecordSummary
 
 
 class Pair(NamedTuple):
@@ -85,7 +85,7 @@ class Properties(dict[str, int]):
         return [(row[0], self[row[1]], *row[2:]) for row in rows]
 
 
-def rows_of(record: Stored, triples: list[Triple], own_names: set[int], hubs: set[str]) -> list[Row]:
+def rows_of(record: RecordSummary, triples: list[Triple], own_names: set[int], hubs: set[str]) -> list[Row]:
     """`hubs` are the blank nodes that records share, such as a work."""
     topic, rows = iri(record.uri), list[Row]()
     # In a hash namespace other records share the stem, but only a part is described here.
@@ -123,7 +123,9 @@ def add_to_hierarchy(connection: Connection, found: list[Pair]) -> None:
     connection.run_many("INSERT INTO hierarchy VALUES (?, ?) ON CONFLICT DO NOTHING", sorted(steps))
 
 
-def inbound(connection: Connection, catalogue: Catalogue, record: Stored, cap: int) -> tuple[list[Inbound], set[str]]:
+def inbound(
+    connection: Connection, catalogue: SiteState, record: RecordSummary, cap: int
+) -> tuple[list[Inbound], set[str]]:
     """Up to `cap` links for each property, and the properties that have more."""
     rows = connection.rows(_INBOUND + "LIMIT ?", record.id, cap + 1)
     if len(rows) <= cap:
@@ -136,7 +138,7 @@ def inbound(connection: Connection, catalogue: Catalogue, record: Stored, cap: i
     return found, more
 
 
-def inbound_properties(connection: Connection, catalogue: Catalogue, record: Stored) -> list[str]:
+def inbound_properties(connection: Connection, catalogue: SiteState, record: RecordSummary) -> list[str]:
     numbers = set()
     for name, _ in _targets(connection, record):
         number = 0
@@ -148,7 +150,7 @@ def inbound_properties(connection: Connection, catalogue: Catalogue, record: Sto
 
 
 def inbound_page(
-    connection: Connection, catalogue: Catalogue, record: Stored, predicate: str, offset: int, limit: int
+    connection: Connection, catalogue: SiteState, record: RecordSummary, predicate: str, offset: int, limit: int
 ) -> list[Inbound]:
     # With the whole key of one name, the links come in their index's order, and none past the limit is read.
     sql = _INBOUND + (
@@ -164,7 +166,7 @@ def inbound_page(
     return _as_inbound(catalogue, record, rows[offset : offset + limit])
 
 
-def _targets(connection: Connection, record: Stored) -> list[Row]:
+def _targets(connection: Connection, record: RecordSummary) -> list[Row]:
     sql = (
         "SELECT hash, role FROM names n WHERE record_id = ? AND EXISTS (SELECT 1 FROM links WHERE target = "
         "n.hash) ORDER BY hash, role"
@@ -172,26 +174,26 @@ def _targets(connection: Connection, record: Stored) -> list[Row]:
     return connection.rows(sql, record.id)
 
 
-def _as_inbound(catalogue: Catalogue, record: Stored, rows: list[Row]) -> list[Inbound]:
+def _as_inbound(catalogue: SiteState, record: RecordSummary, rows: list[Row]) -> list[Inbound]:
     found = []
     for number, subject, _, name, *columns in rows:
-        source = Stored(*columns)
+        source = RecordSummary(*columns)
         target = name if name and name.startswith("_:") else iri(name or record.uri)
         found.append(Inbound((iri(subject or source.uri), catalogue.terms[number], target), source))
     return sorted(found, key=lambda link: (link.triple[1], link.source.position, link.source.id, link.triple))
 
 
-def parents(connection: Connection, record_id: int) -> list[Stored]:
+def parents(connection: Connection, record_id: int) -> list[RecordSummary]:
     sql = (
         f"SELECT {COLUMNS} FROM hierarchy h CROSS JOIN records r WHERE h.child_id = ? AND r.id = h.parent_id ORDER "
         "BY h.parent_id"
     )
-    return [Stored(*row) for row in connection.run(sql, record_id)]
+    return [RecordSummary(*row) for row in connection.run(sql, record_id)]
 
 
-def children(connection: Connection, record_id: int) -> list[Stored]:
+def children(connection: Connection, record_id: int) -> list[RecordSummary]:
     sql = f"SELECT {COLUMNS} FROM hierarchy h CROSS JOIN records r WHERE h.parent_id = ? AND r.id = h.child_id"
-    return [Stored(*row) for row in connection.run(sql, record_id)]
+    return [RecordSummary(*row) for row in connection.run(sql, record_id)]
 
 
 def with_children(connection: Connection, ids: list[int]) -> set[int]:
@@ -214,17 +216,17 @@ DESCENDANTS = (
 )
 
 
-def ancestry(connection: Connection, record_id: int, limit: int = 10_000) -> dict[int, list[Stored]]:
+def ancestry(connection: Connection, record_id: int, limit: int = 10_000) -> dict[int, list[RecordSummary]]:
     """The parents of a record and of everything above it, by the child's id."""
-    found: dict[int, list[Stored]] = {}
+    found: dict[int, list[RecordSummary]] = {}
     for row in sorted(connection.run(_ANCESTRY, record_id, limit)):
-        found.setdefault(row[0], []).append(Stored(*row[1:]))
+        found.setdefault(row[0], []).append(RecordSummary(*row[1:]))
     return found
 
 
-def ancestors(connection: Connection, record_id: int) -> list[Stored]:
+def ancestors(connection: Connection, record_id: int) -> list[RecordSummary]:
     """The nearest first."""
-    above, found = ancestry(connection, record_id), dict[int, Stored]()
+    above, found = ancestry(connection, record_id), dict[int, RecordSummary]()
     reached = [record_id]
     for child in reached:
         for parent in above.get(child, ()):

@@ -5,34 +5,34 @@ from collections.abc import Iterable
 from converters.record import Role, name_hash
 from lodserver.registry import records
 from lodserver.registry.database import Connection
-from lodserver.registry.records import COLUMNS, Status, Stored
+from lodserver.registry.records import COLUMNS, RecordSummary, Status
 
 
-def bearers(
+def records_named(
     connection: Connection, hashes: Iterable[int], highest: Role = Role.KEY
-) -> dict[int, list[tuple[Role, Stored]]]:
+) -> dict[int, list[tuple[Role, RecordSummary]]]:
     """By name, the records that bear it in a role up to `highest`, withdrawn ones included."""
     sql = (
         f"SELECT n.hash, n.role, {COLUMNS} FROM names n CROSS JOIN records r "
         "WHERE n.hash IN (?*) AND n.role <= ? AND r.id = n.record_id"
     )
-    found: dict[int, list[tuple[Role, Stored]]] = {}
+    found: dict[int, list[tuple[Role, RecordSummary]]] = {}
     for row in connection.run(sql, list(hashes), int(highest)):
-        found.setdefault(row[0], []).append((row[1], Stored(*row[2:])))
+        found.setdefault(row[0], []).append((row[1], RecordSummary(*row[2:])))
     return found
 
 
-def look_up(connection: Connection, texts: Iterable[str]) -> list[Stored]:
+def look_up(connection: Connection, texts: Iterable[str]) -> list[RecordSummary]:
     """The records that the first known of these names stands for: live ones before others, and owners before citers."""
     for text in texts:
-        if found := bearers(connection, [name_hash(text)], Role.CITED).get(name_hash(text)):
+        if found := records_named(connection, [name_hash(text)], Role.CITED).get(name_hash(text)):
             best = min((not record.is_live, role) for role, record in found)
             return sorted({record for role, record in found if (not record.is_live, role) == best})
     return []
 
 
-def former_bearer(connection: Connection, uri: str) -> Stored | None:
-    found = bearers(connection, [name_hash(uri)], Role.FORMER).get(name_hash(uri), ())
+def former_bearer(connection: Connection, uri: str) -> RecordSummary | None:
+    found = records_named(connection, [name_hash(uri)], Role.FORMER).get(name_hash(uri), ())
     return min((record for _, record in found), default=None)
 
 
@@ -45,7 +45,7 @@ def holders(connection: Connection, subjects: list[str], dataset_id: int) -> lis
     return connection.column(sql, [name_hash(subject) for subject in subjects], dataset_id)
 
 
-def successors(connection: Connection, record: Stored) -> list[Stored]:
+def successors(connection: Connection, record: RecordSummary) -> list[RecordSummary]:
     """Where a merged id leads in the end, so that no redirect ever meets another. A live record is never displaced."""
     ends, seen, pending = set(), {record.id}, _claimants(connection, record)
     while pending:
@@ -63,7 +63,7 @@ def successors(connection: Connection, record: Stored) -> list[Stored]:
     return sorted([each for each in ends if each.is_live] or ends)
 
 
-def _claimants(connection: Connection, record: Stored) -> list[Stored]:
+def _claimants(connection: Connection, record: RecordSummary) -> list[RecordSummary]:
     if record.is_live and not record.deprecated:
         return []
     claims = connection.rows("SELECT successor_id, lapsed FROM successions WHERE former_id = ?", record.id)
@@ -79,11 +79,11 @@ def _claimants(connection: Connection, record: Stored) -> list[Stored]:
     )
 
 
-def _is_claimed(connection: Connection, record: Stored) -> bool:
+def _is_claimed(connection: Connection, record: RecordSummary) -> bool:
     return bool(connection.value("SELECT 1 FROM successions WHERE former_id = ? AND lapsed = 0", record.id))
 
 
-def wanting(connection: Connection, ids: list[int]) -> set[int]:
+def records_waiting_for(connection: Connection, ids: list[int]) -> set[int]:
     """The records with an open reference to a name that one of these bears."""
     if not connection.value("SELECT 1 FROM wants LIMIT 1"):
         return set()
@@ -100,7 +100,7 @@ def satisfiable(connection: Connection, ids: list[int]) -> set[int]:
     return set(connection.column(sql, ids))
 
 
-def wanting_names(connection: Connection, texts: list[str]) -> set[int]:
+def records_waiting_for_names(connection: Connection, texts: list[str]) -> set[int]:
     return set(connection.column("SELECT record_id FROM wants WHERE hash IN (?*)", [name_hash(text) for text in texts]))
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import orjson
 
+from converters.rdf.terms import Triple, from_text
 from converters.record import Reference
-from converters.terms import Triple, from_text
 from lodserver.registry.database import Connection
 
 
@@ -37,7 +37,7 @@ class Change(IntFlag):
         return [str(each.name).lower() for each in self]
 
 
-class Stored(NamedTuple):
+class RecordSummary(NamedTuple):
     """A record without its triples. `path` is its address after the base URL."""
 
     id: int
@@ -117,25 +117,32 @@ def triples_in(body: bytes | None) -> list[Triple]:
     return from_text(unpack(body)) if body else []
 
 
-def at_path(connection: Connection, path: str) -> Stored | None:
-    return next((Stored(*row) for row in connection.run(f"SELECT {FIELDS} FROM records WHERE path = ?", path)), None)
+def at_path(connection: Connection, path: str) -> RecordSummary | None:
+    return next(
+        (RecordSummary(*row) for row in connection.run(f"SELECT {FIELDS} FROM records WHERE path = ?", path)), None
+    )
 
 
-def by_id(connection: Connection, ids: Collection[int]) -> dict[int, Stored]:
-    return {row[0]: Stored(*row) for row in connection.run(f"SELECT {FIELDS} FROM records WHERE id IN (?*)", list(ids))}
+def by_id(connection: Connection, ids: Collection[int]) -> dict[int, RecordSummary]:
+    return {
+        row[0]: RecordSummary(*row)
+        for row in connection.run(f"SELECT {FIELDS} FROM records WHERE id IN (?*)", list(ids))
+    }
 
 
-def stated(connection: Connection, record: Stored) -> list[Triple]:
+def stated(connection: Connection, record: RecordSummary) -> list[Triple]:
     """The current version, with the links that other loads have made possible since."""
     return triples_in(connection.rows(_BODY, record.id)[0][0])
 
 
-def with_triples(connection: Connection, ids: Collection[int]) -> list[tuple[Stored, list[Triple]]]:
+def with_triples(connection: Connection, ids: Collection[int]) -> list[tuple[RecordSummary, list[Triple]]]:
     rows = connection.run(_STATED + "r.id IN (?*) ORDER BY r.id", list(ids))
-    return [(Stored(*row[:-1]), triples_in(row[-1])) for row in rows]
+    return [(RecordSummary(*row[:-1]), triples_in(row[-1])) for row in rows]
 
 
-def live(connection: Connection, dataset_id: int, size: int = 500) -> Iterator[list[tuple[Stored, list[Triple]]]]:
+def live(
+    connection: Connection, dataset_id: int, size: int = 500
+) -> Iterator[list[tuple[RecordSummary, list[Triple]]]]:
     """A dataset's records in batches, the dataset's own included."""
     sql = "SELECT id FROM records WHERE dataset_id = ? AND status = 1 AND id > ? ORDER BY id LIMIT ?"
     ids = [0]
@@ -149,28 +156,30 @@ def live_ids(connection: Connection, dataset_ids: list[int]) -> list[int]:
 
 def page(
     connection: Connection, dataset_id: int, offset: int, limit: int, status: Status = Status.LIVE
-) -> list[Stored]:
+) -> list[RecordSummary]:
     """In the order of their first loading, so a page keeps its members as the dataset grows."""
     sql = "SELECT id FROM records WHERE dataset_id = ? AND status = ? ORDER BY id LIMIT ? OFFSET ?"
     return sorted(by_id(connection, connection.column(sql, dataset_id, int(status), limit, offset)).values())
 
 
-def every(connection: Connection, dataset_id: int) -> Iterator[Stored]:
+def every(connection: Connection, dataset_id: int) -> Iterator[RecordSummary]:
     """Withdrawn records and aliases too."""
     sql, last = f"SELECT {FIELDS} FROM records WHERE id > ? AND dataset_id + 0 = ? ORDER BY id LIMIT 2000", 0
     while rows := connection.rows(sql, last, dataset_id):
-        yield from (Stored(*row) for row in rows)
+        yield from (RecordSummary(*row) for row in rows)
         last = rows[-1][0]
 
 
-def changed_after(connection: Connection, release_ids: list[int], after: tuple[int, int], limit: int) -> list[Stored]:
+def changed_after(
+    connection: Connection, release_ids: list[int], after: tuple[int, int], limit: int
+) -> list[RecordSummary]:
     """Records whose last change was in one of these releases, from a place in the order of (release, id)."""
-    found: list[Stored] = []
+    found: list[RecordSummary] = []
     sql = f"SELECT {FIELDS} FROM records WHERE release_id = ? AND id > ? AND derived = 0 ORDER BY id LIMIT ?"
     for release_id in sorted(each for each in release_ids if each >= after[0]):
         if len(found) < limit:
             rows = connection.run(sql, release_id, after[1] if release_id == after[0] else 0, limit - len(found))
-            found += [Stored(*row) for row in rows]
+            found += [RecordSummary(*row) for row in rows]
     return found
 
 
@@ -204,7 +213,7 @@ def last_triples(connection: Connection, record_id: int) -> list[Triple]:
 
 def in_release(
     connection: Connection, release_id: int, offset: int = 0, limit: int = 1 << 30
-) -> list[tuple[Stored, Version]]:
+) -> list[tuple[RecordSummary, Version]]:
     ids = connection.column(
         "SELECT record_id FROM versions WHERE release_id = ? ORDER BY record_id LIMIT ? OFFSET ?",
         release_id,
@@ -216,7 +225,7 @@ def in_release(
         "v.label FROM records r CROSS JOIN versions v "
         "WHERE r.id IN (?*) AND v.record_id = r.id AND v.release_id = ? ORDER BY r.id"
     )
-    return [(Stored(*row[:-5]), Version(*row[-5:])) for row in connection.run(sql, ids, release_id)]
+    return [(RecordSummary(*row[:-5]), Version(*row[-5:])) for row in connection.run(sql, ids, release_id)]
 
 
 def pack_references(references: list[Reference]) -> bytes | None:

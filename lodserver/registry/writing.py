@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from lodserver.registry.database import Connection, Row
-from lodserver.registry.records import FIELDS, Status, Stored, Version
+from lodserver.registry.records import FIELDS, RecordSummary, Status, Version
 
 _ALL = FIELDS + ", source_key, spare_keys, first_part, digest, open_references, linked"
 
 
-class Known(NamedTuple):
+class ExistingRecord(NamedTuple):
     """What a load needs to know of every path that its dataset has ever had."""
 
     id: int
@@ -19,8 +19,8 @@ class Known(NamedTuple):
     release_id: int
 
 
-class Full(NamedTuple):
-    record: Stored
+class RecordRow(NamedTuple):
+    record: RecordSummary
     source_key: str | None
     spare_keys: str = ""
     first_part: str = ""
@@ -31,12 +31,12 @@ class Full(NamedTuple):
         return *self.record, *self[1:], None
 
 
-def known(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str | None, str, Known]]:
+def known(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str | None, str, ExistingRecord]]:
     """Each path, source key and first part."""
     sql = (
         "SELECT path, source_key, first_part, id, status, derived, digest, release_id FROM records WHERE dataset_id = ?"
     )
-    return ((row[0], row[1], row[2], Known(*row[3:])) for row in connection.run(sql, dataset_id))
+    return ((row[0], row[1], row[2], ExistingRecord(*row[3:])) for row in connection.run(sql, dataset_id))
 
 
 def spare_keys(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str]]:
@@ -45,7 +45,7 @@ def spare_keys(connection: Connection, dataset_id: int) -> Iterable[tuple[str, s
     return ((key, spares) for key, spares in connection.run(sql, dataset_id))
 
 
-def save(connection: Connection, rows: list[Full], replaced: list[int]) -> None:
+def save(connection: Connection, rows: list[RecordRow], replaced: list[int]) -> None:
     if replaced:
         for table, column in (("records", "id"), ("wants", "record_id")):
             connection.run(f"DELETE FROM {table} WHERE {column} IN (?*)", replaced)
@@ -109,7 +109,7 @@ def set_successions(connection: Connection, successors: list[int], claims: list[
     connection.run_many(sql, claims)
 
 
-def erase_past(connection: Connection, record: Stored) -> list[bytes]:
+def erase_past(connection: Connection, record: RecordSummary) -> list[bytes]:
     """Erases every version but a live record's current one, and returns the bodies that are gone."""
     where = "record_id = ? AND body IS NOT NULL AND release_id <> ?"
     erased = connection.column(f"SELECT body FROM versions WHERE {where}", record.id, record.release_id)

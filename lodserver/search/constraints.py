@@ -3,8 +3,8 @@
 import operator
 from dataclasses import dataclass
 
-from converters.buckets import Bucket
 from converters.problems import Error
+from lodserver.search.buckets import Bucket
 from lodserver.search.entries import Box
 
 TEXT_BUCKETS = {

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from converters import buckets
-from converters.buckets import Bucket
-from converters.namespaces import abbreviate
-from converters.terms import value_of
+from converters.rdf.namespaces import abbreviate
+from converters.rdf.terms import value_of
 from lodserver.registry.datasets import Dataset
+from lodserver.search import buckets
+from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import BUCKET_NAMES
 
 _TYPES = {

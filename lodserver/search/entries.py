@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from converters import buckets, markup
-from converters.buckets import Bucket
-from converters.languages import language_tag
-from converters.namespaces import AC, ASN, DC, DSW, DWC, RDF, SKOS
-from converters.terms import Triple, iri, language_of, value_of
-from converters.xsd import TRUE
-from lodserver.registry.records import Stored
+from converters.rdf.languages import language_tag
+from converters.rdf.namespaces import AC, ASN, DC, DSW, DWC, RDF, SKOS
+from converters.rdf.terms import Triple, iri, language_of, value_of
+from converters.rdf.xsd import TRUE
+from converters.reading import html
+from lodserver.registry.records import RecordSummary
+from lodserver.search import buckets
+from lodserver.search.buckets import Bucket
 from lodserver.search.periods import period, year_of
 
 # West, east, south and north. Dates and numbers are spans from west to east, each on a parallel of its own.
@@ -72,7 +73,7 @@ _MEASURED = {
 }
 
 
-def entry_of(record: Stored, triples: list[Triple]) -> Entry:
+def entry_of(record: RecordSummary, triples: list[Triple]) -> Entry:
     """Of outside subjects and blank nodes that travel with a record, nothing is indexed."""
     topic, parts = iri(record.uri), "<" + record.uri.partition("#")[0] + "#"
     texts: dict[tuple[Bucket, str, str], Text] = {}
@@ -85,7 +86,7 @@ def entry_of(record: Stored, triples: list[Triple]) -> Entry:
             bucket, text = buckets.TEXTUAL[predicate], value_of(value)
             if bucket == Bucket.TITLE and subject != topic:
                 continue
-            text = markup.plain_text(text) if ("<" in text or "&" in text) and markup.is_in(triples) else text
+            text = html.plain_text(text) if ("<" in text or "&" in text) and html.is_in(triples) else text
             # Simple Dublin Core repeats the qualified terms.
             key = (bucket if predicate != DC.title else Bucket.TITLE, predicate if predicate not in DC else "", text)
             language = language_of(value) or (_item_language(triples) if bucket == Bucket.TITLE else "")
@@ -185,7 +186,7 @@ def _facets(values: dict[str, list[str]], extents: list[Extent]) -> set[tuple[st
     return {(name, text.replace("\0", "")) for name, text in facets}
 
 
-def tallies_of(record: Stored, entry: Entry) -> list[tuple[int, str, str]]:
+def tallies_of(record: RecordSummary, entry: Entry) -> list[tuple[int, str, str]]:
     """What a record adds to its dataset's description of itself."""
     if record.derived:
         return [(record.dataset_id, "size", "paths")]

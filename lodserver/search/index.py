@@ -5,12 +5,12 @@ A value's id holds its record and its bucket, so a match needs no join to be fil
 
 from collections import Counter
 
-from converters.buckets import Bucket
-from converters.namespaces import SKOS
-from converters.terms import Triple
+from converters.rdf.namespaces import SKOS
+from converters.rdf.terms import Triple
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.links import Properties
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
+from lodserver.search.buckets import Bucket
 from lodserver.search.entries import Entry, Kind, entry_of, tallies_of
 from lodserver.search.folding import collated, fold
 
@@ -34,13 +34,13 @@ class Rows:
         self.tables: dict[str, list[Row]] = {table: [] for table in _COLUMNS}
         self.tallies: Counter[tuple[int, str, str]] = Counter()
 
-    def add(self, record: Stored, triples: list[Triple]) -> None:
+    def add(self, record: RecordSummary, triples: list[Triple]) -> None:
         entry = entry_of(record, triples)
         self.tallies.update(tallies_of(record, entry))
         if not record.derived:
             self._add_entry(record, entry, self.tables)
 
-    def _add_entry(self, record: Stored, entry: Entry, rows: dict[str, list[Row]]) -> None:
+    def _add_entry(self, record: RecordSummary, entry: Entry, rows: dict[str, list[Row]]) -> None:
         base, length = record.id << RECORD_SHIFT, LONGEST_LABEL
         for number, (bucket, field, language, text) in enumerate(entry.texts[:MOST_VALUES]):
             key, folded = base | bucket << BUCKET_SHIFT | number, fold(text)
@@ -74,7 +74,7 @@ class Index:
             found = sorted(self._properties.numbered(rows.tables[table])) if "field" in columns else rows.tables[table]
             self._connection.insert(table, columns, found)
 
-    def remove(self, records: list[tuple[Stored, list[Triple]]]) -> None:
+    def remove(self, records: list[tuple[RecordSummary, list[Triple]]]) -> None:
         for record, triples in records:
             self._tallies.subtract(tallies_of(record, entry_of(record, triples)))
         ids = [record.id for record, _ in records]

@@ -3,10 +3,10 @@
 import unicodedata
 from typing import NamedTuple
 
-from converters.buckets import Bucket
 from lodserver.registry import records
 from lodserver.registry.database import Connection
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
+from lodserver.search.buckets import Bucket
 from lodserver.search.folding import collated, fold, letter_of
 from lodserver.search.index import BUCKET_SHIFT, LONGEST_LABEL, RECORD_SHIFT
 
@@ -15,7 +15,7 @@ _SELECT = "SELECT id, folded, language, text FROM labels WHERE "
 
 
 class Label(NamedTuple):
-    record: Stored
+    record: RecordSummary
     bucket: Bucket
     folded: str
     language: str
@@ -38,7 +38,7 @@ def equal(connection: Connection, dataset_ids: list[int], text: str, limit: int 
     return sorted(_labels(connection, rows), key=lambda label: label.bucket)
 
 
-def called(connection: Connection, dataset_ids: list[int], text: str) -> list[Stored]:
+def called(connection: Connection, dataset_ids: list[int], text: str) -> list[RecordSummary]:
     """The records that a label best means: current before deprecated, as typed before folded, preferred first."""
 
     def doubt(label: Label) -> tuple[int, bool, int, bool]:

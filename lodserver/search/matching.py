@@ -1,13 +1,13 @@
 """The records that meet one constraint, each with a rank. Lower is better."""
 
-from converters import buckets
-from converters.buckets import Bucket
-from converters.marc import numbers
-from converters.namespaces import PREFIXES
-from converters.terms import is_iri, value_of
+from converters.formats.marc import numbers
+from converters.rdf.namespaces import PREFIXES
+from converters.rdf.terms import is_iri, value_of
 from lodserver.registry import links, names, records
-from lodserver.registry.records import Stored
-from lodserver.search import geometry, labels, lookups, passed
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
+from lodserver.search import buckets, geometry, inherited_values, labels, lookups
+from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import (
     COMPARISONS,
     Constraint,
@@ -23,7 +23,6 @@ from lodserver.search.entries import DATE_PARALLEL, NUMBER_PARALLELS, Box
 from lodserver.search.folding import fold, symbols
 from lodserver.search.index import BUCKET_SHIFT, RECORD_SHIFT
 from lodserver.search.periods import period
-from lodserver.snapshot import Snapshot
 
 Ranks = dict[int, int]
 
@@ -46,8 +45,8 @@ def is_in(language: str, wanted: str, default: str) -> bool:
 
 class Matcher:
     def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot, self._connection, self._catalogue = snapshot, snapshot.connection, snapshot.catalogue
-        self._dataset_ids = list(snapshot.catalogue.by_id)
+        self._snapshot, self._connection, self._catalogue = snapshot, snapshot.connection, snapshot.state
+        self._dataset_ids = list(snapshot.state.by_id)
 
     def ranks(self, constraint: Constraint) -> Ranks:
         match constraint:
@@ -65,7 +64,7 @@ class Matcher:
                 ids = self._facet(constraint.name, constraint.value)
         return dict.fromkeys(ids, 0)
 
-    def concepts(self, constraint: Hierarchical) -> list[Stored]:
+    def concepts(self, constraint: Hierarchical) -> list[RecordSummary]:
         """What a term names: by its URI or identifier, or else by its label."""
         named = [
             each.id
@@ -74,11 +73,7 @@ class Matcher:
         ]
         if constraint.vocabulary and not named:
             raise SearchError(f"This site has no vocabulary “{constraint.vocabulary}”.")
-        vocabularies = [
-            each
-            for each in named
-            if constraint.vocabulary or self._catalogue.by_id[each].kind in ("vocabulary", "standards")
-        ]
+        vocabularies = [each for each in named if constraint.vocabulary or self._catalogue.by_id[each].kind.has_tree]
         found = [record for record in self._snapshot.look_up(constraint.term) if record.dataset_id in named]
         return found or labels.called(self._connection, vocabularies, constraint.term)
 
@@ -125,10 +120,10 @@ class Matcher:
             return buckets.TEXTUAL.get(predicate, Bucket.TEXT) in constraint.buckets and any(
                 f" {phrase} " in f" {fold(text)} "
                 and is_in(language, constraint.language, self._snapshot.settings.language)
-                for language, text in passed.texts(self._snapshot, value)
+                for language, text in inherited_values.texts(self._snapshot, value)
             )
 
-        return dict.fromkeys(passed.items(self._snapshot, constraint.field, has_phrase), INFERRED)
+        return dict.fromkeys(inherited_values.items(self._snapshot, constraint.field, has_phrase), INFERRED)
 
     def _extents(self, boxes: tuple[Box, ...], field: str) -> dict[int, tuple[int, Box]]:
         number = self._catalogue.properties.get(field)
@@ -149,7 +144,7 @@ class Matcher:
             days = constraint.bucket == Bucket.DATE and predicate in buckets.DATES and period(value_of(value))
             return geometry.meets(constraint, [(*days, DATE_PARALLEL, DATE_PARALLEL)], 1) if days else False
 
-        return found.union(passed.items(self._snapshot, constraint.field, is_in_range))
+        return found.union(inherited_values.items(self._snapshot, constraint.field, is_in_range))
 
     def _numeric(self, constraint: Numeric) -> set[int]:
         parallel, sign, value = NUMBER_PARALLELS[constraint.name], constraint.operator, constraint.value
@@ -175,7 +170,7 @@ class Matcher:
             named = self._snapshot.look_up(value_of(value)) if predicate in fields and is_iri(value) else []
             return any(each.id in under for each in named)
 
-        found = {row[0] for row in linking}.union(passed.items(self._snapshot, constraint.field, is_under))
+        found = {row[0] for row in linking}.union(inherited_values.items(self._snapshot, constraint.field, is_under))
         if not constraint.field or constraint.field in links.UP:
             found.update(
                 below,

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator
 
 from lxml import etree
 
-from converters import buckets
-from converters.buckets import Bucket
-from converters.namespaces import expand
+from converters.rdf.namespaces import expand
 from converters.reading import xml
+from lodserver.search import buckets
+from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import (
     COMPARISONS,
     TEXT_BUCKETS,

@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from converters.buckets import Bucket
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored
-from lodserver.search import labels, results, widening
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
+from lodserver.search import labels, query_expansion, results
+from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import TEXT_BUCKETS, Search, Textual
 from lodserver.search.entries import entry_of
 from lodserver.search.folding import fold, symbols
-from lodserver.snapshot import Snapshot
 
 CANDIDATES_WEIGHED = 25
 
 
 class Candidate(NamedTuple):
-    record: Stored
+    record: RecordSummary
     score: float
     # Whether the name is one of its labels or its identifier, but for case, accents and punctuation.
     is_exact: bool
@@ -53,7 +53,7 @@ def _attempts(snapshot: Snapshot, name: str) -> Iterator[tuple[str, str]]:
     """Ever looser."""
     words = fold(name)
     yield words, "all"
-    respelt = widening.respelt(snapshot, words)
+    respelt = query_expansion.respelt(snapshot, words)
     if respelt:
         yield respelt, "all"
     yield respelt or words, "any"
@@ -65,7 +65,7 @@ def _likeness(name: str, label: str) -> float:
     return max(SequenceMatcher(None, one, other).ratio(), 0.98 * in_any_order)
 
 
-def _keeps_symbols(snapshot: Snapshot, record: Stored, name: str) -> bool:
+def _keeps_symbols(snapshot: Snapshot, record: RecordSummary, name: str) -> bool:
     """C, C++ and C# fold alike, but none is certainly another."""
     texts = (each.text for each in entry_of(record, snapshot.stated(record)).texts)
     return any(fold(text) == fold(name) and symbols(text) == symbols(name) for text in texts)

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from converters import buckets
-from converters.buckets import Bucket
-from converters.namespaces import abbreviate
-from converters.terms import Triple, value_of
+from converters.rdf.namespaces import abbreviate
+from converters.rdf.terms import Triple, value_of
 from lodserver.registry import records
-from lodserver.registry.records import Stored
-from lodserver.search import passed, widening
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot, values_of
+from lodserver.search import buckets, inherited_values, query_expansion
+from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import (
     BUCKET_NAMES,
     Constraint,
@@ -29,7 +29,6 @@ from lodserver.search.entries import Entry, entry_of
 from lodserver.search.folding import fold
 from lodserver.search.index import BUCKET_SHIFT, RECORD_SHIFT
 from lodserver.search.matching import INFERRED, Matcher, is_in, phrases_of
-from lodserver.snapshot import Snapshot, values_of
 
 VALUES_PER_FACET = 12
 
@@ -43,7 +42,7 @@ class Reason(NamedTuple):
 
 
 class Hit(NamedTuple):
-    record: Stored
+    record: RecordSummary
     triples: list[Triple]
     entry: Entry
     reasons: list[Reason]
@@ -55,7 +54,7 @@ class Results:
     hits: list[Hit]
     # By facet, the commonest values and their counts.
     facets: dict[str, list[tuple[str, int]]] = field(default_factory=dict)
-    added: list[widening.Addition] = field(default_factory=list)
+    added: list[query_expansion.Addition] = field(default_factory=list)
     suggestion: str | None = None
 
 
@@ -63,17 +62,17 @@ class Found:
     """Every record that a search matches."""
 
     def __init__(self, snapshot: Snapshot, search: Search) -> None:
-        self._snapshot, self._search, self.added = snapshot, search, list[widening.Addition]()
+        self._snapshot, self._search, self.added = snapshot, search, list[query_expansion.Addition]()
         self._explained = list(search.constraints)
-        if unknown := [name for name in search.datasets if name not in snapshot.catalogue.datasets]:
+        if unknown := [name for name in search.datasets if name not in snapshot.state.datasets]:
             raise SearchError(
-                f"There is no dataset “{unknown[0]}”. This site has: {', '.join(snapshot.catalogue.datasets)}."
+                f"There is no dataset “{unknown[0]}”. This site has: {', '.join(snapshot.state.datasets)}."
             )
         wanted = [
             each.id
-            for each in snapshot.catalogue.datasets.values()
+            for each in snapshot.state.datasets.values()
             # A mapping shows on the pages of its ends, and would only crowd them out.
-            if each.name in search.datasets or (not search.datasets and each.kind != "mappings")
+            if each.name in search.datasets or (not search.datasets and not each.kind.holds_mappings)
         ]
         ranks = self._ranks(Matcher(snapshot), wanted)
         sql = "SELECT id, dataset_id, deprecated, length FROM entries WHERE id IN (?*) AND dataset_id + 0 IN (?*)"
@@ -101,7 +100,7 @@ class Found:
         return [found[each] for each in ids]
 
     def facets(self) -> dict[str, list[tuple[str, int]]]:
-        catalogue = self._snapshot.catalogue
+        catalogue = self._snapshot.state
         counts = {"dataset": Counter({catalogue.by_id[key].name: count for key, count in self._by_dataset.items()})}
         if any(catalogue.by_id[key].tally("size")["faceted"] for key in self._by_dataset):
             sql = (
@@ -115,7 +114,7 @@ class Found:
             for name, each in sorted(counts.items())
         }
 
-    def points(self, limit: int) -> list[tuple[Stored, float, float]]:
+    def points(self, limit: int) -> list[tuple[RecordSummary, float, float]]:
         """The latitude and longitude of the first records that have a place."""
         keys = [each[-1] << RECORD_SHIFT | Bucket.PLACE << BUCKET_SHIFT for each in self._order]
         sql = "SELECT id, (south + north) / 2, (west + east) / 2 FROM extents WHERE id IN (?*) ORDER BY id LIMIT ?"
@@ -128,7 +127,7 @@ class Found:
         for constraint in self._search.constraints:
             found = matcher.ranks(constraint)
             if isinstance(constraint, Textual) and self._search.widen:
-                for addition in widening.additions(self._snapshot, constraint, self._search.widen):
+                for addition in query_expansion.additions(self._snapshot, constraint, self._search.widen):
                     wider = replace(constraint, text=addition.text, operator="phrase", language=addition.language)
                     found = dict.fromkeys(matcher.ranks(wider), INFERRED) | found
                     self.added.append(addition)
@@ -142,14 +141,14 @@ class Found:
 def run(snapshot: Snapshot, search: Search) -> Results:
     found = Found(snapshot, search)
     typed = next((each.text for each in search.constraints if isinstance(each, Textual)), "")
-    suggestion = widening.respelt(snapshot, typed) if typed and not found else None
+    suggestion = query_expansion.respelt(snapshot, typed) if typed and not found else None
     return Results(
         len(found), found.hits(found.ids(search.offset, search.limit)), found.facets(), found.added, suggestion
     )
 
 
 def _reasons(
-    snapshot: Snapshot, constraint: Constraint, record: Stored, triples: list[Triple], entry: Entry
+    snapshot: Snapshot, constraint: Constraint, record: RecordSummary, triples: list[Triple], entry: Entry
 ) -> Iterator[Reason]:
     match constraint:
         case Textual():
@@ -173,7 +172,7 @@ def _reasons(
             yield Reason(constraint.name, "", constraint.value)
 
 
-def _textual_reasons(snapshot: Snapshot, constraint: Textual, record: Stored, entry: Entry) -> Iterator[Reason]:
+def _textual_reasons(snapshot: Snapshot, constraint: Textual, record: RecordSummary, entry: Entry) -> Iterator[Reason]:
     phrases = phrases_of(constraint)
 
     def has_phrase(text: str) -> bool:
@@ -186,7 +185,7 @@ def _textual_reasons(snapshot: Snapshot, constraint: Textual, record: Stored, en
             yield Reason(BUCKET_NAMES[bucket], _short(predicate), text, language)
     for rule in snapshot.rules(snapshot.dataset_of(record), "pass"):
         values = (value for _, values in snapshot.governing(rule, record) for value in values)
-        texts = (text for value in values for _, text in passed.texts(snapshot, value))
+        texts = (text for value in values for _, text in inherited_values.texts(snapshot, value))
         name = BUCKET_NAMES[buckets.TEXTUAL.get(rule.own, Bucket.TEXT)]
         yield from (Reason(name, _short(rule.own), text, inferred=True) for text in texts if has_phrase(text))
 

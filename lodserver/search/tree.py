@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from lodserver.registry import links, records
 from lodserver.registry.database import Connection
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored, best_language
+from lodserver.registry.records import RecordSummary, best_language
 from lodserver.search.entries import Kind
 from lodserver.search.folding import collated, natural
 from lodserver.search.index import BUCKET_SHIFT, RECORD_SHIFT
@@ -19,22 +19,22 @@ _IS_TOP = (
 )
 
 
-def place(record: Stored, language: str) -> tuple[object, ...]:
+def place(record: RecordSummary, language: str) -> tuple[object, ...]:
     """A key that sorts by the source's order, then notation, then label."""
     notation = natural(record.notation) if record.notation else ()
     return record.position, notation, collated(record.label(language), language), record.id
 
 
-def ordered(found: Iterable[Stored], language: str) -> list[Stored]:
+def ordered(found: Iterable[RecordSummary], language: str) -> list[RecordSummary]:
     return sorted(found, key=lambda each: place(each, language))
 
 
-def children(connection: Connection, record: Stored, language: str) -> list[Stored]:
+def children(connection: Connection, record: RecordSummary, language: str) -> list[RecordSummary]:
     return ordered((each for each in links.children(connection, record.id) if not each.deprecated), language)
 
 
-def tops(connection: Connection, dataset: Dataset, language: str, offset: int, limit: int) -> list[Stored]:
-    if dataset.size <= 10 * MOST_SORTED or dataset.kind == "standards":
+def tops(connection: Connection, dataset: Dataset, language: str, offset: int, limit: int) -> list[RecordSummary]:
+    if dataset.size <= 10 * MOST_SORTED or dataset.kind.keeps_source_order:
         sql = (
             "SELECT e.id FROM records r CROSS JOIN entries e WHERE r.dataset_id = ? AND r.status = 1 AND e.id = "
             f"r.id AND {_IS_TOP} LIMIT ?"
@@ -51,7 +51,7 @@ def tops(connection: Connection, dataset: Dataset, language: str, offset: int, l
     return [found[each] for each in ids]
 
 
-def groups(connection: Connection, dataset: Dataset, language: str) -> list[Stored]:
+def groups(connection: Connection, dataset: Dataset, language: str) -> list[RecordSummary]:
     if not any("Collection" in kind for kind in dataset.tally("type")):
         return []
     sql = (
@@ -69,10 +69,10 @@ def main_language(dataset: Dataset, wanted: str) -> str:
     )
 
 
-def paths(ancestry: dict[int, list[Stored]], record: Stored, most: int = 8) -> list[list[Stored]]:
+def paths(ancestry: dict[int, list[RecordSummary]], record: RecordSummary, most: int = 8) -> list[list[RecordSummary]]:
     """Ways down from a top to a record's parents, at least one for each parent. A cycle ends a way."""
 
-    def upward(step: Stored, seen: tuple[int, ...]) -> list[Stored]:
+    def upward(step: RecordSummary, seen: tuple[int, ...]) -> list[RecordSummary]:
         way = [step]
         while above := [each for each in ancestry.get(way[0].id, ()) if each.id not in seen and each not in way]:
             way.insert(0, above[0])

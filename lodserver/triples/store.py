@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
 
-from converters.terms import Triple
+from converters.rdf.terms import Triple
 from lodserver.registry.database import Connection, Database
 from lodserver.settings import Settings
 
@@ -52,13 +52,13 @@ class Store(ABC):
 
 def store_of(folder: Path, settings: Settings, database: Database) -> Store:
     if settings.triple_store == "embedded":
-        from lodserver.triples.embedded import EmbeddedStore
+        from lodserver.triples.backends.embedded import EmbeddedStore
 
         return EmbeddedStore(folder, settings, database)
     if settings.triple_store == "sql":
-        from lodserver.triples.sql import SqlStore
+        from lodserver.triples.backends.sql import SqlStore
 
         return SqlStore(folder, settings, database)
-    from lodserver.triples.remote import RemoteStore
+    from lodserver.triples.backends.remote import RemoteStore
 
     return RemoteStore(folder, settings, database)

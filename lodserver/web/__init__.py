@@ -19,21 +19,15 @@ from lodserver.web import (
     dumps,
     feeds,
     identifiers,
-    loc,
     mappings,
-    memento,
-    oai,
     operations,
     quality,
-    reconciliation,
     searching,
     sitemaps,
-    skosmos,
-    sparql,
-    thump,
 )
-from lodserver.web.replies import Reply, error_page, finished, redirect
-from lodserver.web.visits import Service, respond, to_flask
+from lodserver.web.context import AppState, respond, to_flask
+from lodserver.web.protocols import loc, memento, oai, reconciliation, skosmos, sparql, thump
+from lodserver.web.responses import Response, error_page, finished, redirect
 
 LARGEST_REQUEST = 1_000_000
 
@@ -67,10 +61,10 @@ _PREFLIGHT = [
 def create_app(site: Site | str | Path | None = None) -> Flask:
     """The application for a site or its folder. With neither, LODSERVER_SITE or else the current folder."""
     opened = site if isinstance(site, Site) else Site(site or os.environ.get("LODSERVER_SITE") or ".")
-    return application(Service(opened))
+    return application(AppState(opened))
 
 
-def application(service: Service) -> Flask:
+def application(service: AppState) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = app.config["MAX_FORM_MEMORY_SIZE"] = LARGEST_REQUEST
     app.url_map.merge_slashes = False
@@ -102,7 +96,7 @@ class _Front:
     Nearly every request is for a record, and Flask's own work on one takes longer than the answer does.
     """
 
-    def __init__(self, flask: Any, service: Service) -> None:
+    def __init__(self, flask: Any, service: AppState) -> None:
         self._flask, self._service = flask, service
         self._base_path = "/" + service.site.base_url.split("/", 3)[3]
 
@@ -118,7 +112,7 @@ class _Front:
                 path = environ["PATH_INFO"] = path[len(self._base_path) - 1 :] or "/"
             environ["SCRIPT_NAME"] = self._base_path[:-1]
         if method == "OPTIONS":
-            reply = finished(Reply(204, _PREFLIGHT), environ, self._service)
+            reply = finished(Response(204, _PREFLIGHT), environ, self._service)
         elif (
             method in ("GET", "HEAD")
             and "/-/" not in path

@@ -7,9 +7,9 @@ from flask import Blueprint
 from werkzeug.security import safe_join
 
 from lodserver.documents.document import MissingError
-from lodserver.documents.pages import TEMPLATES
-from lodserver.web.replies import Reply, content
-from lodserver.web.visits import Visit, visiting
+from lodserver.documents.html.renderer import TEMPLATES
+from lodserver.web.context import RequestContext, public
+from lodserver.web.responses import Response, content
 
 blueprint = Blueprint("assets", __name__)
 
@@ -22,11 +22,11 @@ def folders(site_folder: Path) -> list[tuple[str, Path]]:
 
 
 @blueprint.get("/-/static/<path:name>")
-@visiting
-def static(visit: Visit, name: str) -> Reply:
+@public
+def static(visit: RequestContext, name: str) -> Response:
     if name == "theme.css":
         return content(f":root {{ --accent: {visit.settings.colour}; }}\n", "text/css")
-    for start, folder in folders(visit.service.site.folder):
+    for start, folder in folders(visit.app_state.site.folder):
         path = (
             safe_join(str(folder), name.removeprefix(start))
             if name.startswith(start) and name.isprintable() and len(name) < 200

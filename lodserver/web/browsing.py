@@ -4,14 +4,14 @@ from typing import Any
 
 from flask import Blueprint
 
-from converters.buckets import Bucket
-from lodserver.documents import drawings
 from lodserver.documents.document import PAGE_SIZE, MissingError, page_number
+from lodserver.documents.html import diagrams
 from lodserver.registry import links, records
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
 from lodserver.search import coverage, labels, tree
-from lodserver.web.replies import Reply, as_json, content
-from lodserver.web.visits import Visit, visiting
+from lodserver.search.buckets import Bucket
+from lodserver.web.context import RequestContext, public
+from lodserver.web.responses import Response, as_json, content
 
 blueprint = Blueprint("browsing", __name__)
 
@@ -23,8 +23,8 @@ LABELS_ON_A_SHEET = 120
 @blueprint.get("/<name>/-/browse/<language>.html")
 @blueprint.get("/<name>/-/browse/<language>/<letter>.html")
 @blueprint.get("/<name>/-/browse/<language>/<letter>/<page>.html")
-@visiting
-def browse(visit: Visit, name: str, language: str = "", letter: str = "", page: str = "") -> Reply:
+@public
+def browse(visit: RequestContext, name: str, language: str = "", letter: str = "", page: str = "") -> Response:
     """The letter `top` stands for the top of the tree, and the language `und` for labels that have none."""
     dataset, connection, number = (
         visit.dataset(name),
@@ -38,7 +38,7 @@ def browse(visit: Visit, name: str, language: str = "", letter: str = "", page: 
         else tree.main_language(dataset, visit.language_of(available))
     )
     letters, offset = labels.letters(connection, dataset.id, language), (number - 1) * PAGE_SIZE
-    has_tree = dataset.kind in ("vocabulary", "standards")
+    has_tree = dataset.kind.has_tree
     letter = letter or visit.arguments.get("letter", "").lower() or ("top" if has_tree or not letters else letters[0])
     if letter == "top":
         found = tree.tops(connection, dataset, language, offset, PAGE_SIZE + 1)
@@ -72,8 +72,8 @@ def browse(visit: Visit, name: str, language: str = "", letter: str = "", page: 
 
 
 @blueprint.get("/<path:path>/-/tree.json")
-@visiting
-def branch(visit: Visit, path: str) -> Reply:
+@public
+def branch(visit: RequestContext, path: str) -> Response:
     """A record's children, or a dataset's tops. With `open`, the way down to that record too."""
     record, connection = visit.record(path), visit.snapshot.connection
     language, offset = visit.arguments.get("lang") or visit.settings.language, visit.whole_number("offset", 0, 10**7)
@@ -87,9 +87,11 @@ def branch(visit: Visit, path: str) -> Reply:
     return as_json(_branch(visit, record, language, offset, way))
 
 
-def _branch(visit: Visit, record: Stored, language: str, offset: int, way: list[Stored]) -> dict[str, Any]:
+def _branch(
+    visit: RequestContext, record: RecordSummary, language: str, offset: int, way: list[RecordSummary]
+) -> dict[str, Any]:
     snapshot, size = visit.snapshot, PAGE_SIZE // 4 if way else PAGE_SIZE
-    if record.path in snapshot.catalogue.datasets:
+    if record.path in snapshot.state.datasets:
         found = tree.tops(snapshot.connection, snapshot.dataset_of(record), language, offset, size + 1)
     else:
         found = tree.children(snapshot.connection, record, language)[offset:]
@@ -101,7 +103,7 @@ def _branch(visit: Visit, record: Stored, language: str, offset: int, way: list[
     return {"children": nodes, "next": offset + size if len(found) > size else None}
 
 
-def _nodes(visit: Visit, found: list[Stored], language: str) -> list[dict[str, Any]]:
+def _nodes(visit: RequestContext, found: list[RecordSummary], language: str) -> list[dict[str, Any]]:
     parents = links.with_children(visit.snapshot.connection, [each.id for each in found])
     return [
         {"path": each.path, "label": each.label(language), "notation": each.notation, "hasChildren": each.id in parents}
@@ -110,23 +112,23 @@ def _nodes(visit: Visit, found: list[Stored], language: str) -> list[dict[str, A
 
 
 @blueprint.get("/<name>/-/coverage.json")
-@visiting
-def described(visit: Visit, name: str) -> Reply:
+@public
+def described(visit: RequestContext, name: str) -> Response:
     return as_json(coverage.of(visit.dataset(name)))
 
 
 @blueprint.get("/<path:path>/-/qr.svg")
-@visiting
-def qr_code(visit: Visit, path: str) -> Reply:
-    squares, side = drawings.qr_path(visit.snapshot.base_url + visit.record(path).path)
-    return content(visit.service.pages.render("qr.svg.html", squares=squares, side=side), "image/svg+xml")
+@public
+def qr_code(visit: RequestContext, path: str) -> Response:
+    squares, side = diagrams.qr_path(visit.snapshot.base_url + visit.record(path).path)
+    return content(visit.app_state.pages.render("qr.svg.html", squares=squares, side=side), "image/svg+xml")
 
 
 @blueprint.get("/<name>/-/labels")
 @blueprint.get("/<name>/-/labels.html")
 @blueprint.get("/<name>/-/labels/<page>.html")
-@visiting
-def label_sheet(visit: Visit, name: str, page: str = "") -> Reply:
+@public
+def label_sheet(visit: RequestContext, name: str, page: str = "") -> Response:
     dataset, number = visit.dataset(name), page_number(page or visit.arguments.get("page", ""))
     if ids := visit.arguments.get("ids", "").replace(",", " ").split()[:LABELS_ON_A_SHEET]:
         found = [visit.record(f"{name}/{each}") for each in ids]
@@ -137,7 +139,7 @@ def label_sheet(visit: Visit, name: str, page: str = "") -> Reply:
     ):
         raise MissingError(f"There is no page {number}.")
     uris = [(each, visit.snapshot.base_url + each.path) for each in found[:LABELS_ON_A_SHEET] if not each.derived]
-    cards = [(record, uri, *drawings.qr_path(uri)) for record, uri in uris]
+    cards = [(record, uri, *diagrams.qr_path(uri)) for record, uri in uris]
     return visit.page(
         "labels.html",
         title="Labels",

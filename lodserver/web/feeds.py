@@ -10,9 +10,9 @@ from lodserver.documents import history
 from lodserver.documents.document import MissingError
 from lodserver.registry import records
 from lodserver.registry.datasets import Release, stamp
-from lodserver.registry.records import Change, Stored, Version
-from lodserver.web.replies import Reply, content, xml_text
-from lodserver.web.visits import Visit, visiting
+from lodserver.registry.records import Change, RecordSummary, Version
+from lodserver.web.context import RequestContext, public
+from lodserver.web.responses import Response, content, xml_text
 
 blueprint = Blueprint("feeds", __name__)
 
@@ -25,15 +25,15 @@ _ATOM = ElementMaker(namespace="http://www.w3.org/2005/Atom", nsmap={None: "http
 @blueprint.get("/-/feed/<start>.atom")
 @blueprint.get("/<name>/-/feed.atom")
 @blueprint.get("/<name>/-/feed/<start>.atom")
-@visiting
-def feed(visit: Visit, name: str = "", start: str = "") -> Reply:
+@public
+def feed(visit: RequestContext, name: str = "", start: str = "") -> Response:
     """A later page starts at a place in a release, so a new load does not shift it."""
     snapshot, dataset = visit.snapshot, visit.dataset(name) if name else None
-    releases = (dataset.releases if dataset else list(snapshot.catalogue.releases.values()))[::-1]
+    releases = (dataset.releases if dataset else list(snapshot.state.releases.values()))[::-1]
     if not (place := re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})|", start)):
         raise MissingError("There is no such page of the feed.")
     newest, skipped = (int(place[1]), int(place[2])) if start else (1 << 30, 0)
-    found: list[tuple[Release, int, Stored, Version]] = []
+    found: list[tuple[Release, int, RecordSummary, Version]] = []
     for release in (each for each in releases if each.id <= newest):
         offset = skipped if release.id == newest else 0
         page = records.in_release(snapshot.connection, release.id, offset, ENTRIES + 1 - len(found))
@@ -47,7 +47,7 @@ def feed(visit: Visit, name: str = "", start: str = "") -> Reply:
     root = _ATOM.feed(
         _ATOM.id(f"{snapshot.base_url}{stem}.atom"),
         _ATOM.title(xml_text(f"Changes to {title}")),
-        _ATOM.updated(stamp(max((each.time for each in releases), default=snapshot.catalogue.created))),
+        _ATOM.updated(stamp(max((each.time for each in releases), default=snapshot.state.created))),
         _ATOM.author(_ATOM("name", xml_text(visit.settings.publisher or visit.settings.title))),
         *(_ATOM.link(rel=relation, href=visit.root + path) for relation, path in links.items()),
     )

@@ -4,22 +4,22 @@ from collections.abc import Iterator
 
 from flask import Blueprint
 
-from converters.links.mappings import NO_RELATION, RELATIONS
-from converters.namespaces import SKOS, expand
-from converters.writing import syntaxes
+from converters.formats.links.mappings import NO_RELATION, RELATIONS
+from converters.rdf import serialisers
+from converters.rdf.namespaces import SKOS, expand
 from lodserver.documents import concordances
 from lodserver.documents.concordances import Mapping
 from lodserver.documents.document import BadArgumentError
-from lodserver.web.replies import Reply, as_json, content
-from lodserver.web.visits import Visit, visiting
+from lodserver.web.context import RequestContext, public
+from lodserver.web.responses import Response, as_json, content
 
 blueprint = Blueprint("mappings", __name__)
 
 
 @blueprint.get("/-/mappings.<any(json, 'sssom.tsv', csv, ttl):ending>")
 @blueprint.get("/<name>/-/mappings.<any(json, 'sssom.tsv', csv, ttl):ending>")
-@visiting
-def listed(visit: Visit, ending: str, name: str = "") -> Reply:
+@public
+def listed(visit: RequestContext, ending: str, name: str = "") -> Response:
     snapshot, dataset = visit.snapshot, visit.dataset(name) if name else None
     if term := visit.arguments.get("term"):
         found = concordances.of_term(snapshot, term)
@@ -34,7 +34,7 @@ def listed(visit: Visit, ending: str, name: str = "") -> Reply:
         return as_json({"mappings": [each.as_json() for each in chosen]})
     if ending == "ttl":
         return content(
-            syntaxes.document([triple for each in chosen for triple in each.assertions()], "ttl"), "text/turtle"
+            serialisers.document([triple for each in chosen for triple in each.assertions()], "ttl"), "text/turtle"
         )
     if ending == "csv":
         return content(concordances.as_sheet(chosen), "text/csv")
@@ -44,7 +44,7 @@ def listed(visit: Visit, ending: str, name: str = "") -> Reply:
     )
 
 
-def _narrowed(visit: Visit, found: list[Mapping]) -> Iterator[Mapping]:
+def _narrowed(visit: RequestContext, found: list[Mapping]) -> Iterator[Mapping]:
     vocabulary, relation = visit.arguments.get("vocabulary"), visit.arguments.get("relation", "")
     predicate = (
         SKOS.mappingRelation if relation.lower() in NO_RELATION else RELATIONS.get(relation.lower()) or expand(relation)

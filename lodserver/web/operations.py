@@ -6,17 +6,17 @@ from flask import Blueprint
 
 from lodserver.documents.document import MissingError
 from lodserver.registry import records
-from lodserver.web.replies import Reply, as_json, content
-from lodserver.web.visits import Visit, visiting
+from lodserver.web.context import RequestContext, public
+from lodserver.web.responses import Response, as_json, content
 
 blueprint = Blueprint("operations", __name__)
 
 
 @blueprint.get("/-/health")
-@visiting
-def health(visit: Visit) -> Reply:
+@public
+def health(visit: RequestContext) -> Response:
     """200 while URIs resolve, even if SPARQL is down: a proxy should not drop a node for that."""
-    is_current = visit.service.site.store_is_current(visit.snapshot.connection, visit.snapshot.catalogue)
+    is_current = visit.app_state.site.store_is_current(visit.snapshot.connection, visit.snapshot.state)
     state = {
         "status": "ok" if is_current else "degraded",
         "registry": "ok",
@@ -26,13 +26,13 @@ def health(visit: Visit) -> Reply:
 
 
 @blueprint.get("/-/metrics")
-@visiting
-def metrics(visit: Visit) -> Reply:
+@public
+def metrics(visit: RequestContext) -> Response:
     if not visit.settings.metrics:
         raise MissingError("Metrics are off. Set metrics = true in lodserver.toml.")
-    traffic, datasets = visit.service.traffic, visit.snapshot.catalogue.datasets.values()
+    traffic, datasets = visit.app_state.traffic, visit.snapshot.state.datasets.values()
     process = f'process="{os.getpid()}"'
-    is_current = visit.service.site.store_is_current(visit.snapshot.connection, visit.snapshot.catalogue)
+    is_current = visit.app_state.site.store_is_current(visit.snapshot.connection, visit.snapshot.state)
     families: dict[str, tuple[str, str, dict[str, float]]] = {
         "requests_total": (
             "counter",
@@ -58,11 +58,11 @@ def metrics(visit: Visit) -> Reply:
 
 
 @blueprint.get("/-/api")
-@visiting
-def api(visit: Visit) -> Reply:
+@public
+def api(visit: RequestContext) -> Response:
     datasets = sorted(
-        (each for each in visit.snapshot.catalogue.datasets.values() if each.size),
-        key=lambda each: each.kind != "vocabulary",
+        (each for each in visit.snapshot.state.datasets.values() if each.size),
+        key=lambda each: "loc" not in each.kind.protocols,
     )
     members = records.page(visit.snapshot.connection, datasets[0].id, 0, 20) if datasets else []
     example = next((each for each in members if each.labels and not each.derived and not each.deprecated), None)

@@ -7,15 +7,17 @@ from flask import Blueprint
 from lodserver.documents.document import BadArgumentError, MissingError
 from lodserver.quality import hierarchy, report, shacl
 from lodserver.registry.datasets import Dataset
-from lodserver.web.replies import Reply, as_json, content
-from lodserver.web.visits import Visit, visiting
+from lodserver.web.context import RequestContext, public
+from lodserver.web.responses import Response, as_json, content
 
 blueprint = Blueprint("quality", __name__)
+
+_KINDS_WITH_SHAPES = sorted(file.stem for file in shacl.PROFILES.glob("*.ttl"))
 
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def _dataset(visit: Visit, name: str) -> Dataset:
+def _dataset(visit: RequestContext, name: str) -> Dataset:
     if not visit.settings.public_quality:
         raise MissingError("Quality pages are not public on this site. Its publisher can run lodserver check.")
     return visit.dataset(name)
@@ -23,8 +25,8 @@ def _dataset(visit: Visit, name: str) -> Dataset:
 
 @blueprint.get("/<name>/-/quality")
 @blueprint.get("/<name>/-/quality.<any(html, json):extension>")
-@visiting
-def page(visit: Visit, name: str, extension: str = "html") -> Reply:
+@public
+def page(visit: RequestContext, name: str, extension: str = "html") -> Response:
     """A report reads the whole dataset, so each process makes one at a time and keeps it until the next load."""
     dataset = _dataset(visit, name)
     if "quality" not in dataset.memory:
@@ -41,8 +43,8 @@ def page(visit: Visit, name: str, extension: str = "html") -> Reply:
 
 
 @blueprint.get("/<name>/-/quality/why")
-@visiting
-def why(visit: Visit, name: str) -> Reply:
+@public
+def why(visit: RequestContext, name: str) -> Response:
     dataset, arguments = _dataset(visit, name), visit.arguments
     if not arguments.get("concept") or not arguments.get("under"):
         raise BadArgumentError("Name two concepts, like why?concept=Dunes&under=Coasts.")
@@ -53,7 +55,7 @@ def why(visit: Visit, name: str) -> Reply:
     return visit.page("why.html", title="Why is it there?", dataset=dataset, way=way, arguments=arguments)
 
 
-@blueprint.get("/-/shapes/<any(vocabulary, standards, specimens, catalogue, mappings, resources):kind>.ttl")
-@visiting
-def shapes(visit: Visit, kind: str) -> Reply:
+@blueprint.get(f"/-/shapes/<any({', '.join(_KINDS_WITH_SHAPES)}):kind>.ttl")
+@public
+def shapes(visit: RequestContext, kind: str) -> Response:
     return content((shacl.PROFILES / f"{kind}.ttl").read_bytes(), "text/turtle")

@@ -11,19 +11,19 @@ from flask import Blueprint
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from converters.buckets import Bucket
-from converters.namespaces import DWC
 from converters.parallel import batched
+from converters.rdf.namespaces import DWC
+from converters.rdf.terms import value_of
 from converters.reading.columns import inert
-from converters.terms import value_of
-from lodserver.documents.sections import safe_href
+from lodserver.documents.html.sections import safe_href
 from lodserver.registry import records
+from lodserver.registry.snapshot import values_of
 from lodserver.search import labels, parameters, results
+from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import Search, SearchError
 from lodserver.site import Site
-from lodserver.snapshot import values_of
-from lodserver.web.replies import Reply, as_json, content, xml_text
-from lodserver.web.visits import Visit, visiting
+from lodserver.web.context import RequestContext, public
+from lodserver.web.responses import Response, as_json, content, xml_text
 
 blueprint = Blueprint("searching", __name__)
 
@@ -44,7 +44,7 @@ SPECIMEN_COLUMNS = (
 )
 
 
-def _parameters(visit: Visit) -> parameters.Parameters:
+def _parameters(visit: RequestContext) -> parameters.Parameters:
     """XML that is POSTed counts as the `constraints` parameter, so that the next page has a URL."""
     request = visit.request
     if request.method == "POST" and request.get_data().lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
@@ -52,11 +52,11 @@ def _parameters(visit: Visit) -> parameters.Parameters:
     return visit.arguments.to_dict(flat=False)
 
 
-def _search(visit: Visit) -> Search:
+def _search(visit: RequestContext) -> Search:
     return parameters.from_parameters(_parameters(visit))
 
 
-def _address(visit: Visit, path: str, **changed: object) -> str:
+def _address(visit: RequestContext, path: str, **changed: object) -> str:
     """The same search, with some parameters changed. An empty one is dropped."""
     given = _parameters(visit).items()
     kept = [(name, value) for name, values in given for value in values if value and name not in (*changed, "offset")]
@@ -64,8 +64,8 @@ def _address(visit: Visit, path: str, **changed: object) -> str:
 
 
 @blueprint.route("/search", methods=["GET", "POST"])
-@visiting
-def page(visit: Visit) -> Reply:
+@public
+def page(visit: RequestContext) -> Response:
     arguments, search, problem = visit.arguments, Search(), ""
     found = None
     view = arguments.get("view", "")
@@ -75,7 +75,7 @@ def page(visit: Visit) -> Reply:
         found = results.run(visit.snapshot, search) if search.constraints or search.datasets else None
     except SearchError as error:
         problem = str(error)
-    datasets = visit.snapshot.catalogue.datasets.values()
+    datasets = visit.snapshot.state.datasets.values()
     languages = sorted({language for each in datasets for language in each.tally("language") if language})
 
     def image(uri: str) -> str:
@@ -104,8 +104,8 @@ def page(visit: Visit) -> Reply:
 
 
 @blueprint.route("/search.json", methods=["GET", "POST"])
-@visiting
-def in_json(visit: Visit) -> Reply:
+@public
+def in_json(visit: RequestContext) -> Response:
     try:
         search = _search(visit)
         found = results.run(visit.snapshot, search)
@@ -143,10 +143,10 @@ def in_json(visit: Visit) -> Reply:
 
 
 @blueprint.get("/search.csv")
-@visiting
-def in_csv(visit: Visit) -> Reply:
+@public
+def in_csv(visit: RequestContext) -> Response:
     ids = results.Found(visit.snapshot, _search(visit)).ids()
-    return content(_csv(visit.service.site, ids), "text/csv").adding(
+    return content(_csv(visit.app_state.site, ids), "text/csv").adding(
         ("Content-Disposition", 'attachment; filename="results.csv"')
     )
 
@@ -177,8 +177,8 @@ def _csv(site: Site, ids: list[int]) -> Iterator[bytes]:
 
 
 @blueprint.get("/search.geojson")
-@visiting
-def in_geojson(visit: Visit) -> Reply:
+@public
+def in_geojson(visit: RequestContext) -> Response:
     points = results.Found(visit.snapshot, _search(visit)).points(MOST_POINTS + 1)
     features = [
         {
@@ -195,10 +195,10 @@ def in_geojson(visit: Visit) -> Reply:
 
 
 @blueprint.get("/-/autocomplete")
-@visiting
-def autocomplete(visit: Visit) -> Reply:
+@public
+def autocomplete(visit: RequestContext) -> Response:
     snapshot, name = visit.snapshot, visit.arguments.get("dataset")
-    ids = [visit.dataset(name).id] if name else list(snapshot.catalogue.by_id)
+    ids = [visit.dataset(name).id] if name else list(snapshot.state.by_id)
     found = labels.completions(
         snapshot.connection,
         ids,
@@ -220,8 +220,8 @@ def autocomplete(visit: Visit) -> Reply:
 
 
 @blueprint.get("/opensearch.xml")
-@visiting
-def opensearch(visit: Visit) -> Reply:
+@public
+def opensearch(visit: RequestContext) -> Response:
     make, base_url = (
         ElementMaker(
             namespace="http://a9.com/-/spec/opensearch/1.1/", nsmap={None: "http://a9.com/-/spec/opensearch/1.1/"}

@@ -7,8 +7,8 @@ from flask import Blueprint
 from lodserver.documents.document import MissingError
 from lodserver.registry import records
 from lodserver.registry.datasets import stamp
-from lodserver.web.replies import Reply, content
-from lodserver.web.visits import Visit, visiting
+from lodserver.web.context import RequestContext, public
+from lodserver.web.responses import Response, content
 
 blueprint = Blueprint("sitemaps", __name__)
 
@@ -17,8 +17,8 @@ URLS_IN_A_SITEMAP = 10_000
 
 
 @blueprint.get("/robots.txt")
-@visiting
-def robots(visit: Visit) -> Reply:
+@public
+def robots(visit: RequestContext) -> Response:
     """Queries and searches are endless, and hold nothing that the records do not."""
     lines = ["User-agent: *", *(f"Disallow: {visit.root}{path}" for path in ("search?", "search.", "sparql?query")), ""]
     return content("\n".join([*lines, f"Sitemap: {visit.snapshot.base_url}sitemap.xml", ""]), "text/plain")
@@ -29,9 +29,9 @@ def pages_of(size: int) -> range:
 
 
 @blueprint.get("/sitemap.xml")
-@visiting
-def index(visit: Visit) -> Reply:
-    datasets = visit.snapshot.catalogue.datasets.values()
+@public
+def index(visit: RequestContext) -> Response:
+    datasets = visit.snapshot.state.datasets.values()
     listed = [
         (f"sitemap-{each.name}-{page}.xml", each.releases[-1].stamp)
         for each in datasets
@@ -40,13 +40,13 @@ def index(visit: Visit) -> Reply:
     return (
         _xml(visit, "sitemapindex", "sitemap", listed)
         if listed
-        else _xml(visit, "urlset", "url", [("", stamp(visit.snapshot.catalogue.created))])
+        else _xml(visit, "urlset", "url", [("", stamp(visit.snapshot.state.created))])
     )
 
 
 @blueprint.get("/sitemap-<name>-<int(min=1, max=100000):page>.xml")
-@visiting
-def sitemap(visit: Visit, name: str, page: int) -> Reply:
+@public
+def sitemap(visit: RequestContext, name: str, page: int) -> Response:
     found = records.page(
         visit.snapshot.connection, visit.dataset(name).id, (page - 1) * URLS_IN_A_SITEMAP, URLS_IN_A_SITEMAP
     )
@@ -57,7 +57,7 @@ def sitemap(visit: Visit, name: str, page: int) -> Reply:
     )
 
 
-def _xml(visit: Visit, outer: str, inner: str, listed: list[tuple[str, str]]) -> Reply:
+def _xml(visit: RequestContext, outer: str, inner: str, listed: list[tuple[str, str]]) -> Response:
     items = "".join(
         f"<{inner}><loc>{escape(visit.snapshot.base_url + path)}</loc><lastmod>{moment}</lastmod></{inner}>\n"
         for path, moment in listed

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rdflib import DC, DCTERMS, URIRef
 
-from converters.dublin_core import erc
+from converters.formats.dublin_core import erc
 from tests.support.publisher import texts
 
 LONG = (

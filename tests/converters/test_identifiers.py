@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from converters.identifiers import to_id
-from converters.marc import numbers
+from converters.formats.marc import numbers
+from converters.minting.identifiers import to_id
 from tests.support.samples import concepts, heading, marc, marcxml
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rdflib import XSD
 
-from converters.specimens import dates, measures
+from converters.formats.specimens import dates, measures
 from tests.support.publisher import DWC, texts
 
 

@@ -3,15 +3,15 @@
 import math
 from typing import NamedTuple
 
-from converters.conversion import Progress
-from converters.namespaces import ASN, SEMAPV, SKOS
 from converters.parallel import rare_garbage_collection
+from converters.pipeline.conversion import Progress
+from converters.rdf.namespaces import ASN, SEMAPV, SKOS
 from lodserver.documents.concordances import End, Mapping
 from lodserver.quality.alignment import terms
 from lodserver.quality.alignment.similarity import Space
 from lodserver.quality.alignment.terms import Term
 from lodserver.registry.datasets import Dataset
-from lodserver.snapshot import Snapshot
+from lodserver.registry.snapshot import Snapshot
 
 # Without --top, what is proposed: the best pair of each record at this confidence or more.
 LIKELY = 0.7
@@ -32,7 +32,7 @@ def between(snapshot: Snapshot, source: Dataset, target: Dataset, top: int | Non
         progress("Reading", 0, None)
         sources, targets = terms.of_dataset(snapshot, source), terms.of_dataset(snapshot, target)
         pairs = _Aligner(sources, targets, top or 1).run(progress)
-    are_statements = "standards" in (source.kind, target.kind)
+    are_statements = source.kind.holds_statements or target.kind.holds_statements
     proposed = []
     for term in sources:
         found = pairs[term.record.id]

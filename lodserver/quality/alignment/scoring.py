@@ -4,13 +4,13 @@ from collections import Counter
 from typing import NamedTuple
 
 from converters.api import convert
-from converters.links.mappings import assertions
-from converters.namespaces import SKOS
+from converters.formats.links.mappings import assertions
 from converters.problems import Error
-from converters.terms import value_of
+from converters.rdf.namespaces import SKOS
+from converters.rdf.terms import value_of
 from lodserver.documents.concordances import Mapping
 from lodserver.registry.datasets import Dataset
-from lodserver.snapshot import Snapshot
+from lodserver.registry.snapshot import Snapshot
 
 # An aligner proposes what is the same or aligned, and is not marked down for missing these.
 _OTHER_RELATIONS = (SKOS.broadMatch, SKOS.narrowMatch, SKOS.relatedMatch)

@@ -3,16 +3,16 @@
 import re
 from dataclasses import dataclass, field
 
-from converters.buckets import Bucket
-from converters.namespaces import DCTERMS, SKOS
-from converters.standards import levels
-from converters.terms import value_of
+from converters.formats.standards import levels
+from converters.rdf.namespaces import DCTERMS, SKOS
+from converters.rdf.terms import value_of
 from lodserver.registry import links, records
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import Stored
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot, values_of
+from lodserver.search.buckets import Bucket
 from lodserver.search.entries import Kind, entry_of
 from lodserver.search.folding import fold
-from lodserver.snapshot import Snapshot, values_of
 
 STEM_LENGTH = 6
 _QUALIFIER = re.compile(r"\s*\([^()]*\)\s*$")
@@ -21,7 +21,7 @@ _GRADES = {levels.education_levels(grade)[0]: place for place, grade in enumerat
 
 @dataclass(slots=True)
 class Term:
-    record: Stored
+    record: RecordSummary
     # By its key, each label: how much it counts, and the languages that it is in.
     labels: dict[str, tuple[float, frozenset[str]]]
     # The stems of its labels, and of its notes and definitions.

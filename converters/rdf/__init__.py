@@ -1,0 +1,1 @@
+"""RDF terms, namespaces, graphs and serialisers."""

@@ -1,0 +1,107 @@
+"""The vocabularies that lodserver writes or abbreviates."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from converters.rdf.terms import Triple, link_in
+
+PREFIXES: dict[str, str] = {}
+
+
+class Namespace:
+    """`SKOS.prefLabel` and `SKOS["prefLabel"]` are that term's N-Triples text."""
+
+    def __init__(self, prefix: str, uri: str) -> None:
+        self._uri = PREFIXES[prefix] = uri
+
+    def __getitem__(self, name: str) -> str:
+        return f"<{self._uri}{name}>"
+
+    def __getattr__(self, name: str) -> str:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        self.__dict__[name] = self[name]
+        return self[name]
+
+    def __contains__(self, term: str) -> bool:
+        return term.startswith(self._uri, 1)
+
+
+RDF = Namespace("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+SKOS = Namespace("skos", "http://www.w3.org/2004/02/skos/core#")
+DCTERMS = Namespace("dcterms", "http://purl.org/dc/terms/")
+DWC = Namespace("dwc", "http://rs.tdwg.org/dwc/terms/")
+RDFS = Namespace("rdfs", "http://www.w3.org/2000/01/rdf-schema#")
+OWL = Namespace("owl", "http://www.w3.org/2002/07/owl#")
+FOAF = Namespace("foaf", "http://xmlns.com/foaf/0.1/")
+ASN = Namespace("asn", "http://purl.org/ASN/schema/core/")
+GEMQ = Namespace("gemq", "http://purl.org/gem/qualifiers/")
+DSW = Namespace("dsw", "http://purl.org/dsw/")
+AC = Namespace("ac", "http://rs.tdwg.org/ac/terms/")
+MADSRDF = Namespace("madsrdf", "http://www.loc.gov/mads/rdf/v1#")
+VOID = Namespace("void", "http://rdfs.org/ns/void#")
+HYDRA = Namespace("hydra", "http://www.w3.org/ns/hydra/core#")
+SCHEMA = Namespace("schema", "http://schema.org/")
+BF = Namespace("bf", "http://id.loc.gov/ontologies/bibframe/")
+BIBO = Namespace("bibo", "http://purl.org/ontology/bibo/")
+CC = Namespace("cc", "http://creativecommons.org/ns#")
+DC = Namespace("dc", "http://purl.org/dc/elements/1.1/")
+DCMITYPE = Namespace("dcmitype", "http://purl.org/dc/dcmitype/")
+DWCIRI = Namespace("dwciri", "http://rs.tdwg.org/dwc/iri/")
+EXIF = Namespace("exif", "http://ns.adobe.com/exif/1.0/")
+PHOTOSHOP = Namespace("photoshop", "http://ns.adobe.com/photoshop/1.0/")
+PROV = Namespace("prov", "http://www.w3.org/ns/prov#")
+SD = Namespace("sd", "http://www.w3.org/ns/sparql-service-description#")
+SKOSXL = Namespace("skosxl", "http://www.w3.org/2008/05/skos-xl#")
+SSSOM = Namespace("sssom", "https://w3id.org/sssom/")
+SEMAPV = Namespace("semapv", "https://w3id.org/semapv/vocab/")
+CASE = Namespace("case", "https://purl.imsglobal.org/spec/case/v1p0/vocab#")
+WGS84 = Namespace("wgs84", "http://www.w3.org/2003/01/geo/wgs84_pos#")
+DCAT = Namespace("dcat", "http://www.w3.org/ns/dcat#")
+XMP = Namespace("xmp", "http://ns.adobe.com/xap/1.0/")
+XMPRIGHTS = Namespace("xmpRights", "http://ns.adobe.com/xap/1.0/rights/")
+XSD = Namespace("xsd", "http://www.w3.org/2001/XMLSchema#")
+
+_TYPE = RDF.type
+_PREFIX_OF = {uri: prefix for prefix, uri in PREFIXES.items()}
+
+# The links that a dataset's graph states in both directions, whichever one the source gave.
+INVERSES = {
+    SKOS.broader: SKOS.narrower,
+    SKOS.related: SKOS.related,
+    SKOS.topConceptOf: SKOS.hasTopConcept,
+    GEMQ.isChildOf: GEMQ.hasChild,
+}
+INVERSES |= {inverse: link for link, inverse in INVERSES.items()}
+
+# In order of preference, for the label of a record.
+TITLES = (SKOS.prefLabel, DCTERMS.title, DC.title, RDFS.label, FOAF.name, SCHEMA.name, MADSRDF.authoritativeLabel)
+
+
+@lru_cache(maxsize=4096)
+def split(uri: str) -> tuple[str | None, str]:
+    """A URI's prefix, if its namespace is one of these, and its local name."""
+    cut = max(uri.rfind("#"), uri.rfind("/")) + 1
+    return _PREFIX_OF.get(uri[:cut]), uri[cut:]
+
+
+def used_in(triples: Iterable[Triple]) -> dict[str, str]:
+    """The prefixes of the properties, classes and datatypes."""
+    terms = set()
+    for _, predicate, value in triples:
+        terms.add(predicate)
+        if value[-1] == ">" and (value[0] == '"' or predicate == _TYPE):
+            terms.add(value[value.rindex("<") :])
+    used = {split(term[1:-1])[0] for term in terms}
+    return {prefix: uri for prefix, uri in PREFIXES.items() if prefix in used}
+
+
+def abbreviate(uri: str) -> str:
+    prefix, name = split(uri)
+    return f"{prefix}:{name}" if prefix and name else uri
+
+
+def expand(name: str) -> str | None:
+    """The term for a prefixed name or a full URI."""
+    prefix, _, local = name.partition(":")
+    return link_in(PREFIXES[prefix] + local if prefix in PREFIXES and local else name)

@@ -1,1 +1,0 @@
-"""Triples to bytes, in each RDF syntax."""

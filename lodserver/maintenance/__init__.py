@@ -1,0 +1,1 @@
+"""Backups, restores, purges and verification."""

@@ -1,0 +1,1 @@
+"""The worker processes that answer SPARQL queries, and their limits."""
