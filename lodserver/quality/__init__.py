@@ -1,1 +1,1 @@
-"""What is wrong with a dataset, what its fields hold, and how it might map to another."""
+"""Find what is wrong with a dataset, describe what its fields hold, and propose mappings to another dataset."""

@@ -1,113 +1,140 @@
-"""Checks on the labels, notations and terms of a vocabulary."""
+"""Check the labels and notations of a vocabulary, and the SKOS terms that it uses."""
 
 from collections import Counter
 from collections.abc import Iterator
 
 from converters.rdf.namespaces import RDF, SKOS
 from converters.rdf.terms import Triple, is_literal, language_of, value_of
-from lodserver.quality.findings import Check, Finding
+from lodserver.quality.findings import Check, Finding, Values
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 
 NO_LABEL = Check("no-label", "warning", "Concepts with no preferred label", "Give each a skos:prefLabel.")
-SEVERAL = Check(
+SEVERAL_PREFERRED_LABELS = Check(
     "several-preferred-labels",
     "error",
     "Several preferred labels in one language (SKOS S14)",
     "Keep one, and make the others skos:altLabel.",
 )
-OVERLAP = Check(
+OVERLAPPING_LABELS = Check(
     "overlapping-labels",
     "error",
     "One text as two kinds of label (SKOS S13)",
     "Remove the alternative or hidden label that repeats another.",
 )
-CLASH = Check(
+CLASHING_LABELS = Check(
     "clashing-labels",
     "warning",
     "Concepts with the same preferred label",
     "Add a qualifier, like Mercury (planet), or merge them.",
 )
-UNTAGGED = Check(
+UNTAGGED_LABELS = Check(
     "untagged-labels", "warning", "Labels with no language", "Tag them in the source, or load a sheet with --language."
 )
-SPACES = Check("stray-spaces", "warning", "Labels that start or end with a space", "Trim them.")
-UNTRANSLATED = Check(
+STRAY_SPACES = Check("stray-spaces", "warning", "Labels that start or end with a space", "Trim them.")
+MISSING_LANGUAGES = Check(
     "missing-languages",
     "warning",
     "Concepts that lack a language which most have",
     "Add a preferred label in that language.",
 )
-NOTATION = Check(
+REPEATED_NOTATIONS = Check(
     "repeated-notations", "warning", "Concepts with the same notation", "Give each concept of a scheme its own."
 )
-CLASSES = Check(
+DISJOINT_CLASSES = Check(
     "disjoint-classes",
     "error",
     "A concept that is also a scheme or a collection (SKOS S9, S37)",
     "Give each role its own URI.",
 )
-UNDEFINED = Check(
+UNDEFINED_SKOS_TERMS = Check(
     "undefined-skos-terms",
     "error",
     "Terms that SKOS does not define",
     "Correct the spelling, or use a namespace of your own.",
 )
 
-_NAMES = (
+_SKOS_NAMES = (
     "Concept ConceptScheme Collection OrderedCollection inScheme hasTopConcept topConceptOf prefLabel altLabel "
     "hiddenLabel notation note changeNote definition editorialNote example historyNote scopeNote semanticRelation "
     "broader narrower related broaderTransitive narrowerTransitive member memberList mappingRelation broadMatch "
     "narrowMatch relatedMatch exactMatch closeMatch"
 )
-_DEFINED = {SKOS[name] for name in _NAMES.split()}
-_KINDS = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
-
-Values = dict[str, list[str]]
+_SKOS_TERMS = {SKOS[name] for name in _SKOS_NAMES.split()}
+_LABEL_PROPERTIES = (SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel)
 
 
 class LabelChecks:
+    """Check each concept's labels, and then look for labels and notations that several concepts share."""
+
     def __init__(self, dataset: Dataset) -> None:
-        self._usual = {tag for tag, count in dataset.tally("language").items() if tag and count * 2 > dataset.size}
-        # One statement may well be made again for another grade.
+        self._usual_languages = {
+            language for language, count in dataset.tally("language").items() if language and count * 2 > dataset.size
+        }
+        # Labels need not be unique among standards, where one statement may well be made again for another grade.
         self._labels_are_unique = dataset.kind.has_unique_labels
-        self._labels: dict[str, list[int]] = {}
-        self._notations: dict[tuple[str, str], list[int]] = {}
+        self._ids_by_label: dict[str, list[int]] = {}
+        self._ids_by_notation_and_scheme: dict[tuple[str, str], list[int]] = {}
 
-    def see(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]:
-        own, types = (record.id,), set(values.get(RDF.type, ()))
-        used = {triple[1] if triple[1] != RDF.type else triple[2] for triple in triples}
-        yield from (Finding(UNDEFINED, own, value_of(term)) for term in sorted(used - _DEFINED) if term in SKOS)
-        if len({SKOS.Collection if each == SKOS.OrderedCollection else each for each in types & _DEFINED}) > 1:
-            yield Finding(CLASSES, own)
-        if SKOS.Concept in types:
-            yield from self._of_concept(record, values)
+    def check_record(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]:
+        """Yield the faults in one record's SKOS terms, classes and labels."""
+        terms_used = {value if predicate == RDF.type else predicate for _, predicate, value in triples}
+        for term in sorted(terms_used - _SKOS_TERMS):
+            if term in SKOS:
+                yield Finding(UNDEFINED_SKOS_TERMS, (record.id,), value_of(term))
+        skos_classes = _SKOS_TERMS.intersection(values.get(RDF.type, ()))
+        if SKOS.OrderedCollection in skos_classes:
+            # An ordered collection is a collection, so the two are not disjoint.
+            skos_classes.discard(SKOS.Collection)
+        if len(skos_classes) > 1:
+            yield Finding(DISJOINT_CLASSES, (record.id,))
+        if SKOS.Concept in skos_classes:
+            preferred = _literals(values, SKOS.prefLabel)
+            labels = [label for predicate in _LABEL_PROPERTIES for label in _literals(values, predicate)]
+            yield from _check_integrity(record.id, preferred, labels)
+            if not record.deprecated:
+                yield from self._check_completeness(record.id, preferred, labels)
+                self._remember(record.id, preferred, values)
 
-    def finish(self) -> Iterator[Finding]:
-        yield from (Finding(CLASH, tuple(ids), label) for label, ids in self._labels.items() if len(ids) > 1)
-        yield from (
-            Finding(NOTATION, tuple(ids), value_of(notation))
-            for (notation, _), ids in self._notations.items()
-            if len(ids) > 1
-        )
+    def check_dataset(self) -> Iterator[Finding]:
+        """Yield the preferred labels and notations that more than one concept has."""
+        for label, ids in self._ids_by_label.items():
+            if len(ids) > 1:
+                yield Finding(CLASHING_LABELS, tuple(ids), label)
+        for (notation, _), ids in self._ids_by_notation_and_scheme.items():
+            if len(ids) > 1:
+                yield Finding(REPEATED_NOTATIONS, tuple(ids), value_of(notation))
 
-    def _of_concept(self, record: RecordSummary, values: Values) -> Iterator[Finding]:
-        own, preferred = (record.id,), [each for each in values.get(SKOS.prefLabel, ()) if is_literal(each)]
-        labels = [each for kind in _KINDS for each in values.get(kind, ()) if is_literal(each)]
-        languages = Counter(map(language_of, preferred))
-        yield from (Finding(SEVERAL, own, tag or "no language") for tag, count in languages.items() if count > 1)
-        if len(set(labels)) < len(labels):
-            yield from (Finding(OVERLAP, own, label) for label, count in Counter(labels).items() if count > 1)
-        yield from (Finding(SPACES, own, label) for label in labels if value_of(label) != value_of(label).strip())
-        if record.deprecated:
-            return
+    def _check_completeness(self, record_id: int, preferred: list[str], labels: list[str]) -> Iterator[Finding]:
         if not preferred:
-            yield Finding(NO_LABEL, own)
-        elif missing := self._usual - languages.keys():
-            yield Finding(UNTRANSLATED, own, ", ".join(sorted(missing)))
-        if any(label[-1] == '"' for label in labels):
-            yield Finding(UNTAGGED, own)
-        for label in {each.casefold() for each in preferred} if self._labels_are_unique else ():
-            self._labels.setdefault(label, []).append(record.id)
+            yield Finding(NO_LABEL, (record_id,))
+        elif missing := self._usual_languages.difference(map(language_of, preferred)):
+            yield Finding(MISSING_LANGUAGES, (record_id,), ", ".join(sorted(missing)))
+        # The N-Triples text of a literal with no language and no datatype ends with its quote.
+        if any(label.endswith('"') for label in labels):
+            yield Finding(UNTAGGED_LABELS, (record_id,))
+
+    def _remember(self, record_id: int, preferred: list[str], values: Values) -> None:
+        if self._labels_are_unique:
+            for folded_label in {label.casefold() for label in preferred}:
+                self._ids_by_label.setdefault(folded_label, []).append(record_id)
         for notation in values.get(SKOS.notation, ()):
-            self._notations.setdefault((notation, min(values.get(SKOS.inScheme, [""]))), []).append(record.id)
+            scheme = min(values.get(SKOS.inScheme, [""]))
+            self._ids_by_notation_and_scheme.setdefault((notation, scheme), []).append(record_id)
+
+
+def _literals(values: Values, predicate: str) -> list[str]:
+    return [value for value in values.get(predicate, ()) if is_literal(value)]
+
+
+def _check_integrity(record_id: int, preferred: list[str], labels: list[str]) -> Iterator[Finding]:
+    """Yield the faults that count even in a deprecated concept."""
+    for language, count in Counter(map(language_of, preferred)).items():
+        if count > 1:
+            yield Finding(SEVERAL_PREFERRED_LABELS, (record_id,), language or "no language")
+    for label, count in Counter(labels).items():
+        if count > 1:
+            yield Finding(OVERLAPPING_LABELS, (record_id,), label)
+    for label in labels:
+        if value_of(label) != value_of(label).strip():
+            yield Finding(STRAY_SPACES, (record_id,), label)

@@ -1,15 +1,15 @@
-"""Every check that suits a dataset, in one pass over its records."""
+"""Run every check that suits a dataset, in one pass over its records."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from converters.rdf.namespaces import SKOS
 from converters.rdf.terms import Triple, iri
 from lodserver.quality import shacl
-from lodserver.quality.findings import Check, Finding
-from lodserver.quality.labels import LabelChecks, Values
+from lodserver.quality.findings import Check, Checker, Finding, Values
+from lodserver.quality.hierarchy import HeavyLink
+from lodserver.quality.labels import LabelChecks
 from lodserver.quality.profiling import Profile
 from lodserver.quality.relations import RelationChecks
 from lodserver.quality.rule_checks import RuleChecks
@@ -21,83 +21,96 @@ from lodserver.registry.snapshot import Snapshot
 
 # How many findings of each check a page shows.
 EXAMPLES = 100
-HEAVY_LINKS = 20
-
-
-class Checker(Protocol):
-    def see(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]: ...
-    def finish(self) -> Iterator[Finding]: ...
+MAX_HEAVY_LINKS = 20
 
 
 @dataclass
 class QualityReport:
+    """Hold what the checks found. `records` has every record that a finding or a heavy link names, by its id."""
+
     dataset: str
     findings: dict[Check, list[Finding]]
-    heavy_links: list[tuple[int, int, int]]
+    heavy_links: list[HeavyLink]
     profile: list[dict[str, Any]]
     records: dict[int, RecordSummary]
 
     def count(self, severity: str) -> int:
-        return sum(len(found) for check, found in self.findings.items() if check.severity == severity)
+        """Return the number of errors, or of warnings."""
+        return sum(len(findings) for check, findings in self.findings.items() if check.severity == severity)
 
-    def as_json(self, most: int | None = None) -> dict[str, Any]:
-        def named(key: int) -> dict[str, str]:
-            return {"uri": self.records[key].uri, "id": self.records[key].local_id, "label": self.records[key].label()}
-
-        findings = [
-            {
-                "check": check.code,
-                "severity": check.severity,
-                "message": check.title,
-                "detail": each.detail,
-                "advice": check.advice,
-                "records": list(map(named, each.record_ids)),
-            }
-            for check, found in self.findings.items()
-            for each in found[:most]
-        ]
+    def as_json(self, limit: int | None = None) -> dict[str, Any]:
+        """Return the report as `check --json` prints it, with at most `limit` findings of each check."""
+        listed = [finding for findings in self.findings.values() for finding in findings[:limit]]
         return {
             "dataset": self.dataset,
             "errors": self.count("error"),
             "warnings": self.count("warning"),
-            "counts": {check.code: len(found) for check, found in self.findings.items()},
-            "findings": findings,
+            "counts": {check.code: len(findings) for check, findings in self.findings.items()},
+            "findings": [self._finding_json(finding) for finding in listed],
             "heavy_links": [
-                {"child": named(child), "parent": named(parent), "concepts": count}
-                for child, parent, count in self.heavy_links
+                {"child": self._record_json(child), "parent": self._record_json(parent), "concepts": concepts}
+                for child, parent, concepts in self.heavy_links
             ],
             "profile": self.profile,
         }
 
+    def _finding_json(self, finding: Finding) -> dict[str, Any]:
+        return {
+            "check": finding.check.code,
+            "severity": finding.check.severity,
+            "message": finding.check.title,
+            "detail": finding.detail,
+            "advice": finding.check.advice,
+            "records": [self._record_json(record_id) for record_id in finding.record_ids],
+        }
+
+    def _record_json(self, record_id: int) -> dict[str, str]:
+        record = self.records[record_id]
+        return {"uri": record.uri, "id": record.local_id, "label": record.label()}
+
 
 def of(snapshot: Snapshot, dataset: Dataset, shapes: Path | None = None) -> QualityReport:
-    relations, profile = RelationChecks(snapshot, dataset), Profile()
-    checkers: list[Checker] = [RuleChecks(snapshot, dataset)]
-    if "specimens" in dataset.kind.checks:
-        checkers.append(SpecimenChecks())
-    if "labels" in dataset.kind.checks:
-        checkers.append(LabelChecks(dataset))
-    if "relations" in dataset.kind.checks:
-        checkers.append(relations)
-    found = list(shacl.findings(snapshot, dataset, shapes)) if shapes else []
+    """Check a dataset, also against SHACL shapes if a file of them is given, and return the report."""
+    relation_checks = RelationChecks(snapshot, dataset)
+    checkers_by_name: dict[str, Checker] = {
+        "labels": LabelChecks(dataset),
+        "relations": relation_checks,
+        "specimens": SpecimenChecks(),
+    }
+    checkers = [RuleChecks(snapshot, dataset), *(checkers_by_name[name] for name in dataset.kind.checks)]
+    profile = Profile()
+    findings = list(shacl.validate(snapshot, dataset, shapes)) if shapes else []
     for batch in records.live(snapshot.connection, dataset.id):
         for record, triples in batch:
-            topic, values = iri(record.uri), Values()
-            for subject, predicate, value in triples:
-                # A vocabulary's scheme is described in the dataset's own record.
-                if subject == topic or (record.derived and predicate == SKOS.hasTopConcept):
-                    values.setdefault(predicate, []).append(value)
-            found += [finding for checker in checkers for finding in checker.see(record, values, triples)]
+            values = _values_of(record, triples)
+            for checker in checkers:
+                findings += checker.check_record(record, values, triples)
             if not record.derived:
-                profile.see(triples)
-    found += [finding for checker in checkers for finding in checker.finish()]
-    by_check: dict[Check, list[Finding]] = {}
-    for finding in sorted(dict.fromkeys(found), key=lambda each: (each.check.severity, each.check.code)):
-        by_check.setdefault(finding.check, []).append(finding)
-    heavy = relations.hierarchy.heaviest(HEAVY_LINKS)
-    mentioned = {each for finding in found for each in finding.record_ids} | {
-        each for link in heavy for each in link[:2]
-    }
-    return QualityReport(
-        dataset.name, by_check, heavy, profile.as_json(), records.by_id(snapshot.connection, mentioned)
-    )
+                profile.add_record(triples)
+    for checker in checkers:
+        findings += checker.check_dataset()
+
+    heavy_links = relation_checks.hierarchy.heaviest_links(MAX_HEAVY_LINKS)
+    named_ids = {record_id for finding in findings for record_id in finding.record_ids}
+    for link in heavy_links:
+        named_ids.update((link.child, link.parent))
+    named_records = records.by_id(snapshot.connection, named_ids)
+    return QualityReport(dataset.name, _group_by_check(findings), heavy_links, profile.as_json(), named_records)
+
+
+def _values_of(record: RecordSummary, triples: list[Triple]) -> Values:
+    record_term = iri(record.uri)
+    values: Values = {}
+    for subject, predicate, value in triples:
+        # A vocabulary's scheme is described in the dataset's own record.
+        if subject == record_term or (record.derived and predicate == SKOS.hasTopConcept):
+            values.setdefault(predicate, []).append(value)
+    return values
+
+
+def _group_by_check(findings: list[Finding]) -> dict[Check, list[Finding]]:
+    """Group the findings without repeats, errors first."""
+    groups: dict[Check, list[Finding]] = {}
+    for finding in sorted(dict.fromkeys(findings), key=lambda finding: (finding.check.severity, finding.check.code)):
+        groups.setdefault(finding.check, []).append(finding)
+    return groups

@@ -1,4 +1,4 @@
-"""Validation against SHACL shapes: the profile that each converter's output keeps to, or a publisher's own."""
+"""Validate a dataset against SHACL shapes: the profile of its kind, or a publisher's own shapes."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,13 +22,13 @@ PROFILES = Path(__file__).parent / "shapes"
 VIOLATION = Check(
     "shacl-violations", "error", "Records that break the shapes", "Change the record as the message says."
 )
-ADVICE = Check(
+WARNING = Check(
     "shacl-warnings", "warning", "Records that the shapes warn of", "See whether the message calls for a change."
 )
 
 
-def findings(snapshot: Snapshot, dataset: Dataset, shapes: Path) -> Iterator[Finding]:
-    """The whole dataset is held in memory. owl:imports is not followed."""
+def validate(snapshot: Snapshot, dataset: Dataset, shapes: Path) -> Iterator[Finding]:
+    """Yield a finding for each SHACL result. The whole dataset is held in memory, and owl:imports is not followed."""
     import pyshacl
     from pyshacl.errors import ReportableRuntimeError
     from rdflib import SH
@@ -37,24 +37,23 @@ def findings(snapshot: Snapshot, dataset: Dataset, shapes: Path) -> Iterator[Fin
 
     data = graph_of(graphs.whole_graph(snapshot.connection, snapshot.state, dataset.id))
     try:
-        results: Any = pyshacl.validate(data, shacl_graph=graph_of(_read(shapes, dataset)), inplace=True)[1]
+        results: Any = pyshacl.validate(data, shacl_graph=graph_of(_read_shapes(shapes, dataset)), inplace=True)[1]
         if isinstance(results, ReportableRuntimeError):
             raise results
     except ReportableRuntimeError as error:
         raise Error(f"{shapes}: the shapes cannot be used: {error.message}") from None
-    for result in sorted(results.objects(None, SH.result), key=lambda each: str(results.value(each, SH.focusNode))):
-        focus, path = (str(results.value(result, name) or "") for name in (SH.focusNode, SH.resultPath))
-        ids = tuple(each.id for each in snapshot.look_up(focus) if each.dataset_id == dataset.id)
-        check = VIOLATION if results.value(result, SH.resultSeverity) == SH.Violation else ADVICE
-        yield Finding(
-            check,
-            ids[:1],
-            " ".join(filter(None, ("" if ids else focus, abbreviate(path), results.value(result, SH.resultMessage)))),
-        )
+    for result in sorted(results.objects(None, SH.result), key=lambda node: str(results.value(node, SH.focusNode))):
+        focus = str(results.value(result, SH.focusNode) or "")
+        path = str(results.value(result, SH.resultPath) or "")
+        record_ids = tuple(record.id for record in snapshot.look_up(focus) if record.dataset_id == dataset.id)
+        check = VIOLATION if results.value(result, SH.resultSeverity) == SH.Violation else WARNING
+        details = ["" if record_ids else focus, abbreviate(path), results.value(result, SH.resultMessage)]
+        yield Finding(check, record_ids[:1], " ".join(detail for detail in details if detail))
 
 
-def _read(shapes: Path, dataset: Dataset) -> list[Triple]:
-    job, triples = Job(Minter(dataset.uri), Options(), Report()), []
+def _read_shapes(shapes: Path, dataset: Dataset) -> list[Triple]:
+    job = Job(Minter(dataset.uri), Options(), Report())
+    triples = []
     with job.cleanup:
         for source in sources.expand([shapes], job.cleanup):
             if (syntax := syntax_of(source)) not in rdf.SYNTAXES:

@@ -1,22 +1,22 @@
-"""Checks on specimens' dates, coordinates and numbers."""
+"""Check the dates, coordinates and catalogue numbers of specimens."""
 
 import datetime
 import math
 import statistics
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from converters.formats.specimens import dates, identity, measures
 from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, value_of
-from lodserver.quality.findings import Check, Finding
-from lodserver.quality.labels import Values
+from lodserver.quality.findings import Check, Finding, Values
 from lodserver.registry.records import RecordSummary
 from lodserver.search.periods import period
 
-IMPOSSIBLE = Check("impossible-dates", "error", "Dates that do not exist", "Correct the date from the label.")
-FUTURE = Check("future-dates", "error", "Dates in the future", "Correct the year.")
-EARLY = Check("early-dates", "warning", "Collections from before 1600", "Check the year against the label.")
-PREMATURE = Check(
+IMPOSSIBLE_DATE = Check("impossible-dates", "error", "Dates that do not exist", "Correct the date from the label.")
+FUTURE_DATE = Check("future-dates", "error", "Dates in the future", "Correct the year.")
+EARLY_DATE = Check("early-dates", "warning", "Collections from before 1600", "Check the year against the label.")
+DETERMINED_BEFORE_COLLECTED = Check(
     "determined-before-collected",
     "error",
     "Determinations dated before the collection",
@@ -28,110 +28,145 @@ OUT_OF_RANGE = Check(
     "Coordinates that are not on the globe",
     "Correct them. If the latitude is over 90, the two may be swapped.",
 )
-ZERO = Check("zero-coordinates", "warning", "Coordinates of 0, 0", "Leave coordinates empty where they are not known.")
-MISPLACED = Check(
+ZERO_COORDINATES = Check(
+    "zero-coordinates", "warning", "Coordinates of 0, 0", "Leave coordinates empty where they are not known."
+)
+SWAPPED_OR_UNSIGNED = Check(
     "coordinates-swapped-or-unsigned",
     "warning",
     "Coordinates that are probably swapped or lack a sign",
     "Check the change that is suggested.",
 )
-REPEATED = Check(
+REPEATED_NUMBER = Check(
     "repeated-numbers",
     "warning",
     "Specimens with the same catalogue number",
     "Give each its own. Their URIs stay as they are.",
 )
 
-# A point is suspect if it is this many degrees from the middle of its region, and a slip would put it within as many.
-NEAR = 8
-FEWEST_NEIGHBOURS = 3
+# A point is suspect if it is more than this many degrees from the middle of its region, and swapping its coordinates
+# or changing their signs would bring it within this many.
+NEAR_DEGREES = 8
+# A region with fewer points than this has no middle to trust.
+MIN_POINTS_IN_REGION = 3
+
+# A latitude and a longitude.
+Point = tuple[float, float]
+
+
+class _Located(NamedTuple):
+    record_id: int
+    point: Point
+    country: str
+    state: str
 
 
 class SpecimenChecks:
+    """Check each specimen, and then compare its number and its coordinates with those of the others."""
+
     def __init__(self) -> None:
-        self._today = datetime.date.today().toordinal() + 1
-        self._numbers: dict[str, list[int]] = {}
-        self._points: list[tuple[int, float, float, tuple[str, str]]] = []
+        # It may already be tomorrow where the specimen was collected.
+        self._latest_day = datetime.date.today().toordinal() + 1
+        self._ids_by_triplet: dict[str, list[int]] = {}
+        self._located: list[_Located] = []
 
-    def see(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]:
-        texts: dict[str, list[str]] = {}
+    def check_record(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]:
+        """Yield the faults in one specimen's dates and coordinates."""
+        texts_by_term: dict[str, list[str]] = {}
         for _, predicate, value in triples:
-            if predicate in DWC and value_of(value) not in texts.setdefault(predicate[:-1].rpartition("/")[2], []):
-                texts[predicate[:-1].rpartition("/")[2]].append(value_of(value))
-        row = {term: each[0] for term, each in texts.items()}
-        if number := identity.triplet(row):
-            self._numbers.setdefault(number, []).append(record.id)
-        yield from self._dates(record.id, row, texts.get("dateIdentified", []))
-        yield from self._coordinates(record.id, row)
+            if predicate in DWC:
+                texts = texts_by_term.setdefault(value_of(predicate).rpartition("/")[2], [])
+                if value_of(value) not in texts:
+                    texts.append(value_of(value))
+        row = {term: texts[0] for term, texts in texts_by_term.items()}
+        if triplet := identity.triplet(row):
+            self._ids_by_triplet.setdefault(triplet, []).append(record.id)
+        yield from self._check_dates(record.id, row, texts_by_term.get("dateIdentified", []))
+        yield from self._check_coordinates(record.id, row)
 
-    def finish(self) -> Iterator[Finding]:
-        yield from (
-            Finding(REPEATED, tuple(ids), number.rpartition(":")[2])
-            for number, ids in self._numbers.items()
-            if len(ids) > 1
-        )
-        regions: dict[tuple[str, ...], list[tuple[float, float]]] = {}
-        for _, latitude, longitude, region in self._points:
-            for depth in (1, 2):
-                regions.setdefault(region[:depth], []).append((latitude, longitude))
-        middles = {
-            name: [statistics.median(axis) for axis in zip(*points, strict=True)]
-            for name, points in regions.items()
-            if len(points) >= FEWEST_NEIGHBOURS
-        }
-        for record, y, x, region in self._points:
-            if (middle := middles.get(region) or middles.get(region[:1])) and math.dist((y, x), middle) > NEAR:
-                slips = [(b, a) if swap else (a, b) for swap in (False, True) for a in (y, -y) for b in (x, -x)]
-                best = min(slips, key=lambda point: math.dist(point, middle))
-                if math.dist(best, middle) < min(NEAR, math.dist((y, x), middle) / 3):
-                    yield Finding(
-                        MISPLACED,
-                        (record,),
-                        (
-                            f"{y:g}, {x:g} is far from the others of its region, but {best[0]:g}, "
-                            f"{best[1]:g} is among them"
-                        ),
-                    )
+    def check_dataset(self) -> Iterator[Finding]:
+        """Yield repeated catalogue numbers, and points that seem to be swapped or to lack a sign."""
+        for triplet, ids in self._ids_by_triplet.items():
+            if len(ids) > 1:
+                catalogue_number = triplet.rpartition(":")[2]
+                yield Finding(REPEATED_NUMBER, tuple(ids), catalogue_number)
+        middles = self._middles_of_regions()
+        for record_id, point, country, state in self._located:
+            middle = middles.get((country, state)) or middles.get((country,))
+            if middle and (corrected := _likely_correction(point, middle)):
+                detail = (
+                    f"{point[0]:g}, {point[1]:g} is far from the others of its region, "
+                    f"but {corrected[0]:g}, {corrected[1]:g} is among them"
+                )
+                yield Finding(SWAPPED_OR_UNSIGNED, (record_id,), detail)
 
-    def _dates(self, record: int, row: dict[str, str], determined: list[str]) -> Iterator[Finding]:
-        in_parts = (
-            "-".join(row.get(term, "").zfill(2) for term in ("year", "month", "day"))
-            if len(row.get("year", "")) == 4
-            else ""
-        )
-        written = row.get("eventDate") or row.get("verbatimEventDate", "")
-        for text in filter(None, [written, in_parts, *determined]):
-            try:
-                dates.iso_date(text, "dmy")
-            except dates.DateError as error:
-                if "no such" in str(error) or "ends before" in str(error):
-                    yield Finding(IMPOSSIBLE, (record,), text)
+    def _middles_of_regions(self) -> dict[tuple[str, ...], Point]:
+        """Return the median point of each country, and of each state within a country."""
+        points_by_region: dict[tuple[str, ...], list[Point]] = {}
+        for _, point, country, state in self._located:
+            points_by_region.setdefault((country,), []).append(point)
+            points_by_region.setdefault((country, state), []).append(point)
+        middles = {}
+        for region, points in points_by_region.items():
+            if len(points) >= MIN_POINTS_IN_REGION:
+                latitudes, longitudes = zip(*points, strict=True)
+                middles[region] = (statistics.median(latitudes), statistics.median(longitudes))
+        return middles
+
+    def _check_dates(self, record_id: int, row: dict[str, str], dates_identified: list[str]) -> Iterator[Finding]:
+        date_from_parts = ""
+        if len(row.get("year", "")) == 4:
+            date_from_parts = "-".join(row.get(term, "").zfill(2) for term in ("year", "month", "day"))
+        date_collected = row.get("eventDate") or row.get("verbatimEventDate", "")
+        for text in [date_collected, date_from_parts, *dates_identified]:
+            if text and _is_impossible(text):
+                yield Finding(IMPOSSIBLE_DATE, (record_id,), text)
+        # A period is its first day and its last.
         collected = period(row.get("eventDate", ""))
-        for text, days in ((each, period(each)) for each in [written, *determined]):
-            if days and days[0] > self._today:
-                yield Finding(FUTURE, (record,), text)
+        for text in [date_collected, *dates_identified]:
+            days = period(text)
+            if days and days[0] > self._latest_day:
+                yield Finding(FUTURE_DATE, (record_id,), text)
             elif days and collected and days[1] < collected[0]:
-                yield Finding(PREMATURE, (record,), f"determined {text}, collected {row['eventDate']}")
+                detail = f"determined {text}, collected {row['eventDate']}"
+                yield Finding(DETERMINED_BEFORE_COLLECTED, (record_id,), detail)
         if collected and collected[1] < datetime.date(1600, 1, 1).toordinal():
-            yield Finding(EARLY, (record,), row["eventDate"])
+            yield Finding(EARLY_DATE, (record_id,), row["eventDate"])
 
-    def _coordinates(self, record: int, row: dict[str, str]) -> Iterator[Finding]:
-        point = []
+    def _check_coordinates(self, record_id: int, row: dict[str, str]) -> Iterator[Finding]:
+        coordinates = []
         for axis in measures.AXES:
             text = row.get(f"decimal{axis}") or row.get(f"verbatim{axis}", "")
             try:
-                point.append(float(measures.degrees(text, axis)))
+                coordinates.append(float(measures.degrees(text, axis)))
             except ValueError as error:
+                # Text that is neither decimal nor in degrees and minutes is unreadable, and so not out of range.
                 if "neither" not in str(error):
-                    yield Finding(OUT_OF_RANGE, (record,), f"{axis.lower()} {text}: {error}")
-        if point == [0, 0]:
-            yield Finding(ZERO, (record,))
-        elif len(point) == 2:
-            self._points.append(
-                (
-                    record,
-                    point[0],
-                    point[1],
-                    (row.get("country") or row.get("countryCode", ""), row.get("stateProvince", "")),
-                )
-            )
+                    yield Finding(OUT_OF_RANGE, (record_id,), f"{axis.lower()} {text}: {error}")
+        if coordinates == [0, 0]:
+            yield Finding(ZERO_COORDINATES, (record_id,))
+        elif len(coordinates) == 2:
+            latitude, longitude = coordinates
+            country = row.get("country") or row.get("countryCode", "")
+            self._located.append(_Located(record_id, (latitude, longitude), country, row.get("stateProvince", "")))
+
+
+def _is_impossible(text: str) -> bool:
+    """Tell whether the text can be read as a date or a range, but names one that cannot exist."""
+    try:
+        dates.iso_date(text, "dmy")
+    except dates.DateError as error:
+        return "no such" in str(error) or "ends before" in str(error)
+    return False
+
+
+def _likely_correction(point: Point, middle: Point) -> Point | None:
+    """Return the point with its signs changed or its coordinates swapped, if that brings a far point near."""
+    distance = math.dist(point, middle)
+    if distance <= NEAR_DEGREES:
+        return None
+    latitude, longitude = point
+    with_any_signs = [(latitude, longitude), (latitude, -longitude), (-latitude, longitude), (-latitude, -longitude)]
+    swapped = [(second, first) for first, second in with_any_signs]
+    nearest = min(with_any_signs + swapped, key=lambda candidate: math.dist(candidate, middle))
+    return nearest if math.dist(nearest, middle) < min(NEAR_DEGREES, distance / 3) else None

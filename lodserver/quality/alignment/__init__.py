@@ -1,1 +1,1 @@
-"""Proposes mappings between two datasets, from their labels, their text, their grades and their neighbours."""
+"""Propose mappings between two datasets, from their labels, their text, their grades and their neighbours."""

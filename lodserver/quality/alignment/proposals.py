@@ -1,4 +1,4 @@
-"""Weighs each likely pair, and says why."""
+"""Score each likely pair of records, and give the reasons for its score."""
 
 import math
 from typing import NamedTuple
@@ -8,157 +8,188 @@ from converters.pipeline.conversion import Progress
 from converters.rdf.namespaces import ASN, SEMAPV, SKOS
 from lodserver.documents.concordances import End, Mapping
 from lodserver.quality.alignment import terms
-from lodserver.quality.alignment.similarity import Space
-from lodserver.quality.alignment.terms import Term
+from lodserver.quality.alignment.similarity import VectorSpace
+from lodserver.quality.alignment.terms import Term, WeightedLabel
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.snapshot import Snapshot
 
-# Without --top, what is proposed: the best pair of each record at this confidence or more.
-LIKELY = 0.7
-LIKELY_STATEMENT = 0.25
-# Past this many records in a dataset, fewer candidates are weighed for each.
-LARGE = 20_000
+# Without --top, a concept's best pair is proposed if it has this score, and a statement's best three if they have that.
+LIKELY_SCORE = 0.7
+LIKELY_STATEMENT_SCORE = 0.25
+# Past this many records in a dataset, fewer candidates are scored for each.
+LARGE_DATASET = 20_000
+MAX_TARGETS_PER_NAME = 20
+MAX_CHILDREN_COMPARED = 30
 
 
 class Pair(NamedTuple):
+    """Hold one candidate for a source record. `is_lexical` means that the two share a label."""
+
     score: float
     target: Term
     reasons: tuple[str, ...]
     is_lexical: bool
 
 
+# The candidates for each source record, best first, by the record's id.
+Pairs = dict[int, list[Pair]]
+
+
 def between(snapshot: Snapshot, source: Dataset, target: Dataset, top: int | None, progress: Progress) -> list[Mapping]:
+    """Return the proposed mappings: the `top` best for every record, or else only the likely ones."""
     with rare_garbage_collection():
         progress("Reading", 0, None)
-        sources, targets = terms.of_dataset(snapshot, source), terms.of_dataset(snapshot, target)
-        pairs = _Aligner(sources, targets, top or 1).run(progress)
+        source_terms = terms.read_terms(snapshot, source)
+        target_terms = terms.read_terms(snapshot, target)
+        pairs = _Aligner(source_terms, target_terms, top or 1).run(progress)
     are_statements = source.kind.holds_statements or target.kind.holds_statements
-    proposed = []
-    for term in sources:
-        found = pairs[term.record.id]
-        likely = [
-            each
-            for each in found[: 3 if are_statements else 1]
-            if each.score >= (LIKELY_STATEMENT if are_statements else LIKELY)
-        ]
-        for pair in found[:top] if top else likely:
-            match = SKOS.exactMatch if pair.score >= LIKELY and pair is found[0] else SKOS.closeMatch
-            predicate = ASN.alignTo if are_statements else match
-            ends = [
-                End(each.record.uri, each.record.label(snapshot.settings.language), dataset.name)
-                for each, dataset in ((term, source), (pair.target, target))
-            ]
+    language = snapshot.settings.language
+    proposals = []
+    for term in source_terms:
+        subject = End(term.record.uri, term.record.label(language), source.name)
+        for rank, pair in enumerate(_choose(pairs[term.record.id], top, are_statements)):
+            if are_statements:
+                predicate = ASN.alignTo
+            elif rank == 0 and pair.score >= LIKELY_SCORE:
+                predicate = SKOS.exactMatch
+            else:
+                predicate = SKOS.closeMatch
+            objects = (End(pair.target.record.uri, pair.target.record.label(language), target.name),)
             justification = SEMAPV.LexicalMatching if pair.is_lexical else SEMAPV.CompositeMatching
-            proposed.append(
-                Mapping(
-                    ends[0], predicate, (ends[1],), "", f"{pair.score:.3f}", "", justification, "; ".join(pair.reasons)
-                )
-            )
-    return proposed
+            comment = "; ".join(pair.reasons)
+            proposals.append(Mapping(subject, predicate, objects, "", f"{pair.score:.3f}", "", justification, comment))
+    return proposals
+
+
+def _choose(candidates: list[Pair], top: int | None, are_statements: bool) -> list[Pair]:
+    if top:
+        return candidates[:top]
+    if are_statements:
+        return [pair for pair in candidates[:3] if pair.score >= LIKELY_STATEMENT_SCORE]
+    return [pair for pair in candidates[:1] if pair.score >= LIKELY_SCORE]
 
 
 class _Aligner:
+    """Find and score the candidates for every source term."""
+
     def __init__(self, sources: list[Term], targets: list[Term], top: int) -> None:
-        self._sources, self._space = sources, Space(sources, targets)
-        self._candidates = top + 2 if len(sources) > LARGE else top + 60
-        self._by_name: dict[str, list[Term]] = {}
-        for term in targets:
-            for name in (*term.labels, term.record.uri, *term.same_as):
-                self._by_name.setdefault(name, []).append(term)
+        self._sources = sources
+        self._space = VectorSpace(sources, targets)
+        self._candidates_per_term = top + 2 if len(sources) > LARGE_DATASET else top + 60
+        self._targets_by_name: dict[str, list[Term]] = {}
+        for target in targets:
+            for name in _names_of(target):
+                self._targets_by_name.setdefault(name, []).append(target)
 
-    def run(self, progress: Progress) -> dict[int, list[Pair]]:
+    def run(self, progress: Progress) -> Pairs:
+        """Score each pair by itself, then by its neighbours, and then against its rivals."""
         pairs = {}
-        for done, term in enumerate(self._sources):
+        for done, source in enumerate(self._sources):
             progress("Comparing", done, len(self._sources))
-            named = [
-                each
-                for name in (*term.labels, term.record.uri, *term.same_as)
-                for each in self._by_name.get(name, ())[:20]
-            ]
-            candidates = {
-                each.record.id: each
-                for each in (*named, *self._space.near(term, self._candidates))
-                if each.record.id != term.record.id
-            }
-            pairs[term.record.id] = _best_first([self._weighed(term, each) for each in candidates.values()])
-        pairs = {term.record.id: _best_first(_with_neighbours(term, pairs)) for term in self._sources}
-        return _with_rivals(pairs)
+            pairs[source.record.id] = _best_first([self._score(source, target) for target in self._candidates(source)])
+        pairs = {source.record.id: _best_first(_raise_by_neighbours(source, pairs)) for source in self._sources}
+        return _lower_by_rivals(pairs)
 
-    def _weighed(self, one: Term, other: Term) -> Pair:
-        text = self._space.cosine(one, other)
-        score, reasons = 0.8 * math.sqrt(text) if one.grades else 0.72 * text, [f"text similarity {text:.2f}"]
-        shared = [
-            (_strength(one.labels[key], other.labels[key]), key) for key in one.labels.keys() & other.labels.keys()
+    def _candidates(self, source: Term) -> list[Term]:
+        """Return the targets that share a label or a URI with a term, and those whose words are most like its own."""
+        targets = []
+        for name in _names_of(source):
+            targets += self._targets_by_name.get(name, [])[:MAX_TARGETS_PER_NAME]
+        targets += self._space.nearest_targets(source, self._candidates_per_term)
+        return list({target.record.id: target for target in targets if target.record.id != source.record.id}.values())
+
+    def _score(self, source: Term, target: Term) -> Pair:
+        similarity = self._space.cosine(source, target)
+        score = 0.8 * math.sqrt(similarity) if source.grades else 0.72 * similarity
+        reasons = [f"text similarity {similarity:.2f}"]
+        shared_labels = [
+            (_label_strength(source.labels[key], target.labels[key]), key)
+            for key in source.labels.keys() & target.labels.keys()
         ]
-        if shared:
-            strength, key = max(shared)
-            score = max(score, strength * (0.8 + 0.15 * text))
+        if shared_labels:
+            strength, key = max(shared_labels)
+            score = max(score, strength * (0.8 + 0.15 * similarity))
             reasons.insert(0, "the same preferred label" if strength == 1 else f"a shared label ({key})")
-            if len(self._by_name[key]) > 1:
-                reasons.append(f"homonym: {len(self._by_name[key])} records have that label")
-        if {one.record.uri, *one.same_as} & {other.record.uri, *other.same_as}:
-            score, reasons = max(score, 0.95), ["both are said to be the same as one URI", *reasons]
-        if one.grades and other.grades:
-            apart = min(abs(first - second) for first in one.grades for second in other.grades)
+            if len(self._targets_by_name[key]) > 1:
+                reasons.append(f"homonym: {len(self._targets_by_name[key])} records have that label")
+        if {source.record.uri, *source.same_as} & {target.record.uri, *target.same_as}:
+            score = max(score, 0.95)
+            reasons.insert(0, "both are said to be the same as one URI")
+        if source.grades and target.grades:
+            grades_apart = min(abs(first - second) for first in source.grades for second in target.grades)
             # A statement for every grade is near to all, and so says little.
-            score *= 1 / (1 + 0.25 * apart) / (1 + 0.02 * max(len(other.grades) - len(one.grades), 0))
-            reasons.append(f"{apart} grades apart" if apart else "the same grade")
+            extra_grades = max(len(target.grades) - len(source.grades), 0)
+            score *= 1 / (1 + 0.25 * grades_apart) / (1 + 0.02 * extra_grades)
+            reasons.append(f"{grades_apart} grades apart" if grades_apart else "the same grade")
             # A heading is seldom aligned to a single statement.
-            score *= 1 if bool(one.children) == bool(other.children) else 0.75
-        return Pair(score, other, tuple(reasons), bool(shared))
+            if bool(source.children) != bool(target.children):
+                score *= 0.75
+        return Pair(score, target, tuple(reasons), bool(shared_labels))
 
 
-def _strength(one: tuple[float, frozenset[str]], other: tuple[float, frozenset[str]]) -> float:
-    """The same letters in two languages may be a false friend."""
-    same_language = one[1] & other[1] or "" in one[1] | other[1]
-    return one[0] * other[0] * (1 if same_language else 0.85)
+def _names_of(term: Term) -> tuple[str, ...]:
+    return (*term.labels, term.record.uri, *term.same_as)
+
+
+def _label_strength(source: WeightedLabel, target: WeightedLabel) -> float:
+    """Return how much a shared label counts. The same letters in two languages may be a false friend."""
+    may_be_same_language = source.languages & target.languages or "" in source.languages | target.languages
+    return source.weight * target.weight * (1 if may_be_same_language else 0.85)
 
 
 def _best_first(pairs: list[Pair]) -> list[Pair]:
-    return sorted(pairs, key=lambda each: (-each.score, each.target.record.id))
+    return sorted(pairs, key=lambda pair: (-pair.score, pair.target.record.id))
 
 
-def _with_neighbours(term: Term, pairs: dict[int, list[Pair]]) -> list[Pair]:
-    """A pair is likelier if their parents, their children or their siblings pair up too."""
-    siblings = [each for parent in term.parents[:2] for each in parent.children[:30] if each is not term]
-    above = {
-        pair.target.record.id for parent in term.parents for pair in pairs[parent.record.id][:1] if pair.score >= LIKELY
-    }
-    beside = [
-        {parent.record.id for parent in pair.target.parents} for each in siblings for pair in pairs[each.record.id][:1]
-    ]
-    below = {
-        parent.record.id
-        for child in term.children[:30]
-        for pair in pairs[child.record.id][:1]
-        if pair.score >= LIKELY
-        for parent in pair.target.parents
-    }
-    found = []
-    for pair in pairs[term.record.id]:
-        parents = {parent.record.id for parent in pair.target.parents}
-        support = (
-            1.0
-            if parents & above or pair.target.record.id in below
-            else sum(bool(parents & each) for each in beside) / (len(beside) + 1)
-        )
-        boosted = pair._replace(
-            score=pair.score + 0.25 * support * pair.score * (1 - pair.score),
-            reasons=(*pair.reasons, "their neighbours match"),
-        )
-        found.append(boosted if support else pair)
-    return found
+def _best_targets(sources: list[Term], pairs: Pairs, min_score: float = 0) -> list[Term]:
+    """Return the best target of each source term that has one with this score."""
+    best_pairs = [pairs[source.record.id][0] for source in sources if pairs[source.record.id]]
+    return [pair.target for pair in best_pairs if pair.score >= min_score]
 
 
-def _with_rivals(pairs: dict[int, list[Pair]]) -> dict[int, list[Pair]]:
-    """A concept is the same as at most one of another vocabulary, so a pair loses if its target has a better one."""
-    best: dict[int, float] = {}
-    for pair in (pair for found in pairs.values() for pair in found):
-        best[pair.target.record.id] = max(best.get(pair.target.record.id, 0), pair.score)
+def _parent_ids(term: Term) -> set[int]:
+    return {parent.record.id for parent in term.parents}
 
-    def against_rivals(pair: Pair) -> Pair:
-        if pair.score == best[pair.target.record.id] or pair.target.grades:
+
+def _raise_by_neighbours(source: Term, pairs: Pairs) -> list[Pair]:
+    """Return a term's pairs, with a higher score for those whose parents, children or siblings pair up too."""
+    siblings = []
+    for parent in source.parents[:2]:
+        siblings += [child for child in parent.children[:MAX_CHILDREN_COMPARED] if child is not source]
+    matches_of_parents = {target.record.id for target in _best_targets(source.parents, pairs, LIKELY_SCORE)}
+    above_matches_of_siblings = [_parent_ids(target) for target in _best_targets(siblings, pairs)]
+    above_matches_of_children: set[int] = set()
+    for target in _best_targets(source.children[:MAX_CHILDREN_COMPARED], pairs, LIKELY_SCORE):
+        above_matches_of_children |= _parent_ids(target)
+
+    rescored = []
+    for pair in pairs[source.record.id]:
+        target_parents = _parent_ids(pair.target)
+        if target_parents & matches_of_parents or pair.target.record.id in above_matches_of_children:
+            support = 1.0
+        else:
+            agreeing_siblings = sum(1 for parents in above_matches_of_siblings if parents & target_parents)
+            support = agreeing_siblings / (len(above_matches_of_siblings) + 1)
+        if support:
+            score = pair.score + 0.25 * support * pair.score * (1 - pair.score)
+            pair = pair._replace(score=score, reasons=(*pair.reasons, "their neighbours match"))
+        rescored.append(pair)
+    return rescored
+
+
+def _lower_by_rivals(pairs: Pairs) -> Pairs:
+    """Lower the score of each pair whose target has a better one.
+
+    A concept is the same as at most one of another vocabulary. A statement may be aligned to many, so it is left alone.
+    """
+    best_scores: dict[int, float] = {}
+    for candidates in pairs.values():
+        for pair in candidates:
+            best_scores[pair.target.record.id] = max(best_scores.get(pair.target.record.id, 0), pair.score)
+
+    def rescore(pair: Pair) -> Pair:
+        if pair.score == best_scores[pair.target.record.id] or pair.target.grades:
             return pair
         return pair._replace(score=pair.score * 0.75, reasons=(*pair.reasons, "another record fits it better"))
 
-    return {key: _best_first([against_rivals(pair) for pair in found]) for key, found in pairs.items()}
+    return {source_id: _best_first([rescore(pair) for pair in candidates]) for source_id, candidates in pairs.items()}
