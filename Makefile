@@ -1,15 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
-EXTRAS ?= test
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --dist loadgroup
+SLOW := servers or browser or corpus or faults
 
-.PHONY: demo test lint bench soak docs
+.PHONY: demo test test-all lint bench soak docs
 
 demo: $(VENV)/installed
 	$(BIN)/lodserver demo $(ARGS)
 
-test: $(VENV)/installed-$(EXTRAS)
-	$(BIN)/pytest --numprocesses auto --dist loadgroup $(ARGS)
+# The quick tests, which need nothing but Python.
+test: $(VENV)/installed-test
+	$(PYTEST) -m 'not ($(SLOW))' $(ARGS)
+
+# The quick tests, then all the others, and then the tests of sites again with each registry in PostgreSQL.
+test-all: test $(VENV)/installed-full
+	$(PYTEST) -m '$(SLOW)' $(ARGS)
+	$(PYTEST) --postgresql $(ARGS)
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check

@@ -1,4 +1,8 @@
-"""Tests that need real files, a browser or another server skip without them, unless LODSERVER_NO_SKIPS is set."""
+"""Share built sites between tests, and mark each test by what it needs.
+
+A test with none of the marks in pyproject.toml is in the quick set, and may need nothing but Python. A marked test
+skips if it lacks its real files, its browser or its server, unless LODSERVER_NO_SKIPS is set.
+"""
 
 import os
 import signal
@@ -23,16 +27,53 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 # A shell's background job ignores Ctrl-C, and so would every process that a test starts.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+MARKS_BY_FIXTURE = {
+    "corpus": pytest.mark.corpus,
+    "browser": pytest.mark.browser,
+    "postgresql": pytest.mark.servers,
+    "proxy": pytest.mark.servers,
+    # One worker runs all the tests of the large site, so that it is built once.
+    "real": pytest.mark.xdist_group("real"),
+}
+
 
 def pytest_addoption(parser):
-    parser.addoption("--postgresql", action="store_true", help="Keep every site's registry in PostgreSQL.")
+    parser.addoption("--postgresql", action="store_true", help="Run only the tests of sites, each in PostgreSQL.")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Mark each test by its fixtures, before `-m` and xdist read the marks."""
+    for item in items:
+        for fixture, mark in MARKS_BY_FIXTURE.items():
+            if fixture in item.fixturenames:
+                item.add_marker(mark)
+    if config.getoption("postgresql"):
+        config.hook.pytest_deselected(items=[item for item in items if not depends_on_the_database(item)])
+        items[:] = filter(depends_on_the_database, items)
+
+
+def depends_on_the_database(item):
+    return "new_publisher" in item.fixturenames and not item.get_closest_marker("any_database")
+
+
+def is_quick(item):
+    return not any(item.get_closest_marker(name) for name in ("servers", "browser", "corpus", "faults"))
+
+
+@pytest.fixture(autouse=True)
+def only_python_in_quick_tests(request, monkeypatch):
+    """Fail a quick test that asks for an outside program, even on a machine that has it."""
+    if is_quick(request.node):
+        monkeypatch.setattr(servers, "program", lambda name, *_: pytest.fail(f"It needs {name}: mark it `servers`."))
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield
     if report.skipped and os.environ.get("LODSERVER_NO_SKIPS"):
-        report.outcome, report.longrepr = "failed", f"Skipped, though LODSERVER_NO_SKIPS is set: {report.longrepr[2]}"
+        report.outcome = "failed"
+        report.longrepr = f"Skipped, though LODSERVER_NO_SKIPS is set: {report.longrepr[2]}"
     return report
 
 

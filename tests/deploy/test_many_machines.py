@@ -2,11 +2,14 @@ import shutil
 import threading
 from pathlib import Path
 
+import pytest
+
 from tests.support import servers
 from tests.support.publisher import Publisher, messages, run
 from tests.support.samples import concepts
 
 
+@pytest.mark.servers
 def test_a_remote_store_that_is_down_catches_up_later(new_publisher, tmp_path):
     with servers.oxigraph(tmp_path) as store, new_publisher(triple_store=store.endpoint) as site:
         site.load("v", concepts("a", "b"))

@@ -7,16 +7,18 @@ import sys
 from pathlib import Path
 
 import psutil
+import pytest
 
 from tests.support import servers
 from tests.support.proxy import DEPLOY
 
+# LODSERVER_COMMAND names another installation to try.
+LODSERVER = os.environ.get("LODSERVER_COMMAND") or str(Path(sys.executable).with_name("lodserver"))
+
 
 def test_the_demo_prints_urls_that_work_and_stops_cleanly():
-    """LODSERVER_COMMAND names another installation to try."""
     port = servers.free_port()
-    command = os.environ.get("LODSERVER_COMMAND") or servers.program("lodserver")
-    with servers.Server([command, "demo", "--port", port], port) as demo:
+    with servers.Server([LODSERVER, "demo", "--port", port], port) as demo:
         demo.wait_for(lambda: "Ctrl-C" in demo.output(), "for the URLs")
         paths = re.findall(rf"{demo.url}(\S*)", demo.output())
         assert len(paths) > 5
@@ -39,11 +41,10 @@ def test_the_proxy_limits_the_rate_of_queries(demo, proxy):
         assert {front.get("/sparql", "text/turtle").status for _ in range(80)} == {200, 429}
 
 
+@pytest.mark.servers
 def test_systemd_accepts_the_unit(tmp_path):
     unit = tmp_path / "lodserver.service"
-    unit.write_text(
-        (DEPLOY / unit.name).read_text().replace("/opt/lodserver/bin/lodserver", servers.program("lodserver"))
-    )
+    unit.write_text((DEPLOY / unit.name).read_text().replace("/opt/lodserver/bin/lodserver", LODSERVER))
     checked = subprocess.run(
         [servers.program("systemd-analyze"), "verify", unit], capture_output=True, text=True, check=False
     )
@@ -57,7 +58,8 @@ def test_the_container_s_command_serves_and_its_health_check_tells(demo):
     check, [program], arguments = (
         json.loads(re.search(rf"(?m)^{word} (\[.*)", text)[1]) for word in ("HEALTHCHECK CMD", "ENTRYPOINT", "CMD")
     )
-    command = [os.environ.get("LODSERVER_COMMAND") or servers.program(program), *arguments, "--port", port]
+    assert program == "lodserver"
+    command = [LODSERVER, *arguments, "--port", port]
     with servers.Server(command, port, cwd=demo.folder):
         assert subprocess.run([sys.executable, *check[1:]], check=False).returncode == 0
     assert subprocess.run([sys.executable, *check[1:]], capture_output=True, check=False).returncode == 1

@@ -4,7 +4,8 @@ import gzip
 import re
 import shutil
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -25,9 +26,26 @@ AWKWARD = ["Ab", "aB", "a", "a/b", "338.4", "index", "x.var", "a.ttl/c"]
 LIVE = ["s/sh1", "s", "subjects/ex0005", "herbarium/esh0001", *(f"v/{each}" for each in AWKWARD)]
 
 
+OTHER_HOSTS = [
+    pytest.param(way, marks=pytest.mark.servers) for way in ("gunicorn", "proxy", "PostgreSQL", "Apache", "nginx")
+]
+
+
+@pytest.fixture(scope="module")
+def exported_site(new_publisher):
+    """Gives the site for a base path. Each is built once, in whatever order the hosts ask for them."""
+    with ExitStack() as stack:
+        yield cache(lambda root: stack.enter_context(build_site(new_publisher, root)))
+
+
 @pytest.fixture(scope="module", params=["/", "/id/"], ids=["at the root", "under a path"])
-def site(request, new_publisher):
-    with new_publisher(base_url=f"https://id.example.org{request.param}") as made, servers.open_folder() as folder:
+def site(request, exported_site):
+    return exported_site(request.param)
+
+
+@contextmanager
+def build_site(new_publisher, root):
+    with new_publisher(base_url=f"https://id.example.org{root}") as made, servers.open_folder() as folder:
         made.load_examples()
         made.load("s", marcxml(heading("sh1", "Coasts"), heading("sh2", "Dunes")))
         made.load("s", marcxml(marc("010 $ash1$zsh3", "150 $aShores")))
@@ -42,8 +60,8 @@ def site(request, new_publisher):
             "--namespace",
             "http://example.org/v/",
         )
-        made.root, made.outside = request.param, Path(folder)
-        made.export = made.outside / "www" / request.param.strip("/")
+        made.root, made.outside = root, Path(folder)
+        made.export = made.outside / "www" / root.strip("/")
         made.run("export", made.export)
         yield made
 
@@ -87,7 +105,7 @@ def start(way, site, stack, request):
     return servers.lodserver(site.folder)
 
 
-@pytest.fixture(scope="module", params=["serve", "gunicorn", "proxy", "PostgreSQL", "Apache", "nginx"])
+@pytest.fixture(scope="module", params=["serve", *OTHER_HOSTS])
 def host(request, site):
     with ExitStack() as stack:
         server = stack.enter_context(start(request.param, site, stack, request))
@@ -211,6 +229,7 @@ def test_a_host_that_cannot_negotiate_still_leads_to_the_rdf(site):
         assert f"{site.root}s/sh1" in host.get(site.root + "s/sh3/").body.decode()
 
 
+@pytest.mark.servers
 def test_a_redirector_s_rules_negotiate_for_a_host_that_cannot(new_publisher):
     with new_publisher(base_url="https://w3id.example/terms/") as site, servers.open_folder() as name:
         site.load("s", marcxml(heading("sh1", "Coasts"), heading("sh2", "Dunes")))

@@ -58,7 +58,11 @@ def test_every_link_leads_somewhere(page):
     assert page.parent == TOP or f"(docs/{page.name})" in (TOP / "README.md").read_text("utf-8")
 
 
-GUIDES = [page for page in PAGES if re.search("```(sh|python)\n", page.read_text("utf-8"))]
+GUIDES = [
+    pytest.param(page, marks=[pytest.mark.servers] if "\ncurl " in page.read_text("utf-8") else [])
+    for page in PAGES
+    if re.search("```(sh|python)\n", page.read_text("utf-8"))
+]
 
 
 @pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.name)

@@ -94,7 +94,6 @@ def test_align_beats_equal_labels_on_the_doremus_genres(publisher, corpus):
     assert float(re.search(r"150 known pairs.*F1 (0\.\d+)", said)[1]) >= 0.85
 
 
-@pytest.mark.xdist_group("real")
 def test_align_beats_tf_idf_on_two_maths_standards(real, corpus):
     said = real.run(
         "align",

@@ -15,6 +15,8 @@ import pytest
 from lodserver.registry.database import Database
 from tests.support.samples import concepts
 
+pytestmark = pytest.mark.faults
+
 SIZE = 1500
 
 

@@ -10,8 +10,6 @@ import pytest
 import rdflib
 from rdflib import SKOS
 
-pytestmark = pytest.mark.xdist_group("real")
-
 
 @pytest.fixture(scope="module")
 def rows(corpus):

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import servers
 
-pytestmark = [pytest.mark.xdist_group("real"), pytest.mark.any_database]
+pytestmark = pytest.mark.any_database
 
 PAGES = [
     "", "unesco.html", "wewo.html", "unesco/concept10.html", "lcsh/sh2009004816.html", "ccss-math/S114343F.html",

@@ -8,8 +8,6 @@ from rdflib.compare import isomorphic
 from tests.support.crawler import crawl
 from tests.support.publisher import ASN, DWC, GEMQ, about_things, parse, texts
 
-pytestmark = pytest.mark.xdist_group("real")
-
 
 @pytest.mark.parametrize(
     ("dataset", "kind", "count"),

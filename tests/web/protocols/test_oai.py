@@ -54,7 +54,6 @@ def test_an_empty_site_has_no_sets(publisher):
     assert error_in(ask(publisher, "verb=ListSets")) == "noSetHierarchy"
 
 
-@pytest.mark.xdist_group("real")
 def test_every_response_is_valid(demo, real, xml_schema):
     schema = xml_schema({OAI: "OAI-PMH.xsd", OAI + "oai_dc/": "oai_dc.xsd"})
     for query in REQUESTS:

@@ -20,7 +20,10 @@ CNT = Namespace("http://www.w3.org/2011/content#")
 SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
 
 
-@pytest.fixture(scope="module", params=["embedded", "sql", "oxigraph", "virtuoso"])
+OUTSIDE_STORES = [pytest.param(name, marks=pytest.mark.servers) for name in ("oxigraph", "virtuoso")]
+
+
+@pytest.fixture(scope="module", params=["embedded", "sql", *OUTSIDE_STORES])
 def site(request, new_publisher, tmp_path_factory):
     with ExitStack() as stack:
         store = request.param
