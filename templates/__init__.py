@@ -1,1 +1,1 @@
-"""Jinja pages and their static files, installed as `lodserver.templates`."""
+"""Hold the Jinja templates and their static files. This folder is installed as `lodserver.templates`."""

@@ -1,1 +1,1 @@
-"""Records and views of them as documents, and documents as bytes. No request is in sight."""
+"""Turn records and views of them into documents, and documents into bytes. Nothing here knows about HTTP requests."""

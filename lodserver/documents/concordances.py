@@ -1,4 +1,4 @@
-"""Mappings as rows, each in the direction that it was asserted, and as SSSOM or a plain sheet."""
+"""Collect mappings between vocabularies as rows, and write the rows as SSSOM or as a plain CSV sheet."""
 
 import csv
 import io
@@ -12,13 +12,25 @@ from converters.rdf.terms import Triple, iri, is_iri, value_of
 from converters.reading.columns import inert
 from converters.record import name_hash
 from lodserver.registry import concordance, links, names, records
+from lodserver.registry.concordance import MAPPING_ENDS
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search import labels
 
-_SIGNS = {RELATIONS[sign]: sign for sign in "=~<>^"} | {SKOS.mappingRelation: "0"}
-_COLUMNS = (
+_SIGN_BY_PREDICATE = {RELATIONS[sign]: sign for sign in "=~<>^"} | {SKOS.mappingRelation: "0"}
+_CSV_COLUMNS = (
+    "subject",
+    "subject_label",
+    "source vocabulary",
+    "relation",
+    "object",
+    "object_label",
+    "target vocabulary",
+    "rating",
+    "predicate_modifier",
+)
+_SSSOM_COLUMNS = (
     "subject_id",
     "subject_label",
     "predicate_id",
@@ -31,10 +43,14 @@ _COLUMNS = (
     "subject_type",
     "object_type",
 )
+_UNSPECIFIED_LICENCE = "https://w3id.org/sssom/license/unspecified"
+_BYTE_ORDER_MARK = "\ufeff"
+# The local name of a URI is its last segment, together with a fragment of "#concept" or "#agent".
+_LOCAL_NAME = re.compile(r"[^/#:]*(#(concept|agent))?$")
 
 
 class End(NamedTuple):
-    """`uri` is empty for a term that is known only by its label."""
+    """Hold the term at one end of a mapping. `uri` is empty for a term that is known only by its label."""
 
     uri: str
     label: str
@@ -42,210 +58,243 @@ class End(NamedTuple):
 
 
 class Mapping(NamedTuple):
+    """Hold one mapping, in the direction that it was asserted. The names of the fields are keys in JSON."""
+
     subject: End
     predicate: str
-    # More than one is a combination, and none says that there is no match.
+    # Several objects are a combination of terms, and no object means that there is no match.
     objects: tuple[End, ...]
     dataset: str = ""
     confidence: str = ""
     rating: str = ""
     justification: str = SEMAPV.UnspecifiedMatching
     comment: str = ""
+    # SSSOM's modifier "Not" denies the mapping.
     modifier: str = ""
-    # Where it has no match.
+    # If there is no object, this is the vocabulary in which the subject has no match.
     lacking_in: str = ""
 
     @property
     def vocabularies(self) -> set[str]:
-        return {end.vocabulary for end in (self.subject, *self.objects)} | {self.lacking_in} - {""}
+        """Return the names of the vocabularies on both sides of the mapping."""
+        vocabularies = {end.vocabulary for end in (self.subject, *self.objects)}
+        if self.lacking_in:
+            vocabularies.add(self.lacking_in)
+        return vocabularies
 
     def assertions(self) -> list[Triple]:
+        """Return the mapping as a triple if it simply joins two URIs, and otherwise nothing."""
         is_plain = len(self.objects) == 1 and self.subject.uri and self.objects[0].uri and not self.modifier
         return [(iri(self.subject.uri), self.predicate, iri(self.objects[0].uri))] if is_plain else []
 
     def as_json(self) -> dict[str, Any]:
-        ends = {"subject": self.subject._asdict(), "objects": [each._asdict() for each in self.objects]}
-        return (
-            self._asdict()
-            | ends
-            | {name: abbreviate(value_of(getattr(self, name))) for name in ("predicate", "justification")}
-        )
+        """Return the mapping as a JSON object, with its predicate and justification as prefixed names."""
+        return self._asdict() | {
+            "subject": self.subject._asdict(),
+            "objects": [end._asdict() for end in self.objects],
+            "predicate": abbreviate(value_of(self.predicate)),
+            "justification": abbreviate(value_of(self.justification)),
+        }
 
 
 def of_dataset(snapshot: Snapshot, dataset: Dataset) -> list[Mapping]:
-    """Those that it holds, and those of other datasets that have an end in it."""
-    found: list[Mapping] = []
-    for batch in records.live(snapshot.connection, dataset.id):
-        elsewhere = concordance.mappings_of(snapshot.connection, snapshot.state, [record.id for record, _ in batch])
-        found += _mappings(snapshot, batch + records.with_triples(snapshot.connection, elsewhere))
-    return list(dict.fromkeys(found))
+    """Return the mappings that a dataset states, and the mappings of other datasets that have an end in it."""
+    connection = snapshot.connection
+    mappings: list[Mapping] = []
+    for batch in records.live(connection, dataset.id):
+        mapping_ids = concordance.mapping_record_ids(connection, snapshot.state, [record.id for record, _ in batch])
+        mappings += _read_mappings(snapshot, batch + records.with_triples(connection, mapping_ids))
+    return list(dict.fromkeys(mappings))
 
 
 def of_term(snapshot: Snapshot, term: str) -> list[Mapping]:
-    connection, catalogue = snapshot.connection, snapshot.state
-    named = snapshot.look_up(term) or labels.called(connection, list(catalogue.by_id), term)
-    ids = [each.id for each in named]
-    holders = {
-        row[0]
-        for row in links.neighbours(
-            connection, ids, catalogue.property_ids([*PROPERTIES, *concordance.ENDS]), outward=False
-        )
-    }
-    found = _mappings(snapshot, records.with_triples(connection, {*ids, *holders}))
-    if not named:
-        # The term may be of a vocabulary that the site does not hold.
-        found = [
-            each
-            for dataset in catalogue.datasets.values()
-            if dataset.kind.holds_mappings
-            for each in of_dataset(snapshot, dataset)
-        ]
-    sought = {term.casefold(), *(each.uri.casefold() for each in named)}
-    return list(
-        dict.fromkeys(
-            each
-            for each in found
-            if any(sought & {end.uri.casefold(), end.label.casefold()} for end in (each.subject, *each.objects))
-        )
-    )
+    """Return the mappings that have a term at either end. The term is a URI, an identifier or a label."""
+    connection = snapshot.connection
+    state = snapshot.state
+    matches = snapshot.look_up(term) or labels.called(connection, list(state.by_id), term)
+    if matches:
+        ids = [record.id for record in matches]
+        rows = links.neighbours(connection, ids, state.property_ids([*PROPERTIES, *MAPPING_ENDS]), outward=False)
+        linking_ids = {source_id for source_id, _, _ in rows}
+        candidates = _read_mappings(snapshot, records.with_triples(connection, {*ids, *linking_ids}))
+    else:
+        # The term may belong to a vocabulary that the site does not hold.
+        candidates = []
+        for dataset in state.datasets.values():
+            if dataset.kind.holds_mappings:
+                candidates += of_dataset(snapshot, dataset)
+    term_names = {term.casefold(), *(record.uri.casefold() for record in matches)}
+    return list(dict.fromkeys(mapping for mapping in candidates if _has_end_named(mapping, term_names)))
 
 
-def _mappings(snapshot: Snapshot, stated: list[tuple[RecordSummary, list[Triple]]]) -> list[Mapping]:
-    terms = {
-        end
-        for _, triples in stated
-        for s, p, o in triples
-        if p in PROPERTIES or p in concordance.ENDS
-        for end in (s, o)
-        if is_iri(end)
-    }
-    held = names.records_named(snapshot.connection, {name_hash(value_of(term)) for term in terms})
+def _has_end_named(mapping: Mapping, term_names: set[str]) -> bool:
+    ends = (mapping.subject, *mapping.objects)
+    return any(end.uri.casefold() in term_names or end.label.casefold() in term_names for end in ends)
 
-    def end(term: str, label: str = "", vocabulary: str = "", besides: RecordSummary | None = None) -> End:
-        bearers = (
-            sorted(each for each in held.get(name_hash(value_of(term)), ()) if each[1].is_live and each[1] != besides)
-            if is_iri(term)
-            else []
-        )
-        if bearers:
-            return End(
-                bearers[0][1].uri,
-                bearers[0][1].label(snapshot.settings.language),
-                snapshot.dataset_of(bearers[0][1]).name,
-            )
-        return End(value_of(term), label, vocabulary) if is_iri(term) else End("", value_of(term), vocabulary)
 
-    found = []
-    for record, triples in stated:
-        name, values = snapshot.dataset_of(record).name, dict[str, list[str]]()
+class _EndResolver:
+    """Describe the ends of the mappings in a batch of records, using the site's own record for an end if it has one."""
+
+    def __init__(self, snapshot: Snapshot, batch: list[tuple[RecordSummary, list[Triple]]]) -> None:
+        terms: set[str] = set()
+        for _, triples in batch:
+            for subject, predicate, value in triples:
+                if predicate in PROPERTIES or predicate in MAPPING_ENDS:
+                    terms.update((subject, value))
+        hashes = {name_hash(value_of(term)) for term in terms if is_iri(term)}
+        self._records_by_name = names.records_named(snapshot.connection, hashes)
+        self._snapshot = snapshot
+
+    def resolve(self, term: str, label: str = "", vocabulary: str = "", excluding: RecordSummary | None = None) -> End:
+        """Return the end that a term stands for. `label` and `vocabulary` are used if no live record has the term."""
+        if not is_iri(term):
+            return End("", value_of(term), vocabulary)
+        for _, record in sorted(self._records_by_name.get(name_hash(value_of(term)), ())):
+            if record.is_live and record != excluding:
+                return self.describe(record)
+        return End(value_of(term), label, vocabulary)
+
+    def describe(self, record: RecordSummary) -> End:
+        """Return a record as the end of a mapping."""
+        return End(record.uri, record.label(self._snapshot.settings.language), self._snapshot.dataset_of(record).name)
+
+
+def _read_mappings(snapshot: Snapshot, batch: list[tuple[RecordSummary, list[Triple]]]) -> list[Mapping]:
+    """Return the mapping that each mapping record describes, and the mappings that other records state directly."""
+    resolver = _EndResolver(snapshot, batch)
+    mappings = []
+    for record, triples in batch:
+        dataset_name = snapshot.dataset_of(record).name
+        topic = iri(record.uri)
+        values: dict[str, list[str]] = {}
         for subject, predicate, value in triples:
-            if subject == iri(record.uri):
+            if subject == topic:
                 values.setdefault(predicate, []).append(value)
-        if OWL.annotatedProperty not in values:
-            own = End(record.uri, record.label(snapshot.settings.language), name)
-            found += [
-                Mapping(own, p, (end(o, besides=record),), name)
-                for p in sorted(PROPERTIES & values.keys())
-                for o in values[p]
-                if is_iri(o)
-            ]
+        if OWL.annotatedProperty in values:
+            mappings.append(_read_mapping_record(resolver, values, dataset_name))
             continue
-        text = {predicate: value_of(each[0]) for predicate, each in values.items()}.get
-        subject_end = end(values[OWL.annotatedSource][0], text(SSSOM.subject_label, ""), text(SSSOM.subject_source, ""))
-        targets = [each for each in values.get(OWL.annotatedTarget, ()) if each != SSSOM.NoTermFound]
-        objects = tuple(end(each, text(SSSOM.object_label, ""), text(SSSOM.object_source, "")) for each in targets)
-        justification = next(filter(is_iri, values.get(SSSOM.mapping_justification, ())), SEMAPV.UnspecifiedMatching)
-        details = (
-            text(SSSOM.confidence, ""),
-            text(SCHEMA.ratingValue, ""),
-            justification,
-            text(SSSOM.comment, ""),
-            text(SSSOM.predicate_modifier, ""),
-            "" if objects else text(SSSOM.object_source, ""),
-        )
-        found.append(Mapping(subject_end, values[OWL.annotatedProperty][0], objects, name, *details))
-    return found
+        subject_end = resolver.describe(record)
+        for predicate in sorted(PROPERTIES & values.keys()):
+            for value in values[predicate]:
+                if is_iri(value):
+                    object_end = resolver.resolve(value, excluding=record)
+                    mappings.append(Mapping(subject_end, predicate, (object_end,), dataset_name))
+    return mappings
+
+
+def _read_mapping_record(resolver: _EndResolver, values: dict[str, list[str]], dataset_name: str) -> Mapping:
+    """Return the mapping that a mapping record describes, given the record's values by property."""
+
+    def text(predicate: str) -> str:
+        return value_of(values[predicate][0]) if predicate in values else ""
+
+    objects = tuple(
+        resolver.resolve(target, text(SSSOM.object_label), text(SSSOM.object_source))
+        for target in values.get(OWL.annotatedTarget, ())
+        if target != SSSOM.NoTermFound
+    )
+    justifications = [term for term in values.get(SSSOM.mapping_justification, ()) if is_iri(term)]
+    return Mapping(
+        subject=resolver.resolve(values[OWL.annotatedSource][0], text(SSSOM.subject_label), text(SSSOM.subject_source)),
+        predicate=values[OWL.annotatedProperty][0],
+        objects=objects,
+        dataset=dataset_name,
+        confidence=text(SSSOM.confidence),
+        rating=text(SCHEMA.ratingValue),
+        justification=justifications[0] if justifications else SEMAPV.UnspecifiedMatching,
+        comment=text(SSSOM.comment),
+        modifier=text(SSSOM.predicate_modifier),
+        lacking_in="" if objects else text(SSSOM.object_source),
+    )
 
 
 def as_sheet(mappings: list[Mapping]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(
-        [
-            "subject",
-            "subject_label",
-            "source vocabulary",
-            "relation",
-            "object",
-            "object_label",
-            "target vocabulary",
-            "rating",
-            "predicate_modifier",
-        ]
-    )
-    for each in mappings:
-        relation = _SIGNS.get(each.predicate, abbreviate(value_of(each.predicate)))
-        objects = [
-            " + ".join(end.uri or end.label for end in each.objects),
-            " + ".join(end.label for end in each.objects if end.label),
-        ]
-        vocabulary = each.objects[0].vocabulary if each.objects else each.lacking_in
+    """Return the mappings as CSV for a spreadsheet. The terms of a combination are joined with " + "."""
+    table = io.StringIO()
+    writer = csv.writer(table)
+    writer.writerow(_CSV_COLUMNS)
+    for mapping in mappings:
         cells = [
-            each.subject.uri or each.subject.label,
-            *each.subject[1:],
-            relation,
-            *objects,
-            vocabulary,
-            each.rating or each.confidence,
-            each.modifier,
+            mapping.subject.uri or mapping.subject.label,
+            mapping.subject.label,
+            mapping.subject.vocabulary,
+            _SIGN_BY_PREDICATE.get(mapping.predicate, abbreviate(value_of(mapping.predicate))),
+            " + ".join(end.uri or end.label for end in mapping.objects),
+            " + ".join(end.label for end in mapping.objects if end.label),
+            mapping.objects[0].vocabulary if mapping.objects else mapping.lacking_in,
+            mapping.rating or mapping.confidence,
+            mapping.modifier,
         ]
-        writer.writerow(map(inert, cells))
-    return "\ufeff" + text.getvalue()
+        writer.writerow(inert(cell) for cell in cells)
+    return _BYTE_ORDER_MARK + table.getvalue()
+
+
+class _CurieMap:
+    """Shorten URIs to CURIEs, and remember the prefix that was given to each namespace."""
+
+    def __init__(self) -> None:
+        self.prefix_by_namespace: dict[str, str] = {}
+
+    def shorten(self, uri: str, vocabulary: str = "") -> str:
+        """Return a URI's CURIE, or an empty string for an empty URI."""
+        if not uri:
+            return ""
+        local_name = _LOCAL_NAME.search(uri)
+        namespace = uri[: local_name.start()] if local_name else uri
+        if namespace not in self.prefix_by_namespace:
+            self.prefix_by_namespace[namespace] = self._choose_prefix(namespace, vocabulary)
+        return f"{self.prefix_by_namespace[namespace]}:{uri.removeprefix(namespace)}"
+
+    def _choose_prefix(self, namespace: str, vocabulary: str) -> str:
+        """Return the namespace's usual prefix, or else the vocabulary's name, or a numbered prefix if that is taken."""
+        usual_prefix = next((prefix for prefix, uri in PREFIXES.items() if uri == namespace), "")
+        prefix = usual_prefix or re.sub(r"\W+", "_", vocabulary)
+        is_taken = prefix in self.prefix_by_namespace.values() or (not usual_prefix and prefix in PREFIXES)
+        if prefix[:1].isalpha() and not is_taken:
+            return prefix
+        return f"ns{len(self.prefix_by_namespace)}"
 
 
 def as_sssom(mappings: list[Mapping], set_id: str, dataset: Dataset | None = None) -> str:
-    """SSSOM has no way to write a combination, so those are left out and counted in its heading."""
-    prefixes: dict[str, str] = {}
+    """Return the mappings as SSSOM/TSV.
 
-    def curie(uri: str, vocabulary: str = "") -> str:
-        if not uri:
-            return ""
-        cut = re.search(r"[^/#:]*(#(concept|agent))?$", uri)
-        stem = uri[: cut.start()] if cut else uri
-        known = next((prefix for prefix, each in PREFIXES.items() if each == stem), "")
-        wanted = known or re.sub(r"\W+", "_", vocabulary)
-        is_free = wanted[:1].isalpha() and wanted not in prefixes.values() and (known or wanted not in PREFIXES)
-        return f"{prefixes.setdefault(stem, wanted if is_free else f'ns{len(prefixes)}')}:{uri[len(stem) :]}"
+    SSSOM has no way to write a combination of terms, so those mappings are left out and counted in the header.
+    """
+    curies = _CurieMap()
+    table = io.StringIO()
+    writer = csv.writer(table, delimiter="\t", lineterminator="\n")
+    writer.writerow(_SSSOM_COLUMNS)
+    combinations = 0
+    for mapping in mappings:
+        if len(mapping.objects) > 1:
+            combinations += 1
+        else:
+            writer.writerow(inert(" ".join(cell.split())) for cell in _sssom_cells(mapping, curies))
 
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow(_COLUMNS)
-    for each in (each for each in mappings if len(each.objects) < 2):
-        subject, target = each.subject, each.objects[0] if each.objects else End(value_of(SSSOM.NoTermFound), "")
-        cells = [
-            curie(subject.uri, subject.vocabulary),
-            subject.label,
-            curie(value_of(each.predicate)),
-            each.modifier,
-            curie(target.uri, target.vocabulary),
-            target.label,
-        ]
-        cells += [
-            curie(value_of(each.justification)),
-            each.confidence,
-            each.comment,
-            *("" if end.uri else "rdfs literal" for end in (subject, target)),
-        ]
-        writer.writerow(inert(" ".join(cell.split())) for cell in cells)
     licences = dataset.values(DCTERMS.license) if dataset else []
-    heading = [
-        "curie_map:",
-        *(f"  {prefix}: {json.dumps(stem)}" for stem, prefix in prefixes.items()),
-        f"mapping_set_id: {json.dumps(set_id)}",
+    licence = value_of(licences[0]) if licences else _UNSPECIFIED_LICENCE
+    header = ["curie_map:"]
+    header += [f"  {prefix}: {json.dumps(namespace)}" for namespace, prefix in curies.prefix_by_namespace.items()]
+    header += [f"mapping_set_id: {json.dumps(set_id)}", f"license: {json.dumps(licence)}"]
+    if combinations:
+        header.append(f"comment: {combinations} mappings to combinations of terms are only in the CSV export")
+    return "".join(f"#{line}\n" for line in header) + table.getvalue()
+
+
+def _sssom_cells(mapping: Mapping, curies: _CurieMap) -> list[str]:
+    """Return a mapping's cells, in the order of `_SSSOM_COLUMNS`."""
+    subject = mapping.subject
+    target = mapping.objects[0] if mapping.objects else End(value_of(SSSOM.NoTermFound), "")
+    return [
+        curies.shorten(subject.uri, subject.vocabulary),
+        subject.label,
+        curies.shorten(value_of(mapping.predicate)),
+        mapping.modifier,
+        curies.shorten(target.uri, target.vocabulary),
+        target.label,
+        curies.shorten(value_of(mapping.justification)),
+        mapping.confidence,
+        mapping.comment,
+        "" if subject.uri else "rdfs literal",
+        "" if target.uri else "rdfs literal",
     ]
-    heading.append(
-        f"license: {json.dumps(value_of(licences[0]) if licences else 'https://w3id.org/sssom/license/unspecified')}"
-    )
-    if combinations := sum(len(each.objects) > 1 for each in mappings):
-        heading.append(f"comment: {combinations} mappings to combinations of terms are only in the CSV export")
-    return "".join(f"#{line}\n" for line in heading) + text.getvalue()

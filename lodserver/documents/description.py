@@ -1,173 +1,212 @@
-"""A record's document: its own triples, and what is joined to them when it is read."""
+"""Build a record's document from its own triples and from what is joined to them when it is read."""
 
 from dataclasses import replace
+from http import HTTPStatus
 from urllib.parse import urlencode
 
 from converters.rdf.namespaces import ASN, DC, DCTERMS, INVERSES, OWL, PROV, RDF, RDFS, XSD, abbreviate
 from converters.rdf.terms import Triple, blank, iri, literal, value_of
 from converters.rdf.xsd import TRUE
 from converters.references import ALIGNMENTS
-from lodserver.documents.document import CAP, Document, Inference
-from lodserver.registry import concordance, links, records
-from lodserver.registry.links import Inbound
+from lodserver.documents.document import MAX_VALUES_PER_PROPERTY, Document, Inference
+from lodserver.registry import concordance, inbound_links, links, records
+from lodserver.registry.inbound_links import InboundLink
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 
-MOST_INFERRED = 50
-_AUTHORS = (DCTERMS.creator, DC.creator)
+MAX_INDIRECT_ALIGNMENTS = 50
+_AUTHOR_PROPERTIES = (DCTERMS.creator, DC.creator)
+_DERIVED_STATUS = "<http://purl.org/ASN/scheme/ASNAuthorityStatus/Derived>"
 
 
-def start(snapshot: Snapshot, record: RecordSummary, template: str, view: str = "") -> Document:
-    """A document about a record, with nothing in it yet."""
-    path = f"{record.path}/-/{view}" if view else record.path
-    title, modified = record.label(snapshot.settings.language), snapshot.release_of(record).time
-    return Document(path, record.uri, title, [], template, snapshot.dataset_of(record), record, modified)
+def empty_document(snapshot: Snapshot, record: RecordSummary, template: str, view: str = "") -> Document:
+    """Return a document about a record, or about one view of it, that has no triples yet."""
+    return Document(
+        path=f"{record.path}/-/{view}" if view else record.path,
+        topic=record.uri,
+        title=record.label(snapshot.settings.language),
+        triples=[],
+        template=template,
+        dataset=snapshot.dataset_of(record),
+        record=record,
+        modified=snapshot.release_of(record).time,
+    )
 
 
 def of_record(snapshot: Snapshot, record: RecordSummary) -> Document:
-    document, topic = start(snapshot, record, "record.html"), iri(record.uri)
-    own = snapshot.stated(record)
-    document.triples = own if own and own[0][0] == topic else sorted(own, key=lambda triple: triple[0] != topic)
+    """Return a record's document: its triples, the links to it, any inferences, and labels for what it links to."""
+    document = empty_document(snapshot, record, "record.html")
+    topic = iri(record.uri)
+    document.triples = snapshot.stated(record)
+    if document.triples and document.triples[0][0] != topic:
+        document.triples.sort(key=lambda triple: triple[0] != topic)
     document.known[topic] = record
-    if not record.uri.startswith(snapshot.base_url + record.path):
-        document.triples.append((topic, RDFS.seeAlso, iri(snapshot.base_url + record.path)))
-    inbound, more = links.inbound(snapshot.connection, snapshot.state, record, CAP)
+    address = snapshot.base_url + record.path
+    if not record.uri.startswith(address):
+        document.triples.append((topic, RDFS.seeAlso, iri(address)))
+
+    inbound, truncated_predicates = inbound_links.first_links(
+        snapshot.connection, snapshot.state, record, MAX_VALUES_PER_PROPERTY
+    )
     join_inbound(snapshot, document, inbound)
-    document.context["more"] = {predicate: more_path(record, predicate) for predicate in sorted(more)}
-    document.triples += [
-        (topic, RDFS.seeAlso, iri(snapshot.base_url + path)) for path in document.context["more"].values()
-    ]
-    is_standard = snapshot.dataset_of(record).kind.holds_statements
-    if is_standard:
-        _join_path(snapshot, document, record)
-    if is_standard or snapshot.settings.rules:
-        _add_inferences(
-            snapshot,
-            document,
-            _passed_values(snapshot, record) + (indirect_alignments(snapshot, record) if is_standard else []),
-        )
+    full_list_paths = {predicate: _links_view_path(record, predicate) for predicate in sorted(truncated_predicates)}
+    document.variables["more"] = full_list_paths
+    document.triples += [(topic, RDFS.seeAlso, iri(snapshot.base_url + path)) for path in full_list_paths.values()]
+
+    is_statement = snapshot.dataset_of(record).kind.holds_statements
+    if is_statement:
+        _join_ancestors(snapshot, document, record)
+    if is_statement or snapshot.settings.rules:
+        inferences = _passed_values(snapshot, record)
+        if is_statement:
+            inferences += indirect_alignments(snapshot, record)
+        _add_inferences(document, inferences)
     document.label_targets(snapshot)
     return document
 
 
-def more_path(record: RecordSummary, predicate: str) -> str:
+def _links_view_path(record: RecordSummary, predicate: str) -> str:
+    """Return the path of the view that lists every link to a record by one property."""
     return f"{record.path}/-/links?{urlencode({'property': abbreviate(value_of(predicate))})}"
 
 
-def join_inbound(snapshot: Snapshot, document: Document, inbound: list[Inbound]) -> None:
-    """A mapping is joined whole, and a derived statement comes with its author."""
-    mappings, derived, shown = set(), set(), list[Inbound]()
+def join_inbound(snapshot: Snapshot, document: Document, inbound: list[InboundLink]) -> None:
+    """Add incoming links to the document, with each mapping's triples and each derived statement's author."""
+    mapping_ids = set()
+    derived_ids = set()
+    listed_links = []
     for link in inbound:
-        (subject, predicate, target), source = link
-        is_home = document.dataset is not None and source.dataset_id == document.dataset.id
-        if snapshot.dataset_of(source).kind.holds_mappings and not is_home:
-            mappings.add(source.id)
+        subject, predicate, target = link.triple
+        source = link.source
+        is_same_dataset = document.dataset is not None and source.dataset_id == document.dataset.id
+        if snapshot.dataset_of(source).kind.holds_mappings and not is_same_dataset:
+            mapping_ids.add(source.id)
             continue
-        if is_home and predicate in INVERSES:
+        if is_same_dataset and predicate in INVERSES:
             document.triples.append((target, INVERSES[predicate], subject))
         else:
             document.triples.append(link.triple)
-            shown.append(link)
-        if predicate == ASN.derivedFrom or (not is_home and predicate in links.UP):
-            derived.add(source.id)
+            listed_links.append(link)
+        if predicate == ASN.derivedFrom or (not is_same_dataset and predicate in links.UP):
+            derived_ids.add(source.id)
         if subject[1:-1] == source.uri:
-            document.mention(snapshot, [source])
-    document.context |= {"inbound": shown, "mappings": [], "derived": []}
-    for record, triples in records.with_triples(snapshot.connection, mappings | derived) if mappings or derived else ():
-        if record.id in mappings:
+            document.label_records(snapshot, [source])
+
+    document.variables |= {"inbound": listed_links, "mappings": [], "derived": []}
+    if not mapping_ids and not derived_ids:
+        return
+    for record, triples in records.with_triples(snapshot.connection, mapping_ids | derived_ids):
+        if record.id in mapping_ids:
             document.triples += triples
             document.known[iri(record.uri)] = record
-            document.context["mappings"].append((record, triples))
+            document.variables["mappings"].append((record, triples))
         else:
-            dataset = snapshot.dataset_of(record)
-            authors = [triple for triple in triples if triple[0] == iri(record.uri) and triple[1] in _AUTHORS]
-            publishers = dataset.values(DCTERMS.publisher) + dataset.values(DC.publisher)
-            authors = authors or [
-                (iri(record.uri), DC.publisher, each) for each in publishers or [literal(dataset.record.label())]
-            ]
-            document.triples += [
-                *authors,
-                (iri(record.uri), ASN.authorityStatus, "<http://purl.org/ASN/scheme/ASNAuthorityStatus/Derived>"),
-            ]
-            document.context["derived"].append((record, [value for _, _, value in authors]))
+            authorship = _authorship(snapshot, record, triples)
+            document.triples += [*authorship, (iri(record.uri), ASN.authorityStatus, _DERIVED_STATUS)]
+            document.variables["derived"].append((record, [author for _, _, author in authorship]))
 
 
-def _join_path(snapshot: Snapshot, document: Document, record: RecordSummary) -> None:
-    """A statement makes sense only with those above it: ASN's taxon path."""
-    above = links.ancestors(snapshot.connection, record.id)
-    for ancestor, triples in records.with_triples(snapshot.connection, [each.id for each in above]):
-        document.triples += [triple for triple in triples if triple[0] == iri(ancestor.uri)]
-        document.known[iri(ancestor.uri)] = ancestor
+def _authorship(snapshot: Snapshot, record: RecordSummary, triples: list[Triple]) -> list[Triple]:
+    """Return triples that say who made a record: its creators, or else its dataset's publishers or title."""
+    topic = iri(record.uri)
+    creators = [
+        (subject, predicate, value)
+        for subject, predicate, value in triples
+        if subject == topic and predicate in _AUTHOR_PROPERTIES
+    ]
+    if creators:
+        return creators
+    dataset = snapshot.dataset_of(record)
+    publishers = dataset.values(DCTERMS.publisher) + dataset.values(DC.publisher)
+    if not publishers:
+        publishers = [literal(dataset.record.label())]
+    return [(topic, DC.publisher, publisher) for publisher in publishers]
+
+
+def _join_ancestors(snapshot: Snapshot, document: Document, record: RecordSummary) -> None:
+    """Add the statements above a statement, which makes sense only with them. ASN calls this the taxon path."""
+    ancestor_ids = [ancestor.id for ancestor in links.ancestors(snapshot.connection, record.id)]
+    for ancestor, triples in records.with_triples(snapshot.connection, ancestor_ids):
+        term = iri(ancestor.uri)
+        document.triples += [triple for triple in triples if triple[0] == term]
+        document.known[term] = ancestor
 
 
 def indirect_alignments(snapshot: Snapshot, record: RecordSummary) -> list[Inference]:
-    """Statements of other datasets that are aligned to the same statement as this one."""
+    """Infer an alignment to each statement of another dataset that is aligned to the same statement as this one."""
+    directly_aligned = _aligned_records(snapshot, record)
+    inferences = []
+    for shared in directly_aligned[:MAX_INDIRECT_ALIGNMENTS]:
+        for other in _aligned_records(snapshot, shared):
+            if other.dataset_id not in (record.dataset_id, shared.dataset_id) and other not in directly_aligned:
+                triple = (iri(record.uri), ASN.alignTo, iri(other.uri))
+                inferences.append(Inference(triple, shared, "both are aligned to"))
+    return inferences[:MAX_INDIRECT_ALIGNMENTS]
 
-    def aligned(one: RecordSummary) -> list[RecordSummary]:
-        found = concordance.links_of(snapshot.connection, snapshot.state, one, ALIGNMENTS)
-        return sorted({end for link in found for end in (link.source, link.target) if end.id != one.id})
 
-    direct = aligned(record)
-    return [
-        Inference((iri(record.uri), ASN.alignTo, iri(other.uri)), shared, "both are aligned to")
-        for shared in direct[:MOST_INFERRED]
-        for other in aligned(shared)
-        if other.dataset_id not in (record.dataset_id, shared.dataset_id) and other not in direct
-    ][:MOST_INFERRED]
+def _aligned_records(snapshot: Snapshot, record: RecordSummary) -> list[RecordSummary]:
+    alignments = concordance.links_of(snapshot.connection, snapshot.state, record, ALIGNMENTS)
+    return sorted({link.target if link.source.id == record.id else link.source for link in alignments})
 
 
 def _passed_values(snapshot: Snapshot, record: RecordSummary) -> list[Inference]:
-    return [
-        Inference((iri(record.uri), rule.own, value), collection, "passed on from")
-        for rule in (snapshot.rules(snapshot.dataset_of(record), "pass") if not record.derived else ())
-        for collection, values in snapshot.governing(rule, record)
-        for value in values
-    ]
+    """Infer the values that the site's "pass" rules hand down to a record from its collections."""
+    if record.derived:
+        return []
+    topic = iri(record.uri)
+    inferences = []
+    for rule in snapshot.rules(snapshot.dataset_of(record), "pass"):
+        for collection, values in snapshot.governing(rule, record):
+            inferences += [Inference((topic, rule.own, value), collection, "passed on from") for value in values]
+    return inferences
 
 
-def _add_inferences(snapshot: Snapshot, document: Document, inferences: list[Inference]) -> None:
-    """Each is described and not asserted, so that nobody takes it for the publisher's own word."""
-    document.context["inferences"] = inferences
+def _add_inferences(document: Document, inferences: list[Inference]) -> None:
+    """Describe each inference as an rdf:Statement without asserting it, so that nobody takes it for the publisher's."""
+    document.variables["inferences"] = inferences
     for (subject, predicate, value), via, reason in inferences:
         node = blank("inferred", subject, predicate, value, via.uri)
-        described: list[Triple] = [
+        document.triples += [
             (node, RDF.type, RDF.Statement),
             (node, RDF.subject, subject),
             (node, RDF.predicate, predicate),
             (node, RDF.object, value),
-        ]
-        document.triples += [
-            *described,
             (node, PROV.wasDerivedFrom, iri(via.uri)),
             (node, RDFS.comment, literal(f"Inferred: {reason} {via.uri}", "en")),
         ]
 
 
 def of_ended(snapshot: Snapshot, record: RecordSummary, successors: list[RecordSummary]) -> Document:
-    """A tombstone, or the page of a number that several records have replaced."""
-    document, topic = start(snapshot, record, "ended.html"), iri(record.uri)
+    """Return the tombstone of a withdrawn record, or the document of an id that several records have replaced."""
+    document = empty_document(snapshot, record, "ended.html")
+    topic = iri(record.uri)
     document.known[topic] = record
-    document.triples = [
-        (topic, OWL.deprecated, TRUE),
-        *((topic, RDFS.label, literal(text, language)) for language, text in record.labels.items()),
-    ]
+    document.triples.append((topic, OWL.deprecated, TRUE))
+    document.triples += [(topic, RDFS.label, literal(text, language)) for language, text in record.labels.items()]
+    # An alias was never in a release, so it has no history.
     if record.release_id:
-        document.triples.append(
-            (topic, PROV.invalidatedAtTime, literal(snapshot.release_of(record).stamp, datatype=XSD.dateTime))
-        )
-        document.triples.append((topic, RDFS.seeAlso, iri(f"{snapshot.base_url}{record.path}/-/history")))
+        document.triples += [
+            (topic, PROV.invalidatedAtTime, literal(snapshot.release_of(record).stamp, datatype=XSD.dateTime)),
+            (topic, RDFS.seeAlso, _history_term(snapshot, record)),
+        ]
     add_successors(snapshot, document, successors)
-    document.status = 200 if successors else 410
+    if not successors:
+        document.status = HTTPStatus.GONE.value
     return document
 
 
 def of_former_part(snapshot: Snapshot, record: RecordSummary, uri: str) -> Document:
-    """The tombstone of something, such as a SKOS-XL label, that a record no longer holds."""
-    history = iri(f"{snapshot.base_url}{record.path}/-/history")
-    triples = [(iri(uri), OWL.deprecated, TRUE), (iri(uri), RDFS.seeAlso, history)]
-    return replace(start(snapshot, record, "former-part.html"), topic=uri, triples=triples, status=410)
+    """Return the tombstone of something that a record no longer holds, such as a SKOS-XL label."""
+    triples = [(iri(uri), OWL.deprecated, TRUE), (iri(uri), RDFS.seeAlso, _history_term(snapshot, record))]
+    document = empty_document(snapshot, record, "former-part.html")
+    return replace(document, topic=uri, triples=triples, status=HTTPStatus.GONE.value)
+
+
+def _history_term(snapshot: Snapshot, record: RecordSummary) -> str:
+    return iri(f"{snapshot.base_url}{record.path}/-/history")
 
 
 def add_successors(snapshot: Snapshot, document: Document, successors: list[RecordSummary]) -> None:
-    document.triples += [(iri(document.topic), DCTERMS.isReplacedBy, iri(each.uri)) for each in successors]
-    document.mention(snapshot, successors)
+    """State that the document's topic is replaced by these records, and label them."""
+    document.triples += [(iri(document.topic), DCTERMS.isReplacedBy, iri(successor.uri)) for successor in successors]
+    document.label_records(snapshot, successors)

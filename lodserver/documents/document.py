@@ -1,4 +1,4 @@
-"""A document before it has a format."""
+"""Define a document: the triples at one URL of the site, before they are written in any format."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -7,33 +7,39 @@ from typing import Any, NamedTuple
 from converters.problems import Error
 from converters.rdf.namespaces import HYDRA, RDF, RDFS, SKOS
 from converters.rdf.terms import Triple, iri, literal
-from converters.record import name_hash
+from converters.record import Role, name_hash
 from lodserver.registry import links, names
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 
 PAGE_SIZE = 200
-# For each property of a document, the targets that are labelled and the inbound links that are joined.
-CAP = 100
+# For each property, a document joins at most this many inbound links, and its page shows at most this many values.
+MAX_VALUES_PER_PROPERTY = 100
+_MAX_LABELLED_PER_PROPERTY = 2 * MAX_VALUES_PER_PROPERTY
+_MAX_PAGE_DIGITS = 6
+
+_NEVER_LABELLED = (links.UNINDEXED_PROPERTIES - {SKOS.inScheme}) | {RDF.rest, RDFS.seeAlso}
 
 
 class MissingError(Error):
-    """There is no such document."""
+    """Report that there is no such document."""
 
 
 class BadArgumentError(Error):
-    """A view was given an argument that it cannot use."""
+    """Report that a view was given an argument that it cannot use."""
 
 
 class Inference(NamedTuple):
+    """Hold a triple that the site worked out, the record that it follows from, and the reason in words."""
+
     triple: Triple
     via: RecordSummary
     reason: str
 
 
-class Pages(NamedTuple):
-    """The paths of a paged view's neighbours."""
+class Pagination(NamedTuple):
+    """Hold the number of a page, and the paths of the pages before and after it."""
 
     number: int
     previous: str | None
@@ -42,9 +48,11 @@ class Pages(NamedTuple):
 
 @dataclass(slots=True)
 class Document:
-    """`path` is its URL after the base and before the extension. The topic's own triples come first."""
+    """Hold the triples of one URL, and what its HTML page needs."""
 
+    # The path is the document's URL after the base URL and before the extension.
     path: str
+    # The topic is the URI of the thing that the document is about. The topic's own triples come first.
     topic: str
     title: str
     triples: list[Triple]
@@ -52,77 +60,102 @@ class Document:
     dataset: Dataset | None = None
     record: RecordSummary | None = None
     modified: int = 0
-    # The records that its terms stand for.
+    # This gives the record that each term of the triples stands for, where the site has one.
     known: dict[str, RecordSummary] = field(default_factory=dict)
-    # What its page shows besides the triples.
-    context: dict[str, Any] = field(default_factory=dict)
+    # These template variables hold what the page shows besides the triples.
+    variables: dict[str, Any] = field(default_factory=dict)
+    # This is the HTTP status to answer with.
     status: int = 200
-    # Whether it is a version, which says nothing that could change later.
+    # A frozen document is a version of a record, and says nothing that could change later.
     is_frozen: bool = False
 
-    def mention(self, snapshot: Snapshot, mentioned: Iterable[RecordSummary]) -> None:
-        """Gives each record's label and, if its URI is elsewhere, its address here."""
+    def label_records(self, snapshot: Snapshot, mentioned: Iterable[RecordSummary]) -> None:
+        """Add each record's labels and, if its URI is on another site, its address on this one."""
         for record in mentioned:
-            self._introduce(snapshot, iri(record.uri), record)
+            self._label_term(snapshot, iri(record.uri), record)
 
     def label_targets(self, snapshot: Snapshot) -> None:
-        """Does the same for every record that the triples link to, by any of its URIs."""
-        address = self.record and snapshot.base_url + self.record.path
-        own, counts = f"<{address}#", dict[str, int]()
-        wanted: dict[int, str] = {}
-        for subject, predicate, value in self.triples:
-            if value[0] == "<" and predicate not in _NEVER_LABELLED:
-                counts[predicate] = counts.get(predicate, 0) + 1
-                for term in (subject, value) if counts[predicate] <= 2 * CAP else ():
-                    if term[0] == "<" and term not in self.known and not term.startswith(own):
-                        wanted[name_hash(term[1:-1])] = term
-        home = self.dataset.id if self.dataset else 0
-        for name, bearers in sorted(names.records_named(snapshot.connection, wanted).items()) if wanted else ():
-            _, record = min(
-                bearers, key=lambda each: (not each[1].is_live, each[1].dataset_id != home, each[0], each[1].id)
-            )
-            if self.record and record.id == self.record.id:
-                self.known[wanted[name]] = record
-            else:
-                self._introduce(snapshot, wanted[name], record)
+        """Add the labels and address of every record that the triples link to, by any of the record's URIs."""
+        terms_by_hash = self._unlabelled_terms(snapshot)
+        if not terms_by_hash:
+            return
+        dataset_id = self.dataset.id if self.dataset else 0
 
-    def _introduce(self, snapshot: Snapshot, term: str, record: RecordSummary) -> None:
+        def rank(match: tuple[Role, RecordSummary]) -> tuple[bool, bool, Role, int]:
+            """Prefer a live record, then one of this dataset, then one that has the name as its URI."""
+            role, candidate = match
+            return not candidate.is_live, candidate.dataset_id != dataset_id, role, candidate.id
+
+        for hashed_name, matches in sorted(names.records_named(snapshot.connection, terms_by_hash).items()):
+            term = terms_by_hash[hashed_name]
+            _, record = min(matches, key=rank)
+            if self.record and record.id == self.record.id:
+                self.known[term] = record
+            else:
+                self._label_term(snapshot, term, record)
+
+    def _unlabelled_terms(self, snapshot: Snapshot) -> dict[int, str]:
+        """Return the URIs at either end of the document's links that still need a label, keyed by their hashes."""
+        address = snapshot.base_url + self.record.path if self.record else None
+        part_prefix = f"<{address}#"
+        link_counts: dict[str, int] = {}
+        terms_by_hash: dict[int, str] = {}
+        for subject, predicate, value in self.triples:
+            if value[0] != "<" or predicate in _NEVER_LABELLED:
+                continue
+            link_counts[predicate] = link_counts.get(predicate, 0) + 1
+            if link_counts[predicate] > _MAX_LABELLED_PER_PROPERTY:
+                continue
+            for term in (subject, value):
+                if term[0] == "<" and term not in self.known and not term.startswith(part_prefix):
+                    terms_by_hash[name_hash(term[1:-1])] = term
+        return terms_by_hash
+
+    def _label_term(self, snapshot: Snapshot, term: str, record: RecordSummary) -> None:
+        """Note that a term stands for a record, and give the term that record's labels and address."""
         if term in self.known:
             return
         self.known[term] = record
-        if record.is_live and record.labels_json != "{}":
-            is_member = term[1:-1] == record.uri and "/" in record.path
-            predicate = snapshot.dataset_of(record).kind.label_property if is_member else RDFS.label
-            # A dataset's title is not that of everything which its own record describes.
-            if is_member or "/" in record.path or term[1:-1] == record.uri:
-                self.triples += [(term, predicate, literal(text, language)) for language, text in record.labels.items()]
-        if not term.startswith(snapshot.base_url, 1) or term[1:-1].partition("#")[0] != snapshot.base_url + record.path:
-            self.triples.append((term, RDFS.seeAlso, iri(snapshot.base_url + record.path)))
+        uri = term[1:-1]
+        is_record_uri = uri == record.uri
+        is_member = "/" in record.path
+        # A dataset's title is not the title of everything else that the dataset's own record describes.
+        if record.is_live and record.labels_json != "{}" and (is_member or is_record_uri):
+            predicate = snapshot.dataset_of(record).kind.label_property if is_member and is_record_uri else RDFS.label
+            self.triples += [(term, predicate, literal(text, language)) for language, text in record.labels.items()]
+        address = snapshot.base_url + record.path
+        if uri.partition("#")[0] != address:
+            self.triples.append((term, RDFS.seeAlso, iri(address)))
 
     def paginate(
-        self, snapshot: Snapshot, first: str, number: int, has_more: bool, query: str = "", joint: str = "/"
+        self, snapshot: Snapshot, first_path: str, number: int, has_more: bool, query: str = "", separator: str = "/"
     ) -> None:
-        """The first page is at `first`, and the others at `first/2` and so on."""
+        """Make the document one page of a series, with Hydra links to its neighbours.
 
-        def path(page: int) -> str:
-            return first if page == 1 else f"{first}{joint}{page}"
+        The first page is at `first_path`, and the others are at `first_path/2` and so on.
+        """
 
-        self.path = path(number)
-        pages = Pages(
-            number, path(number - 1) + query if number > 1 else None, path(number + 1) + query if has_more else None
-        )
-        self.context["pages"] = pages
+        def page_path(page: int) -> str:
+            return first_path if page == 1 else f"{first_path}{separator}{page}"
+
+        self.path = page_path(number)
+        previous_path = page_path(number - 1) + query if number > 1 else None
+        next_path = page_path(number + 1) + query if has_more else None
+        self.variables["pages"] = Pagination(number, previous_path, next_path)
+        if not previous_path and not next_path:
+            return
         view = iri(snapshot.base_url + self.path + query)
-        if pages.previous or pages.next:
-            self.triples += [(iri(self.topic), HYDRA.view, view), (view, RDF.type, HYDRA.PartialCollectionView)]
-            neighbours = ((HYDRA.first, first + query), (HYDRA.previous, pages.previous), (HYDRA.next, pages.next))
-            self.triples += [(view, predicate, iri(snapshot.base_url + each)) for predicate, each in neighbours if each]
-
-
-_NEVER_LABELLED = links.UNINDEXED - {SKOS.inScheme} | {RDF.rest, RDFS.seeAlso}
+        self.triples += [(iri(self.topic), HYDRA.view, view), (view, RDF.type, HYDRA.PartialCollectionView)]
+        neighbours = {HYDRA.first: first_path + query, HYDRA.previous: previous_path, HYDRA.next: next_path}
+        for predicate, path in neighbours.items():
+            if path:
+                self.triples.append((view, predicate, iri(snapshot.base_url + path)))
 
 
 def page_number(text: str) -> int:
-    if text and not (text.isascii() and text.isdecimal() and len(text) < 7 and int(text)):
+    """Return the page number in a URL, which is 1 if the text is empty. Raise `MissingError` if it is not valid."""
+    if not text:
+        return 1
+    if not (text.isascii() and text.isdecimal() and len(text) <= _MAX_PAGE_DIGITS and int(text) > 0):
         raise MissingError(f"“{text}” is not a page number.")
-    return int(text or 1)
+    return int(text)

@@ -1,4 +1,4 @@
-"""The formats of a document, and the choice between them by an Accept header."""
+"""List the formats of a document, and choose a format or a language from an Accept or Accept-Language header."""
 
 import re
 from collections.abc import Iterable
@@ -9,15 +9,20 @@ from werkzeug.http import parse_list_header
 
 
 class Format(NamedTuple):
+    """Describe one format that a document can be sent in."""
+
     extension: str
     name: str
-    # The first is the one that is sent; the rest are older names for it.
+    # The first media type is the one that is sent. The rest are older names for it.
     media_types: tuple[str, ...]
+    # This names the serialiser that writes the format.
     syntax: str
 
     @property
     def content_type(self) -> str:
-        return self.media_types[0] + ("; charset=utf-8" if self.media_types[0].startswith("text/") else "")
+        """Return the value of the Content-Type header."""
+        media_type = self.media_types[0]
+        return f"{media_type}; charset=utf-8" if media_type.startswith("text/") else media_type
 
 
 HTML = Format("html", "HTML", ("text/html", "application/xhtml+xml"), "html")
@@ -27,67 +32,111 @@ JSONLD = Format("jsonld", "JSON-LD", ("application/ld+json", "application/json")
 NTRIPLES = Format("nt", "N-Triples", ("application/n-triples",), "nt")
 N3 = Format("n3", "N3", ("text/n3", "text/rdf+n3"), "ttl")
 
-# In order of preference, where the client has none.
+# The site prefers the formats in this order when the client has no preference.
 FORMATS = (HTML, TURTLE, RDFXML, JSONLD, NTRIPLES, N3)
 RDF_FORMATS = FORMATS[1:]
-BY_EXTENSION = {each.extension: each for each in FORMATS} | {"json": JSONLD._replace(extension="json")}
+BY_EXTENSION = {offer.extension: offer for offer in FORMATS} | {"json": JSONLD._replace(extension="json")}
 
-# Too vague to outrank a wildcard or any exact name, but better met than refused.
+# These media types are too vague to outrank a wildcard or any exact name, but it is better to answer them with the
+# format of this extension than to refuse them.
 LAST_RESORTS = {"application/xml": "rdf", "text/xml": "rdf", "text/plain": "nt"}
-_QUALITY = re.compile(r";\s*q\s*=\s*([^;\s]*)", re.IGNORECASE)
+
+_MAX_HEADER_LENGTH = 4000
+_QUALITY_PARAMETER = re.compile(r";\s*q\s*=\s*([^;\s]*)", re.IGNORECASE)
+# This accepts numbers like "1", "0.5", ".2" and "1.".
+_QUALITY_NUMBER = re.compile(r"[0-9]*\.?[0-9]+|[01]\.")
+
+# These say how specifically a media range names a format, from the least to the most.
+_UNNAMED = 0
+_ANY_TYPE = 1
+_ANY_SUBTYPE = 2
+_OLDER_NAME = 3
+_EXACT_NAME = 4
+
+
+class _Score(NamedTuple):
+    """Say how well a format suits an Accept header. A greater score is better."""
+
+    quality: float
+    specificity: int
 
 
 def preferences(header: str) -> list[tuple[str, float]]:
-    """Each range of an Accept or Accept-Language header, and its quality. Java's `q=.2` counts; nonsense does not."""
-    found = []
-    for item in parse_list_header(header[:4000]):
-        written = _QUALITY.search(item)
-        if not written or re.fullmatch(r"[0-9]*\.?[0-9]+|[01]\.", written[1]):
-            found.append((item.partition(";")[0].strip().lower(), min(float(written[1]), 1.0) if written else 1.0))
-    return found
+    """Return each range of an Accept or Accept-Language header with its quality.
+
+    A quality like `q=.2`, which Java sends, counts. A range whose quality is not a number is left out.
+    """
+    ranges = []
+    for item in parse_list_header(header[:_MAX_HEADER_LENGTH]):
+        name = item.partition(";")[0].strip().lower()
+        parameter = _QUALITY_PARAMETER.search(item)
+        if not parameter:
+            ranges.append((name, 1.0))
+        elif _QUALITY_NUMBER.fullmatch(parameter[1]):
+            ranges.append((name, min(float(parameter[1]), 1.0)))
+    return ranges
 
 
 @lru_cache(maxsize=512)
 def negotiate(accept: str, offered: tuple[Format, ...] = FORMATS) -> Format | None:
-    """By RFC 9110: each format takes the quality of the most specific range that names it."""
-    ranges = [
-        (("*/*" if name == "*" else name), quality)
-        for name, quality in preferences(accept)
-        if "/" in name or name == "*"
-    ]
+    """Return the offered format that best suits an Accept header, or None if none is acceptable.
+
+    As RFC 9110 says, each format takes the quality of the most specific range that names it.
+    """
+    ranges = []
+    for name, quality in preferences(accept):
+        if name == "*":
+            ranges.append(("*/*", quality))
+        elif "/" in name:
+            ranges.append((name, quality))
     if not ranges:
         return offered[0]
-    scored = [(_score(each, ranges), -place, each) for place, each in enumerate(offered)]
-    (quality, *_), _, best = max(scored)
-    if quality > 0:
+    scores = {offer: _score(offer, ranges) for offer in offered}
+    # Among equal scores, `max` keeps the first that was offered.
+    best = max(offered, key=scores.__getitem__)
+    if scores[best].quality > 0:
         return best
-    resorts = [LAST_RESORTS.get(name) for name, quality in sorted(ranges, key=lambda each: -each[1]) if quality]
-    return next(
-        (each for extension in resorts for score, _, each in scored if each.extension == extension and not score[1]),
-        None,
-    )
-
-
-def _score(offer: Format, ranges: Iterable[tuple[str, float]]) -> tuple[float, int]:
-    exact = offer.media_types[0]
-    specificity = dict.fromkeys(offer.media_types, 3) | {exact: 4, exact.partition("/")[0] + "/*": 2, "*/*": 1}
-    matches = [(specificity[name], quality) for name, quality in ranges if name in specificity]
-    level, quality = max(matches, default=(0, 0.0))
-    if level == 4 and quality:
-        quality = max(each for place, each in matches if place >= 3)
-    return quality, min(level, 3)
-
-
-def choose_language(header: str, available: Iterable[str]) -> str | None:
-    """The first of the reader's languages that is there, or is there in another regional form."""
-    tags = sorted(filter(None, available))
-    for wanted, quality in sorted(preferences(header), key=lambda each: -each[1]):
-        near = [tag for tag in tags if tag == wanted] or [tag for tag in tags if _stem(tag) == _stem(wanted)]
-        if quality and near:
-            return near[0]
+    for name in _acceptable_names(ranges):
+        for offer in offered:
+            if offer.extension == LAST_RESORTS.get(name) and scores[offer].specificity == _UNNAMED:
+                return offer
     return None
 
 
-def _stem(tag: str) -> str:
-    stem = tag.partition("-")[0]
-    return "no" if stem in ("nb", "nn") else stem
+def _score(offer: Format, ranges: Iterable[tuple[str, float]]) -> _Score:
+    exact_name = offer.media_types[0]
+    specificities = dict.fromkeys(offer.media_types, _OLDER_NAME)
+    specificities[exact_name] = _EXACT_NAME
+    specificities[exact_name.partition("/")[0] + "/*"] = _ANY_SUBTYPE
+    specificities["*/*"] = _ANY_TYPE
+    matches = [(specificities[name], quality) for name, quality in ranges if name in specificities]
+    best_specificity, best_quality = max(matches, default=(_UNNAMED, 0.0))
+    if best_specificity == _EXACT_NAME and best_quality:
+        # Unless the exact name is refused, a higher quality for an older name counts too.
+        best_quality = max(quality for specificity, quality in matches if specificity >= _OLDER_NAME)
+    # Between two formats, an older name is as good as an exact one.
+    return _Score(best_quality, min(best_specificity, _OLDER_NAME))
+
+
+def _acceptable_names(ranges: list[tuple[str, float]]) -> list[str]:
+    """Return the names of the ranges that are not refused, the highest quality first."""
+    best_first = sorted(ranges, key=lambda name_and_quality: -name_and_quality[1])
+    return [name for name, quality in best_first if quality]
+
+
+def choose_language(header: str, available: Iterable[str]) -> str | None:
+    """Return the first of the reader's languages that is available, exactly or in another regional form."""
+    tags = sorted(tag for tag in available if tag)
+    for requested in _acceptable_names(preferences(header)):
+        if requested in tags:
+            return requested
+        for tag in tags:
+            if _primary_language(tag) == _primary_language(requested):
+                return tag
+    return None
+
+
+def _primary_language(tag: str) -> str:
+    """Return the first subtag of a language tag. Bokmål and Nynorsk both count as Norwegian."""
+    language = tag.partition("-")[0]
+    return "no" if language in ("nb", "nn") else language

@@ -1,6 +1,7 @@
-"""A record's versions, and a dataset's releases."""
+"""Build the documents of a record's versions and of a dataset's releases."""
 
-from itertools import pairwise
+from http import HTTPStatus
+from typing import NamedTuple
 
 from converters.rdf.namespaces import DCTERMS, PROV, RDF, RDFS, XSD
 from converters.rdf.terms import Triple, iri, literal
@@ -12,128 +13,160 @@ from lodserver.registry.datasets import Dataset, Release
 from lodserver.registry.records import Change, RecordSummary, Version
 from lodserver.registry.snapshot import Snapshot
 
-# Older versions are listed, but their differences are not worked out.
-MOST_COMPARED = 50
+# Versions older than this many are listed, but their differences are not worked out.
+MAX_COMPARED_VERSIONS = 50
+
+
+class HistoryEntry(NamedTuple):
+    """Describe one version on a record's history page, with the triples that it removed and added."""
+
+    release: Release
+    version: Version
+    change_words: list[str]
+    removed: list[Triple]
+    added: list[Triple]
 
 
 def version_path(record: RecordSummary, release: Release) -> str:
+    """Return the path of a record as one release left it."""
     return f"{record.path}/-/versions/{release.number}"
 
 
 def release_named(dataset: Dataset, name: str) -> Release:
-    if not (release := dataset.release(name)):
+    """Return the release with this number or label, or raise `MissingError`."""
+    release = dataset.release(name)
+    if not release:
         raise MissingError(f"{dataset.name} has no release “{name}”.")
     return release
 
 
 def as_of(snapshot: Snapshot, record: RecordSummary, release: Release) -> Version:
-    earlier = [each for each in records.versions(snapshot.connection, record.id) if each.release_id <= release.id]
-    if not earlier:
-        raise MissingError(f"This record was not yet in release {release.number}.")
-    return earlier[-1]
+    """Return the version of a record that was current in a release, or raise `MissingError`."""
+    for version in reversed(records.versions(snapshot.connection, record.id)):
+        if version.release_id <= release.id:
+            return version
+    raise MissingError(f"This record was not yet in release {release.number}.")
 
 
 def of_version(snapshot: Snapshot, record: RecordSummary, version: Version) -> Document:
-    """The record's own triples alone, so that what it says never changes."""
-    release, topic = snapshot.state.releases[version.release_id], iri(record.uri)
-    document = description.start(snapshot, record, "version.html", f"versions/{release.number}")
-    document.triples = records.version_triples(snapshot.connection, version)
-    if not any(triple[0] == topic for triple in document.triples) and document.triples:
-        # The source has since respelt the URI, as from http to https.
-        document.topic = document.triples[0][0].strip("<>")
-    document.triples.sort(key=lambda triple: triple[0] != iri(document.topic))
-    document.title, document.modified, document.is_frozen = version.label or record.local_id, release.time, True
-    document.context |= {"release": release, "version": version}
-    if not document.triples:
-        document.status = 410
-        document.triples = [
-            (
-                topic,
-                RDFS.comment,
-                literal("This version was purged." if version.purged else "The record was withdrawn.", "en"),
-            )
-        ]
+    """Return the document of one version. It holds only the record's own triples, so what it says never changes."""
+    release = snapshot.state.releases[version.release_id]
+    topic = iri(record.uri)
+    document = description.empty_document(snapshot, record, "version.html", f"versions/{release.number}")
+    document.title = version.label or record.local_id
+    document.modified = release.time
+    document.is_frozen = True
+    document.variables |= {"release": release, "version": version}
+
+    triples = records.version_triples(snapshot.connection, version)
+    if not triples:
+        reason = "This version was purged." if version.purged else "The record was withdrawn."
+        document.triples = [(topic, RDFS.comment, literal(reason, "en"))]
+        document.status = HTTPStatus.GONE.value
+        return document
+    subjects = [subject for subject, _, _ in triples]
+    if topic not in subjects:
+        # The source has since changed the spelling of the URI, for example from http to https.
+        document.topic = subjects[0].strip("<>")
+    document.triples = sorted(triples, key=lambda triple: triple[0] != iri(document.topic))
     return document
 
 
 def of_record(snapshot: Snapshot, record: RecordSummary) -> Document:
-    document = description.start(snapshot, record, "history.html", "history")
+    """Return a record's history: its versions in PROV, and for its page the triples that each one changed."""
+    document = description.empty_document(snapshot, record, "history.html", "history")
     versions = records.versions(snapshot.connection, record.id)
-    bodies = {each: records.version_triples(snapshot.connection, each) for each in versions[-MOST_COMPARED - 1 :]}
-    entries, compared = [], list[Triple]()
-    for before, version in pairwise([None, *versions]):
-        assert version
+    # One more is read than is compared, because the oldest comparison needs the version before it.
+    recent_versions = versions[-(MAX_COMPARED_VERSIONS + 1) :]
+    triples_by_version = {version: records.version_triples(snapshot.connection, version) for version in recent_versions}
+
+    entries = []
+    previous_term = None
+    previous_triples: set[Triple] = set()
+    for version in versions:
         release = snapshot.state.releases[version.release_id]
-        node = iri(snapshot.base_url + version_path(record, release))
+        term = _version_term(snapshot, record, release)
+        change_words = Change(version.changes).words
         document.triples += [
-            (iri(record.uri), DCTERMS.hasVersion, node),
-            (node, DCTERMS.description, literal(", ".join(Change(version.changes).words), "en")),
+            (iri(record.uri), DCTERMS.hasVersion, term),
+            (term, DCTERMS.description, literal(", ".join(change_words), "en")),
+            (term, PROV.generatedAtTime, literal(release.stamp, datatype=XSD.dateTime)),
+            (term, PROV.wasGeneratedBy, _release_term(snapshot, release)),
         ]
-        document.triples += [
-            (node, PROV.generatedAtTime, literal(release.stamp, datatype=XSD.dateTime)),
-            (node, PROV.wasGeneratedBy, _node(snapshot, release)),
-        ]
-        if before:
-            document.triples.append(
-                (
-                    node,
-                    PROV.wasRevisionOf,
-                    iri(snapshot.base_url + version_path(record, snapshot.state.releases[before.release_id])),
-                )
-            )
-        old, new = bodies.get(before, []) if before else [], bodies.get(version, [])
-        removed, added = (
-            sorted(set(one) - set(other)) if old and new else [] for one, other in ((old, new), (new, old))
-        )
-        compared += removed + added
-        entries.append((release, version, Change(version.changes).words, removed, added))
-    labelled = description.start(snapshot, record, "")
-    labelled.triples = compared
-    labelled.label_targets(snapshot)
-    document.known, document.context["entries"] = labelled.known, entries[::-1]
+        if previous_term:
+            document.triples.append((term, PROV.wasRevisionOf, previous_term))
+        triples = set(triples_by_version.get(version, ()))
+        is_comparable = previous_triples and triples
+        removed = sorted(previous_triples - triples) if is_comparable else []
+        added = sorted(triples - previous_triples) if is_comparable else []
+        entries.append(HistoryEntry(release, version, change_words, removed, added))
+        previous_term = term
+        previous_triples = triples
+
+    # The page labels the links in the changed triples. A scratch document keeps those labels out of this one's RDF.
+    scratch = description.empty_document(snapshot, record, "")
+    for entry in entries:
+        scratch.triples += entry.removed + entry.added
+    scratch.label_targets(snapshot)
+    document.known = scratch.known
+    document.variables["entries"] = list(reversed(entries))
     return document
 
 
-def _node(snapshot: Snapshot, release: Release) -> str:
-    return iri(f"{snapshot.state.by_id[release.dataset_id].uri}/-/releases/{release.number}")
-
-
-def _described(snapshot: Snapshot, release: Release) -> list[Triple]:
-    node = _node(snapshot, release)
-    counts = f"{release.added} added, {release.changed} changed, {release.withdrawn} withdrawn"
-    return [
-        (node, RDF.type, PROV.Activity),
-        (node, RDFS.label, literal(release.label or f"Release {release.number}")),
-        (node, DCTERMS.identifier, integer(release.number)),
-        (node, DCTERMS.description, literal(counts, "en")),
-        (node, PROV.endedAtTime, literal(release.stamp, datatype=XSD.dateTime)),
-    ]
-
-
 def of_releases(snapshot: Snapshot, dataset: Dataset) -> Document:
-    document = description.start(snapshot, dataset.record, "releases.html", "releases")
-    document.modified = dataset.releases[-1].time
-    document.triples = [(iri(dataset.uri), PROV.wasGeneratedBy, _node(snapshot, each)) for each in dataset.releases]
-    document.triples += [triple for each in dataset.releases for triple in _described(snapshot, each)]
-    last = dataset.releases[-1]
-    document.context["latest"] = (
-        changes.differences(snapshot.connection, [last.id], 0, PAGE_SIZE) if last.number > 1 else []
-    )
+    """Return the list of a dataset's releases. Its page also shows the first changes of the latest one."""
+    latest = dataset.releases[-1]
+    document = description.empty_document(snapshot, dataset.record, "releases.html", "releases")
+    document.modified = latest.time
+    for release in dataset.releases:
+        document.triples.append((iri(dataset.uri), PROV.wasGeneratedBy, _release_term(snapshot, release)))
+    for release in dataset.releases:
+        document.triples += _release_triples(snapshot, release)
+    if latest.number > 1:
+        document.variables["latest"] = changes.differences(snapshot.connection, [latest.id], 0, PAGE_SIZE)
+    else:
+        document.variables["latest"] = []
     return document
 
 
 def of_release(snapshot: Snapshot, dataset: Dataset, release: Release, page: str) -> Document:
-    number, node = page_number(page), _node(snapshot, release)
-    document = description.start(snapshot, dataset.record, "release.html", f"releases/{release.number}")
-    found = changes.differences(snapshot.connection, [release.id], (number - 1) * PAGE_SIZE, PAGE_SIZE + 1)
-    if not found:
+    """Return one page of the changes that a release made."""
+    number = page_number(page)
+    differences = changes.differences(snapshot.connection, [release.id], (number - 1) * PAGE_SIZE, PAGE_SIZE + 1)
+    if not differences:
         raise MissingError(f"There is no page {number}.")
-    document.topic, document.modified, document.triples = node[1:-1], release.time, _described(snapshot, release)
-    document.triples += [
-        (node, PROV.generated, iri(snapshot.base_url + version_path(each.record, release)))
-        for each in found[:PAGE_SIZE]
-    ]
-    # What follows a release's own path is a record's id, and no id has a segment that is a hyphen.
-    document.paginate(snapshot, document.path, number, len(found) > PAGE_SIZE, joint="/-/")
-    document.context |= {"release": release, "differences": found[:PAGE_SIZE]}
+    has_more = len(differences) > PAGE_SIZE
+    differences = differences[:PAGE_SIZE]
+
+    term = _release_term(snapshot, release)
+    document = description.empty_document(snapshot, dataset.record, "release.html", f"releases/{release.number}")
+    document.topic = term[1:-1]
+    document.modified = release.time
+    document.triples = _release_triples(snapshot, release)
+    for difference in differences:
+        document.triples.append((term, PROV.generated, _version_term(snapshot, difference.record, release)))
+    # What follows a release's own path is a record's id, so page numbers go after "/-/", which no id contains.
+    document.paginate(snapshot, document.path, number, has_more, separator="/-/")
+    document.variables |= {"release": release, "differences": differences}
     return document
+
+
+def _version_term(snapshot: Snapshot, record: RecordSummary, release: Release) -> str:
+    return iri(snapshot.base_url + version_path(record, release))
+
+
+def _release_term(snapshot: Snapshot, release: Release) -> str:
+    return iri(f"{snapshot.state.by_id[release.dataset_id].uri}/-/releases/{release.number}")
+
+
+def _release_triples(snapshot: Snapshot, release: Release) -> list[Triple]:
+    """Describe a release as a PROV activity."""
+    term = _release_term(snapshot, release)
+    counts = f"{release.added} added, {release.changed} changed, {release.withdrawn} withdrawn"
+    return [
+        (term, RDF.type, PROV.Activity),
+        (term, RDFS.label, literal(release.label or f"Release {release.number}")),
+        (term, DCTERMS.identifier, integer(release.number)),
+        (term, DCTERMS.description, literal(counts, "en")),
+        (term, PROV.endedAtTime, literal(release.stamp, datatype=XSD.dateTime)),
+    ]

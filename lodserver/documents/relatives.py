@@ -1,6 +1,7 @@
-"""Views that list records: a record's relatives in any hierarchy, what links to it, and a dataset's members."""
+"""Build the views that list records: a record's relatives, the records that link to it, and a dataset's members."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from converters.rdf.namespaces import DCTERMS, GEMQ, HYDRA, RDF, SKOS, expand
@@ -9,196 +10,239 @@ from converters.rdf.xsd import integer
 from converters.references import ALIGNMENTS, CORRELATIONS
 from lodserver.documents import description
 from lodserver.documents.document import PAGE_SIZE, BadArgumentError, Document, MissingError, page_number
-from lodserver.registry import concordance, links, records
+from lodserver.registry import concordance, inbound_links, links, records
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search import tree
 
-HIGHEST_DEGREE = 10
-MOST_RELATED = 10_000
+# The "related" view follows at most this many skos:related links in a row, and reaches at most this many records.
+MAX_DEGREE = 10
+MAX_RELATED = 10_000
 
 Arguments = Mapping[str, str]
-# Each relative, with the triples that say how it is one.
+# This maps each relative to the triples that say how it is related.
 Relatives = dict[RecordSummary, list[Triple]]
 
 
-def _step(child: RecordSummary, parent: RecordSummary, snapshot: Snapshot) -> list[Triple]:
-    below, above = iri(child.uri), iri(parent.uri)
-    asn = (
-        [(below, GEMQ.isChildOf, above), (above, GEMQ.hasChild, below)]
-        if snapshot.dataset_of(child).kind.holds_statements
-        else []
-    )
-    is_document = asn and not links.parents(snapshot.connection, parent.id) and not parent.position
-    return asn if is_document else [(below, SKOS.broader, above), (above, SKOS.narrower, below), *asn]
+class _Edge(NamedTuple):
+    """Hold a relative and the link in the hierarchy that makes it one. The relative is the child or the parent."""
+
+    relative: RecordSummary
+    child: RecordSummary
+    parent: RecordSummary
 
 
-def _parent(
-    snapshot: Snapshot, record: RecordSummary, arguments: Arguments
-) -> list[tuple[RecordSummary, RecordSummary, RecordSummary]]:
-    return [(parent, record, parent) for parent in links.parents(snapshot.connection, record.id)]
+def _parent_edges(snapshot: Snapshot, record: RecordSummary) -> list[_Edge]:
+    return [_Edge(parent, record, parent) for parent in links.parents(snapshot.connection, record.id)]
 
 
-def _ancestors(
-    snapshot: Snapshot, record: RecordSummary, arguments: Arguments
-) -> list[tuple[RecordSummary, RecordSummary, RecordSummary]]:
-    above, found = links.ancestry(snapshot.connection, record.id), links.ancestors(snapshot.connection, record.id)
-    return [(parent, child, parent) for child in [record, *found] for parent in above.get(child.id, ())]
+def _ancestor_edges(snapshot: Snapshot, record: RecordSummary) -> list[_Edge]:
+    parents_by_child = links.ancestry(snapshot.connection, record.id)
+    edges = []
+    for child in [record, *links.ancestors(snapshot.connection, record.id)]:
+        edges += [_Edge(parent, child, parent) for parent in parents_by_child.get(child.id, ())]
+    return edges
 
 
-def _children(
-    snapshot: Snapshot, record: RecordSummary, arguments: Arguments
-) -> list[tuple[RecordSummary, RecordSummary, RecordSummary]]:
-    found = tree.ordered(links.children(snapshot.connection, record.id), snapshot.settings.language)
-    return [(child, child, record) for child in found]
+def _child_edges(snapshot: Snapshot, record: RecordSummary) -> list[_Edge]:
+    children = tree.ordered(links.children(snapshot.connection, record.id), snapshot.settings.language)
+    return [_Edge(child, child, record) for child in children]
 
 
-def _siblings(
-    snapshot: Snapshot, record: RecordSummary, arguments: Arguments
-) -> list[tuple[RecordSummary, RecordSummary, RecordSummary]]:
-    return [
-        step
-        for parent in links.parents(snapshot.connection, record.id)
-        for step in _children(snapshot, parent, arguments)
-    ]
+def _sibling_edges(snapshot: Snapshot, record: RecordSummary) -> list[_Edge]:
+    edges = []
+    for parent in links.parents(snapshot.connection, record.id):
+        edges += _child_edges(snapshot, parent)
+    return edges
 
 
-# Each gives a relative, then a child and its parent.
-_STEPS = {"parent": _parent, "ancestors": _ancestors, "children": _children, "siblings": _siblings}
-HIERARCHY_VIEWS = (*_STEPS, "related", "resources")
+_EDGES_BY_VIEW = {
+    "parent": _parent_edges,
+    "ancestors": _ancestor_edges,
+    "children": _child_edges,
+    "siblings": _sibling_edges,
+}
+HIERARCHY_VIEWS = (*_EDGES_BY_VIEW, "related", "resources")
 
 
 def of_record(snapshot: Snapshot, record: RecordSummary, view: str, page: str, arguments: Arguments) -> Document:
-    number = page_number(page or arguments.get("page", ""))
-    document, query = description.start(snapshot, record, "list.html", view), ""
-    if view in _STEPS:
-        steps = [step for step in _STEPS[view](snapshot, record, arguments) if step[0].id != record.id]
-        everyone = list(dict.fromkeys(step[0] for step in steps))
-        shown = set(everyone[(number - 1) * PAGE_SIZE : number * PAGE_SIZE])
-        found = Relatives({each: [] for each in everyone}) | _grouped(
-            (each, _step(child, parent, snapshot)) for each, child, parent in steps if each in shown
-        )
-        if view == "siblings" and not everyone and not links.parents(snapshot.connection, record.id):
-            tops = tree.tops(
-                snapshot.connection, snapshot.dataset_of(record), snapshot.settings.language, 0, number * PAGE_SIZE + 2
-            )
-            found = {top: [] for top in tops if top.id != record.id and record in tops}
+    """Return one page of a record's relatives. `view` is one of `HIERARCHY_VIEWS`."""
+    number = _requested_page(page, arguments)
+    degree = arguments.get("degree", "1")
+    if view in _EDGES_BY_VIEW:
+        relatives = _hierarchy_relatives(snapshot, record, view, number)
+        query = ""
     elif view == "related":
-        found, query = _related(snapshot, record, arguments.get("degree", "1")), _query(arguments, "degree")
+        relatives = _related_concepts(snapshot, record, degree)
+        query = _query_string(arguments, "degree")
     else:
-        found, query = (
-            _resources(snapshot, record, arguments.get("include", "").split(",")),
-            _query(arguments, "include"),
-        )
-    listed = list(found)[(number - 1) * PAGE_SIZE : number * PAGE_SIZE]
-    document.mention(snapshot, [record])
-    document.triples += [triple for each in listed for triple in found[each]]
-    _list(snapshot, document, listed, number, len(found) > number * PAGE_SIZE, query)
+        relatives = _correlated_resources(snapshot, record, arguments.get("include", "").split(","))
+        query = _query_string(arguments, "include")
+
+    listed = _slice_page(list(relatives), number)
+    document = description.empty_document(snapshot, record, "list.html", view)
+    document.label_records(snapshot, [record])
+    for relative in listed:
+        document.triples += relatives[relative]
+    has_more = len(relatives) > number * PAGE_SIZE
+    _add_listing(snapshot, document, listed, number, has_more, query)
     document.label_targets(snapshot)
-    document.context |= {"view": view, "total": len(found), "degree": arguments.get("degree", "1")}
+    document.variables |= {"view": view, "total": len(relatives), "degree": degree}
     return document
 
 
-def _grouped(pairs: Iterable[tuple[RecordSummary, list[Triple]]]) -> Relatives:
-    found: Relatives = {}
-    for record, triples in pairs:
-        found.setdefault(record, []).extend(triples)
-    return found
+def _hierarchy_relatives(snapshot: Snapshot, record: RecordSummary, view: str, number: int) -> Relatives:
+    """Return a record's relatives in the hierarchy. Only those on the page with this number get their triples."""
+    edges = [edge for edge in _EDGES_BY_VIEW[view](snapshot, record) if edge.relative.id != record.id]
+    if view == "siblings" and not edges and not links.parents(snapshot.connection, record.id):
+        # The siblings of a top record are the other tops. One extra is the record itself, and one reveals a next page.
+        limit = number * PAGE_SIZE + 2
+        tops = tree.tops(snapshot.connection, snapshot.dataset_of(record), snapshot.settings.language, 0, limit)
+        if record not in tops:
+            return {}
+        return {top: [] for top in tops if top.id != record.id}
+    relatives: Relatives = {edge.relative: [] for edge in edges}
+    on_page = set(_slice_page(list(relatives), number))
+    for edge in edges:
+        if edge.relative in on_page:
+            relatives[edge.relative] += _edge_triples(snapshot, edge)
+    return relatives
 
 
-def _query(arguments: Arguments, name: str) -> str:
-    return f"?{urlencode({name: arguments[name]})}" if arguments.get(name) else ""
+def _edge_triples(snapshot: Snapshot, edge: _Edge) -> list[Triple]:
+    """State a link of the hierarchy in both directions, in SKOS and, for standards, in ASN's terms."""
+    child = iri(edge.child.uri)
+    parent = iri(edge.parent.uri)
+    skos_triples = [(child, SKOS.broader, parent), (parent, SKOS.narrower, child)]
+    if not snapshot.dataset_of(edge.child).kind.holds_statements:
+        return skos_triples
+    asn_triples = [(child, GEMQ.isChildOf, parent), (parent, GEMQ.hasChild, child)]
+    # A standards document is a concept scheme, so it cannot be a broader concept.
+    parent_is_document = not links.parents(snapshot.connection, edge.parent.id) and not edge.parent.position
+    return asn_triples if parent_is_document else skos_triples + asn_triples
 
 
-def _related(snapshot: Snapshot, record: RecordSummary, degree: str) -> Relatives:
-    if degree not in map(str, range(1, HIGHEST_DEGREE + 1)):
-        raise BadArgumentError(f"degree must be a whole number from 1 to {HIGHEST_DEGREE}.")
-    connection, related = snapshot.connection, snapshot.state.property_ids([SKOS.related])
-    reached, frontier, edges = {record.id: None}, [record.id], set[tuple[int, int]]()
+def _related_concepts(snapshot: Snapshot, record: RecordSummary, degree: str) -> Relatives:
+    """Return the records within `degree` skos:related links of a record, the nearest first."""
+    if degree not in map(str, range(1, MAX_DEGREE + 1)):
+        raise BadArgumentError(f"degree must be a whole number from 1 to {MAX_DEGREE}.")
+    property_ids = snapshot.state.property_ids([SKOS.related])
+    reached_ids = [record.id]
+    frontier = [record.id]
+    edges: set[tuple[int, int]] = set()
     for _ in range(int(degree)):
-        rows = links.neighbours(connection, frontier, related)
-        edges |= {edge for source, _, target in rows for edge in ((source, target), (target, source))}
-        frontier = sorted({each for edge in edges for each in edge} - reached.keys())[
-            : max(MOST_RELATED - len(reached), 0)
-        ]
-        reached |= dict.fromkeys(frontier)
-    held = records.by_id(connection, reached)
-    found: Relatives = {held[each]: [] for each in reached if each != record.id}
-    for source, target in sorted(edges):
-        if target != record.id and source in held and target in held:
-            found[held[target]].append((iri(held[source].uri), SKOS.related, iri(held[target].uri)))
-    return found
+        for source_id, _, target_id in links.neighbours(snapshot.connection, frontier, property_ids):
+            edges.add((source_id, target_id))
+            edges.add((target_id, source_id))
+        new_ids = {target_id for _, target_id in edges}.difference(reached_ids)
+        room = max(MAX_RELATED - len(reached_ids), 0)
+        frontier = sorted(new_ids)[:room]
+        reached_ids += frontier
+
+    reached = records.by_id(snapshot.connection, reached_ids)
+    relatives: Relatives = {reached[record_id]: [] for record_id in reached_ids if record_id != record.id}
+    for source_id, target_id in sorted(edges):
+        if target_id != record.id and source_id in reached and target_id in reached:
+            target = reached[target_id]
+            relatives[target].append((iri(reached[source_id].uri), SKOS.related, iri(target.uri)))
+    return relatives
 
 
-def _resources(snapshot: Snapshot, record: RecordSummary, include: list[str]) -> Relatives:
-    """What is correlated to a statement and, if asked, to those under it and those aligned to it."""
+def _correlated_resources(snapshot: Snapshot, record: RecordSummary, include: list[str]) -> Relatives:
+    """Return the resources correlated to a statement and, if asked, to the statements under it or aligned to it."""
     if not set(include) <= {"", "descendants", "aligned"}:
         raise BadArgumentError("include must be descendants, aligned, or both with a comma between.")
-    connection, catalogue = snapshot.connection, snapshot.state
+    connection = snapshot.connection
+    state = snapshot.state
     ids = links.descendants(connection, [record.id]) if "descendants" in include else [record.id]
-    for statement in records.by_id(connection, ids).values() if "aligned" in include else ():
-        ids += [
-            end.id
-            for link in concordance.links_of(connection, catalogue, statement, ALIGNMENTS)
-            for end in (link.source, link.target)
-        ]
-    rows = links.neighbours(connection, ids, catalogue.property_ids(CORRELATIONS), outward=False)
-    held = records.by_id(connection, {each for source, _, target in rows for each in (source, target)})
-    return _grouped((held[s], [(iri(held[s].uri), catalogue.terms[p], iri(held[o].uri))]) for s, p, o in rows)
+    if "aligned" in include:
+        for statement in records.by_id(connection, ids).values():
+            for link in concordance.links_of(connection, state, statement, ALIGNMENTS):
+                ids += [link.source.id, link.target.id]
+    rows = links.neighbours(connection, ids, state.property_ids(CORRELATIONS), outward=False)
+    ends = records.by_id(connection, links.end_ids(rows))
+    resources: Relatives = {}
+    for resource_id, property_id, statement_id in rows:
+        resource = ends[resource_id]
+        triple = (iri(resource.uri), state.terms[property_id], iri(ends[statement_id].uri))
+        resources.setdefault(resource, []).append(triple)
+    return resources
 
 
 def inbound(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arguments) -> Document:
-    """Every link to a record by one property. With no property, the first of each."""
-    number, document = (
-        page_number(page or arguments.get("page", "")),
-        description.start(snapshot, record, "list.html", "links"),
-    )
-    predicates = (
-        [expand(arguments["property"]) or ""]
-        if arguments.get("property")
-        else links.inbound_properties(snapshot.connection, snapshot.state, record)
-    )
-    pages = [
-        links.inbound_page(snapshot.connection, snapshot.state, record, each, (number - 1) * PAGE_SIZE, PAGE_SIZE + 1)
-        for each in predicates
-    ]
-    found = [link for each in pages for link in each[:PAGE_SIZE]]
-    document.mention(snapshot, [record])
-    description.join_inbound(snapshot, document, found)
-    sources = list(dict.fromkeys(link.source for link in found))
-    _list(
-        snapshot, document, sources, number, any(len(each) > PAGE_SIZE for each in pages), _query(arguments, "property")
-    )
-    document.context["view"] = "links"
+    """Return one page of the links to a record by the `property` argument, or by each property if none is given."""
+    number = _requested_page(page, arguments)
+    if arguments.get("property"):
+        predicates = [expand(arguments["property"]) or ""]
+    else:
+        predicates = inbound_links.predicates_used(snapshot.connection, snapshot.state, record)
+    offset = (number - 1) * PAGE_SIZE
+    page_links = []
+    has_more = False
+    for predicate in predicates:
+        property_links = inbound_links.page_of_links(
+            snapshot.connection, snapshot.state, record, predicate, offset, PAGE_SIZE + 1
+        )
+        page_links += property_links[:PAGE_SIZE]
+        if len(property_links) > PAGE_SIZE:
+            has_more = True
+
+    document = description.empty_document(snapshot, record, "list.html", "links")
+    document.label_records(snapshot, [record])
+    description.join_inbound(snapshot, document, page_links)
+    sources = list(dict.fromkeys(link.source for link in page_links))
+    _add_listing(snapshot, document, sources, number, has_more, _query_string(arguments, "property"))
+    document.variables["view"] = "links"
     return document
 
 
 def members(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arguments) -> Document:
-    number, document = (
-        page_number(page or arguments.get("page", "")),
-        description.start(snapshot, record, "list.html", "members"),
-    )
-    dataset, collection = snapshot.dataset_of(record), iri(f"{snapshot.base_url}{record.path}/-/members")
-    found = records.page(snapshot.connection, dataset.id, (number - 1) * PAGE_SIZE, PAGE_SIZE + 2)
-    listed = [each for each in found[:PAGE_SIZE] if each.id != record.id]
-    document.topic, document.modified = collection[1:-1], dataset.releases[-1].time
+    """Return one page of a dataset's live records, as a Hydra collection. `record` is the dataset's own record."""
+    number = _requested_page(page, arguments)
+    dataset = snapshot.dataset_of(record)
+    # Two extra records are read, because one of them may be the dataset's own, which is not a member.
+    candidates = records.page(snapshot.connection, dataset.id, (number - 1) * PAGE_SIZE, PAGE_SIZE + 2)
+    listed = [member for member in candidates[:PAGE_SIZE] if member.id != record.id]
+    has_more = any(member.id != record.id for member in candidates[PAGE_SIZE:])
+
+    collection = iri(f"{snapshot.base_url}{record.path}/-/members")
+    document = description.empty_document(snapshot, record, "list.html", "members")
+    document.topic = collection[1:-1]
+    document.modified = dataset.releases[-1].time
     document.triples += [
         (collection, RDF.type, HYDRA.Collection),
         (collection, DCTERMS.isPartOf, iri(dataset.uri)),
         (collection, HYDRA.totalItems, integer(dataset.size)),
     ]
-    document.triples += [(collection, HYDRA.member, iri(each.uri)) for each in listed]
-    _list(snapshot, document, listed, number, any(each.id != record.id for each in found[PAGE_SIZE:]))
-    document.context |= {"view": "members", "total": dataset.size}
+    document.triples += [(collection, HYDRA.member, iri(member.uri)) for member in listed]
+    _add_listing(snapshot, document, listed, number, has_more)
+    document.variables |= {"view": "members", "total": dataset.size}
     return document
 
 
-def _list(
+def _requested_page(page: str, arguments: Arguments) -> int:
+    """Return the page number from the path, or else from the `page` argument."""
+    return page_number(page or arguments.get("page", ""))
+
+
+def _slice_page(all_records: list[RecordSummary], number: int) -> list[RecordSummary]:
+    return all_records[(number - 1) * PAGE_SIZE : number * PAGE_SIZE]
+
+
+def _query_string(arguments: Arguments, name: str) -> str:
+    """Return the query string that passes one argument on to the view's other pages."""
+    return f"?{urlencode({name: arguments[name]})}" if arguments.get(name) else ""
+
+
+def _add_listing(
     snapshot: Snapshot, document: Document, listed: list[RecordSummary], number: int, has_more: bool, query: str = ""
 ) -> None:
+    """Add the labels and notations of one page of records, and the links to the other pages."""
     if number > 1 and not listed:
         raise MissingError(f"There is no page {number}.")
-    document.mention(snapshot, listed)
-    document.triples += [(iri(each.uri), SKOS.notation, literal(each.notation)) for each in listed if each.notation]
+    document.label_records(snapshot, listed)
+    for record in listed:
+        if record.notation:
+            document.triples.append((iri(record.uri), SKOS.notation, literal(record.notation)))
     document.paginate(snapshot, document.path, number, has_more, query)
-    document.context["listed"] = listed
+    document.variables["listed"] = listed

@@ -1,4 +1,4 @@
-"""A document in one format and one language."""
+"""Write a document as bytes, in one format and optionally in one language."""
 
 from converters.rdf import serialisers
 from converters.rdf.namespaces import DCTERMS, FOAF, RDF, VOID, XSD
@@ -11,40 +11,54 @@ from lodserver.registry.records import best_language
 from lodserver.registry.snapshot import Snapshot
 
 
-def file_name(document: Document, chosen: Format, language: str = "") -> str:
-    return f"{document.path}.{language}.{chosen.extension}" if language else f"{document.path}.{chosen.extension}"
+def file_name(document: Document, output_format: Format, language: str = "") -> str:
+    """Return the path of a document in one format and language, such as `subjects/42.fr.ttl`."""
+    if language:
+        return f"{document.path}.{language}.{output_format.extension}"
+    return f"{document.path}.{output_format.extension}"
 
 
 def render(
-    snapshot: Snapshot, pages: PageRenderer, document: Document, chosen: Format, language: str, root: str
+    snapshot: Snapshot, pages: PageRenderer, document: Document, output_format: Format, language: str, root: str
 ) -> bytes:
-    """Raises `InexpressibleError` if the format is RDF/XML and cannot hold the graph."""
-    triples = in_language(document.triples, language) if language else document.triples
-    triples = triples + _about_itself(document, iri(snapshot.base_url + file_name(document, chosen, language)))
-    if chosen == HTML:
-        return pages.of_document(snapshot, document, list(dict.fromkeys(triples)), root, language)
-    return serialisers.document(triples, chosen.syntax)
+    """Return a document's bytes. An empty `language` keeps every language, and `root` starts each link on a page.
+
+    Raise `InexpressibleError` if the format is RDF/XML and cannot hold the graph.
+    """
+    triples = keep_language(document.triples, language) if language else document.triples
+    url = iri(snapshot.base_url + file_name(document, output_format, language))
+    triples = triples + _document_metadata(document, url)
+    if output_format == HTML:
+        return pages.render_document(snapshot, document, list(dict.fromkeys(triples)), root, language)
+    return serialisers.document(triples, output_format.syntax)
 
 
-def in_language(triples: list[Triple], wanted: str) -> list[Triple]:
-    """A subject that has text in the language keeps only that. One that has none keeps its nearest language."""
-    languages: dict[str, set[str]] = {}
+def keep_language(triples: list[Triple], requested: str) -> list[Triple]:
+    """Drop text in other languages. A subject that has no text in the requested language keeps its nearest one."""
+    tags_by_subject: dict[str, set[str]] = {}
     for subject, _, value in triples:
-        if value[0] == '"' and (language := language_of(value)):
-            languages.setdefault(subject, set()).add(language)
-    kept = {subject: best_language(each, wanted).partition("-")[0] for subject, each in languages.items()}
-    return [(s, p, o) for s, p, o in triples if o[0] != '"' or language_of(o).partition("-")[0] in ("", kept.get(s))]
-
-
-def content_language(document: Document, wanted: str) -> str:
-    topic = iri(document.topic)
-    found = {language_of(value) for subject, _, value in document.triples if subject == topic and value[0] == '"'} - {
-        ""
+        if value[0] == '"' and (tag := language_of(value)):
+            tags_by_subject.setdefault(subject, set()).add(tag)
+    kept_language = {
+        subject: best_language(tags, requested).partition("-")[0] for subject, tags in tags_by_subject.items()
     }
-    return best_language(found, wanted) if found else ""
+    return [
+        (subject, predicate, value)
+        for subject, predicate, value in triples
+        if value[0] != '"' or language_of(value).partition("-")[0] in ("", kept_language.get(subject))
+    ]
 
 
-def _about_itself(document: Document, url: str) -> list[Triple]:
+def content_language(document: Document, requested: str) -> str:
+    """Return the language of the topic's text that is nearest to the requested one, or "" if no text is tagged."""
+    topic = iri(document.topic)
+    tags = {language_of(value) for subject, _, value in document.triples if subject == topic and value[0] == '"'}
+    tags.discard("")
+    return best_language(tags, requested) if tags else ""
+
+
+def _document_metadata(document: Document, url: str) -> list[Triple]:
+    """Return the triples about the document itself, as distinct from its topic."""
     triples = [
         (url, RDF.type, FOAF.Document),
         (url, FOAF.primaryTopic, iri(document.topic)),

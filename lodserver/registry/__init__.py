@@ -1,1 +1,1 @@
-"""The system of record: ids, aliases, every version, and the links between records."""
+"""Keep the system of record: ids, aliases, every version of every record, and the links between records."""

@@ -1,4 +1,4 @@
-"""What changed between two states of a record, in a cataloguer's words."""
+"""Describe what changed between two versions of a record, in a cataloguer's words."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -7,94 +7,131 @@ from converters.rdf.namespaces import DCTERMS, GEMQ, MADSRDF, OWL, SKOS, TITLES
 from converters.rdf.terms import Triple, iri, value_of
 from lodserver.registry import names, records
 from lodserver.registry.database import Connection
-from lodserver.registry.records import Change, RecordSummary, Version
+from lodserver.registry.records import NO_LIMIT, Change, RecordSummary, Version
 
-_PLACING = {SKOS.broader, SKOS.topConceptOf, GEMQ.isChildOf, DCTERMS.isPartOf, MADSRDF.hasBroaderAuthority}
+# A record has moved when the values of any of these properties change.
+_PLACEMENT_PROPERTIES = {SKOS.broader, SKOS.topConceptOf, GEMQ.isChildOf, DCTERMS.isPartOf, MADSRDF.hasBroaderAuthority}
+_NO_CHANGE = Change(0)
+
+_ValuesByProperty = dict[str, set[str]]
 
 
 class Difference(NamedTuple):
+    """Describe how one or more releases changed a record."""
+
     record: RecordSummary
     changes: Change
     label: str
     former_label: str
-    # The id that a withdrawn record's URI now leads to.
+    # This is the id that a withdrawn record's URI now leads to.
     merged_into: str = ""
 
     def as_json(self) -> dict[str, object]:
-        former = {"former_label": self.former_label} if Change.RELABELLED in self.changes else {}
-        merged = {"merged_into": self.merged_into} if self.merged_into else {}
-        identity = {"id": self.record.local_id, "uri": self.record.uri}
-        return {**identity, "changes": self.changes.words, "label": self.label, **former, **merged}
+        """Return the difference as a JSON object, without the keys that do not apply."""
+        fields: dict[str, object] = {
+            "id": self.record.local_id,
+            "uri": self.record.uri,
+            "changes": self.changes.words,
+            "label": self.label,
+        }
+        if Change.RELABELLED in self.changes:
+            fields["former_label"] = self.former_label
+        if self.merged_into:
+            fields["merged_into"] = self.merged_into
+        return fields
 
     def __str__(self) -> str:
-        was = (
-            f" (was “{self.former_label}”)"
-            if Change.RELABELLED in self.changes and self.former_label not in ("", self.label)
-            else ""
-        )
-        was += f" (merged into {self.merged_into})" if self.merged_into else ""
-        return f"{', '.join(self.changes.words):<12} {self.record.local_id or self.record.path}  {self.label}{was}"
+        line = f"{', '.join(self.changes.words):<12} {self.record.local_id or self.record.path}  {self.label}"
+        if Change.RELABELLED in self.changes and self.former_label not in ("", self.label):
+            line += f" (was “{self.former_label}”)"
+        if self.merged_into:
+            line += f" (merged into {self.merged_into})"
+        return line
 
 
 def between(old: list[Triple], new: list[Triple], uri: str) -> Change:
+    """Return the kind of change that turned a record's old triples into its new ones, which must differ."""
     topic = iri(uri)
-    before, after = _properties(old, topic), _properties(new, topic)
-    was, now = (
-        any(value_of(each).lower() in ("true", "1") for each in side.get(OWL.deprecated, ()))
-        for side in (before, after)
-    )
-    if was != now:
-        return Change.DEPRECATED if now else Change.REINSTATED
-    titles = [next((side[each] for each in TITLES if each in side), None) for side in (before, after)]
-    changes = Change.RELABELLED if titles[0] != titles[1] else Change(0)
-    if any(before.get(each) != after.get(each) for each in _PLACING):
+    before = _values_by_property(old, topic)
+    after = _values_by_property(new, topic)
+    is_deprecated = _is_deprecated(after)
+    if _is_deprecated(before) != is_deprecated:
+        return Change.DEPRECATED if is_deprecated else Change.REINSTATED
+    changes = _NO_CHANGE
+    if _titles(before) != _titles(after):
+        changes |= Change.RELABELLED
+    if any(before.get(predicate) != after.get(predicate) for predicate in _PLACEMENT_PROPERTIES):
         changes |= Change.MOVED
     return changes or Change.EDITED
 
 
-def _properties(triples: list[Triple], topic: str) -> dict[str, set[str]]:
-    found: dict[str, set[str]] = {}
+def _values_by_property(triples: list[Triple], topic: str) -> _ValuesByProperty:
+    values: _ValuesByProperty = {}
     for subject, predicate, value in triples:
         if subject == topic:
-            found.setdefault(predicate, set()).add(value)
-    return found
+            values.setdefault(predicate, set()).add(value)
+    return values
+
+
+def _is_deprecated(values: _ValuesByProperty) -> bool:
+    return any(value_of(flag).lower() in ("true", "1") for flag in values.get(OWL.deprecated, ()))
+
+
+def _titles(values: _ValuesByProperty) -> set[str] | None:
+    """Return the values of the first title property that the record has."""
+    for predicate in TITLES:
+        if predicate in values:
+            return values[predicate]
+    return None
 
 
 def differences(
-    connection: Connection, release_ids: list[int], offset: int = 0, limit: int = 1 << 30
+    connection: Connection, release_ids: list[int], offset: int = 0, limit: int = NO_LIMIT
 ) -> list[Difference]:
-    """The net effect of a dataset's consecutive releases."""
-    touched = {
-        record.id: (record, version)
-        for each in release_ids
-        for record, version in records.in_release(connection, each, offset, limit)
-    }
-    found = []
-    for record, last in touched.values():
-        earlier = (
-            []
-            if last.changes == Change.ADDED
-            else [each for each in records.versions(connection, record.id) if each.release_id < release_ids[0]]
-        )
-        first = earlier[-1] if earlier else None
-        if changes := Change(last.changes) if len(release_ids) == 1 else _net(connection, record, first, last):
-            heirs = names.successors(connection, record) if changes == Change.WITHDRAWN else []
-            merged_into = heirs[0].local_id if len(heirs) == 1 else ""
-            found.append(Difference(record, changes, last.label, first.label if first else "", merged_into))
-    return found
+    """Return the net effect of a dataset's consecutive releases on each record that they changed."""
+    latest_versions: dict[int, tuple[RecordSummary, Version]] = {}
+    for release_id in release_ids:
+        for record, version in records.in_release(connection, release_id, offset, limit):
+            latest_versions[record.id] = record, version
+
+    net_differences = []
+    for record, latest in latest_versions.values():
+        previous = None if latest.changes == Change.ADDED else _version_before(connection, record, release_ids[0])
+        changes = Change(latest.changes) if len(release_ids) == 1 else _net_change(connection, record, previous, latest)
+        if not changes:
+            continue
+        successors = names.successors(connection, record) if changes == Change.WITHDRAWN else []
+        merged_into = successors[0].local_id if len(successors) == 1 else ""
+        former_label = previous.label if previous else ""
+        net_differences.append(Difference(record, changes, latest.label, former_label, merged_into))
+    return net_differences
 
 
-def _net(connection: Connection, record: RecordSummary, first: Version | None, last: Version) -> Change:
-    was_there, is_there = first is not None and first.changes != Change.WITHDRAWN, last.changes != Change.WITHDRAWN
-    if not is_there:
-        return Change.WITHDRAWN if was_there else Change(0)
-    if not first or not was_there:
-        return Change.RETURNED if first else Change.ADDED
-    if first.purged or last.purged:
+def _version_before(connection: Connection, record: RecordSummary, release_id: int) -> Version | None:
+    earlier = [version for version in records.versions(connection, record.id) if version.release_id < release_id]
+    return earlier[-1] if earlier else None
+
+
+def _net_change(connection: Connection, record: RecordSummary, previous: Version | None, latest: Version) -> Change:
+    """Compare two versions directly, ignoring any that came between them."""
+    was_live = previous is not None and previous.changes != Change.WITHDRAWN
+    if latest.changes == Change.WITHDRAWN:
+        return Change.WITHDRAWN if was_live else _NO_CHANGE
+    if previous is None:
+        return Change.ADDED
+    if not was_live:
+        return Change.RETURNED
+    if previous.purged or latest.purged:
         return Change.EDITED
-    old, new = records.version_triples(connection, first), records.version_triples(connection, last)
-    return between(old, new, record.uri) if set(old) != set(new) else Change(0)
+    old = records.version_triples(connection, previous)
+    new = records.version_triples(connection, latest)
+    return between(old, new, record.uri) if set(old) != set(new) else _NO_CHANGE
 
 
-def summary(found: list[Difference]) -> Counter[str]:
-    return Counter(word for each in found if not each.record.derived for word in each.changes.words)
+def summary(record_differences: list[Difference]) -> Counter[str]:
+    """Count the records with each kind of change, leaving out derived records."""
+    counts: Counter[str] = Counter()
+    for difference in record_differences:
+        if not difference.record.derived:
+            counts.update(difference.changes.words)
+    return counts

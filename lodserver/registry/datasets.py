@@ -1,4 +1,4 @@
-"""The site's own row, its datasets and their releases: the small things that every request needs."""
+"""Read and write the site's own row, its datasets and their releases. They are small, and every request needs them."""
 
 import json
 import re
@@ -16,16 +16,22 @@ from lodserver.registry import records
 from lodserver.registry.database import Connection
 from lodserver.registry.records import RecordSummary
 
-# This list is part of the contract, and never grows.
+# No dataset can have these names. The list is part of the URL contract, and never grows.
 RESERVED = ("sparql", "oai", "search", "rest", "ims")
+MAX_NAME_LENGTH = 100
 
 
 class Release(NamedTuple):
+    """Describe one published change to a dataset. The fields are the columns of the `releases` table."""
+
+    # The id is unique in the site, while the number counts the releases of one dataset.
     id: int
     dataset_id: int
     number: int
     label: str
+    # The time is in seconds since 1970.
     time: int
+    # The remaining fields count records.
     added: int
     changed: int
     unchanged: int
@@ -33,146 +39,208 @@ class Release(NamedTuple):
 
     @property
     def stamp(self) -> str:
+        """Return the release's time in ISO 8601."""
         return stamp(self.time)
 
     def as_json(self) -> dict[str, Any]:
-        return {name: value for name, value in self._asdict().items() if not name.endswith("id")} | {"time": self.stamp}
+        """Return the release as a JSON object, without the registry's internal ids."""
+        fields = self._asdict()
+        del fields["id"], fields["dataset_id"]
+        fields["time"] = self.stamp
+        return fields
 
 
 @dataclass
 class Dataset:
+    """Describe a named collection of records that are loaded and released together."""
+
     id: int
     name: str
     uri: str
     kind: DatasetKind
+    # These are the conversion options that the dataset remembers between loads.
     options: dict[str, str]
+    # Every dataset has a record of its own, whose path is the dataset's name.
     record: RecordSummary
-    # Those of its own record that are about the dataset itself.
+    # These are the triples of that record whose subject is the dataset itself.
     triples: list[Triple]
+    # The oldest release comes first.
     releases: list[Release]
-    # Running counts, by what is counted.
+    # These are running counts, keyed by the kind of thing that is counted.
     tallies: dict[str, Counter[str]] = field(default_factory=dict)
-    # For what is costly to work out, and holds until the site next changes.
+    # Callers keep costly results here. They last until the site next changes.
     memory: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def size(self) -> int:
+        """Return the number of records in the dataset."""
         return self.tally("size")["records"]
 
     def tally(self, kind: str) -> Counter[str]:
+        """Return the running counts of one kind, which are empty if nothing has been counted."""
         return self.tallies.get(kind) or Counter()
 
     def values(self, predicate: str) -> list[str]:
-        return [value for _, each, value in self.triples if each == predicate]
+        """Return the dataset's own values for a property, as N-Triples terms."""
+        return [value for _, stated_predicate, value in self.triples if stated_predicate == predicate]
 
     def release(self, name: str) -> Release | None:
-        """By its number or its label."""
-        return next((each for each in self.releases if name in (str(each.number), each.label or None)), None)
+        """Return the release with this number or label, if there is one."""
+        for release in self.releases:
+            if name == str(release.number) or (release.label and name == release.label):
+                return release
+        return None
 
 
 @dataclass
 class SiteState:
-    """`edition` goes up with every change to the site, so a catalogue can be kept until it does."""
+    """Hold the site's datasets, releases and property ids as they were at one revision.
+
+    The revision goes up with every change to the site, so this object can be kept until it does.
+    """
 
     revision: int
     base_url: str
     created: int
+    # This is the state that the triple store last recorded with `set_triple_store`.
     triple_store: str
+    # The same datasets are keyed by name and by id.
     datasets: dict[str, Dataset]
     by_id: dict[int, Dataset]
     releases: dict[int, Release]
+    # The link index stores each property as a number. These map a property to its number, and back.
     properties: dict[str, int]
     terms: dict[int, str]
 
     @property
     def modified(self) -> int:
+        """Return the time of the latest release, or of the site's creation if there is none."""
         return max((release.time for release in self.releases.values()), default=self.created)
 
     def named(self, name: str) -> Dataset:
+        """Return the dataset with this name, or raise an error that lists the site's datasets."""
         if name not in self.datasets:
             raise Error(f"There is no dataset “{name}”. This site has: {', '.join(self.datasets) or 'none yet'}.")
         return self.datasets[name]
 
     def property_ids(self, terms: Iterable[str]) -> list[int]:
+        """Return the link index's numbers for these properties, leaving out any that no link has used."""
         return [self.properties[term] for term in terms if term in self.properties]
 
 
 def stamp(seconds: float) -> str:
+    """Format seconds since 1970 as an ISO 8601 time in UTC."""
     return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))
 
 
 def revision(connection: Connection) -> int:
+    """Return the site's revision, which is stored in the column `edition`."""
     return int(connection.value("SELECT edition FROM site"))
 
 
 def read_site_state(connection: Connection) -> SiteState:
-    [(number, base_url, created, store)] = connection.rows("SELECT edition, base_url, created, triple_store FROM site")
-    releases = {
-        row[0]: Release(*row)
-        for row in connection.run(f"SELECT {', '.join(Release._fields)} FROM releases ORDER BY id")
-    }
-    found = {}
-    for identifier, name, kind, options in connection.rows(
-        "SELECT id, name, kind, options FROM datasets ORDER BY name"
-    ):
-        if record := records.at_path(connection, name):
-            about = [triple for triple in records.stated(connection, record) if triple[0] == f"<{record.uri}>"]
-            own = [release for release in releases.values() if release.dataset_id == identifier]
-            found[identifier] = Dataset(
-                identifier, name, base_url + name, kinds.named(kind), json.loads(options), record, about, own
-            )
-    for identifier, kind, name, total in connection.run(
-        "SELECT dataset_id, kind, name, total FROM tallies ORDER BY name"
-    ):
-        found[identifier].tallies.setdefault(kind, Counter())[name] = total
-    terms: dict[int, str] = dict(connection.rows("SELECT id, term FROM properties"))
-    by_name, properties = {each.name: each for each in found.values()}, {term: key for key, term in terms.items()}
-    return SiteState(number, base_url, created, store, by_name, found, releases, properties, terms)
+    """Read the site's row, with all its datasets, releases and property ids."""
+    [(site_revision, base_url, created, triple_store)] = connection.rows(
+        "SELECT edition, base_url, created, triple_store FROM site"
+    )
+    release_rows = connection.rows(f"SELECT {', '.join(Release._fields)} FROM releases ORDER BY id")
+    releases = [Release(*row) for row in release_rows]
+    datasets_by_id = _read_datasets(connection, base_url, releases)
+    terms_by_id: dict[int, str] = dict(connection.rows("SELECT id, term FROM properties"))
+    return SiteState(
+        revision=site_revision,
+        base_url=base_url,
+        created=created,
+        triple_store=triple_store,
+        datasets={dataset.name: dataset for dataset in datasets_by_id.values()},
+        by_id=datasets_by_id,
+        releases={release.id: release for release in releases},
+        properties={term: property_id for property_id, term in terms_by_id.items()},
+        terms=terms_by_id,
+    )
+
+
+def _read_datasets(connection: Connection, base_url: str, releases: list[Release]) -> dict[int, Dataset]:
+    """Return the datasets by id, in order of name. A dataset whose own record is not yet written is left out."""
+    datasets = {}
+    dataset_rows = connection.rows("SELECT id, name, kind, options FROM datasets ORDER BY name")
+    for dataset_id, name, kind, options in dataset_rows:
+        record = records.at_path(connection, name)
+        if not record:
+            continue
+        topic = f"<{record.uri}>"
+        datasets[dataset_id] = Dataset(
+            id=dataset_id,
+            name=name,
+            uri=base_url + name,
+            kind=kinds.named(kind),
+            options=json.loads(options),
+            record=record,
+            triples=[triple for triple in records.stated(connection, record) if triple[0] == topic],
+            releases=[release for release in releases if release.dataset_id == dataset_id],
+        )
+    tally_rows = connection.run("SELECT dataset_id, kind, name, total FROM tallies ORDER BY name")
+    for dataset_id, kind, name, total in tally_rows:
+        datasets[dataset_id].tallies.setdefault(kind, Counter())[name] = total
+    return datasets
 
 
 def start(connection: Connection, base_url: str) -> None:
-    connection.run("INSERT INTO site VALUES (1, ?, ?, 1, '', '')", base_url, int(time.time()))
+    """Insert the single row of a new registry's `site` table."""
+    connection.run(
+        "INSERT INTO site (id, base_url, created, edition, triple_store, scrub) VALUES (1, ?, ?, 1, '', '')",
+        base_url,
+        int(time.time()),
+    )
 
 
 def advance(connection: Connection) -> None:
+    """Increase the site's revision, which tells every server to read the site's state again."""
     connection.run("UPDATE site SET edition = edition + 1")
 
 
 def set_base_url(connection: Connection, base_url: str) -> None:
+    """Store the site's base URL."""
     connection.run("UPDATE site SET base_url = ?", base_url)
 
 
 def set_triple_store(connection: Connection, state: str) -> None:
+    """Store the text that describes the state of the triple store."""
     connection.run("UPDATE site SET triple_store = ?", state)
 
 
 def check_name(name: str) -> None:
-    if not re.fullmatch(r"[a-z0-9][a-z0-9-]*", name) or len(name) > 100:
+    """Raise an error if a dataset cannot have this name."""
+    if not re.fullmatch(r"[a-z0-9][a-z0-9-]*", name) or len(name) > MAX_NAME_LENGTH:
         raise Error(f"“{name}” cannot name a dataset. Use lower-case letters, digits and hyphens, like my-subjects.")
     if name in RESERVED:
         raise Error(f"“{name}” is reserved for the site's own use ({', '.join(RESERVED)}). Choose another name.")
 
 
 def create(connection: Connection, name: str) -> int:
+    """Insert an empty dataset and return its id. Raise an error if a published path already uses the name."""
     check_name(name)
-    if path := connection.value(
-        "SELECT path FROM records WHERE path = ? OR (path > ? AND path < ?) LIMIT 1", name, name + "/", name + "0"
-    ):
+    # The character after "/" is "0", so the range holds exactly the paths that start with the name and a slash.
+    sql = "SELECT path FROM records WHERE path = ? OR (path > ? AND path < ?) LIMIT 1"
+    if path := connection.value(sql, name, name + "/", name + "0"):
         raise Error(
             f"Another dataset has published /{path}, so a dataset cannot be called “{name}”. Choose another name."
         )
-    identifier = connection.next_id("datasets")
-    connection.run("INSERT INTO datasets VALUES (?, ?, '', '{}')", identifier, name)
-    return identifier
+    dataset_id = connection.next_id("datasets")
+    connection.run("INSERT INTO datasets (id, name, kind, options) VALUES (?, ?, '', '{}')", dataset_id, name)
+    return dataset_id
 
 
-def describe(connection: Connection, identifier: int, kind: str, options: dict[str, str]) -> None:
-    connection.run("UPDATE datasets SET kind = ?, options = ? WHERE id = ?", kind, json.dumps(options), identifier)
+def describe(connection: Connection, dataset_id: int, kind: str, options: dict[str, str]) -> None:
+    """Store the name of a dataset's kind, and the conversion options that it remembers."""
+    connection.run("UPDATE datasets SET kind = ?, options = ? WHERE id = ?", kind, json.dumps(options), dataset_id)
 
 
 def add_release(connection: Connection, release: Release) -> None:
+    """Insert a release."""
     connection.insert("releases", ", ".join(Release._fields), [release])
 
 
 def restamp(connection: Connection, release_id: int, seconds: int) -> None:
+    """Change the time of a release."""
     connection.run("UPDATE releases SET time = ? WHERE id = ?", seconds, release_id)

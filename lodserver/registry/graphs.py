@@ -1,4 +1,4 @@
-"""A dataset's whole graph, read from the registry: what its dump holds, and what its triple store should."""
+"""Read a dataset's whole graph from the registry. Its dump holds this graph, and its triple store should too."""
 
 from collections.abc import Iterator
 
@@ -9,15 +9,18 @@ from lodserver.registry.database import Connection
 from lodserver.registry.datasets import SiteState
 
 
-def whole_graph(connection: Connection, catalogue: SiteState, dataset_id: int) -> Iterator[Triple]:
-    """Each record comes with the inverse of every link to it that it does not state itself."""
+def whole_graph(connection: Connection, state: SiteState, dataset_id: int) -> Iterator[Triple]:
+    """Yield the triples of each live record, with the inverse of every link to it that it does not state itself."""
     repeats = Repeats()
     for batch in records.live(connection, dataset_id):
         ids = [record.id for record, _ in batch]
         inverses: dict[int, list[Triple]] = {}
-        for pair in links.pairs(connection, catalogue.properties, ids, outward=False):
-            inverses.setdefault(pair.target_id, []).append(pair.inverse)
-        sharing = names.sharing(connection, ids)
+        for link in links.pairs(connection, state.properties, ids, outward=False):
+            inverses.setdefault(link.target_id, []).append(link.inverse)
+        sharing_ids = names.records_sharing_subjects(connection, ids)
         for record, triples in batch:
-            whole = list(dict.fromkeys(triples + sorted(inverses.get(record.id, ()))))
-            yield from repeats.drop(whole, record.uri) if record.id in sharing else whole
+            with_inverses = list(dict.fromkeys(triples + sorted(inverses.get(record.id, ()))))
+            if record.id in sharing_ids:
+                yield from repeats.drop(with_inverses, record.uri)
+            else:
+                yield from with_inverses

@@ -1,21 +1,23 @@
-"""The index of links: what points at a record, the inverses that follow, and the hierarchy.
+"""Keep the index of links between records, and read from it the inverse links and the hierarchy.
 
-A link's target is stored as the hash of its URI, and meets a record through that record's names. So a link reaches
-its target whichever was loaded first, in whatever dataset, and by any of the target's URIs.
+A link's target is stored as the hash of its URI, and is matched to a record through the `names` table. So a link
+reaches its target whichever was loaded first, in whatever dataset, and by any of the target's URIs.
+
+In these queries, CROSS JOIN fixes the order in which SQLite reads the tables, and `column + 0` stops it from choosing
+an index on that column.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from converters.rdf.namespaces import AC, DCTERMS, DWC, GEMQ, INVERSES, RDF, SKOS
 from converters.rdf.terms import Triple, iri
-from converters.record import name_hash
+from converters.record import Role, name_hash
 from lodserver.registry.database import Connection, Row
-from lodserver.registry.datasets import SiteState
-from lodserver.registry.records import COLUMNS, RecordSummary
+from lodserver.registry.records import COLUMNS, RecordSummary, Status
 
-# Nearly every record has these, and nobody asks what points at their targets.
-UNINDEXED = {
+# Nearly every record has these properties, and nobody asks what points at their targets.
+UNINDEXED_PROPERTIES = {
     RDF.type,
     SKOS.inScheme,
     DCTERMS.license,
@@ -26,50 +28,62 @@ UNINDEXED = {
     AC.variant,
     DWC.associatedMedia,
 }
-UP, DOWN = (SKOS.broader, GEMQ.isChildOf), (SKOS.narrower, GEMQ.hasChild)
+# These properties lead from a child to its parent.
+UP = (SKOS.broader, GEMQ.isChildOf)
+CHILD_PROPERTIES = (SKOS.narrower, GEMQ.hasChild)
 
+# `position` is the linking record's place in its source, and `part` numbers the links within that record. `subject` is
+# NULL when the link's subject is the record's own URI.
 LINK_FIELDS = "target, property_id, position, record_id, part, subject"
 
-_INBOUND = (
-    f"SELECT l.property_id, l.subject, n.role, n.uri, {COLUMNS} FROM names n CROSS JOIN links l CROSS JOIN records r "
-    "WHERE n.record_id = ? AND l.target = n.hash AND r.id = l.record_id AND (n.role < 3 OR n.uri IS NOT NULL) "
-    "AND l.record_id <> n.record_id "
-)
-_PAIRS = (
+# The next two queries start either from the records that state links (outward) or from their targets (inward).
+_OUTWARD = {"tables": "links l CROSS JOIN names n", "start": "l.record_id"}
+_INWARD = {"tables": "names n CROSS JOIN links l", "start": "n.record_id"}
+
+_INVERTIBLE_LINKS = (
     "SELECT s.dataset_id, s.id, t.id, coalesce(l.subject, s.uri), l.property_id, coalesce(n.uri, t.uri), "
-    "l.subject IS NULL AND n.uri IS NULL FROM {} "
-    "CROSS JOIN records t CROSS JOIN records s WHERE {} IN (?*) AND n.hash = l.target AND n.role = 1 "
-    "AND l.property_id + 0 IN (?*) AND t.id = n.record_id AND t.status = 1 AND s.id = l.record_id AND "
-    "s.dataset_id = t.dataset_id"
+    "l.subject IS NULL AND n.uri IS NULL "
+    "FROM {tables} CROSS JOIN records t CROSS JOIN records s WHERE {start} IN (?*) "
+    f"AND n.hash = l.target AND n.role = {Role.URI:d} AND l.property_id + 0 IN (?*) "
+    f"AND t.id = n.record_id AND t.status = {Status.LIVE:d} AND s.id = l.record_id AND s.dataset_id = t.dataset_id"
 )
-_OUTWARD, _INWARD = (
-    _PAIRS.format("links l CROSS JOIN names n", "l.record_id"),
-    _PAIRS.format("names n CROSS JOIN links l", "n.record_id"),
+_ADJACENT_LINKS = (
+    "SELECT DISTINCT l.record_id, l.property_id, n.record_id FROM {tables} CROSS JOIN records t WHERE {start} IN (?*) "
+    f"AND n.hash = l.target AND n.role < {Role.CITED:d} AND l.property_id + 0 IN (?*) AND l.subject IS NULL "
+    f"AND t.id = n.record_id AND t.status = {Status.LIVE:d} AND l.record_id <> n.record_id"
 )
 
-
-class Inbound(NamedTuple):
-    triple: Triple
-    source: RecordSummary
+# UNION drops a row that it has already seen, which is what ends a cycle in the next two queries.
+_ANCESTRY = (
+    "WITH RECURSIVE up (child_id, parent_id) AS (SELECT child_id, parent_id FROM hierarchy WHERE child_id = ? "
+    "UNION SELECT h.child_id, h.parent_id FROM up CROSS JOIN hierarchy h WHERE h.child_id = up.parent_id) "
+    f"SELECT up.child_id, {COLUMNS} FROM up CROSS JOIN records r WHERE r.id = up.parent_id LIMIT ?"
+)
+_DESCENDANTS = (
+    "WITH RECURSIVE down (id) AS (SELECT id FROM records WHERE id IN (?*) "
+    "UNION SELECT h.child_id FROM down CROSS JOIN hierarchy h WHERE h.parent_id = down.id) SELECT id FROM down"
+)
 
 
 class Pair(NamedTuple):
-    """A link between two live records of one dataset, of a kind that has an inverse."""
+    """Hold a link between two live records of one dataset, whose property has an inverse."""
 
     dataset_id: int
     source_id: int
     target_id: int
     triple: Triple
-    # Not so if an end is only a part of its record, or an outside subject that travels with it.
+    # This is false if either end is only a part of its record, or an outside subject that the record describes.
     joins_records: bool
 
     @property
     def inverse(self) -> Triple:
-        return self.triple[2], INVERSES[self.triple[1]], self.triple[0]
+        """Return the triple that states the same link from the target's side."""
+        subject, predicate, value = self.triple
+        return value, INVERSES[predicate], subject
 
 
 class Properties(dict[str, int]):
-    """The number of each property, given one when it is first asked for."""
+    """Map each property to its id in the link index, storing a new id when a property is first asked for."""
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection.rows("SELECT term, id FROM properties"))
@@ -81,26 +95,32 @@ class Properties(dict[str, int]):
         return self[term]
 
     def numbered(self, rows: list[Row]) -> list[Row]:
-        """For rows whose second column is a property."""
+        """Return the rows with the property in their second column replaced by its id."""
         return [(row[0], self[row[1]], *row[2:]) for row in rows]
 
 
 def rows_of(record: RecordSummary, triples: list[Triple], own_names: set[int], hubs: set[str]) -> list[Row]:
-    """`hubs` are the blank nodes that records share, such as a work."""
-    topic, rows = iri(record.uri), list[Row]()
-    # In a hash namespace other records share the stem, but only a part is described here.
+    """Return a record's rows for the `links` table, with each property still a term and not yet an id.
+
+    `own_names` are the hashes of the record's names. `hubs` are the blank nodes that records share, such as a work.
+    """
+    topic = iri(record.uri)
+    # In a hash namespace other records share the stem, so only a URI that this record describes counts as its part.
     stem = "<" + record.uri.partition("#")[0] + "#"
-    parts = {triple[0] for triple in triples if triple[0].startswith(stem)}
+    parts = {subject for subject, _, _ in triples if subject.startswith(stem)}
+    rows: list[Row] = []
     for subject, predicate, value in triples:
-        if value in hubs or (value[0] == "<" and predicate not in UNINDEXED and value not in parts):
+        is_hub = value in hubs
+        if is_hub or (value[0] == "<" and predicate not in UNINDEXED_PROPERTIES and value not in parts):
             target = name_hash(value.strip("<>"))
-            if subject[0] == "<" and (target not in own_names or value in hubs or predicate in INVERSES):
-                other = None if subject == topic else subject[1:-1]
-                rows.append((target, predicate, record.position, record.id, len(rows), other))
+            if subject[0] == "<" and (target not in own_names or is_hub or predicate in INVERSES):
+                other_subject = None if subject == topic else subject[1:-1]
+                rows.append((target, predicate, record.position, record.id, len(rows), other_subject))
     return rows
 
 
 def remove(connection: Connection, ids: list[int]) -> None:
+    """Delete the links that these records state, and take the records out of the hierarchy."""
     connection.run("DELETE FROM links WHERE record_id IN (?*)", ids)
     connection.run("DELETE FROM hierarchy WHERE parent_id IN (?*)", ids)
     connection.run("DELETE FROM hierarchy WHERE child_id IN (?*)", ids)
@@ -109,94 +129,76 @@ def remove(connection: Connection, ids: list[int]) -> None:
 def pairs(
     connection: Connection, properties: dict[str, int], ids: list[int], outward: bool = True, inward: bool = True
 ) -> Iterator[Pair]:
-    """Those that start at these records, and those that end at them."""
-    terms = {number: term for term, number in properties.items() if term in INVERSES}
-    for sql in [_OUTWARD] * outward + [_INWARD] * inward if terms else ():
-        for dataset_id, source, target, subject, number, value, joins in connection.rows(sql, ids, list(terms)):
-            yield Pair(dataset_id, source, target, (iri(subject), terms[number], iri(value)), bool(joins))
+    """Yield the invertible links that start at these records (`outward`) and that end at them (`inward`)."""
+    predicates = {property_id: term for term, property_id in properties.items() if term in INVERSES}
+    if not predicates:
+        return
+    for sql in _queries_for_directions(_INVERTIBLE_LINKS, outward, inward):
+        rows = connection.rows(sql, ids, list(predicates))
+        for dataset_id, source_id, target_id, subject, property_id, value, joins_records in rows:
+            triple = (iri(subject), predicates[property_id], iri(value))
+            yield Pair(dataset_id, source_id, target_id, triple, bool(joins_records))
 
 
-def add_to_hierarchy(connection: Connection, found: list[Pair]) -> None:
-    found = [pair for pair in found if pair.joins_records]
-    steps = {(pair.target_id, pair.source_id) for pair in found if pair.triple[1] in UP}
-    steps |= {(pair.source_id, pair.target_id) for pair in found if pair.triple[1] in DOWN}
-    connection.run_many("INSERT INTO hierarchy VALUES (?, ?) ON CONFLICT DO NOTHING", sorted(steps))
+def neighbours(
+    connection: Connection, ids: list[int], property_ids: list[int], outward: bool = True, inward: bool = True
+) -> list[Row]:
+    """Return each (source id, property id, target id) that joins one of these records to a live one, in any dataset."""
+    rows: set[Row] = set()
+    for sql in _queries_for_directions(_ADJACENT_LINKS, outward, inward):
+        rows.update(connection.run(sql, ids, property_ids))
+    return sorted(rows)
 
 
-def inbound(
-    connection: Connection, catalogue: SiteState, record: RecordSummary, cap: int
-) -> tuple[list[Inbound], set[str]]:
-    """Up to `cap` links for each property, and the properties that have more."""
-    rows = connection.rows(_INBOUND + "LIMIT ?", record.id, cap + 1)
-    if len(rows) <= cap:
-        return _as_inbound(catalogue, record, rows), set()
-    found, more = [], set()
-    for predicate in inbound_properties(connection, catalogue, record):
-        some = inbound_page(connection, catalogue, record, predicate, 0, cap + 1)
-        found += some[:cap]
-        more |= {predicate} if len(some) > cap else set()
-    return found, more
+def end_ids(link_rows: Iterable[Row]) -> set[int]:
+    """Return the ids of the records at both ends of rows of (source id, property id, target id)."""
+    ids = set()
+    for source_id, _, target_id in link_rows:
+        ids.add(source_id)
+        ids.add(target_id)
+    return ids
 
 
-def inbound_properties(connection: Connection, catalogue: SiteState, record: RecordSummary) -> list[str]:
-    numbers = set()
-    for name, _ in _targets(connection, record):
-        number = 0
-        while number := connection.value(
-            "SELECT min(property_id) FROM links WHERE target = ? AND property_id > ?", name, number
-        ):
-            numbers.add(number)
-    return sorted(catalogue.terms[number] for number in numbers)
+def _queries_for_directions(template: str, outward: bool, inward: bool) -> list[str]:
+    queries = []
+    if outward:
+        queries.append(template.format_map(_OUTWARD))
+    if inward:
+        queries.append(template.format_map(_INWARD))
+    return queries
 
 
-def inbound_page(
-    connection: Connection, catalogue: SiteState, record: RecordSummary, predicate: str, offset: int, limit: int
-) -> list[Inbound]:
-    # With the whole key of one name, the links come in their index's order, and none past the limit is read.
-    sql = _INBOUND + (
-        "AND n.hash = ? AND n.role = ? AND l.target = ? AND l.property_id = ? "
-        "ORDER BY l.position, l.record_id, l.part LIMIT ?"
-    )
-    number = catalogue.properties.get(predicate, 0)
-    rows = [
-        row
-        for name, role in _targets(connection, record)
-        for row in connection.rows(sql, record.id, name, role, name, number, offset + limit)
-    ]
-    return _as_inbound(catalogue, record, rows[offset : offset + limit])
-
-
-def _targets(connection: Connection, record: RecordSummary) -> list[Row]:
-    sql = (
-        "SELECT hash, role FROM names n WHERE record_id = ? AND EXISTS (SELECT 1 FROM links WHERE target = "
-        "n.hash) ORDER BY hash, role"
-    )
-    return connection.rows(sql, record.id)
-
-
-def _as_inbound(catalogue: SiteState, record: RecordSummary, rows: list[Row]) -> list[Inbound]:
-    found = []
-    for number, subject, _, name, *columns in rows:
-        source = RecordSummary(*columns)
-        target = name if name and name.startswith("_:") else iri(name or record.uri)
-        found.append(Inbound((iri(subject or source.uri), catalogue.terms[number], target), source))
-    return sorted(found, key=lambda link: (link.triple[1], link.source.position, link.source.id, link.triple))
+def add_to_hierarchy(connection: Connection, invertible: list[Pair]) -> None:
+    """Store the parent and child of each link that places one record above another."""
+    edges = set()
+    for link in invertible:
+        if not link.joins_records:
+            continue
+        predicate = link.triple[1]
+        if predicate in UP:
+            edges.add((link.target_id, link.source_id))
+        elif predicate in CHILD_PROPERTIES:
+            edges.add((link.source_id, link.target_id))
+    connection.run_many("INSERT INTO hierarchy VALUES (?, ?) ON CONFLICT DO NOTHING", sorted(edges))
 
 
 def parents(connection: Connection, record_id: int) -> list[RecordSummary]:
+    """Return the records directly above a record, in order of id."""
     sql = (
-        f"SELECT {COLUMNS} FROM hierarchy h CROSS JOIN records r WHERE h.child_id = ? AND r.id = h.parent_id ORDER "
-        "BY h.parent_id"
+        f"SELECT {COLUMNS} FROM hierarchy h CROSS JOIN records r "
+        "WHERE h.child_id = ? AND r.id = h.parent_id ORDER BY h.parent_id"
     )
     return [RecordSummary(*row) for row in connection.run(sql, record_id)]
 
 
 def children(connection: Connection, record_id: int) -> list[RecordSummary]:
+    """Return the records directly below a record, in no particular order."""
     sql = f"SELECT {COLUMNS} FROM hierarchy h CROSS JOIN records r WHERE h.parent_id = ? AND r.id = h.child_id"
     return [RecordSummary(*row) for row in connection.run(sql, record_id)]
 
 
 def with_children(connection: Connection, ids: list[int]) -> set[int]:
+    """Return the ids, among these, of the records that have a child which is not deprecated."""
     sql = (
         "SELECT p.id FROM records p WHERE p.id IN (?*) AND EXISTS (SELECT 1 FROM hierarchy h CROSS JOIN records r "
         "WHERE h.parent_id = p.id AND r.id = h.child_id AND r.deprecated = 0)"
@@ -204,65 +206,41 @@ def with_children(connection: Connection, ids: list[int]) -> set[int]:
     return set(connection.column(sql, ids))
 
 
-_ANCESTRY = (
-    "WITH RECURSIVE up (child_id, parent_id) AS (SELECT child_id, parent_id FROM hierarchy WHERE child_id = ? "
-    "UNION SELECT h.child_id, h.parent_id FROM up CROSS JOIN hierarchy h WHERE h.child_id = up.parent_id) "
-    f"SELECT up.child_id, {COLUMNS} FROM up CROSS JOIN records r WHERE r.id = up.parent_id LIMIT ?"
-)
-# UNION drops a row that it has seen, which is what ends a cycle.
-DESCENDANTS = (
-    "WITH RECURSIVE down (id) AS (SELECT id FROM records WHERE id IN (?*) "
-    "UNION SELECT h.child_id FROM down CROSS JOIN hierarchy h WHERE h.parent_id = down.id) SELECT id FROM down"
-)
-
-
 def ancestry(connection: Connection, record_id: int, limit: int = 10_000) -> dict[int, list[RecordSummary]]:
-    """The parents of a record and of everything above it, by the child's id."""
-    found: dict[int, list[RecordSummary]] = {}
-    for row in sorted(connection.run(_ANCESTRY, record_id, limit)):
-        found.setdefault(row[0], []).append(RecordSummary(*row[1:]))
-    return found
+    """Return the parents of a record and of everything above it, keyed by the child's id, up to `limit` in all."""
+    parents_by_child: dict[int, list[RecordSummary]] = {}
+    for child_id, *parent_columns in sorted(connection.run(_ANCESTRY, record_id, limit)):
+        parents_by_child.setdefault(child_id, []).append(RecordSummary(*parent_columns))
+    return parents_by_child
 
 
 def ancestors(connection: Connection, record_id: int) -> list[RecordSummary]:
-    """The nearest first."""
-    above, found = ancestry(connection, record_id), dict[int, RecordSummary]()
-    reached = [record_id]
-    for child in reached:
-        for parent in above.get(child, ()):
-            if parent.id != record_id and found.setdefault(parent.id, parent) is parent:
-                reached.append(parent.id)
-    return list(found.values())
+    """Return every record above a record, the nearest first."""
+    parents_by_child = ancestry(connection, record_id)
+    ancestors_by_id: dict[int, RecordSummary] = {}
+    queue = [record_id]
+    for child_id in queue:
+        for parent in parents_by_child.get(child_id, ()):
+            if parent.id != record_id and parent.id not in ancestors_by_id:
+                ancestors_by_id[parent.id] = parent
+                queue.append(parent.id)
+    return list(ancestors_by_id.values())
 
 
 def descendants(connection: Connection, ids: list[int]) -> list[int]:
-    """With the records themselves."""
-    return connection.column(DESCENDANTS, ids)
+    """Return the ids of these records and of every record below them."""
+    return connection.column(_DESCENDANTS, ids)
 
 
 def steps(connection: Connection, dataset_id: int) -> list[Row]:
-    """Every (parent, child) of a dataset."""
+    """Return every (parent id, child id) in a dataset's hierarchy."""
     sql = (
-        "SELECT h.parent_id, h.child_id FROM records r CROSS JOIN hierarchy h WHERE r.dataset_id = ? AND r.status "
-        "= 1 AND h.child_id = r.id"
+        "SELECT h.parent_id, h.child_id FROM records r CROSS JOIN hierarchy h "
+        f"WHERE r.dataset_id = ? AND r.status = {Status.LIVE:d} AND h.child_id = r.id"
     )
     return connection.rows(sql, dataset_id)
 
 
-def neighbours(
-    connection: Connection, ids: list[int], property_ids: list[int], outward: bool = True, inward: bool = True
-) -> list[Row]:
-    """Each (source id, property id, target id) that joins one of these records to a live one, in any dataset."""
-    sql = (
-        "SELECT DISTINCT l.record_id, l.property_id, n.record_id FROM {} CROSS JOIN records t WHERE {} IN (?*) "
-        "AND n.hash = l.target AND n.role < 3 AND l.property_id + 0 IN (?*) AND l.subject IS NULL "
-        "AND t.id = n.record_id AND t.status = 1 AND l.record_id <> n.record_id"
-    )
-    ways = [("links l CROSS JOIN names n", "l.record_id")] if outward else []
-    ways += [("names n CROSS JOIN links l", "n.record_id")] if inward else []
-    return sorted({row for way in ways for row in connection.run(sql.format(*way), ids, property_ids)})
-
-
-def steps_below(connection: Connection, ids: list[int]) -> list[Row]:
-    """Every (parent, child) that starts at one of these records."""
+def edges_below(connection: Connection, ids: list[int]) -> list[Row]:
+    """Return every (parent id, child id) whose parent is one of these records."""
     return connection.rows("SELECT parent_id, child_id FROM hierarchy WHERE parent_id IN (?*)", ids)

@@ -1,4 +1,9 @@
-"""Finding records by their URIs and other names, and following the ones that were merged."""
+"""Find records by their URIs and other names, and follow merged records to their successors.
+
+The `names` table holds the hash of each name with its `Role`. The `wants` table holds the hashes of the names that
+records refer to but that no record had when they were loaded. In `successions`, a successor claims a former record's
+id; the claim lapses if the successor stops making it.
+"""
 
 from collections.abc import Iterable
 
@@ -9,102 +14,124 @@ from lodserver.registry.records import COLUMNS, RecordSummary, Status
 
 
 def records_named(
-    connection: Connection, hashes: Iterable[int], highest: Role = Role.KEY
+    connection: Connection, hashes: Iterable[int], highest_role: Role = Role.KEY
 ) -> dict[int, list[tuple[Role, RecordSummary]]]:
-    """By name, the records that bear it in a role up to `highest`, withdrawn ones included."""
+    """Return, for each hash, the records that have that name in a role up to `highest_role`, even withdrawn ones."""
     sql = (
         f"SELECT n.hash, n.role, {COLUMNS} FROM names n CROSS JOIN records r "
         "WHERE n.hash IN (?*) AND n.role <= ? AND r.id = n.record_id"
     )
-    found: dict[int, list[tuple[Role, RecordSummary]]] = {}
-    for row in connection.run(sql, list(hashes), int(highest)):
-        found.setdefault(row[0], []).append((row[1], RecordSummary(*row[2:])))
-    return found
+    records_by_hash: dict[int, list[tuple[Role, RecordSummary]]] = {}
+    for hashed_name, role, *columns in connection.run(sql, list(hashes), int(highest_role)):
+        records_by_hash.setdefault(hashed_name, []).append((role, RecordSummary(*columns)))
+    return records_by_hash
 
 
 def look_up(connection: Connection, texts: Iterable[str]) -> list[RecordSummary]:
-    """The records that the first known of these names stands for: live ones before others, and owners before citers."""
+    """Return the best records for the first of these names that any record has.
+
+    Live records are better than others, and a record that owns the name is better than one that only cites it.
+    """
     for text in texts:
-        if found := records_named(connection, [name_hash(text)], Role.CITED).get(name_hash(text)):
-            best = min((not record.is_live, role) for role, record in found)
-            return sorted({record for role, record in found if (not record.is_live, role) == best})
+        matches = _records_with_name(connection, text, Role.CITED)
+        if matches:
+            best_rank = min((not record.is_live, role) for role, record in matches)
+            return sorted({record for role, record in matches if (not record.is_live, role) == best_rank})
     return []
 
 
 def former_bearer(connection: Connection, uri: str) -> RecordSummary | None:
-    found = records_named(connection, [name_hash(uri)], Role.FORMER).get(name_hash(uri), ())
-    return min((record for _, record in found), default=None)
+    """Return the oldest record that has this URI in any role, including as the URI of a part that it has dropped."""
+    return min((record for _, record in _records_with_name(connection, uri, Role.FORMER)), default=None)
+
+
+def _records_with_name(connection: Connection, text: str, highest_role: Role) -> list[tuple[Role, RecordSummary]]:
+    hashed_name = name_hash(text)
+    return records_named(connection, [hashed_name], highest_role).get(hashed_name, [])
 
 
 def holders(connection: Connection, subjects: list[str], dataset_id: int) -> list[int]:
-    """The live records that may hold triples about a subject."""
+    """Return the ids of a dataset's live records that may hold triples about any of these subjects."""
     sql = (
         "SELECT r.id FROM names n CROSS JOIN records r "
-        "WHERE n.hash IN (?*) AND n.role IN (1, 3) AND r.id = n.record_id AND r.status = 1 AND r.dataset_id = ?"
+        f"WHERE n.hash IN (?*) AND n.role IN ({Role.URI:d}, {Role.CITED:d}) "
+        f"AND r.id = n.record_id AND r.status = {Status.LIVE:d} AND r.dataset_id = ?"
     )
     return connection.column(sql, [name_hash(subject) for subject in subjects], dataset_id)
 
 
 def successors(connection: Connection, record: RecordSummary) -> list[RecordSummary]:
-    """Where a merged id leads in the end, so that no redirect ever meets another. A live record is never displaced."""
-    ends, seen, pending = set(), {record.id}, _claimants(connection, record)
+    """Return the records that a merged id finally leads to, so that one redirect never leads to another.
+
+    A live record has no successors unless it is deprecated.
+    """
+    final_successors = set()
+    seen_ids = {record.id}
+    pending = _direct_successors(connection, record)
     while pending:
-        claimant = pending.pop()
-        if claimant.id in seen:
+        successor = pending.pop()
+        if successor.id in seen_ids:
             continue
-        seen.add(claimant.id)
-        if onward := _claimants(connection, claimant):
-            pending += onward
+        seen_ids.add(successor.id)
+        if next_successors := _direct_successors(connection, successor):
+            pending += next_successors
         else:
-            ends.add(claimant)
-    if not ends and record.status == Status.ALIAS:
-        # Its claimants only claim each other, so each of them answers for itself.
-        ends = set(_claimants(connection, record))
-    return sorted([each for each in ends if each.is_live] or ends)
+            final_successors.add(successor)
+    if not final_successors and record.status == Status.ALIAS:
+        # The alias's successors only claim each other, so each of them answers for itself.
+        final_successors = set(_direct_successors(connection, record))
+    live_successors = [successor for successor in final_successors if successor.is_live]
+    return sorted(live_successors or final_successors)
 
 
-def _claimants(connection: Connection, record: RecordSummary) -> list[RecordSummary]:
+def _direct_successors(connection: Connection, record: RecordSummary) -> list[RecordSummary]:
+    """Return the records that claim to replace this one."""
     if record.is_live and not record.deprecated:
         return []
+    is_alias = record.status == Status.ALIAS
     claims = connection.rows("SELECT successor_id, lapsed FROM successions WHERE former_id = ?", record.id)
-    # An alias has nothing else to answer with, so it goes on following a claim that was dropped.
-    ids = [each for each, lapsed in claims if not lapsed] or [
-        each for each, _ in claims if record.status == Status.ALIAS
-    ]
-    found = list(records.by_id(connection, ids).values()) if ids else []
-    return (
-        found
-        if record.status == Status.ALIAS
-        else [each for each in found if each.is_live or _is_claimed(connection, each)]
-    )
+    ids = [successor_id for successor_id, lapsed in claims if not lapsed]
+    if not ids and is_alias:
+        # An alias has nothing else to answer with, so it goes on following a claim that has lapsed.
+        ids = [successor_id for successor_id, _ in claims]
+    if not ids:
+        return []
+    claimants = list(records.by_id(connection, ids).values())
+    if is_alias:
+        return claimants
+    return [claimant for claimant in claimants if claimant.is_live or _has_successor(connection, claimant)]
 
 
-def _is_claimed(connection: Connection, record: RecordSummary) -> bool:
+def _has_successor(connection: Connection, record: RecordSummary) -> bool:
     return bool(connection.value("SELECT 1 FROM successions WHERE former_id = ? AND lapsed = 0", record.id))
 
 
 def records_waiting_for(connection: Connection, ids: list[int]) -> set[int]:
-    """The records with an open reference to a name that one of these bears."""
+    """Return the ids of the records with an unresolved reference to a name of one of these records."""
     if not connection.value("SELECT 1 FROM wants LIMIT 1"):
         return set()
     sql = "SELECT w.record_id FROM names n CROSS JOIN wants w WHERE n.record_id IN (?*) AND w.hash = n.hash"
     return set(connection.column(sql, ids))
 
 
+def records_waiting_for_names(connection: Connection, texts: list[str]) -> set[int]:
+    """Return the ids of the records with an unresolved reference to one of these names."""
+    return set(connection.column("SELECT record_id FROM wants WHERE hash IN (?*)", [name_hash(text) for text in texts]))
+
+
 def satisfiable(connection: Connection, ids: list[int]) -> set[int]:
-    """Those of these records with an open reference to a name that some record bears."""
+    """Return the ids, among these, of the records with an unresolved reference to a name that some record now has."""
     sql = (
-        "SELECT w.record_id FROM wants w WHERE w.record_id IN (?*) AND EXISTS (SELECT 1 FROM names n WHERE n.hash "
-        "= w.hash)"
+        "SELECT w.record_id FROM wants w WHERE w.record_id IN (?*) "
+        "AND EXISTS (SELECT 1 FROM names n WHERE n.hash = w.hash)"
     )
     return set(connection.column(sql, ids))
 
 
-def records_waiting_for_names(connection: Connection, texts: list[str]) -> set[int]:
-    return set(connection.column("SELECT record_id FROM wants WHERE hash IN (?*)", [name_hash(text) for text in texts]))
-
-
-def sharing(connection: Connection, ids: list[int]) -> set[int]:
-    """Those of these records that hold triples about a subject which another may hold too."""
-    sql = "SELECT record_id FROM names WHERE record_id IN (?*) AND (role = 3 OR (role = 1 AND uri IS NOT NULL))"
+def records_sharing_subjects(connection: Connection, ids: list[int]) -> set[int]:
+    """Return the ids, among these, of the records that describe a subject which another record may describe too."""
+    sql = (
+        "SELECT record_id FROM names WHERE record_id IN (?*) "
+        f"AND (role = {Role.CITED:d} OR (role = {Role.URI:d} AND uri IS NOT NULL))"
+    )
     return set(connection.column(sql, ids))

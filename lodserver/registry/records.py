@@ -1,4 +1,4 @@
-"""Reading records and their versions."""
+"""Read records and their versions from the registry."""
 
 import json
 import zlib
@@ -12,16 +12,21 @@ from converters.rdf.terms import Triple, from_text
 from converters.record import Reference
 from lodserver.registry.database import Connection
 
+# This LIMIT is larger than any table, and both databases accept it.
+NO_LIMIT = 1 << 30
+
 
 class Status(IntEnum):
-    # The path is held only to lead to other records.
+    """Say whether a record is published. The numbers are stored."""
+
+    # An alias is a path that is kept only to lead to other records.
     ALIAS = 0
     LIVE = 1
     WITHDRAWN = 2
 
 
 class Change(IntFlag):
-    """What a version did to its record. The numbers are stored."""
+    """Say what a version did to its record. The numbers are stored."""
 
     ADDED = 1
     RETURNED = 2
@@ -34,204 +39,251 @@ class Change(IntFlag):
 
     @property
     def words(self) -> list[str]:
-        return [str(each.name).lower() for each in self]
+        """Return the name of each change in lower case, as pages and reports show it."""
+        return [str(change.name).lower() for change in self]
 
 
 class RecordSummary(NamedTuple):
-    """A record without its triples. `path` is its address after the base URL."""
+    """Describe a record without its triples. The fields are the columns in `FIELDS`, and the flags are 0 or 1."""
 
     id: int
     dataset_id: int
+    # The path is the record's address after the base URL. The path of a dataset's own record has no slash.
     path: str
     status: int
+    # This release last changed the record. It is 0 for an alias.
     release_id: int
+    # The URI is on another host if the record keeps the URI that its source gave it.
     uri: str
     labels_json: str
     notation: str
+    # This is the record's place among its siblings in the source, or 0 if the source gives no order.
     position: int
     deprecated: int
+    # A derived record was made by the converter and is not one of the source's own.
     derived: int
+    # This says whether RDF/XML can express the record's triples.
     fits_xml: int
 
     @property
     def labels(self) -> dict[str, str]:
+        """Return the record's preferred label in each language."""
         labels: dict[str, str] = orjson.loads(self.labels_json)
         return labels
 
     @property
     def local_id(self) -> str:
+        """Return the path without its first segment, which is empty for a dataset's own record."""
         return self.path.partition("/")[2]
 
     @property
     def is_live(self) -> bool:
+        """Tell whether the record is published, and is neither withdrawn nor an alias."""
         return self.status == Status.LIVE
 
     def label(self, language: str = "en") -> str:
+        """Return the label nearest to this language, or the notation or id if the record has no label."""
         labels = self.labels
-        return labels[best_language(labels, language)] if labels else self.notation or self.local_id or self.path
+        if labels:
+            return labels[best_language(labels, language)]
+        return self.notation or self.local_id or self.path
 
 
 class Version(NamedTuple):
+    """Describe a record as one release left it, without its triples. The fields are columns of `versions`."""
+
     record_id: int
     release_id: int
+    # These are the bits of a `Change`.
     changes: int
     purged: int
     label: str
 
 
 FIELDS = "id, dataset_id, path, status, release_id, uri, labels, notation, position, deprecated, derived, fits_xml"
-# For queries that call the table `r`.
+# These are the same columns, for queries that call the table `r`.
 COLUMNS = "r." + FIELDS.replace(", ", ", r.")
 
-_BODY = (
-    "SELECT coalesce(r.linked, v.body) FROM records r "
-    "JOIN versions v ON v.record_id = r.id AND v.release_id = r.release_id WHERE r.id = ?"
+# `linked` is the current version with the links that later loads have resolved. It is NULL if there are none.
+_CURRENT_BODY = (
+    "coalesce(r.linked, v.body) FROM records r JOIN versions v ON v.record_id = r.id AND v.release_id = r.release_id"
 )
-_STATED = (
-    f"SELECT {COLUMNS}, coalesce(r.linked, v.body) FROM records r "
-    "JOIN versions v ON v.record_id = r.id AND v.release_id = r.release_id WHERE "
-)
+_BODY_OF_RECORD = f"SELECT {_CURRENT_BODY} WHERE r.id = ?"
+_RECORDS_WITH_BODIES = f"SELECT {COLUMNS}, {_CURRENT_BODY} WHERE r.id IN (?*) ORDER BY r.id"
 
 
-def best_language(available: Collection[str], wanted: str) -> str:
-    """The language itself, a form of it, none, English, or else the first in the alphabet."""
-    if wanted in available:
-        return wanted
-    order = (wanted.partition("-")[0], "", "en")
-    return min(
-        available, key=lambda each: (order.index(stem) if (stem := each.partition("-")[0]) in order else 3, each)
-    )
+def best_language(available: Collection[str], requested: str) -> str:
+    """Choose the available language tag that is nearest to the requested one.
+
+    The order is: the tag itself, another form of its language, no language, English, and the first in the alphabet.
+    """
+    if requested in available:
+        return requested
+    preferred = (requested.partition("-")[0], "", "en")
+
+    def rank(tag: str) -> tuple[int, str]:
+        language = tag.partition("-")[0]
+        return preferred.index(language) if language in preferred else len(preferred), tag
+
+    return min(available, key=rank)
 
 
 def pack(text: str) -> bytes:
+    """Compress text for storage, as raw DEFLATE."""
     # Most bodies are so small that setting up a full-sized compressor would take longer than using it.
-    compressor = zlib.compressobj(2, wbits=-13, memLevel=4)
+    compressor = zlib.compressobj(level=2, wbits=-13, memLevel=4)
     return compressor.compress(text.encode()) + compressor.flush()
 
 
 def unpack(body: bytes) -> str:
-    return zlib.decompress(body, -15).decode()
+    """Return the text that `pack` compressed."""
+    return zlib.decompress(body, wbits=-zlib.MAX_WBITS).decode()
 
 
 def triples_in(body: bytes | None) -> list[Triple]:
+    """Return the triples in a stored body. A withdrawn or purged version has no body, and so no triples."""
     return from_text(unpack(body)) if body else []
 
 
+def pack_references(references: list[Reference]) -> bytes | None:
+    """Compress a record's unresolved references for storage, or return None if it has none."""
+    return pack(json.dumps(references)) if references else None
+
+
+def unpack_references(packed: bytes | None) -> list[Reference]:
+    """Return the references that `pack_references` compressed."""
+    if not packed:
+        return []
+    references = []
+    for fields in json.loads(unpack(packed)):
+        reference = Reference(*fields)
+        # JSON turned the triples into lists.
+        fallback = tuple((subject, predicate, value) for subject, predicate, value in reference.fallback)
+        references.append(reference._replace(fallback=fallback))
+    return references
+
+
 def at_path(connection: Connection, path: str) -> RecordSummary | None:
-    return next(
-        (RecordSummary(*row) for row in connection.run(f"SELECT {FIELDS} FROM records WHERE path = ?", path)), None
-    )
+    """Return the record at a path, whatever its status, or None."""
+    rows = connection.rows(f"SELECT {FIELDS} FROM records WHERE path = ?", path)
+    return RecordSummary(*rows[0]) if rows else None
 
 
 def by_id(connection: Connection, ids: Collection[int]) -> dict[int, RecordSummary]:
-    return {
-        row[0]: RecordSummary(*row)
-        for row in connection.run(f"SELECT {FIELDS} FROM records WHERE id IN (?*)", list(ids))
-    }
+    """Return the records with these ids, keyed by id."""
+    rows = connection.run(f"SELECT {FIELDS} FROM records WHERE id IN (?*)", list(ids))
+    return {row[0]: RecordSummary(*row) for row in rows}
 
 
 def stated(connection: Connection, record: RecordSummary) -> list[Triple]:
-    """The current version, with the links that other loads have made possible since."""
-    return triples_in(connection.rows(_BODY, record.id)[0][0])
+    """Return the triples of a record's current version, with the links that other loads have since made possible."""
+    [(body,)] = connection.rows(_BODY_OF_RECORD, record.id)
+    return triples_in(body)
 
 
 def with_triples(connection: Connection, ids: Collection[int]) -> list[tuple[RecordSummary, list[Triple]]]:
-    rows = connection.run(_STATED + "r.id IN (?*) ORDER BY r.id", list(ids))
-    return [(RecordSummary(*row[:-1]), triples_in(row[-1])) for row in rows]
+    """Return each of these records with its current triples, in order of id."""
+    rows = connection.run(_RECORDS_WITH_BODIES, list(ids))
+    return [(RecordSummary(*columns), triples_in(body)) for *columns, body in rows]
 
 
 def live(
     connection: Connection, dataset_id: int, size: int = 500
 ) -> Iterator[list[tuple[RecordSummary, list[Triple]]]]:
-    """A dataset's records in batches, the dataset's own included."""
-    sql = "SELECT id FROM records WHERE dataset_id = ? AND status = 1 AND id > ? ORDER BY id LIMIT ?"
-    ids = [0]
-    while ids := connection.column(sql, dataset_id, ids[-1], size):
+    """Yield a dataset's live records with their triples, in batches. The dataset's own record is included."""
+    sql = f"SELECT id FROM records WHERE dataset_id = ? AND status = {Status.LIVE:d} AND id > ? ORDER BY id LIMIT ?"
+    last_id = 0
+    while ids := connection.column(sql, dataset_id, last_id, size):
         yield with_triples(connection, ids)
+        last_id = ids[-1]
 
 
 def live_ids(connection: Connection, dataset_ids: list[int]) -> list[int]:
-    return connection.column("SELECT id FROM records WHERE dataset_id IN (?*) AND status = 1", dataset_ids)
+    """Return the ids of the live records of these datasets."""
+    sql = f"SELECT id FROM records WHERE dataset_id IN (?*) AND status = {Status.LIVE:d}"
+    return connection.column(sql, dataset_ids)
 
 
 def page(
     connection: Connection, dataset_id: int, offset: int, limit: int, status: Status = Status.LIVE
 ) -> list[RecordSummary]:
-    """In the order of their first loading, so a page keeps its members as the dataset grows."""
+    """Return one page of a dataset's records.
+
+    They are in the order of their first loading, so a page keeps its members as the dataset grows.
+    """
     sql = "SELECT id FROM records WHERE dataset_id = ? AND status = ? ORDER BY id LIMIT ? OFFSET ?"
-    return sorted(by_id(connection, connection.column(sql, dataset_id, int(status), limit, offset)).values())
+    ids = connection.column(sql, dataset_id, int(status), limit, offset)
+    return sorted(by_id(connection, ids).values())
 
 
 def every(connection: Connection, dataset_id: int) -> Iterator[RecordSummary]:
-    """Withdrawn records and aliases too."""
-    sql, last = f"SELECT {FIELDS} FROM records WHERE id > ? AND dataset_id + 0 = ? ORDER BY id LIMIT 2000", 0
-    while rows := connection.rows(sql, last, dataset_id):
-        yield from (RecordSummary(*row) for row in rows)
-        last = rows[-1][0]
+    """Yield every record of a dataset in order of id, including withdrawn records and aliases."""
+    # Adding 0 stops the database from using the index on `dataset_id`, which is not in order of id.
+    sql = f"SELECT {FIELDS} FROM records WHERE id > ? AND dataset_id + 0 = ? ORDER BY id LIMIT 2000"
+    last_id = 0
+    while batch := [RecordSummary(*row) for row in connection.rows(sql, last_id, dataset_id)]:
+        yield from batch
+        last_id = batch[-1].id
 
 
 def changed_after(
     connection: Connection, release_ids: list[int], after: tuple[int, int], limit: int
 ) -> list[RecordSummary]:
-    """Records whose last change was in one of these releases, from a place in the order of (release, id)."""
-    found: list[RecordSummary] = []
+    """Return up to `limit` records whose last change was in one of these releases, leaving out derived records.
+
+    They are sorted by (release id, record id), and start after the position `after` in that order.
+    """
+    after_release_id, after_record_id = after
     sql = f"SELECT {FIELDS} FROM records WHERE release_id = ? AND id > ? AND derived = 0 ORDER BY id LIMIT ?"
-    for release_id in sorted(each for each in release_ids if each >= after[0]):
-        if len(found) < limit:
-            rows = connection.run(sql, release_id, after[1] if release_id == after[0] else 0, limit - len(found))
-            found += [RecordSummary(*row) for row in rows]
-    return found
+    changed: list[RecordSummary] = []
+    for release_id in sorted(release_ids):
+        if release_id >= after_release_id and len(changed) < limit:
+            last_id = after_record_id if release_id == after_release_id else 0
+            rows = connection.run(sql, release_id, last_id, limit - len(changed))
+            changed += [RecordSummary(*row) for row in rows]
+    return changed
 
 
 def count_withdrawn(connection: Connection, dataset_id: int) -> int:
-    return int(
-        connection.value("SELECT count(*) FROM records WHERE dataset_id = ? AND status = 2 AND derived = 0", dataset_id)
-    )
+    """Count a dataset's withdrawn records, leaving out derived ones."""
+    sql = f"SELECT count(*) FROM records WHERE dataset_id = ? AND status = {Status.WITHDRAWN:d} AND derived = 0"
+    return int(connection.value(sql, dataset_id))
 
 
 def all_fit_xml(connection: Connection, dataset_id: int) -> bool:
-    sql = "SELECT 1 FROM records WHERE dataset_id = ? AND status = 1 AND fits_xml = 0 LIMIT 1"
+    """Tell whether RDF/XML can express every live record of a dataset."""
+    sql = f"SELECT 1 FROM records WHERE dataset_id = ? AND status = {Status.LIVE:d} AND fits_xml = 0 LIMIT 1"
     return not connection.value(sql, dataset_id)
 
 
 def versions(connection: Connection, record_id: int) -> list[Version]:
+    """Return a record's versions, the oldest first."""
     sql = "SELECT record_id, release_id, changes, purged, label FROM versions WHERE record_id = ? ORDER BY release_id"
     return [Version(*row) for row in connection.run(sql, record_id)]
 
 
 def version_triples(connection: Connection, version: Version) -> list[Triple]:
-    return triples_in(
-        connection.value("SELECT body FROM versions WHERE record_id = ? AND release_id = ?", *version[:2])
-    )
+    """Return the triples of one version, as they were loaded."""
+    sql = "SELECT body FROM versions WHERE record_id = ? AND release_id = ?"
+    return triples_in(connection.value(sql, version.record_id, version.release_id))
 
 
 def last_triples(connection: Connection, record_id: int) -> list[Triple]:
-    """Those of the latest version that has any, though the record be withdrawn."""
+    """Return the triples of the latest version that has any, even if the record has since been withdrawn."""
     sql = "SELECT body FROM versions WHERE record_id = ? AND body IS NOT NULL ORDER BY release_id DESC LIMIT 1"
     return triples_in(connection.value(sql, record_id))
 
 
 def in_release(
-    connection: Connection, release_id: int, offset: int = 0, limit: int = 1 << 30
+    connection: Connection, release_id: int, offset: int = 0, limit: int = NO_LIMIT
 ) -> list[tuple[RecordSummary, Version]]:
-    ids = connection.column(
-        "SELECT record_id FROM versions WHERE release_id = ? ORDER BY record_id LIMIT ? OFFSET ?",
-        release_id,
-        limit,
-        offset,
-    )
+    """Return the records that a release changed, in order of id, each with the version that the release made."""
+    ids_sql = "SELECT record_id FROM versions WHERE release_id = ? ORDER BY record_id LIMIT ? OFFSET ?"
+    ids = connection.column(ids_sql, release_id, limit, offset)
     sql = (
-        f"SELECT {COLUMNS}, v.record_id, v.release_id, v.changes, v.purged, "
-        "v.label FROM records r CROSS JOIN versions v "
+        f"SELECT {COLUMNS}, v.record_id, v.release_id, v.changes, v.purged, v.label "
+        "FROM records r CROSS JOIN versions v "
         "WHERE r.id IN (?*) AND v.record_id = r.id AND v.release_id = ? ORDER BY r.id"
     )
-    return [(RecordSummary(*row[:-5]), Version(*row[-5:])) for row in connection.run(sql, ids, release_id)]
-
-
-def pack_references(references: list[Reference]) -> bytes | None:
-    return pack(json.dumps(references)) if references else None
-
-
-def unpack_references(packed: bytes | None) -> list[Reference]:
-    references = [Reference(*each) for each in json.loads(unpack(packed))] if packed else []
-    return [each._replace(fallback=tuple((s, p, o) for s, p, o in each.fallback)) for each in references]
+    width = len(RecordSummary._fields)
+    return [(RecordSummary(*row[:width]), Version(*row[width:])) for row in connection.run(sql, ids, release_id)]

@@ -1,4 +1,4 @@
-"""The site as one release left it, with what is needed to read it."""
+"""Read the site as it stood at one moment."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,76 +19,95 @@ from lodserver.settings.record_rules import Rule
 
 @dataclass(slots=True)
 class Snapshot:
+    """Hold an open transaction together with the site's state in that transaction and the site's settings."""
+
     connection: Connection
     state: SiteState
     settings: Settings
 
     @property
     def base_url(self) -> str:
+        """Return the URL that every path on the site follows."""
         return self.state.base_url
 
     def dataset_of(self, record: RecordSummary) -> Dataset:
+        """Return the dataset that a record belongs to."""
         return self.state.by_id[record.dataset_id]
 
     def release_of(self, record: RecordSummary) -> Release:
-        """The one that last changed it. An alias has none of its own."""
+        """Return the release that last changed a record. An alias has none, so it gets its dataset's latest."""
         return self.state.releases.get(record.release_id) or self.dataset_of(record).releases[-1]
 
     def at(self, path: str) -> RecordSummary | None:
-        return records.at_path(self.connection, path) if path.isascii() and "\0" not in path else None
+        """Return the record at a path, whatever its status, or None. The path may be any text from a request."""
+        if not path.isascii() or "\0" in path:
+            return None
+        return records.at_path(self.connection, path)
 
     def stated(self, record: RecordSummary) -> list[Triple]:
+        """Return a record's current triples. A record that is not live has none."""
         return records.stated(self.connection, record) if record.is_live else []
 
     def look_up(self, text: str) -> list[RecordSummary]:
-        """By any URI, identifier or notation that the site holds."""
+        """Return the records that have this text as a URI, an identifier or a notation."""
         text = text.strip()
-        if text.startswith(self.base_url) and (record := self.at(text.removeprefix(self.base_url).partition("#")[0])):
-            # In a hash namespace under the base URL, the fragment is what names the record.
-            return ("#" in text and names.look_up(self.connection, [text])) or [record]
-        tried = [
+        without_fragment = text.partition("#")[0]
+        if text.startswith(self.base_url):
+            record = self.at(text.removeprefix(self.base_url).partition("#")[0])
+            if record:
+                # In a hash namespace under the base URL, the fragment is what names the record.
+                named_by_fragment = names.look_up(self.connection, [text]) if "#" in text else []
+                return named_by_fragment or [record]
+        if not text:
+            return []
+        candidates = [
             text,
             lookup_name(text),
             *spellings(text),
-            text.partition("#")[0],
+            without_fragment,
             *number_spellings(text),
             notation_name(text),
             f"class {text}",
         ]
-        return names.look_up(self.connection, dict.fromkeys(tried)) if text else []
+        return names.look_up(self.connection, dict.fromkeys(candidates))
 
     def linked(
         self, record: RecordSummary, predicates: Iterable[str], outward: bool = True, inward: bool = False
     ) -> list[RecordSummary]:
-        """The live records at the other end of these properties, in any dataset."""
+        """Return the live records, in any dataset, that these properties join to a record."""
         rows = links.neighbours(self.connection, [record.id], self.state.property_ids(predicates), outward, inward)
-        return sorted(
-            records.by_id(
-                self.connection, {each for source, _, target in rows for each in (source, target)} - {record.id}
-            ).values()
-        )
+        other_ids = links.end_ids(rows) - {record.id}
+        return sorted(records.by_id(self.connection, other_ids).values())
 
     def withdrawn(self, dataset: Dataset) -> int:
+        """Count a dataset's withdrawn records."""
         return records.count_withdrawn(self.connection, dataset.id)
 
     def rules(self, dataset: Dataset, *kinds: str) -> list[Rule]:
+        """Return the record rules of these kinds that the settings declare for a dataset."""
         return [rule for rule in self.settings.rules if rule.dataset == dataset.name and rule.kind in kinds]
 
     def governing(self, rule: Rule, record: RecordSummary) -> list[tuple[RecordSummary, list[str]]]:
-        """The records that a rule ties this one to, each with its values."""
+        """Return the records that a rule ties this record to, each with the values that the rule takes from it."""
         dataset = self.dataset_of(record)
         if not rule.link:
             return [(dataset.record, [rule.value] if rule.value else dataset.values(rule.property))]
         others = self.linked(record, [rule.link])
         if rule.link in INVERSES:
-            others = sorted({*others, *self.linked(record, [INVERSES[rule.link]], outward=False, inward=True)})
-        return [
-            (other, [rule.value] if rule.value else values_of(self.stated(other), other, rule.property))
-            for other in others
-        ]
+            linking_back = self.linked(record, [INVERSES[rule.link]], outward=False, inward=True)
+            others = sorted({*others, *linking_back})
+        if rule.value:
+            return [(other, [rule.value]) for other in others]
+        return [(other, values_of(self.stated(other), other, rule.property)) for other in others]
 
 
 def values_of(triples: list[Triple], record: RecordSummary, predicate: str) -> list[str]:
-    """The values that a record has, on itself or on one of its parts."""
-    topic, parts = iri(record.uri), "<" + record.uri.partition("#")[0] + "#"
-    return list(dict.fromkeys(o for s, p, o in triples if p == predicate and (s == topic or s.startswith(parts))))
+    """Return the distinct values of a property on a record itself or on any of its parts (its hash URIs)."""
+    topic = iri(record.uri)
+    part_prefix = "<" + record.uri.partition("#")[0] + "#"
+    values = (
+        value
+        for subject, stated_predicate, value in triples
+        if stated_predicate == predicate and (subject == topic or subject.startswith(part_prefix))
+    )
+    return list(dict.fromkeys(values))

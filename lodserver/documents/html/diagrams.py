@@ -1,15 +1,32 @@
-"""Where things go in the pictures on a page. The templates draw them."""
+"""Work out the geometry of the pictures on a page: ancestor graphs, bar charts and QR codes. Templates draw them."""
 
 import re
 from typing import NamedTuple
 
 from lodserver.registry.records import RecordSummary
 
-MOST_NODES = 40
-WIDTH, HEIGHT, ACROSS, DOWN = 168, 30, 180, 58
+MAX_NODES = 40
+MAX_LABEL_LENGTH = 25
+# A tangled hierarchy has very many paths, so the search for each node's longest one stops after this many steps.
+_MAX_SEARCH_STEPS = 50 * MAX_NODES
+
+# These are in pixels, and agree with the `ancestors` macro in templates/parts.html.
+NODE_HEIGHT = 30
+COLUMN_SPACING = 180
+ROW_SPACING = 58
+MARGIN = 2
+
+MAX_BARS = 40
+_YEARS_PER_BAR = (1, 2, 5, 10, 25, 50, 100, 500)
+
+# A QR code needs a blank border, the quiet zone, that is this many squares wide.
+_QUIET_ZONE = 4
+_RUN_OF_DARK_SQUARES = re.compile(b"\x01+")
 
 
 class Node(NamedTuple):
+    """Hold one box of an ancestor graph. `x` and `y` are its centre."""
+
     record: RecordSummary
     text: str
     x: float
@@ -17,65 +34,93 @@ class Node(NamedTuple):
 
 
 class Graph(NamedTuple):
+    """Hold a laid-out ancestor graph. Each edge is a child and its parent."""
+
     nodes: list[Node]
     edges: list[tuple[Node, Node]]
     width: int
     height: int
 
 
+class YearBar(NamedTuple):
+    """Hold the number of records in a span of years."""
+
+    first_year: int
+    last_year: int
+    records: int
+
+
 def ancestor_graph(ancestry: dict[int, list[RecordSummary]], record: RecordSummary, language: str) -> Graph | None:
-    """Each ancestor stands above all of its children, as far as a cycle allows."""
-    held, heights = {record.id: record}, {record.id: 0}
-    pending = [(record.id, frozenset({record.id}))]
-    for _ in range(50 * MOST_NODES):
-        if not pending:
-            break
-        child, below = pending.pop()
-        for parent in ancestry.get(child, ()):
-            if (
-                parent.id not in below
-                and heights.get(parent.id, 0) <= heights[child]
-                and (parent.id in held or len(held) < MOST_NODES)
-            ):
-                held[parent.id], heights[parent.id] = parent, heights[child] + 1
-                pending.append((parent.id, below | {parent.id}))
-    if len(held) < 2:
+    """Lay out a record and its ancestors in centred rows, or return None if it has no ancestors."""
+    layers = _layers(ancestry, record)
+    if len(layers) < 2:
         return None
-    layers: dict[int, list[int]] = {}
-    for key, height in heights.items():
-        layers.setdefault(height, []).append(key)
-    widest, nodes = max(map(len, layers.values())), {}
-    for row, height in enumerate(sorted(layers, reverse=True)):
-        for column, key in enumerate(layers[height]):
-            label = held[key].label(language)
-            text = label if len(label) <= 25 else label[:24] + "…"
-            nodes[key] = Node(
-                held[key], text, (column + (widest - len(layers[height]) + 1) / 2) * ACROSS, row * DOWN + HEIGHT / 2 + 2
-            )
-    edges = [
-        (nodes[child], nodes[parent.id]) for child in nodes for parent in ancestry.get(child, ()) if parent.id in nodes
-    ]
-    return Graph(list(nodes.values()), edges, widest * ACROSS, (len(layers) - 1) * DOWN + HEIGHT + 4)
+    widest = max(len(layer) for layer in layers)
+    nodes: dict[int, Node] = {}
+    for row, layer in enumerate(layers):
+        first_centre = (widest - len(layer) + 1) / 2
+        y = row * ROW_SPACING + NODE_HEIGHT / 2 + MARGIN
+        for column, member in enumerate(layer):
+            x = (column + first_centre) * COLUMN_SPACING
+            nodes[member.id] = Node(member, _shorten(member.label(language)), x, y)
+    edges = []
+    for child_id, child in nodes.items():
+        edges += [(child, nodes[parent.id]) for parent in ancestry.get(child_id, ()) if parent.id in nodes]
+    height = (len(layers) - 1) * ROW_SPACING + NODE_HEIGHT + 2 * MARGIN
+    return Graph(list(nodes.values()), edges, widest * COLUMN_SPACING, height)
 
 
-def year_bars(years: dict[str, int], most: int = 40) -> list[tuple[int, int, int]]:
-    """The first year, the last year and the count of each bar."""
+def _layers(ancestry: dict[int, list[RecordSummary]], record: RecordSummary) -> list[list[RecordSummary]]:
+    """Return the rows from the top down. Each ancestor stands above all of its children, as far as a cycle allows."""
+    records_by_id = {record.id: record}
+    heights = {record.id: 0}
+    stack = [(record.id, frozenset({record.id}))]
+    for _ in range(_MAX_SEARCH_STEPS):
+        if not stack:
+            break
+        child_id, path_ids = stack.pop()
+        for parent in ancestry.get(child_id, ()):
+            must_rise = parent.id not in path_ids and heights.get(parent.id, 0) <= heights[child_id]
+            has_room = parent.id in records_by_id or len(records_by_id) < MAX_NODES
+            if must_rise and has_room:
+                records_by_id[parent.id] = parent
+                heights[parent.id] = heights[child_id] + 1
+                stack.append((parent.id, path_ids | {parent.id}))
+    layers: dict[int, list[RecordSummary]] = {}
+    for record_id, height in heights.items():
+        layers.setdefault(height, []).append(records_by_id[record_id])
+    return [layers[height] for height in sorted(layers, reverse=True)]
+
+
+def _shorten(label: str) -> str:
+    return label if len(label) <= MAX_LABEL_LENGTH else label[: MAX_LABEL_LENGTH - 1] + "…"
+
+
+def year_bars(years: dict[str, int]) -> list[YearBar]:
+    """Group the number of records in each year into bars, each of a round number of years."""
     counts = {int(year): count for year, count in years.items()}
     if not counts:
         return []
-    step = next(each for each in (1, 2, 5, 10, 25, 50, 100, 500) if (max(counts) - min(counts)) / each < most)
-    starts = range(min(counts) // step * step, max(counts) + 1, step)
-    return [
-        (max(start, 1), start + step - 1, sum(counts.get(year, 0) for year in range(start, start + step)))
-        for start in starts
-    ]
+    earliest = min(counts)
+    latest = max(counts)
+    span = next(span for span in _YEARS_PER_BAR if (latest - earliest) / span < MAX_BARS)
+    bars = []
+    for start in range(earliest - earliest % span, latest + 1, span):
+        total = sum(counts.get(year, 0) for year in range(start, start + span))
+        # There is no year 0.
+        bars.append(YearBar(max(start, 1), start + span - 1, total))
+    return bars
 
 
 def qr_path(uri: str) -> tuple[str, int]:
-    """An SVG path of a QR code's dark squares, and the length of its side with the quiet zone."""
+    """Return an SVG path of a QR code's dark squares, and the length of the code's side including its quiet zone."""
     import segno
 
     # Choosing among the eight masks takes most of the time, and any of them scans.
     matrix = segno.make_qr(uri, error="m", mask=0).matrix
-    runs = ((y, run) for y, row in enumerate(matrix) for run in re.finditer(b"\x01+", bytes(row)))
-    return "".join(f"M{run.start() + 4} {y + 4}h{len(run[0])}v1h-{len(run[0])}z" for y, run in runs), len(matrix) + 8
+    rectangles = []
+    for y, row in enumerate(matrix):
+        for run in _RUN_OF_DARK_SQUARES.finditer(bytes(row)):
+            width = len(run[0])
+            rectangles.append(f"M{run.start() + _QUIET_ZONE} {y + _QUIET_ZONE}h{width}v1h-{width}z")
+    return "".join(rectangles), len(matrix) + 2 * _QUIET_ZONE

@@ -1,8 +1,8 @@
-"""HTML, from the templates of the package and of the site."""
+"""Render HTML pages with Jinja, from the site's own templates and the package's."""
 
 import gettext
 import hashlib
-import re
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
@@ -12,51 +12,51 @@ from urllib.parse import quote
 import jinja2
 from jinja2.ext import Extension
 from jinja2.lexer import Token, TokenStream
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from converters.minting.identifiers import LANGUAGE_SUFFIX
 from converters.rdf.languages import language_tag
-from converters.rdf.namespaces import DCTERMS, DWC, RDF, SKOS, VOID, expand
-from converters.rdf.terms import Triple, datatype_of, language_of, value_of
-from lodserver.documents import dataset_description, dublin_core, formats
+from converters.rdf.namespaces import expand
+from converters.rdf.terms import Triple
+from lodserver.documents import dataset_description, display_names, formats
 from lodserver.documents.document import Document
-from lodserver.documents.html import diagrams, display_names
-from lodserver.documents.html.sections import Layout
+from lodserver.documents.html.page_variables import document_variables
 from lodserver.kinds import DatasetKind
-from lodserver.registry import arks, links
 from lodserver.registry.datasets import stamp
-from lodserver.registry.records import best_language
 from lodserver.registry.snapshot import Snapshot
-from lodserver.search import coverage, tree
 from lodserver.settings import Settings
 
 TEMPLATES = Path(str(files("lodserver.templates").joinpath("base.html"))).parent
-RIGHT_TO_LEFT = {"ar", "fa", "he", "ur", "yi"}
+RIGHT_TO_LEFT_LANGUAGES = {"ar", "fa", "he", "ur", "yi"}
 
 
-class _TranslatedOnce(Extension):
-    """Translates each `_('text')` as its template is compiled, so that it costs a page nothing."""
+class _TranslateAtCompileTime(Extension):
+    """Translate each `_('text')` when its template is compiled, so that it costs nothing when a page is rendered."""
 
     def filter_stream(self, stream: TokenStream) -> list[Token]:
+        """Replace the four tokens of each such call with one string."""
         translate: Any = self.environment.globals["_"]
         tokens: list[Token] = []
         for token in stream:
             tokens.append(token)
-            if [each.type for each in tokens[-3:]] == ["lparen", "string", "rparen"] and tokens[-4].test("name:_"):
-                tokens[-4:] = [tokens[-2]._replace(value=translate(tokens[-2].value))]
+            call = tokens[-4:]
+            if [part.type for part in call] == ["name", "lparen", "string", "rparen"]:
+                function, _, message, _ = call
+                if function.value == "_":
+                    tokens[-4:] = [message._replace(value=translate(message.value))]
         return tokens
 
 
 class PageRenderer:
+    """Hold a site's Jinja environment, and render its pages."""
+
     def __init__(self, folder: Path, settings: Settings, is_static: bool = False) -> None:
-        """A site's template may extend the one that it replaces, as `default/NAME`."""
-        packaged = jinja2.FileSystemLoader(TEMPLATES)
-        loader = jinja2.ChoiceLoader(
-            [jinja2.FileSystemLoader(folder / "templates"), packaged, jinja2.PrefixLoader({"default": packaged})]
-        )
+        """Prepare the templates of the site in `folder`. `is_static` says that the pages are for a static export."""
+        self.is_static = is_static
+        self._macros_by_kind: dict[str, dict[str, Any]] = {}
         self._environment = jinja2.Environment(
-            loader=loader,
-            extensions=[_TranslatedOnce],
+            loader=_template_loader(folder),
+            extensions=[_TranslateAtCompileTime],
             autoescape=True,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -65,148 +65,101 @@ class PageRenderer:
         translations = gettext.translation(
             "lodserver", folder / "translations", [settings.language.replace("-", "_")], fallback=True
         )
-        assets = b"".join(
-            file.read_bytes() for each in (TEMPLATES, folder) for file in sorted((each / "static").glob("*.*"))
-        )
         self._environment.globals = {
             "range": range,
             "namespace": jinja2.utils.Namespace,
             "_": lru_cache(maxsize=4096)(translations.gettext),
             "settings": settings,
             "is_static": is_static,
-            "direction": "rtl" if settings.language.partition("-")[0] in RIGHT_TO_LEFT else "ltr",
-            "assets": hashlib.sha256(assets + settings.colour.encode()).hexdigest()[:10],
+            "direction": "rtl" if settings.language.partition("-")[0] in RIGHT_TO_LEFT_LANGUAGES else "ltr",
+            "assets": _assets_digest(folder, settings),
             "formats": formats.RDF_FORMATS,
             "kind_part": self._kind_part,
             "dump_formats": dataset_description.DUMP_FORMATS,
         }
-        self._environment.filters |= {
-            "stamp": stamp,
-            "grouped": "{:,}".format,
-            "words": display_names.of_term,
-            "uri_words": display_names.of_uri,
-            "language_name": display_names.of_language,
-            "field_words": lambda name: display_names.of_term(expand(name) or f"<{name}>"),
-            "as_page": lambda path: re.sub(r"(\?|$)", r".html\1", path, count=1),
-            "extract": lambda name, arguments: arguments.get(name),
-            "segment": lambda text: quote(text, safe=""),
-        }
-        self._environment.tests["language_suffix"] = lambda tag: bool(
-            LANGUAGE_SUFFIX.fullmatch(f".{tag}") and language_tag(tag)
-        )
-        self.is_static = is_static
-        self._kind_macros: dict[str, dict[str, Any]] = {}
+        self._environment.filters |= _FILTERS
+        self._environment.tests["language_suffix"] = _is_language_suffix
 
-    def render(self, template: str, **context: Any) -> bytes:
-        return self._environment.get_template(template).render(context).encode(errors="replace")
+    def render(self, template: str, **variables: Any) -> bytes:
+        """Render any template as UTF-8."""
+        return self._environment.get_template(template).render(variables).encode(errors="replace")
 
-    def _kind_part(self, kind: DatasetKind, macro_name: str, **arguments: Any) -> str:
-        """Render one macro of `kinds/{name}.html`. Return nothing if the kind has no template, or no such macro."""
-        if kind.name not in self._kind_macros:
-            try:
-                self._kind_macros[kind.name] = vars(self._environment.get_template(f"kinds/{kind.name}.html").module)
-            except jinja2.TemplateNotFound:
-                self._kind_macros[kind.name] = {}
-        macro = self._kind_macros[kind.name].get(macro_name)
-        return macro(**arguments) if macro else ""
-
-    def of_document(
+    def render_document(
         self, snapshot: Snapshot, document: Document, triples: list[Triple], root: str, language: str
     ) -> bytes:
-        """`language` is empty unless the URL names one."""
-        shown = language or snapshot.settings.language
-        layout = Layout(document, triples, snapshot.base_url, root, shown)
-        labels = document.record.labels if document.record and not document.is_frozen else {}
-        title_language = best_language(labels, shown) if labels else ""
-        context = {
-            "root": root,
-            "document": document,
-            "dataset": document.dataset,
-            "record": document.record,
-            "catalogue": snapshot.state,
-            "layout": layout,
-            "language": shown,
-            "suffix": f".{language}" if language else "",
-            "title": labels.get(title_language) or document.title,
-            "title_language": title_language,
-            "labels": labels,
-            "rdfa": rdfa(triples),
-            "pages": None,
-        }
-        if document.template == "record.html":
-            context |= _of_record(snapshot, document, layout, shown, str(context["title"]))
-        elif document.template == "dataset.html":
-            context |= _of_dataset(snapshot, document, shown)
-        elif document.context.get("view") == "ancestors" and document.record:
-            context["graph"] = diagrams.ancestor_graph(
-                links.ancestry(snapshot.connection, document.record.id), document.record, shown
-            )
+        """Render a document's page from these triples. `language` is empty unless the URL names one."""
+        variables = document_variables(snapshot, document, triples, root, language)
         if self.is_static:
             from converters.rdf import jsonld
 
-            context["embedded"] = Markup(jsonld.document(triples).decode().replace("<", "\\u003c"))
-        return self.render(document.template, **context | document.context)
+            # Escaping "<" stops any text from closing the script element.
+            variables["embedded"] = Markup(jsonld.document(triples).decode().replace("<", "\\u003c"))
+        return self.render(document.template, **variables)
+
+    def _kind_part(self, kind: DatasetKind, macro_name: str, **arguments: Any) -> str:
+        """Render one macro of `kinds/{name}.html`. Return nothing if the kind has no template, or no such macro."""
+        if kind.name not in self._macros_by_kind:
+            try:
+                macros = vars(self._environment.get_template(f"kinds/{kind.name}.html").module)
+            except jinja2.TemplateNotFound:
+                macros = {}
+            self._macros_by_kind[kind.name] = macros
+        macro = self._macros_by_kind[kind.name].get(macro_name)
+        return macro(**arguments) if macro else ""
 
 
-def _of_record(snapshot: Snapshot, document: Document, layout: Layout, language: str, title: str) -> dict[str, Any]:
-    record, dataset, settings = document.record, document.dataset, snapshot.settings
-    assert record
-    assert dataset
-    in_tree = dataset.kind.has_tree
-    ancestry = links.ancestry(snapshot.connection, record.id, 200) if in_tree and layout.has_any(links.UP) else {}
-    statements = dublin_core.simple(record, document.triples)
-    publisher = settings.publisher or settings.title
-    return {
-        "in_tree": in_tree and not record.deprecated,
-        "ways": tree.paths(ancestry, record),
-        "graph": diagrams.ancestor_graph(ancestry, record, language)
-        if len(ancestry) > 1 and dataset.kind.draws_ancestors
-        else None,
-        "kinds": [display_names.of_term(each) for each in layout.values(RDF.type) if each[0] == "<"],
-        "statement": next((each for each in layout.texts(DCTERMS.description) if "<" in each), "")
-        if record.position and not layout.values(DCTERMS.title)
-        else "",
-        "dublin_core": statements,
-        "citation": dublin_core.citation(
-            statements, title, dataset.record.label(language), publisher, stamp(document.modified), record.uri
-        ),
-        "point": [*layout.texts(DWC.decimalLatitude)[:1], *layout.texts(DWC.decimalLongitude)[:1]],
-        "has_children": layout.has_any(links.DOWN),
-        "is_scheme": SKOS.ConceptScheme in layout.values(RDF.type),
-        "ark": arks.ark_of(settings.naan, record.id) if settings.naan else "",
-    }
+def _template_loader(folder: Path) -> jinja2.BaseLoader:
+    """Return a loader that prefers the site's templates. One may extend the one it replaces, as `default/NAME`."""
+    packaged = jinja2.FileSystemLoader(TEMPLATES)
+    return jinja2.ChoiceLoader(
+        [jinja2.FileSystemLoader(folder / "templates"), packaged, jinja2.PrefixLoader({"default": packaged})]
+    )
 
 
-def _of_dataset(snapshot: Snapshot, document: Document, language: str) -> dict[str, Any]:
-    dataset = document.dataset
-    assert dataset
-    described = coverage.of(dataset)
-    return {
-        "coverage": described,
-        "bars": diagrams.year_bars(described["years"]),
-        "scheme": next(iter(dataset.values(VOID.rootResource)), "")
-        if len(dataset.values(VOID.rootResource)) == 1
-        else "",
-        "schema_org": dataset_description.schema_org(snapshot, dataset),
-    }
+def _assets_digest(folder: Path, settings: Settings) -> str:
+    """Hash the static files and the site's colour. Pages add this to those files' URLs, so no cache serves old ones."""
+    digest = hashlib.sha256()
+    for parent in (TEMPLATES, folder):
+        for file in sorted((parent / "static").glob("*.*")):
+            digest.update(file.read_bytes())
+    digest.update(settings.colour.encode())
+    return digest.hexdigest()[:10]
 
 
-def rdfa(triples: list[Triple]) -> Markup:
-    """Every triple, in elements that show nothing. The page for people is then free to say things its own way."""
-    pieces, last = [], ""
-    for subject, predicate, value in triples:
-        if subject != last:
-            pieces.append(f'{"</div>" if last else ""}\n<div about="{_resource(subject)}">')
-            last = subject
-        if value[0] != '"':
-            pieces.append(f'<span property="{_resource(predicate)}" resource="{_resource(value)}"></span>')
-            continue
-        kind = f' datatype="{_resource(datatype_of(value))}"' if value[-1] == ">" else f' lang="{language_of(value)}"'
-        content = str(escape(value_of(value))).replace("\r", "&#13;")
-        pieces.append(f'<span property="{_resource(predicate)}" content="{content}"{kind}></span>')
-    return Markup("".join(pieces) + ("</div>" if last else ""))
+def _field_name(field: str) -> str:
+    """Return the plain name of a search field, which is written like `dwc:locality` or as a URI."""
+    return display_names.of_term(expand(field) or f"<{field}>")
 
 
-def _resource(term: str) -> str:
-    # A valid IRI holds no quotation mark or angle bracket.
-    return term if term[0] == "_" else term[1:-1].replace("&", "&amp;")
+def _with_html_extension(path: str) -> str:
+    """Add ".html" to a path, before its query string if it has one."""
+    stem, question_mark, query = path.partition("?")
+    return f"{stem}.html{question_mark}{query}"
+
+
+def _argument_value(name: str, arguments: Mapping[str, str]) -> str | None:
+    return arguments.get(name)
+
+
+def _quote_segment(text: str) -> str:
+    """Percent-encode text for use as one segment of a path, or as a value in a query string."""
+    return quote(text, safe="")
+
+
+def _is_language_suffix(tag: str) -> bool:
+    """Tell whether a language tag can be part of a document's URL, as in `42.fr.html`."""
+    return bool(LANGUAGE_SUFFIX.fullmatch(f".{tag}") and language_tag(tag))
+
+
+_FILTERS: dict[str, Callable[..., Any]] = {
+    "stamp": stamp,
+    # This writes a number with its thousands grouped, like 12,345.
+    "grouped": "{:,}".format,
+    "words": display_names.of_term,
+    "uri_words": display_names.name_for_uri,
+    "language_name": display_names.of_language,
+    "field_words": _field_name,
+    "as_page": _with_html_extension,
+    "extract": _argument_value,
+    "segment": _quote_segment,
+}

@@ -1,43 +1,32 @@
-"""A document's triples as a page shows them: sections of rows of values."""
+"""Arrange a document's triples as its page shows them: in sections, which hold rows of values."""
 
-import re
 from typing import NamedTuple
 
-import nh3
-from markupsafe import Markup
-
-from converters.rdf.namespaces import (
-    AC,
-    DC,
-    DCAT,
-    DCTERMS,
-    INVERSES,
-    OWL,
-    RDF,
-    RDFS,
-    SCHEMA,
-    SKOS,
-    SKOSXL,
-    SSSOM,
-    TITLES,
-    VOID,
-    XSD,
-)
-from converters.rdf.terms import Triple, datatype_of, iri, language_of, value_of
-from converters.reading import html
-from lodserver.documents.document import CAP, Document
-from lodserver.documents.html import display_names
-from lodserver.registry.links import DOWN
-from lodserver.registry.records import RecordSummary, best_language
+from converters.rdf.namespaces import AC, DC, DCAT, DCTERMS, INVERSES, OWL, RDFS, SCHEMA, SKOS, SSSOM, TITLES, VOID
+from converters.rdf.terms import Triple, iri, value_of
+from lodserver.documents import display_names
+from lodserver.documents.document import MAX_VALUES_PER_PROPERTY, Document
+from lodserver.documents.html.sanitising import safe_href
+from lodserver.documents.html.values import Value, ValueFormatter
+from lodserver.registry.links import CHILD_PROPERTIES
+from lodserver.registry.records import RecordSummary
 from lodserver.search import tree
 
-_NAMING = (*TITLES, SKOSXL.literalForm, RDF.value, SKOS.notation)
-_HEADINGS = {*TITLES, DCTERMS.description}
-_RELATIVES = {*DOWN, SKOS.broader, SKOS.related}
-_ROW_ORDER = {text: rank for rank, text in reversed(list(enumerate(display_names.PROPERTIES.values())))}
-_FOR_PROGRAMS = {
-    display_names.of_term(each)
-    for each in (
+__all__ = ["Layout", "safe_href"]
+
+_HEADING_PROPERTIES = {*TITLES, DCTERMS.description}
+_RELATIVE_PROPERTIES = {*CHILD_PROPERTIES, SKOS.broader, SKOS.related}
+
+# Whatever a table of ranks does not list comes last.
+_LAST = 999
+_ROW_RANKS = {name: rank for rank, name in enumerate(dict.fromkeys(display_names.PROPERTY_NAMES.values()))}
+_PART_ORDER = ("det", "event", "loc", "occ", "ind", "img")
+_PART_RANKS = {display_names.PART_NAMES[fragment]: rank for rank, fragment in enumerate(_PART_ORDER)}
+
+# A dataset's page leaves out these rows, which only a program needs.
+_ROWS_FOR_PROGRAMS = {
+    display_names.of_term(predicate)
+    for predicate in (
         VOID.entities,
         VOID.uriSpace,
         VOID.sparqlEndpoint,
@@ -48,285 +37,225 @@ _FOR_PROGRAMS = {
         SKOS.prefLabel,
     )
 }
-_SAFE_TAGS = set(html.TAGS) - {"script", "style", "iframe", "font"}
 
-
-class Value(NamedTuple):
-    text: str
-    href: str = ""
-    language: str = ""
-    # Shown before the text, and after it.
-    notation: str = ""
-    note: str = ""
+# The fragment of an image's access point starts with its size: thumbnail, or lower, good or best quality.
+_SIZES_TO_SHOW = ("lq", "gq", "bq", "tn")
+_SIZES_TO_LINK = ("bq", "gq", "lq", "tn")
+_STILL_IMAGE = ['"StillImage"']
 
 
 class Row(NamedTuple):
-    words: str
+    """Hold the name of a property and its values."""
+
+    name: str
     values: list[Value]
-    # Where the rest are, if not all are shown.
-    more: str = ""
+    # If not all the values are shown, this is the address of the whole list.
+    more_href: str = ""
 
 
 class Section(NamedTuple):
-    anchors: list[str]
+    """Hold the rows of one part of a record. `anchor` is the fragment of the part's URI."""
+
+    anchor: str
     heading: str
     rows: list[Row]
 
 
-def safe_href(uri: str) -> str:
-    return uri if uri.startswith(("http://", "https://", "ftp://", "mailto:")) else ""
+class MappingRow(NamedTuple):
+    """Hold a mapping as it was asserted, and the record that describes it."""
+
+    record: RecordSummary
+    subjects: list[Value]
+    relation: str
+    objects: list[Value]
+    rating: str
 
 
-def _cleaned(text: str) -> str:
-    """A source's markup, cleaned. Whatever is not a known tag stays text."""
-    if "<" not in text or not html.TAG.search(text):
-        return text
-    pieces, end = [], 0
-    for tag in html.TAG.finditer(text):
-        pieces += [text[end : tag.start()].replace("<", "&lt;"), tag[0]]
-        end = tag.end()
-    attributes = {"a": {"href"}, "img": {"src", "alt"}}
-    cleaned = nh3.clean(
-        "".join(pieces) + text[end:].replace("<", "&lt;"),
-        _SAFE_TAGS,
-        attributes=attributes,
-        attribute_filter=lambda tag, name, value: value if name == "alt" else safe_href(value) or None,
-        url_schemes={"http", "https"},
-        link_rel=None,
-    )
-    return Markup(re.sub(r"<img (?![^>]*\balt=)", '<img alt="" ', cleaned))
+class Image(NamedTuple):
+    """Hold the address of an image at the size to show, and at its best quality."""
+
+    preview_href: str
+    best_href: str
 
 
-class Layout:
+class Layout(ValueFormatter):
+    """Give a template the rows, sections, mappings and images of a document."""
+
     def __init__(self, document: Document, triples: list[Triple], base_url: str, root: str, language: str) -> None:
-        self._document, self._base_url, self._root, self._language = document, base_url, root, language
-        self._about: dict[str, dict[str, list[str]]] = {}
-        for subject, predicate, value in triples:
-            self._about.setdefault(subject, {}).setdefault(predicate, []).append(value)
-        self._topic, self._parts = iri(document.topic), "<" + document.topic.partition("#")[0] + "#"
-        self._more = {
-            INVERSES.get(predicate, ""): root + path for predicate, path in document.context.get("more", {}).items()
+        super().__init__(document, triples, base_url, root, language)
+        # These give the address of the whole list for each property whose inbound links were cut short. A link whose
+        # property has an inverse is shown in the row of that inverse.
+        self._more_by_inbound_property: dict[str, str] = {
+            predicate: root + path for predicate, path in document.variables.get("more", {}).items()
+        }
+        self._more_by_property = {
+            INVERSES.get(predicate, ""): href for predicate, href in self._more_by_inbound_property.items()
         }
 
-    def values(self, predicate: str, subject: str = "") -> list[str]:
-        return self._about.get(subject or self._topic, {}).get(predicate, [])
-
-    def has_any(self, predicates: tuple[str, ...]) -> bool:
-        return any(map(self.values, predicates))
-
-    def texts(self, predicate: str) -> list[str]:
-        return [value_of(each) for each in self.values(predicate)]
-
-    def rich(self, text: str) -> str:
-        has_html = self._document.dataset and self._document.dataset.kind.has_html_text
-        return _cleaned(text) if has_html else text
-
-    def link(self, record: RecordSummary) -> Value:
-        labels = record.labels
-        language = best_language(labels, self._language) if labels else ""
-        text = labels[language] if labels else record.label()
-        notes = "withdrawn" if not record.is_live else "deprecated" if record.deprecated else ""
-        return Value(
-            text, self._root + record.path, language, record.notation if record.notation != text else "", notes
-        )
-
-    def value(self, term: str, depth: int = 0) -> Value:
-        if term[0] == '"':
-            text = value_of(term)
-            if term.endswith(">") and datatype_of(term) == XSD.dateTime:
-                text = text.replace("T", " ")
-            return Value(self.rich(text), language=language_of(term))
-        record = self._document.known.get(term)
-        if record and record != self._document.record and ("/" in record.path or term[1:-1] == record.uri):
-            return self.link(record)
-        properties = self._about.get(term, {})
-        labels = next((properties[each] for each in _NAMING if each in properties), None)
-        by_language = {language_of(each): value_of(each) for each in labels or () if each[0] == '"'}
-        language = best_language(by_language, self._language) if by_language else ""
-        if term[0] == "_":
-            return (
-                Value(by_language[language], language=language) if by_language else Value(self._spelt_out(term, depth))
-            )
-        uri = term[1:-1]
-        if term.startswith(self._parts) and term in self._about:
-            fragment = uri.partition("#")[2]
-            return Value(
-                by_language.get(language) or display_names.PARTS.get(fragment.partition("-")[0], fragment),
-                "#" + fragment,
-                language,
-            )
-        href = self._root + record.path if record and record != self._document.record else self.href(uri)
-        return Value(by_language.get(language) or display_names.of_uri(uri), href, language)
-
-    def href(self, uri: str) -> str:
-        # A second slash would make a browser take the path for another host.
-        return (
-            self._root + uri[len(self._base_url) :].lstrip("/\\") if uri.startswith(self._base_url) else safe_href(uri)
-        )
-
     def rows(self, subject: str = "", heading: str = "") -> list[Row]:
-        """`heading` is what the page has shown already."""
+        """Return the rows of a subject, by default the topic. `heading` is text that the page has shown already."""
         rows: dict[str, Row] = {}
-        properties, shown = self._about.get(subject or self._topic, {}), {heading}
-        # Simple Dublin Core comes last, and only where it says something new.
-        for predicate in sorted(properties, key=lambda each: (each in DC, display_names.RANKS.get(each, 999))):
+        properties = self._properties_by_subject.get(subject or self._topic, {})
+        shown_texts = {heading}
+        for predicate in sorted(properties, key=_property_rank):
             if predicate in display_names.UNSHOWN:
                 continue
             terms = list(dict.fromkeys(properties[predicate]))
-            row = rows.setdefault(display_names.of_term(predicate), Row(display_names.of_term(predicate), []))
-            for value in map(self.value, self._in_order(predicate, terms[:CAP])):
-                is_repeat = value.text in shown and (predicate in DC or predicate in _HEADINGS)
-                is_own_address = predicate == RDFS.seeAlso and value.href.startswith(self._root + self._document.path)
-                if (
-                    not is_repeat
-                    and not is_own_address
-                    and not any(_same(value, each) for each in row.values if value.text in shown)
-                ):
-                    row.values.append(value)
-                    shown.add(value.text)
-            if more := self._more_of(predicate, subject, len(terms)):
-                rows[row.words] = row._replace(more=more)
-        return sorted((row for row in rows.values() if row.values), key=lambda row: _ROW_ORDER.get(row.words, 999))
+            name = display_names.of_term(predicate)
+            row = rows.setdefault(name, Row(name, []))
+            for term in self._sort_values(predicate, terms[:MAX_VALUES_PER_PROPERTY]):
+                value = self.value(term)
+                if value.text in shown_texts and _is_repeat(predicate, value, row):
+                    continue
+                # A page does not link to itself.
+                if predicate == RDFS.seeAlso and value.href.startswith(self._root + self._document.path):
+                    continue
+                row.values.append(value)
+                shown_texts.add(value.text)
+            if not subject and (more_href := self._more_href(predicate, len(terms))):
+                rows[name] = row._replace(more_href=more_href)
+        filled_rows = [row for row in rows.values() if row.values]
+        return sorted(filled_rows, key=lambda row: _ROW_RANKS.get(row.name, _LAST))
 
-    def summary(self, scheme: str, heading: str) -> list[Row]:
-        """A dataset's rows and its scheme's, less what only a program needs."""
-        rows = {
-            row.words: row
-            for subject in dict.fromkeys([self._topic, scheme or self._topic])
-            for row in self.rows(subject, heading)
-        }
-        return [
-            row
-            for name, row in rows.items()
-            if name not in _FOR_PROGRAMS
-            and not (
-                scheme and name == display_names.of_term(VOID.rootResource) and row.values[0].href.startswith("http")
-            )
-        ]
+    def dataset_rows(self, scheme: str, heading: str) -> list[Row]:
+        """Return the rows of a dataset and of its concept scheme, without those that only a program needs."""
+        rows = {row.name: row for row in self.rows(self._topic, heading)}
+        if scheme and scheme != self._topic:
+            rows |= {row.name: row for row in self.rows(scheme, heading)}
+        scheme_row = rows.get(display_names.of_term(VOID.rootResource))
+        if scheme and scheme_row and scheme_row.values[0].href.startswith("http"):
+            del rows[scheme_row.name]
+        return [row for row in rows.values() if row.name not in _ROWS_FOR_PROGRAMS]
 
     def anchors(self) -> list[str]:
-        return list(
-            dict.fromkeys(
-                subject[:-1].partition("#")[2]
-                for subject in self._about
-                if subject.startswith(self._base_url, 1) and "#" in subject
-            )
-        )
+        """Return the fragment of every hash URI on this site that the document describes."""
+        fragments = [
+            subject[:-1].partition("#")[2]
+            for subject in self._properties_by_subject
+            if subject.startswith(self._base_url, 1) and "#" in subject
+        ]
+        return list(dict.fromkeys(fragments))
 
-    def parts(self) -> list[Section]:
-        """A section for each hash URI. An image's sizes share its section."""
-        sizes = {point for properties in self._about.values() for point in properties.get(AC.hasServiceAccessPoint, ())}
+    def part_sections(self) -> list[Section]:
+        """Return a section for each part of the record. The sizes of an image share the image's section."""
+        access_points: set[str] = set()
+        for properties in self._properties_by_subject.values():
+            access_points.update(properties.get(AC.hasServiceAccessPoint, ()))
         sections = []
-        for subject in self._about:
-            if (
-                subject.startswith(self._parts)
-                and subject != self._topic
-                and subject not in sizes
-                and subject not in self._document.known
-            ):
-                fragment = subject[len(self._parts) : -1]
-                heading = display_names.PARTS.get(fragment.partition("-")[0]) or self.value(subject).text
-                name = next(iter(self.values(RDFS.label, subject)), '""')
-                sections.append(Section([fragment], heading, self.rows(subject, value_of(name))))
-        order = [display_names.PARTS[each] for each in ("det", "event", "loc", "occ", "ind", "img")]
-        return sorted(sections, key=lambda each: order.index(each.heading) if each.heading in order else 9)
+        for subject, fragment in self._part_fragments().items():
+            if subject == self._topic or subject in access_points or subject in self._document.known:
+                continue
+            heading = display_names.name_for_part(fragment) or self.value(subject).text
+            labels = self.values(RDFS.label, subject)
+            sections.append(Section(fragment, heading, self.rows(subject, value_of(labels[0]) if labels else "")))
+        return sorted(sections, key=lambda section: _PART_RANKS.get(section.heading, _LAST))
 
     def unplaced_anchors(self, sections: list[Section]) -> list[str]:
-        placed = {anchor for section in sections for anchor in section.anchors} | {
-            self._document.topic.partition("#")[2]
-        }
-        fragments = (subject[len(self._parts) : -1] for subject in self._about if subject.startswith(self._parts))
-        return [fragment for fragment in fragments if fragment not in placed]
+        """Return the fragments of the parts that have no section, so that the page can give them anchors too."""
+        placed = {section.anchor for section in sections}
+        placed.add(self._document.topic.partition("#")[2])
+        return [fragment for fragment in self._part_fragments().values() if fragment not in placed]
 
-    def inbound(self) -> list[Row]:
-        derived = {record.id for record, _ in self._document.context.get("derived", ())}
-        more, rows = self._document.context.get("more", {}), dict[str, Row]()
-        for (_, predicate, _), source in self._document.context.get("inbound", ()):
+    def inbound_rows(self) -> list[Row]:
+        """Return the rows of "What links here". Derived statements and a document's own are shown elsewhere."""
+        variables = self._document.variables
+        derived_ids = {record.id for record, _ in variables.get("derived", ())}
+        rows: dict[str, Row] = {}
+        for (_, predicate, _), source in variables.get("inbound", ()):
             is_own_statement = predicate == DCTERMS.isPartOf and source.position
-            if source.id not in derived and not is_own_statement:
-                name = display_names.INBOUND.get(predicate) or f"{display_names.of_term(predicate)} ←"
-                row = rows.setdefault(name, Row(name, [], self._root + more[predicate] if predicate in more else ""))
-                row.values.extend({self.link(source)} - set(row.values))
+            if source.id in derived_ids or is_own_statement:
+                continue
+            name = display_names.INBOUND_NAMES.get(predicate) or f"{display_names.of_term(predicate)} ←"
+            row = rows.setdefault(name, Row(name, [], self._more_by_inbound_property.get(predicate, "")))
+            link = self.record_link(source)
+            if link not in row.values:
+                row.values.append(link)
         return list(rows.values())
 
-    def mappings(self) -> list[tuple[RecordSummary, list[Value], str, list[Value], str]]:
-        """Each as it was asserted: its record, its subject, its relation, its objects, and its rating."""
-        found = []
-        for record, _ in self._document.context.get("mappings", ()):
+    def mapping_rows(self) -> list[MappingRow]:
+        """Return each mapping that has the record at one end."""
+        rows = []
+        for record, _ in self._document.variables.get("mappings", ()):
             node = iri(record.uri)
-            ends = [
-                [self._end(each) for each in self.values(OWL[f"annotated{side}"], node)]
-                for side in ("Source", "Target")
-            ]
-            relation = ", ".join(display_names.of_term(each) for each in self.values(OWL.annotatedProperty, node))
+            subjects = [self._mapping_end(term) for term in self.values(OWL.annotatedSource, node)]
+            objects = [self._mapping_end(term) for term in self.values(OWL.annotatedTarget, node)]
+            relation = ", ".join(display_names.of_term(term) for term in self.values(OWL.annotatedProperty, node))
+            if self.values(SSSOM.predicate_modifier, node):
+                relation = "Not: " + relation
             ratings = self.values(SCHEMA.ratingValue, node) or self.values(SSSOM.confidence, node)
-            denial = "Not: " if self.values(SSSOM.predicate_modifier, node) else ""
-            found.append((record, ends[0], denial + relation, ends[1], ", ".join(map(value_of, ratings))))
-        return found
+            rows.append(MappingRow(record, subjects, relation, objects, ", ".join(map(value_of, ratings))))
+        return rows
 
-    def images(self) -> list[tuple[str, str]]:
-        """The address of each image to show, and that of its best quality."""
-        found = []
-        for properties in self._about.values():
-            points = properties.get(AC.hasServiceAccessPoint, ())
-            by_size = {
-                point.partition("#")[2][:2]: self.href(value_of(each))
-                for point in points
-                for each in self.values(AC.accessURI, point)
-            }
-            if by_size and properties.get(DC.type, ['"StillImage"']) == ['"StillImage"']:
-                shown, best = (
-                    next(filter(None, map(by_size.get, order)), "")
-                    for order in (("lq", "gq", "bq", "tn"), ("bq", "gq", "lq", "tn"))
-                )
-                found += [(shown, best)] if shown else []
-        return found
+    def images(self) -> list[Image]:
+        """Return the still images that the document describes. Media of no stated type count as still images."""
+        images = []
+        for properties in self._properties_by_subject.values():
+            href_by_size = {}
+            for access_point in properties.get(AC.hasServiceAccessPoint, ()):
+                size = access_point.partition("#")[2][:2]
+                for term in self.values(AC.accessURI, access_point):
+                    href_by_size[size] = self.href(value_of(term))
+            if href_by_size and properties.get(DC.type, _STILL_IMAGE) == _STILL_IMAGE:
+                preview_href = _first_available(href_by_size, _SIZES_TO_SHOW)
+                if preview_href:
+                    images.append(Image(preview_href, _first_available(href_by_size, _SIZES_TO_LINK)))
+        return images
 
-    def _in_order(self, predicate: str, terms: list[str]) -> list[str]:
-        """Relatives go in the tree's order. Other values keep the source's, which matters for authors."""
-        if len(terms) < 2 or predicate not in _RELATIVES:
+    def _part_fragments(self) -> dict[str, str]:
+        """Return the fragment of each subject that is a hash URI of the record."""
+        prefix = self._part_prefix
+        return {
+            subject: subject[len(prefix) : -1] for subject in self._properties_by_subject if subject.startswith(prefix)
+        }
+
+    def _sort_values(self, predicate: str, terms: list[str]) -> list[str]:
+        """Put relatives in the tree's order. Other values keep the source's order, which matters for authors."""
+        if len(terms) < 2 or predicate not in _RELATIVE_PROPERTIES:
             return terms
-        known = self._document.known
-        places = {term: tree.place(known[term], self._language) for term in terms if term in known}
-        return sorted(places, key=places.__getitem__) + [term for term in terms if term not in places]
+        records_on_site = self._document.known
+        sort_keys = {
+            term: tree.place(records_on_site[term], self._language) for term in terms if term in records_on_site
+        }
+        return sorted(sort_keys, key=sort_keys.__getitem__) + [term for term in terms if term not in sort_keys]
 
-    def _end(self, term: str) -> Value:
+    def _mapping_end(self, term: str) -> Value:
+        """Return one end of a mapping. Unlike `value`, this links to the page's own record too."""
         record = self._document.known.get(term)
-        return self.link(record) if record else self.value(term)
+        return self.record_link(record) if record else self.value(term)
 
-    def _more_of(self, predicate: str, subject: str, count: int) -> str:
-        if subject or not (count > CAP or predicate in self._more):
+    def _more_href(self, predicate: str, count: int) -> str:
+        """Return the address of all the topic's values for a property, or "" if the page shows them all."""
+        if count <= MAX_VALUES_PER_PROPERTY and predicate not in self._more_by_property:
             return ""
-        path = self._root + self._document.path
-        return f"{path}/-/children" if predicate in DOWN else self._more.get(predicate) or f"{path}.ttl"
-
-    def _spelt_out(self, node: str, depth: int) -> str:
-        """A list's members, or a blank node's properties, in one line."""
-        members, seen = list[str](), set[str]()
-        while node not in seen and len(seen) < CAP and (first := self.values(RDF.first, node)):
-            seen.add(node)
-            members.append(first[0])
-            node = next(iter(self.values(RDF.rest, node)), RDF.nil)
-        if depth > 2:
-            return "…"
-        if members:
-            return " · ".join(self.value(each, depth + 1).text for each in members)
-        pairs = [
-            (predicate, value)
-            for predicate, values in self._about.get(node, {}).items()
-            if predicate != RDF.type
-            for value in values
-        ]
-        return "; ".join(
-            f"{display_names.of_term(predicate)}: {self.value(value, depth + 1).text}"
-            for predicate, value in pairs[:20]
-        )
+        address = self._root + self._document.path
+        if predicate in CHILD_PROPERTIES:
+            return f"{address}/-/children"
+        return self._more_by_property.get(predicate) or f"{address}.ttl"
 
 
-def _same(one: Value, other: Value) -> bool:
-    """A link and the text that stood for it are one value, and so are two URIs of one record."""
+def _property_rank(predicate: str) -> tuple[bool, int]:
+    """Return the key that sorts properties. Simple Dublin Core comes last, so it shows only what is new."""
+    return predicate in DC, display_names.RANKS.get(predicate, _LAST)
+
+
+def _is_repeat(predicate: str, value: Value, row: Row) -> bool:
+    """Tell whether to leave out a value whose text is already on the page."""
+    if predicate in DC or predicate in _HEADING_PROPERTIES:
+        return True
+    return any(_is_same_value(value, earlier) for earlier in row.values)
+
+
+def _is_same_value(value: Value, earlier: Value) -> bool:
+    """Tell whether two values are one: a link and the text that stood for it are, and so are two URIs of a record."""
     return (
-        one.text == other.text
-        and (one.href == other.href or not one.href or not other.href)
-        and one.language in (other.language, "")
+        value.text == earlier.text
+        and (value.href == earlier.href or not value.href or not earlier.href)
+        and value.language in (earlier.language, "")
     )
+
+
+def _first_available(href_by_size: dict[str, str], sizes: tuple[str, ...]) -> str:
+    for size in sizes:
+        if href := href_by_size.get(size):
+            return href
+    return ""

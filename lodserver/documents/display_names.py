@@ -1,4 +1,4 @@
-"""Plain words for properties, classes and languages, and the order that a page shows properties in."""
+"""Give properties, classes and languages the plain names that readers see, and order the properties on a page."""
 
 import re
 from functools import lru_cache
@@ -27,12 +27,13 @@ from converters.rdf.terms import value_of
 
 
 def _(message: str) -> str:
-    """Marks a message for translation. The page translates it when it is shown."""
+    """Mark a message for translation. The page translates it when it is shown."""
     return message
 
 
-# Properties with the same words share a row. Any other is named after its URI, and comes after these.
-PROPERTIES = {
+# A page shows properties in this order, and those with the same name share a row. Any other property is named after
+# its URI, and comes after these.
+PROPERTY_NAMES = {
     SKOS.prefLabel: _("Preferred label"),
     SKOS.notation: _("Notation"),
     ASN.statementNotation: _("Notation"),
@@ -100,8 +101,8 @@ PROPERTIES = {
     DCTERMS.isPartOf: _("Part of"),
     VOID.rootResource: _("Holds"),
 }
-# What a page calls the records that link to its own.
-INBOUND = {
+# A record's page lists the records that link to it under these names.
+INBOUND_NAMES = {
     DCTERMS.subject: _("Works about this"),
     DCTERMS.creator: _("Works by"),
     DCTERMS.contributor: _("Contributed to"),
@@ -113,7 +114,8 @@ INBOUND = {
     ASN.alignTo: _("Aligned to this"),
     OWL.sameAs: _("The same as this"),
 }
-PARTS = {
+# A part of a record is named after the start of its fragment, so that "#det-2" is a determination.
+PART_NAMES = {
     "ind": _("Organism"),
     "occ": _("Occurrence"),
     "event": _("Collecting event"),
@@ -122,55 +124,64 @@ PARTS = {
     "img": _("Image"),
     "agent": _("Person or body"),
 }
-# These only join a record's parts, or repeat what the page shows in another way.
+# Pages do not list these properties, which only join a record's parts or repeat what is shown in another way.
 UNSHOWN = {
-    *(
-        RDF.type,
-        OWL.deprecated,
-        SCHEMA.position,
-        SKOS.hiddenLabel,
-        SKOSXL.prefLabel,
-        SKOSXL.altLabel,
-        SKOSXL.hiddenLabel,
-        FOAF.depiction,
-        AC.variant,
-    ),
-    *(
-        DSW[name]
-        for name in (
-            "derivedFrom",
-            "evidenceFor",
-            "hasEvidence",
-            "occurrenceOf",
-            "atEvent",
-            "locatedAt",
-            "identifies",
-            "hasIdentification",
-            "isBasisForId",
-        )
-    ),
+    RDF.type,
+    OWL.deprecated,
+    SCHEMA.position,
+    SKOS.hiddenLabel,
+    SKOSXL.prefLabel,
+    SKOSXL.altLabel,
+    SKOSXL.hiddenLabel,
+    FOAF.depiction,
+    AC.variant,
+    DSW.derivedFrom,
+    DSW.evidenceFor,
+    DSW.hasEvidence,
+    DSW.occurrenceOf,
+    DSW.atEvent,
+    DSW.locatedAt,
+    DSW.identifies,
+    DSW.hasIdentification,
+    DSW.isBasisForId,
 }
-RANKS = {predicate: rank for rank, predicate in enumerate(PROPERTIES)}
+RANKS = {predicate: rank for rank, predicate in enumerate(PROPERTY_NAMES)}
+
+_LANGUAGE_NAMESPACES = ("http://id.loc.gov/vocabulary/languages/", "http://id.loc.gov/vocabulary/iso639-2/")
+# This matches the gap before a capital in camelCase, an underscore, or a hyphen.
+_WORD_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])|[_-]")
 
 
 @lru_cache(maxsize=4096)
 def of_term(term: str) -> str:
-    name = re.split(r"[/#:]", value_of(term).rstrip("/#"))[-1]
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]", " ", name).replace("In Meters", "(m)").split() or [value_of(term)]
-    words = " ".join(word if word.isupper() else word.lower() for word in spaced)
-    return PROPERTIES.get(term) or words[0].upper() + words[1:]
+    """Return the name of a property or class. One that is not in the table is named after the end of its URI."""
+    if term in PROPERTY_NAMES:
+        return PROPERTY_NAMES[term]
+    uri = value_of(term)
+    local_name = re.split(r"[/#:]", uri.rstrip("/#"))[-1]
+    words = _WORD_BOUNDARY.sub(" ", local_name).replace("In Meters", "(m)").split() or [uri]
+    name = " ".join(word if word.isupper() else word.lower() for word in words)
+    return name[0].upper() + name[1:]
 
 
-def of_uri(uri: str) -> str:
-    """For a link to something that the site holds no label for."""
-    if uri.startswith(("http://id.loc.gov/vocabulary/languages/", "http://id.loc.gov/vocabulary/iso639-2/")):
+def name_for_uri(uri: str) -> str:
+    """Return the text of a link to something that the site has no label for. The last resort is the URI itself."""
+    if uri.startswith(_LANGUAGE_NAMESPACES):
         return of_language(uri.rpartition("/")[2])
-    return words_for(uri) or (of_term(f"<{uri}>") if split(uri)[0] else uri)
+    if education_level := words_for(uri):
+        return education_level
+    known_prefix = split(uri)[0]
+    return of_term(f"<{uri}>") if known_prefix else uri
+
+
+def name_for_part(fragment: str) -> str | None:
+    """Return the name of the part of a record that a fragment identifies, if it is a known kind of part."""
+    return PART_NAMES.get(fragment.partition("-")[0])
 
 
 @lru_cache(maxsize=1024)
 def of_language(tag: str) -> str:
-    """Its own name for itself."""
+    """Return a language's name in that language, or the tag itself if the language is unknown."""
     from babel import Locale, UnknownLocaleError
 
     from converters.rdf.languages import language_tag
