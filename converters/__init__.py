@@ -1,4 +1,4 @@
-"""Turns MARC, education standards, specimen records and RDF into linked-data records.
+"""Convert MARC, education standards, specimen records and RDF to linked-data records.
 
 The names in `__all__` are the public API. Everything else in this package is internal.
 """
@@ -16,6 +16,7 @@ __all__ = ["Error", "Problem", "Record", "Report", "convert", "to_graph"]
 
 
 def __getattr__(name: str) -> Any:
+    """Import the rest of the API on first use, so that the command line's help does not wait for it."""
     if name not in __all__:
         raise AttributeError(name)
     return getattr(import_module("converters.api"), name)

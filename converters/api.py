@@ -1,4 +1,4 @@
-"""Conversion without a site."""
+"""Convert sources to records or to a graph, without a site."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from converters.job import Job
 from converters.minting.minter import Minter
 from converters.options import Options
+from converters.pipeline.conversion import Conversion
 from converters.problems import Error, Report
 from converters.rdf.graph import whole_graph
 from converters.rdf.terms import is_valid_uri
@@ -22,7 +23,7 @@ Sources = str | Path | Sequence[str | Path]
 def convert(
     sources: Sources, base_url: str, *, report: Report | None = None, workers: int = 1, **options: str | Path
 ) -> Iterator[Record]:
-    """Yields the records in one source or several, with ids that follow `base_url`.
+    """Yield the records in one source or several, with ids that follow `base_url`.
 
     `options` are those of `lodserver convert`, with `kind` for `--from`. Problems go to `report`; without one, each
     rejected record raises a Python warning. A source that cannot be read to its end raises `Error` before any
@@ -34,17 +35,25 @@ def convert(
 def to_graph(
     sources: Sources, base_url: str, *, report: Report | None = None, workers: int = 1, **options: str | Path
 ) -> "rdflib.Graph":
-    """As `convert`, but gives the whole graph, with the dataset's own description and the inverse links."""
+    """Return the whole graph of the sources, with the dataset's own description and the inverse links.
+
+    The arguments are the same as for `convert`.
+    """
+    # rdflib is slow to import, and `convert` does not need it.
     from converters.rdf.rdflib_terms import graph_of
 
     return graph_of(whole_graph(_records(sources, base_url, report, workers, options)))
 
 
 def as_list(sources: Sources) -> list[str | Path]:
-    return [sources] if isinstance(sources, str | Path) else list(sources)
+    """Return one source or several as a list."""
+    if isinstance(sources, str | Path):
+        return [sources]
+    return list(sources)
 
 
 def standalone_job(base_url: str, options: Options, report: Report) -> Job:
+    """Return a job for a conversion outside any site, whose ids follow `base_url`."""
     if not is_valid_uri(base_url) or "#" in base_url or "?" in base_url:
         raise Error(f"The base URL must be like https://id.example.org/subjects/, not {base_url!r}.")
     return Job(Minter(base_url.rstrip("/")), options, report)
@@ -53,9 +62,9 @@ def standalone_job(base_url: str, options: Options, report: Report) -> Job:
 def _records(
     sources: Sources, base_url: str, report: Report | None, workers: int, options: dict[str, str | Path]
 ) -> Iterator[Record]:
-    from converters.pipeline.conversion import Conversion
-
-    job = standalone_job(base_url, Options(**{name: str(value) for name, value in options.items()}), report or Report())
+    """Yield every record, including the one that describes the dataset."""
+    options_as_text = {name: str(value) for name, value in options.items()}
+    job = standalone_job(base_url, Options(**options_as_text), report or Report())
     yield from Conversion(job, workers).records(as_list(sources))
     if report is None:
         for problem in job.report.rejections:

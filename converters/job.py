@@ -1,4 +1,4 @@
-"""What every converter is given."""
+"""Hold the minter, options and report that every converter is given."""
 
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -14,15 +14,21 @@ from converters.record import DATASET_KEY, MappedRecord
 
 @dataclass
 class Job:
-    """A converter adds what it detects to `options`, and hands scratch files to `cleanup`."""
+    """Hold the state of one conversion.
+
+    A converter adds what it detects, such as a namespace, to `options`, so that the dataset remembers it. It registers
+    its scratch files with `cleanup`.
+    """
 
     minter: Minter
     options: Options
     report: Report
-    # Where the load keeps files that it makes, and where earlier loads' files are. A conversion alone has neither.
+    # A load puts the files that it makes in `new_files`, and those of earlier loads are in `kept_files`.
+    # A conversion without a site has neither folder.
     new_files: Path | None = None
     kept_files: Path | None = None
-    # What the records turned out to be: vocabulary, standards, specimens, catalogue, mappings, resources or rdf.
+    # The kind of dataset that the records make, as named in lodserver/kinds.py. The converter returns it, and the
+    # pipeline sets it here before it yields the first record. It is not `options.kind`, which names a source format.
     kind: str = ""
     # Whether ids had to be made from labels, so that a changed label looks like another record.
     lacks_ids: bool = False
@@ -30,20 +36,28 @@ class Job:
 
     @property
     def dataset_uri(self) -> str:
+        """Return the URI of the dataset, which has no final slash."""
         return self.minter.dataset_uri
 
     def dataset_record(self, titles: list[str] | None = None, publisher: str = "", licence: str = "") -> MappedRecord:
-        """The record of the dataset itself. The options win over what the source says."""
-        options, dataset = self.options, iri(self.dataset_uri)
-        draft = MappedRecord(DATASET_KEY, self.dataset_uri, Place(), self.dataset_uri, derived=True)
-        draft.add(RDF.type, VOID.Dataset)
-        for title in [literal(options.title)] if options.title else titles or []:
-            draft.triples.append((dataset, DCTERMS.title, title))
-        for text, for_link, for_text in (
-            (options.publisher or publisher, DCTERMS.publisher, DC.publisher),
-            (options.license or licence, DCTERMS.license, DC.rights),
-        ):
-            if text:
-                link = link_in(text)
-                draft.triples.append((dataset, for_link, link) if link else (dataset, for_text, literal(text)))
-        return draft
+        """Return the record that describes the dataset itself.
+
+        The arguments are what the source says, with the titles as RDF literals. The user's options win over them.
+        """
+        record = MappedRecord(DATASET_KEY, self.dataset_uri, Place(), self.dataset_uri, derived=True)
+        record.add(RDF.type, VOID.Dataset)
+        if self.options.title:
+            titles = [literal(self.options.title)]
+        for title in titles or []:
+            record.add(DCTERMS.title, title, iri(self.dataset_uri))
+        self._add_link_or_text(record, self.options.publisher or publisher, DCTERMS.publisher, DC.publisher)
+        self._add_link_or_text(record, self.options.license or licence, DCTERMS.license, DC.rights)
+        return record
+
+    def _add_link_or_text(self, record: MappedRecord, text: str, link_property: str, text_property: str) -> None:
+        if not text:
+            return
+        if link := link_in(text):
+            record.add(link_property, link, iri(self.dataset_uri))
+        else:
+            record.add(text_property, literal(text), iri(self.dataset_uri))

@@ -1,23 +1,29 @@
-"""The options of a conversion. The command line, the Python API and a dataset's memory all follow this table."""
+"""Define the options of a conversion, in one table for the command line, the Python API and stored datasets."""
 
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
 from converters.problems import Error
-
-KINDS = ("marc", "asn", "case", "specimens", "skos", "standards", "concepts", "resources", "mappings", "erc")
+from converters.source_formats import from_values
 
 
 def _option(value: str, help: str, *, flag: str = "", remembered: bool = True, shapes_ids: bool = False) -> Any:
+    """Return the dataclass field for one option.
+
+    `value` is the placeholder in the help, such as FILE. If it is lower-case words between bars, those are the only
+    values allowed. `flag` is needed only where it differs from the field's name. A dataset keeps a `remembered` option
+    for its next load. An option that `shapes_ids` cannot change after the first load.
+    """
     metadata = {"value": value, "help": help, "flag": flag, "remembered": remembered, "shapes_ids": shapes_ids}
     return field(default="", metadata=metadata)
 
 
 @dataclass(frozen=True)
 class Options:
-    """An empty option is one that was not given."""
+    """Hold the options of one conversion. An option that was not given is an empty string."""
 
-    kind: str = _option("|".join(KINDS), "What the sources are, if that should not be detected.", flag="--from")
+    # This is the value of --from, so it names a source format. The kind of the resulting dataset is `Job.kind`.
+    kind: str = _option("|".join(from_values()), "What the sources are, if that should not be detected.", flag="--from")
     title: str = _option("TEXT", "The dataset's title, in place of the source's.")
     publisher: str = _option("TEXT|URI", "Who publishes the dataset.")
     license: str = _option("URI", "The dataset's licence.")
@@ -40,24 +46,39 @@ class Options:
     generalise: str = _option("1|0.1|0.01", "Round protected coordinates to this many degrees, and publish them.")
 
     def __post_init__(self) -> None:
+        """Check the values, and normalise the language tag."""
         # The command line reads this table for its help, which should not wait for these imports.
         from converters.rdf.languages import language_tag
         from converters.rdf.terms import is_valid_uri
 
         for option in fields(self):
-            value, form = getattr(self, option.name), option.metadata["value"]
-            if value and form == "URI" and not is_valid_uri(value):
+            value = getattr(self, option.name)
+            if not value:
+                continue
+            if option.metadata["value"] == "URI" and not is_valid_uri(value):
                 raise Error(f"{flag_of(option)} must be a full URI, such as https://example.org/, not {value!r}.")
-            if value and "|" in form and form == form.lower() and value not in form.split("|"):
-                raise Error(f"{flag_of(option)} must be one of {form.replace('|', ', ')}, not {value!r}.")
-        if self.language and not language_tag(self.language):
-            raise Error(f"--language must be a language code such as en or pt-BR, not {self.language!r}.")
-        object.__setattr__(self, "language", self.language and language_tag(self.language))
+            choices = choices_of(option)
+            if choices and value not in choices:
+                raise Error(f"{flag_of(option)} must be one of {', '.join(choices)}, not {value!r}.")
+        if self.language:
+            tag = language_tag(self.language)
+            if not tag:
+                raise Error(f"--language must be a language code such as en or pt-BR, not {self.language!r}.")
+            object.__setattr__(self, "language", tag)
         try:
             "".encode(self.encoding or "utf-8")
         except LookupError:
             raise Error(f"--encoding {self.encoding} is not known. Try cp1252, cp1251 or mac-roman.") from None
 
 
+def choices_of(option: Field[str]) -> list[str]:
+    """Return the only values that an option allows, or an empty list if it takes free text."""
+    placeholder: str = option.metadata["value"]
+    if "|" in placeholder and placeholder == placeholder.lower():
+        return placeholder.split("|")
+    return []
+
+
 def flag_of(option: Field[str]) -> str:
+    """Return an option's flag on the command line, such as --id-columns."""
     return str(option.metadata["flag"] or "--" + option.name.replace("_", "-"))

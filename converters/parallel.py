@@ -1,4 +1,4 @@
-"""Spreads a converter's batches over processes and keeps their order."""
+"""Spread batches of work over several processes, and keep their results in order."""
 
 import gc
 import multiprocessing
@@ -21,26 +21,34 @@ Result = TypeVar("Result")
 BATCH_SIZE = 500
 # Starting processes takes longer than converting this many batches.
 BATCHES_BEFORE_POOL = 6
+# This keeps every worker busy while it bounds the results that wait in memory.
+_PENDING_TASKS_PER_WORKER = 2
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 300_000
 
 
 def batched(items: Iterable[Task], size: int = BATCH_SIZE) -> Iterator[list[Task]]:
+    """Yield the items in lists of `size`. The last list may be shorter."""
     remaining = iter(items)
     while batch := list(islice(remaining, size)):
         yield batch
 
 
 def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task], workers: int) -> Iterator[Result]:
+    """Yield the result of `function` for each task, in order. Start worker processes only if there are many tasks."""
+    if workers <= 1:
+        yield from map(function, tasks)
+        return
     remaining = iter(tasks)
-    yield from map(function, islice(remaining, BATCHES_BEFORE_POOL) if workers > 1 else remaining)
+    yield from map(function, islice(remaining, BATCHES_BEFORE_POOL))
     pool = None
     running: deque[Future[Result]] = deque()
     try:
         for task in remaining:
-            pool = pool or ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
-            with _ctrl_c_held():
+            if pool is None:
+                pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _set_up_worker)
+            with _ctrl_c_blocked():
                 running.append(pool.submit(function, task))
-            if len(running) > 2 * workers:
+            if len(running) > _PENDING_TASKS_PER_WORKER * workers:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
@@ -53,7 +61,7 @@ def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task], worke
 
 @contextmanager
 def rare_garbage_collection() -> Iterator[None]:
-    """A conversion makes millions of tuples and almost no cycles, so the collector's usual visits are wasted."""
+    """Make the garbage collector run less often, because a conversion makes millions of tuples and almost no cycles."""
     thresholds = gc.get_threshold()
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     try:
@@ -63,25 +71,30 @@ def rare_garbage_collection() -> Iterator[None]:
 
 
 @contextmanager
-def _ctrl_c_held() -> Iterator[None]:
-    """A process that starts meanwhile inherits this, and so prints no traceback before it can ignore Ctrl-C."""
-    held = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]) if hasattr(signal, "pthread_sigmask") else None
+def _ctrl_c_blocked() -> Iterator[None]:
+    """Delay Ctrl-C until the block ends, on systems that can.
+
+    A process that starts meanwhile inherits the signal mask, and so prints no traceback before it can ignore Ctrl-C.
+    """
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        if held is not None:
-            signal.pthread_sigmask(signal.SIG_SETMASK, held)
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
 
 
-def _follow_parent() -> None:
-    """Leaves Ctrl-C to the parent, and exits if the parent is killed."""
+def _set_up_worker() -> None:
+    """Make a worker process leave Ctrl-C to its parent, and exit if the parent is killed."""
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = multiprocessing.parent_process()
 
-    def wait() -> None:
+    def exit_with_parent() -> None:
         if parent:
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=wait, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()

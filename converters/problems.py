@@ -1,4 +1,4 @@
-"""What goes wrong in a conversion, and the report that collects it."""
+"""Describe the errors and warnings of a conversion, and collect them in a report."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -9,10 +9,12 @@ EXAMPLES_PER_TOPIC = 5
 
 
 class Error(Exception):
-    """A failure whose message is written for the user. Nothing has changed."""
+    """Signal a failure that changed nothing, with a message that is written for the user."""
 
 
 class Place(NamedTuple):
+    """Say where something is in the sources: a file, and a position in it such as "line 12"."""
+
     file: str = ""
     position: str = ""
 
@@ -21,11 +23,12 @@ class Place(NamedTuple):
 
 
 class SourceError(Error):
-    """A source cannot be read to its end."""
+    """Signal that a source cannot be read to its end."""
 
     def __init__(self, place: Place, message: str) -> None:
         super().__init__(place, message)
-        self.place, self.message = place, message
+        self.place = place
+        self.message = message
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place.file else self.message
@@ -33,16 +36,21 @@ class SourceError(Error):
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """An `error` means that a record was rejected. A `warning` loses nothing but deserves a look."""
+    """Describe one problem in the sources.
+
+    An `error` means that a record was rejected. A `warning` loses nothing but deserves a look.
+    """
 
     severity: Literal["error", "warning"]
     message: str
     place: Place = field(default_factory=Place)
+    # The identifier or label by which the user knows the record.
     record: str = ""
     # Warnings on one topic are shown a few times and then counted.
     topic: str = ""
-    # The source keys that a rejected record may have had, and whether they can be trusted.
+    # The source keys that a rejected record may have had.
     keys: tuple[str, ...] = ()
+    # Whether those keys are missing or cannot be trusted.
     damaged: bool = False
 
     def __str__(self) -> str:
@@ -50,32 +58,41 @@ class Problem:
         return f"{where.strip()}: {self.message}" if where else self.message
 
     def as_json(self) -> dict[str, str | None]:
-        file, position = self.place
-        details = {"file": file or None, "position": position or None, "record": self.record or None}
-        return {"severity": self.severity, **details, "message": self.message}
+        """Return the problem as it appears in the output of --json."""
+        return {
+            "severity": self.severity,
+            "file": self.place.file or None,
+            "position": self.place.position or None,
+            "record": self.record or None,
+            "message": self.message,
+        }
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    """Return a number with its noun, such as "1 record" or "1,200 records"."""
+    ending = "" if number == 1 else "s"
+    return f"{number:,} {noun}{ending}"
 
 
 def warning(place: Place, message: str, topic: str = "", record: str = "") -> Problem:
+    """Return a problem that loses nothing. Give a `topic` to a warning that may occur for many records."""
     return Problem("warning", message, place, record, topic)
 
 
 def rejection(place: Place, message: str, record: str = "", keys: Iterable[str] = (), damaged: bool = False) -> Problem:
+    """Return the problem of a rejected record. With its `keys`, a load can keep the record's last good version."""
     keys = tuple(keys)
     return Problem("error", message, place, record, keys=keys, damaged=damaged or not keys)
 
 
 class Skip(NamedTuple):
-    """A record that is left out on purpose, such as a holdings record."""
+    """Stand for a record that is left out on purpose, such as a holdings record."""
 
     reason: str
 
 
 class Column(NamedTuple):
-    """How one column of a table was read. `term` is empty if it was not published."""
+    """Say how one column of a table was read. `term` is empty if it was not published."""
 
     table: str
     heading: str
@@ -84,7 +101,7 @@ class Column(NamedTuple):
 
 @dataclass
 class Report:
-    """Everything that a conversion has to say besides its records."""
+    """Collect a conversion's problems, the records that it skipped, and how it read the columns of tables."""
 
     rejections: list[Problem] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
@@ -92,22 +109,26 @@ class Report:
     _warnings: list[Problem] = field(default_factory=list)
     _topics: Counter[str] = field(default_factory=Counter)
 
-    def add(self, finding: Problem | Skip) -> None:
-        if isinstance(finding, Skip):
-            self.skipped[finding.reason] += 1
-        elif finding.severity == "error":
-            self.rejections.append(finding)
-        elif finding.topic or finding not in self._warnings:
-            self._topics[finding.topic] += 1
-            if not finding.topic or self._topics[finding.topic] <= EXAMPLES_PER_TOPIC:
-                self._warnings.append(finding)
+    def add(self, outcome: Problem | Skip) -> None:
+        """Record a problem or a skipped record."""
+        if isinstance(outcome, Skip):
+            self.skipped[outcome.reason] += 1
+        elif outcome.severity == "error":
+            self.rejections.append(outcome)
+        elif outcome.topic:
+            self._topics[outcome.topic] += 1
+            if self._topics[outcome.topic] <= EXAMPLES_PER_TOPIC:
+                self._warnings.append(outcome)
+        elif outcome not in self._warnings:
+            self._warnings.append(outcome)
 
     @property
     def problems(self) -> list[Problem]:
+        """Return the warnings, then the totals of shortened topics and of skipped records, then the rejections."""
         totals = [
             warning(Place(), f"{topic}: {count:,} in all; the first {EXAMPLES_PER_TOPIC} are listed.")
             for topic, count in self._topics.items()
-            if topic and count > EXAMPLES_PER_TOPIC
+            if count > EXAMPLES_PER_TOPIC
         ]
         skips = [warning(Place(), f"Skipped {count:,}: {reason}.") for reason, count in self.skipped.items()]
         return self._warnings + totals + skips + self.rejections

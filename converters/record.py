@@ -1,4 +1,4 @@
-"""A record before and after it has an address."""
+"""Define a record before its address is minted (`MappedRecord`) and after (`Record`)."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -7,11 +7,11 @@ from hashlib import blake2b
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from converters.minting.identifiers import without_scheme
 from converters.problems import Place, Problem, Skip
 from converters.rdf.terms import Triple, digest, from_text, iri
+from converters.uris import without_scheme
 
-# Stands for a draft's address in its IRIs until one is minted. No valid term holds this character unescaped.
+# This stands for a record's address in its IRIs until one is minted. No valid term holds this character unescaped.
 SELF = "\0"
 
 # The source key of the record that describes the dataset itself.
@@ -19,53 +19,70 @@ DATASET_KEY = ""
 
 
 class Role(IntEnum):
-    """What a name is to the record that bears it. The numbers are stored."""
+    """Say how a name relates to the record that has it. The numbers are stored, and the lowest is the strongest.
 
-    URI = 1  # a URI of the thing or of one of its parts
-    KEY = 2  # another identifier or a heading, by which it can be referred to and looked up
-    CITED = 3  # an outside subject whose description travels with the record
-    FORMER = 4  # a URI on the site that one of its parts used to have
+    A name is any text by which a record can be found: a URI, an identifier, a heading or a notation.
+    """
+
+    # The name is a URI of the thing or of one of its parts.
+    URI = 1
+    # The name is another identifier or a heading, by which the record can be referred to and looked up.
+    KEY = 2
+    # The name is the URI of an outside subject whose description is published with the record.
+    CITED = 3
+    # The name is a URI on the site that one of the record's parts used to have.
+    FORMER = 4
 
 
-# By its text, the role of each name that a record bears.
+# The names of one record, each with its role.
 Names = dict[str, Role]
 
 
 def name_hash(text: str) -> int:
-    """Names are compared and stored as 64 bits. Spellings of one URI hash alike."""
+    """Return the 64-bit hash by which a name is compared and stored. Spellings of one URI have the same hash."""
     spelling = without_scheme(unquote(text) if "%" in text else text)
     return int.from_bytes(blake2b(spelling.encode(errors="replace"), digest_size=8).digest(), signed=True)
 
 
 def fallback_key(*texts: str) -> str:
-    """A lesser number together with what the record says of itself. Neither alone proves that two records are one."""
-    return digest("|".join(" ".join(text.casefold().split()) for text in texts), 16)
+    """Hash a secondary id and descriptive fields, to recognise a record whose main id was corrected.
+
+    Both are needed, because neither alone proves that two records are the same.
+    """
+    normalised = [" ".join(text.casefold().split()) for text in texts]
+    return digest("|".join(normalised), 16)
 
 
 class Reference(NamedTuple):
-    """A link to a record whose URI is not known yet. The first of `names` that a record bears decides."""
+    """Describe a link to a record whose URI is not known yet."""
 
     subject: str
     predicate: str
+    # The names that the target may have. The first one that any record has decides.
     names: tuple[str, ...]
+    # The target as the source wrote it, for messages.
     text: str
-    # Stated in place of the link for as long as no record answers to it.
+    # These triples are stated in place of the link for as long as no record matches.
     fallback: tuple[Triple, ...] = ()
     # Whether the target may be in another dataset of the site, as a book's subject heading is.
     site_wide: bool = False
-    # Whether every record that bears the name is meant, as with the successors of a split heading.
+    # Whether every record that has the name is meant, as with the successors of a split heading.
     many: bool = False
     # The part of the target to link to, in place of its main thing.
     fragment: str = ""
 
     def links(self, targets: list[str]) -> list[Triple]:
-        """No links if there is no target, or a choice of them."""
-        uris = [uri.partition("#")[0] + self.fragment if self.fragment else uri for uri in sorted(targets)]
-        return [(self.subject, self.predicate, iri(uri)) for uri in uris if self.many or len(uris) == 1]
+        """Return the triples that link to these URIs. There are none if the target is missing or ambiguous."""
+        if len(targets) != 1 and not self.many:
+            return []
+        uris = sorted(targets)
+        if self.fragment:
+            uris = [uri.partition("#")[0] + self.fragment for uri in uris]
+        return [(self.subject, self.predicate, iri(uri)) for uri in uris]
 
 
 class Alias(NamedTuple):
-    """An address that should lead to a record. `key` is that of the record that used to be there, if any."""
+    """Describe an address that should redirect to a record. `key` is the source key of any record that was there."""
 
     address: str
     key: str | None = None
@@ -73,11 +90,15 @@ class Alias(NamedTuple):
 
 @dataclass(slots=True)
 class MappedRecord:
-    """What a converter makes of one source record."""
+    """Hold what a converter makes of one source record, before the record has its final address."""
 
+    # The source key identifies the record from one load to the next. It is a word for the type of identifier, a
+    # space, and the identifier, such as "id 1.2".
     key: str
+    # The address that the record asks for. The minter adds a suffix if another record wants it too.
     address: str
     place: Place
+    # The URI of the thing that the record describes.
     topic: str = SELF
     triples: list[Triple] = field(default_factory=list)
     names: Names = field(default_factory=dict)
@@ -85,27 +106,30 @@ class MappedRecord:
     aliases: list[Alias] = field(default_factory=list)
     # Weaker keys that the record may have been loaded under before it gained `key`.
     former_keys: tuple[str, ...] = ()
-    # What would stay if `key` were corrected, each made by `spare_key`. The registry remembers them.
+    # Hashes, made by `fallback_key`, that would stay the same if `key` were corrected. The registry remembers them.
     fallback_keys: tuple[str, ...] = ()
-    # Orders two states of one record in the same load, as MARC 005 does.
+    # A timestamp, such as MARC 005, that orders two versions of one record in the same load.
     revised: str = ""
-    # The address is the source's own URI, so a suffix would break it.
+    # Whether the address is the source's own URI, which a suffix would break.
     fixed: bool = False
-    # Drafts of one key with different parts make one record together, as translations of a class do.
+    # Records with one key and different values here are merged into one, as the translations of a class are.
     part: str = ""
-    # Made by the converter and not by a row of the source, as a shared organism is. Such records are not counted.
+    # Whether the converter made the record itself, as it does a shared organism. Such records are not counted.
     derived: bool = False
     # The keys of parts that compete for the short fragment: one of them is #img and the others are #img-{key}.
     part_keys: tuple[str, ...] = ()
 
     def add(self, predicate: str, value: str, subject: str = "") -> None:
+        """Add a triple about the record's topic, or about `subject` if one is given."""
         self.triples.append((subject or f"<{self.topic}>", predicate, value))
 
     def known_as(self, *names: str, role: Role = Role.KEY) -> None:
+        """Add names by which the record can be found. A name that it already has keeps the stronger role."""
         for name in names:
             self.names[name] = min(role, self.names.get(name, role))
 
-    def absorb(self, other: "MappedRecord") -> None:
+    def merge(self, other: "MappedRecord") -> None:
+        """Add the content of another part of the same record."""
         self.triples += other.triples
         self.names |= other.names
         self.references += other.references
@@ -114,7 +138,7 @@ class MappedRecord:
 
 @dataclass(slots=True)
 class Record:
-    """One identifier and the triples about it and its parts.
+    """Hold one identifier, and the triples about it and its parts.
 
     `address` is the URL that answers for the record, and `uri` is the thing that it describes. `triples` holds
     terms in their N-Triples spelling. `ntriples()` gives them as text. The rest is internal.
@@ -133,13 +157,16 @@ class Record:
 
     @property
     def triples(self) -> list[Triple]:
+        """Return the triples, with each term in its N-Triples spelling."""
         return from_text(self.text)
 
     def ntriples(self) -> str:
+        """Return the triples as N-Triples text."""
         return self.text
 
 
+# A converter yields one or more of these for each source record.
 Outcome = MappedRecord | Problem | Skip
 
-# A share of a converter's work that can be pickled and done in another process.
+# A batch is a share of a converter's work that can be pickled and done in another process.
 Batch = Callable[[], Iterable[Outcome]]

@@ -1,10 +1,12 @@
-"""The properties by which one dataset's records point at another's."""
+"""List the properties that link one dataset's records to another's, and make the names that such links look for."""
 
 from converters.rdf.namespaces import ASN, CASE, DCTERMS, SKOS
 from converters.rdf.terms import is_iri, value_of
 from converters.record import MappedRecord, Reference
 
+# The prefix of the names that `label_name` makes.
 LABEL = "label|"
+# ASN's words for how closely a statement or resource fits a standard.
 FITS = ("exact", "major", "minor", "broad", "narrow")
 
 MATCHES = (SKOS.exactMatch, SKOS.closeMatch, SKOS.broadMatch, SKOS.narrowMatch, SKOS.relatedMatch)
@@ -18,18 +20,25 @@ CORRELATIONS = (
 _LINKING = {*ALIGNMENTS, *CORRELATIONS, ASN.derivedFrom}
 
 
-def link_to_site(draft: MappedRecord) -> None:
-    """Beside each such link, states one to the site's own record for its target, once there is one."""
-    for subject, predicate, target in draft.triples:
+def link_to_site(record: MappedRecord) -> None:
+    """Add a reference for each alignment, correlation or derivation that the record states.
+
+    Once the site has its own record for the target, a link to that record is then stated beside the original link.
+    """
+    for subject, predicate, target in record.triples:
         if predicate in _LINKING and is_iri(subject) and is_iri(target):
             uri = value_of(target)
-            draft.references.append(Reference(subject, predicate, (uri,), uri, site_wide=True))
+            record.references.append(Reference(subject, predicate, (uri,), uri, site_wide=True))
 
 
 def notation_name(notation: str) -> str:
+    """Return the name by which a record is found from its notation, whatever the case."""
     return f"notation {notation.casefold()}"
 
 
 def label_name(dataset: str, label: str) -> str:
-    """No record bears this name. A site finds its target by the label, in one dataset or, if none is named, in all."""
+    """Return a name that asks the site to find a target by its label, in one dataset or, if none is named, in all.
+
+    No record has such a name.
+    """
     return f"{LABEL}{dataset}|{label}"

@@ -1,1 +1,1 @@
-"""The rules that turn source keys into ids, and the minter that applies them."""
+"""Turn source keys into ids by fixed rules, and give each key its own address."""

@@ -1,154 +1,210 @@
-"""Sources in, records out: read every draft, mint the addresses, then finish the records one at a time."""
+"""Run a conversion: map and spool every record, mint the addresses, and then finish the records one at a time."""
 
 import re
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from pathlib import Path
 
 from converters.job import Job
 from converters.parallel import ordered_map, rare_garbage_collection
-from converters.pipeline import detection
-from converters.pipeline.spool import Claims, run_batch, shown
+from converters.pipeline.detection import detect
+from converters.pipeline.spool import Spool, display_key, run_batch
 from converters.problems import Error, Place, Problem, Skip, counted, warning
 from converters.rdf.namespaces import PROV
 from converters.rdf.terms import Triple, iri, to_text
-from converters.record import DATASET_KEY, SELF, Alias, MappedRecord, Record, Reference, name_hash
+from converters.record import DATASET_KEY, SELF, Alias, Batch, MappedRecord, Record, Reference, name_hash
 
-# Told the stage, the records done, and the total if that is known.
+# A progress callback is given the stage, the number of records done, and the total if that is known.
 Progress = Callable[[str, int, int | None], None]
+
+_MAX_TARGETS_IN_MESSAGE = 3
 
 
 def silent(stage: str, done: int, total: int | None) -> None:
-    pass
-
-
-def resolve(reference: Reference, find: Callable[[int], list[str]]) -> list[str]:
-    """The URIs that a reference may mean. More than one is an ambiguity."""
-    return next(filter(None, (find(name_hash(name)) for name in reference.names)), [])
+    """Ignore a report of progress."""
 
 
 def ambiguity(reference: Reference, targets: list[str], place: Place, record: str) -> Problem:
+    """Return the warning for a reference that matches several records."""
+    examples = ", ".join(sorted(targets)[:_MAX_TARGETS_IN_MESSAGE])
     message = (
-        f"“{reference.text}” matches {len(targets)} records ({', '.join(sorted(targets)[:3])}), so it is linked to "
-        "none. Refer to one of them by its identifier."
+        f"“{reference.text}” matches {len(targets)} records ({examples}), so it is linked to none. "
+        "Refer to one of them by its identifier."
     )
     return warning(place, message, "Ambiguous references", record)
 
 
 class Conversion:
+    """Turn one set of sources into finished records."""
+
     def __init__(self, job: Job, workers: int = 1, progress: Progress = silent) -> None:
-        self._job, self._minter, self._report = job, job.minter, job.report
-        self._workers, self._progress = workers, progress
-        self._bearers: dict[int, tuple[str, ...]] = {}
-        self._claimed: set[str] = set()
-        self._wanted: Counter[str] = Counter()
-        self._open = 0
-        self._first_open = ""
+        self._job = job
+        self._minter = job.minter
+        self._report = job.report
+        self._workers = workers
+        self._progress = progress
+        # For each name hash, the URIs of this conversion's records that have the name.
+        self._uris_by_name: dict[int, tuple[str, ...]] = {}
+        self._addresses_in_sources: set[str] = set()
+        # For each address, how many records asked for it and were given another.
+        self._displaced_counts: Counter[str] = Counter()
+        self._unresolved_count = 0
+        self._unresolved_example = ""
 
     def records(self, sources: Sequence[str | Path]) -> Generator[Record, None, None]:
-        """Every source has been read to its end, and every reject reported, before the first record comes."""
-        with tempfile.TemporaryFile() as spool, rare_garbage_collection():
-            claims = Claims(spool, self._report)
-            self._read(sources, claims)
-            self._mint(claims)
-            for done, (draft, text) in enumerate(claims.drafts()):
-                self._progress("Converting", done, len(claims.by_key))
-                yield self._finish(draft, text)
-        if self._open:
+        """Yield the finished records.
+
+        Before the first one comes, every source has been read to its end, every rejection has been reported, and the
+        job has its dataset kind.
+        """
+        with tempfile.TemporaryFile() as file, rare_garbage_collection():
+            spool = Spool(file, self._report)
+            self._read(sources, spool)
+            self._mint(spool)
+            self._index(spool)
+            for done, (mapped, ntriples) in enumerate(spool.records()):
+                self._progress("Converting", done, len(spool.claims))
+                yield self._finish(mapped, ntriples)
+        if self._unresolved_count:
             message = (
-                f"Kept as text: {counted(self._open, 'reference')} to records that are not in the dataset, "
-                f"such as {self._first_open}."
+                f"Kept as text: {counted(self._unresolved_count, 'reference')} to records that are not in the dataset, "
+                f"such as {self._unresolved_example}."
             )
             self._report.add(warning(Place(), message))
 
-    def _read(self, sources: Sequence[str | Path], claims: Claims) -> None:
+    def _read(self, sources: Sequence[str | Path], spool: Spool) -> None:
+        """Map every source record, putting the records in the spool and the problems in the report."""
         with self._job.cleanup:
-            for findings in ordered_map(run_batch, detection.batches(sources, self._job), self._workers):
-                for finding in findings:
-                    if isinstance(finding, Problem | Skip):
-                        self._report.add(finding)
+            for outcomes in ordered_map(run_batch, self._batches(sources), self._workers):
+                for outcome in outcomes:
+                    if isinstance(outcome, Problem | Skip):
+                        self._report.add(outcome)
                     else:
-                        claims.add(*finding)
-                self._progress("Reading", len(claims.by_key), None)
-        claims.settle_repeats()
+                        spool.add(*outcome)
+                self._progress("Reading", len(spool.claims), None)
+        spool.settle_repeats()
 
-    def _mint(self, claims: Claims) -> None:
-        minter = self._minter
-        for key, claim in list(claims.by_key.items()):
-            if claim.fixed and (reason := minter.refusal(claim.address)):
-                claims.reject(key, reason)
-        for key in list(minter.mint(claims.by_key)):
-            claims.reject(key, f"{claims.by_key[key].address} is taken by another record. Give it a different URI.")
-        if set(claims.by_key) <= {DATASET_KEY}:
-            raise Error(self._nothing_to_publish())
-        minter.note_rejections(self._report)
-        for key, claim in claims.by_key.items():
-            self._claimed.add(address := minter.addresses[key])
-            if address != claim.address:
-                self._wanted[claim.address] += 1
-            own = (claim.topic.replace(SELF, address),)
-            for name in claim.names:
-                self._bearers[name] = self._bearers[name] + own if name in self._bearers else own
+    def _batches(self, sources: Sequence[str | Path]) -> Iterator[Batch]:
+        """Yield the batches of the sources' converter, and then put the dataset kind that it returns in the job."""
+        source_format, source_set = detect(sources, self._job)
+        self._job.kind = yield from source_format.convert(source_set, self._job)
 
-    def _nothing_to_publish(self) -> str:
+    def _mint(self, spool: Spool) -> None:
+        """Give each record an address, and reject those whose own URI cannot be used."""
+        for key, claim in list(spool.claims.items()):
+            if claim.fixed and (reason := self._minter.refusal(claim.address)):
+                spool.reject(key, reason)
+        for key in self._minter.mint(spool.claims):
+            spool.reject(key, f"{spool.claims[key].address} is taken by another record. Give it a different URI.")
+        if set(spool.claims) <= {DATASET_KEY}:
+            raise self._nothing_to_publish()
+        self._minter.note_rejections(self._report)
+
+    def _nothing_to_publish(self) -> Error:
         if rejections := self._report.rejections:
-            return f"Every record was rejected ({len(rejections):,}). The first: {rejections[0]}"
+            return Error(f"Every record was rejected ({len(rejections):,}). The first: {rejections[0]}")
         skipped = "".join(f" Skipped {count:,}: {reason}." for reason, count in self._report.skipped.items())
-        return f"The sources hold no records to publish.{skipped}"
+        return Error(f"The sources hold no records to publish.{skipped}")
 
-    def _finish(self, draft: MappedRecord, text: str) -> Record:
-        address, still_open = self._minter.addresses[draft.key], []
+    def _index(self, spool: Spool) -> None:
+        """Note the address and names of every record, so that references and aliases can be settled."""
+        for key, claim in spool.claims.items():
+            address = self._minter.addresses[key]
+            self._addresses_in_sources.add(address)
+            if address != claim.address:
+                self._displaced_counts[claim.address] += 1
+            # All the names that only this record has share one tuple, which saves memory.
+            uris = (claim.topic.replace(SELF, address),)
+            for name in claim.name_hashes:
+                if name in self._uris_by_name:
+                    self._uris_by_name[name] += uris
+                else:
+                    self._uris_by_name[name] = uris
+
+    def _finish(self, mapped: MappedRecord, ntriples: str) -> Record:
+        """Return the record with its address filled in and its references resolved.
+
+        `ntriples` holds the triples that the converter made. Those that are added here go in `mapped.triples`.
+        """
+        address = self._minter.addresses[mapped.key]
         if self._job.options.source:
-            draft.add(PROV.wasDerivedFrom, iri(self._job.options.source))
-        if draft.part_keys:
-            first = self._minter.first_parts.setdefault(address, min(draft.part_keys))
-            text = re.sub(rf"({SELF}#\w+)-{first}>", r"\1>", text)
-        triples = draft.triples
-        for reference in draft.references:
-            targets = resolve(reference, self._find)
-            if links := reference.links(targets):
-                triples += links
-                continue
-            triples += reference.fallback
-            fallback = tuple(_placed(reference.fallback, address))
-            still_open.append(reference._replace(subject=reference.subject.replace(SELF, address), fallback=fallback))
-            if targets:
-                self._report.add(ambiguity(reference, targets, draft.place, shown(draft.key)))
-            elif reference.fallback and not reference.site_wide:
-                self._open += 1
-                self._first_open = self._first_open or f"“{reference.text}” in {shown(draft.key)}"
+            mapped.add(PROV.wasDerivedFrom, iri(self._job.options.source))
+        if mapped.part_keys:
+            # One part gets the short fragment: #img-{key} becomes #img.
+            first_part = self._minter.first_parts.setdefault(address, min(mapped.part_keys))
+            ntriples = re.sub(rf"({SELF}#\w+)-{first_part}>", r"\1>", ntriples)
+        open_references = self._resolve_references(mapped, address)
         return Record(
-            draft.key,
-            address,
-            draft.topic.replace(SELF, address),
-            _joined(text, triples, address),
-            draft.place,
-            {name.replace(SELF, address): role for name, role in draft.names.items()},
-            still_open,
-            self._aliases(draft, address),
-            draft.fallback_keys,
-            draft.derived,
+            key=mapped.key,
+            address=address,
+            uri=mapped.topic.replace(SELF, address),
+            text=_final_text(ntriples, mapped.triples, address),
+            place=mapped.place,
+            names={name.replace(SELF, address): role for name, role in mapped.names.items()},
+            open_references=open_references,
+            aliases=self._reserve_aliases(mapped, address),
+            fallback_keys=mapped.fallback_keys,
+            derived=mapped.derived,
         )
 
-    def _find(self, name: int) -> list[str]:
-        staying = (uri for address, uri in self._minter.find(name) if address not in self._claimed)
-        return list({*self._bearers.get(name, ()), *staying})
+    def _resolve_references(self, mapped: MappedRecord, address: str) -> list[Reference]:
+        """Add the links or the fallback triples of each reference, and return the references that remain open."""
+        open_references = []
+        for reference in mapped.references:
+            targets = self._targets_of(reference)
+            if links := reference.links(targets):
+                mapped.triples += links
+                continue
+            mapped.triples += reference.fallback
+            subject = reference.subject.replace(SELF, address)
+            fallback = _with_address(reference.fallback, address)
+            open_references.append(reference._replace(subject=subject, fallback=fallback))
+            if targets:
+                self._report.add(ambiguity(reference, targets, mapped.place, display_key(mapped.key)))
+            elif reference.fallback and not reference.site_wide:
+                self._unresolved_count += 1
+                if not self._unresolved_example:
+                    self._unresolved_example = f"“{reference.text}” in {display_key(mapped.key)}"
+        return open_references
 
-    def _aliases(self, draft: MappedRecord, address: str) -> list[Alias]:
-        wanted = list(draft.aliases)
-        if address.startswith(draft.address + "-"):
+    def _targets_of(self, reference: Reference) -> list[str]:
+        """Return the URIs that a reference may mean. If there is more than one, it is ambiguous."""
+        for name in reference.names:
+            hashed_name = name_hash(name)
+            uris = set(self._uris_by_name.get(hashed_name, ()))
+            for address, uri in self._minter.find(hashed_name):
+                # A stored record counts only if the sources do not replace it.
+                if address not in self._addresses_in_sources:
+                    uris.add(uri)
+            if uris:
+                return list(uris)
+        return []
+
+    def _reserve_aliases(self, mapped: MappedRecord, address: str) -> list[Alias]:
+        """Reserve and return the addresses that should redirect to a record. Warn if its id had to take a suffix."""
+        candidates = list(mapped.aliases)
+        if address.startswith(mapped.address + "-"):
             message = f"its id is claimed by another record too, so its address is {address}."
-            self._report.add(warning(draft.place, message, "Records with a suffix on their id", shown(draft.key)))
-        if address != draft.address and self._wanted[draft.address] == 1:
-            wanted.append(Alias(draft.address))
-        return [alias for alias in map(self._minter.reserve, wanted) if alias and alias.address != address]
+            self._report.add(
+                warning(mapped.place, message, "Records with a suffix on their id", display_key(mapped.key))
+            )
+        if address != mapped.address and self._displaced_counts[mapped.address] == 1:
+            candidates.append(Alias(mapped.address))
+        reserved = [self._minter.reserve(alias) for alias in candidates]
+        return [alias for alias in reserved if alias and alias.address != address]
 
 
-def _placed(triples: Sequence[Triple], address: str) -> list[Triple]:
-    return list({(s.replace(SELF, address), p, o.replace(SELF, address)): None for s, p, o in triples})
+def _with_address(triples: Sequence[Triple], address: str) -> tuple[Triple, ...]:
+    """Return the triples with the address in place of SELF, and without repeats."""
+    replaced = [
+        (subject.replace(SELF, address), predicate, value.replace(SELF, address))
+        for subject, predicate, value in triples
+    ]
+    return tuple(dict.fromkeys(replaced))
 
 
-def _joined(text: str, triples: list[Triple], address: str) -> str:
-    lines = text.replace(SELF, address).split("\n")[:-1] + to_text(triples).replace(SELF, address).split("\n")
+def _final_text(ntriples: str, added_triples: list[Triple], address: str) -> str:
+    """Return all of a record's triples as N-Triples text, with the address in place of SELF and without repeats."""
+    lines = (ntriples + to_text(added_triples)).replace(SELF, address).split("\n")
     return "\n".join(dict.fromkeys(lines))

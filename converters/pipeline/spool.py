@@ -1,120 +1,134 @@
-"""Holds drafts on disk until every one has been seen, and settles those that repeat a source key."""
+"""Hold mapped records on disk until all have been seen, and settle those that repeat a source key."""
 
 import pickle
 from collections.abc import Iterator
-from typing import IO, NamedTuple
+from typing import IO
 
+from converters.minting.minter import Claim
 from converters.problems import Place, Problem, Report, Skip, rejection, warning
 from converters.rdf.terms import from_text, to_text
 from converters.record import Batch, MappedRecord, Role, name_hash
 
-
-class Claim(NamedTuple):
-    """The little of a draft that stays in memory."""
-
-    key: str
-    address: str
-    topic: str
-    former_keys: tuple[str, ...]
-    fixed: bool
-    names: tuple[int, ...]
+# The claim stays in memory, and the pickled record goes to disk.
+PackedRecord = tuple[Claim, bytes]
 
 
-Sealed = tuple[Claim, bytes]
+def run_batch(batch: Batch) -> list[PackedRecord | Problem | Skip]:
+    """Do a batch's work and return its outcomes. Records are pickled, so the main process need not unpack them yet."""
+    return [_pack(outcome) if isinstance(outcome, MappedRecord) else outcome for outcome in batch()]
 
 
-def run_batch(batch: Batch) -> list[Sealed | Problem | Skip]:
-    """Does a batch's work. Drafts come back pickled, so the main process need not unpack them yet."""
-    return [_sealed(finding) if isinstance(finding, MappedRecord) else finding for finding in batch()]
+def _pack(record: MappedRecord) -> PackedRecord:
+    """Pickle a record, moving its triples into one text, which is far quicker to pickle and to put the address in."""
+    name_hashes = tuple({name_hash(name) for name, role in record.names.items() if role != Role.CITED})
+    ntriples = to_text(dict.fromkeys(record.triples))
+    record.triples = []
+    former_keys = record.former_keys + record.fallback_keys
+    claim = Claim(record.key, record.address, record.topic, former_keys, record.fixed, name_hashes)
+    return claim, pickle.dumps((record, ntriples))
 
 
-def _sealed(draft: MappedRecord) -> Sealed:
-    """The triples travel as one text, which is far quicker to pickle and to give its address."""
-    names = tuple({name_hash(name) for name, role in draft.names.items() if role != Role.CITED})
-    text, draft.triples = to_text(dict.fromkeys(draft.triples)), []
-    claim = Claim(draft.key, draft.address, draft.topic, draft.former_keys + draft.fallback_keys, draft.fixed, names)
-    return claim, pickle.dumps((draft, text))
+class Spool:
+    """Keep the records of a conversion in a temporary file, and their claims in memory."""
 
-
-class Claims:
-    def __init__(self, spool: IO[bytes], report: Report) -> None:
-        self.by_key: dict[str, Claim] = {}
+    def __init__(self, file: IO[bytes], report: Report) -> None:
+        # The claim of each source key.
+        self.claims: dict[str, Claim] = {}
+        self._file = file
+        self._report = report
+        self._size = 0
         self._offsets: dict[str, int] = {}
+        # For each key that came more than once, the offsets of all its records.
         self._repeats: dict[str, list[int]] = {}
-        self._spool, self._report = spool, report
-        self._end = 0
 
     def add(self, claim: Claim, pickled: bytes) -> None:
-        if claim.key in self.by_key:
-            self._repeats.setdefault(claim.key, [self._offsets[claim.key]]).append(self._end)
-            self._end += self._spool.write(pickled)
+        """Store a record. If its key has come before, both records wait for `settle_repeats`."""
+        if claim.key in self.claims:
+            self._repeats.setdefault(claim.key, [self._offsets[claim.key]]).append(self._size)
+            self._size += self._file.write(pickled)
         else:
             self._write(claim, pickled)
 
     def settle_repeats(self) -> None:
+        """Reduce the records of each repeated key to one, or reject the key if they conflict."""
         for key, offsets in self._repeats.items():
-            parts: dict[str, list[MappedRecord]] = {}
-            for draft, text in map(self._read, offsets):
-                draft.triples = from_text(text)
-                parts.setdefault(draft.part, []).append(draft)
-            whole, *others = chosen = [self._choose(parts[part]) for part in sorted(parts)]
-            if whole and all(chosen):
-                for other in filter(None, others):
-                    whole.absorb(other)
-                    self._report.add(Skip("parts or translations that were joined to another record"))
-                self._spool.seek(self._end)
-                self._write(*_sealed(whole))
-            else:
-                del self.by_key[key]
+            versions_by_part: dict[str, list[MappedRecord]] = {}
+            for offset in offsets:
+                record, ntriples = self._read(offset)
+                record.triples = from_text(ntriples)
+                versions_by_part.setdefault(record.part, []).append(record)
+            latest_versions = [self._latest_version(versions_by_part[part]) for part in sorted(versions_by_part)]
+            parts = [record for record in latest_versions if record is not None]
+            if len(parts) < len(latest_versions):
+                del self.claims[key]
+                continue
+            merged, *other_parts = parts
+            for other_part in other_parts:
+                merged.merge(other_part)
+                self._report.add(Skip("parts or translations that were joined to another record"))
+            self._file.seek(self._size)
+            self._write(*_pack(merged))
 
     def reject(self, key: str, reason: str) -> None:
-        draft, _ = self._read(self._offsets[key])
-        self._report.add(rejection(draft.place, reason, shown(key), [key]))
-        del self.by_key[key]
+        """Drop the record of a key, and report why."""
+        record, _ = self._read(self._offsets[key])
+        self._report.add(rejection(record.place, reason, display_key(key), [key]))
+        del self.claims[key]
 
-    def drafts(self) -> Iterator[tuple[MappedRecord, str]]:
-        """Each with its triples as text."""
-        return (self._read(self._offsets[key]) for key in self.by_key)
+    def records(self) -> Iterator[tuple[MappedRecord, str]]:
+        """Yield each record, with its triples apart from it as N-Triples text."""
+        for key in self.claims:
+            yield self._read(self._offsets[key])
 
     def _write(self, claim: Claim, pickled: bytes) -> None:
-        self.by_key[claim.key], self._offsets[claim.key] = claim, self._end
-        self._end += self._spool.write(pickled)
+        self.claims[claim.key] = claim
+        self._offsets[claim.key] = self._size
+        self._size += self._file.write(pickled)
 
     def _read(self, offset: int) -> tuple[MappedRecord, str]:
-        self._spool.seek(offset)
-        draft, text = pickle.load(self._spool)
-        return draft, text
+        self._file.seek(offset)
+        record, ntriples = pickle.load(self._file)
+        return record, ntriples
 
-    def _choose(self, drafts: list[MappedRecord]) -> MappedRecord | None:
-        latest = max(drafts, key=lambda draft: draft.revised)
-        rivals = [draft for draft in drafts if draft.revised == latest.revised or not draft.revised]
-        name = shown(latest.key)
-        if len({_content(draft) for draft in rivals}) > 1:
-            for draft in drafts:
-                other = next(other for other in drafts if _content(other) != _content(draft))
-                message = (
-                    f"the same identifier is on {_near(other.place, draft.place)}, with different content. "
-                    "Give each its own identifier, or remove the one that is wrong."
-                )
-                self._report.add(rejection(draft.place, message, name, [draft.key]))
+    def _latest_version(self, versions: list[MappedRecord]) -> MappedRecord | None:
+        """Return the version to publish and report the others. Return None if they differ and none is the latest."""
+        latest = max(versions, key=lambda version: version.revised)
+        rivals = [version for version in versions if version.revised == latest.revised or not version.revised]
+        if len({_content(version) for version in rivals}) > 1:
+            self._reject_conflicting(versions)
             return None
-        for draft in drafts:
-            if draft is not latest:
-                how = "repeats" if _content(draft) == _content(latest) else "is an older state of"
-                message = f"this {how} {_near(latest.place, draft.place)}, which is the one that is published."
-                self._report.add(warning(draft.place, message, "Repeated records", name))
+        for version in versions:
+            if version is not latest:
+                relation = "repeats" if _content(version) == _content(latest) else "is an older state of"
+                latest_place = _relative_place(latest.place, version.place)
+                message = f"this {relation} {latest_place}, which is the one that is published."
+                self._report.add(warning(version.place, message, "Repeated records", display_key(latest.key)))
                 self._report.add(Skip("repeats of another record"))
         return latest
 
+    def _reject_conflicting(self, versions: list[MappedRecord]) -> None:
+        """Report each version as rejected, naming the place of one that differs from it."""
+        for version in versions:
+            differing = next(other for other in versions if _content(other) != _content(version))
+            message = (
+                f"the same identifier is on {_relative_place(differing.place, version.place)}, with different content. "
+                "Give each its own identifier, or remove the one that is wrong."
+            )
+            self._report.add(rejection(version.place, message, display_key(version.key), [version.key]))
 
-def shown(key: str) -> str:
-    """A source key as its owner knows it: converters put its kind and a space in front."""
+
+def display_key(key: str) -> str:
+    """Return a source key as the user knows it, without the word and space that converters put in front."""
     return key.partition(" ")[2].lstrip(":/")
 
 
-def _content(draft: MappedRecord) -> frozenset[object]:
-    return frozenset([*draft.triples, *draft.references])
+def _content(record: MappedRecord) -> frozenset[object]:
+    """Return what must be equal for two records to count as the same."""
+    return frozenset([*record.triples, *record.references])
 
 
-def _near(place: Place, here: Place) -> str:
-    return place.position if place.file == here.file and place.position else str(place)
+def _relative_place(place: Place, current_place: Place) -> str:
+    """Return a place as text, without its file if the message is already about that file."""
+    if place.file == current_place.file and place.position:
+        return place.position
+    return str(place)

@@ -1,21 +1,23 @@
-"""Electronic Resource Citations (Kunze, "A Metadata Kernel for Electronic Permanence"), long and compact."""
+"""Convert Electronic Resource Citations, long and compact (Kunze, "A Metadata Kernel for Electronic Permanence")."""
 
 import re
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
+from typing import NamedTuple
 
 from converters.job import Job
 from converters.minting.identifiers import to_id, without_scheme
 from converters.problems import Place, Problem, rejection
 from converters.rdf.namespaces import DC, DCTERMS, RDF, RDFS
-from converters.rdf.terms import link_in, literal
+from converters.rdf.terms import link_in, literal, value_of
 from converters.rdf.xsd import date_literal
 from converters.reading import encodings
 from converters.reading.sources import Source
 from converters.record import SELF, MappedRecord
 
+# The four kernel elements, in the order in which the compact form gives them.
 KERNEL = ("who", "what", "when", "where")
-# By segment and element. Any other element is kept as a comment, with its label.
+# The property for each segment and label. Any other element is kept as a comment, with its label.
 TERMS = {
     ("erc", "who"): DC.creator,
     ("erc", "what"): DCTERMS.title,
@@ -25,86 +27,120 @@ TERMS = {
     ("erc-about", "when"): DCTERMS.temporal,
     ("erc-about", "where"): DC.coverage,
 }
+# These codes stand for a value that is unknown, unavailable, unassigned and so on.
 MISSING = re.compile(r"\(:(unkn|unav|unac|unap|unas|unal|none|null|tba|etal)\)")
 
-Element = tuple[str, str, str]
+_RECORD_START = re.compile(r"(?i)erc\s*:")
+# White space between %{ and %} is only for layout, so that a long URL can be spread over several lines.
+_EXPANSION_BLOCK = re.compile(r"%\{(.*?)%\}", re.DOTALL)
+# A line that starts with white space or a bar continues the line above.
+_CONTINUATION = re.compile(r"\n(?:[ \t]+|(?=\|))")
+_COMPACT_DATE = re.compile(r"^(\d{4})(\d\d)(\d\d)$")
+_MAX_LINE_LENGTH_IN_MESSAGE = 40
 
 
-def drafts(source: Source, job: Job) -> Iterator[MappedRecord | Problem]:
+class Element(NamedTuple):
+    """Hold one value of a record, such as the "who" of its "erc-about" segment."""
+
+    segment: str
+    label: str
+    value: str
+
+
+def records(source: Source, job: Job) -> Iterator[MappedRecord | Problem]:
+    """Yield a record or a rejection for each citation in a file."""
     with encodings.open_text(source, encodings.detect(source, job)) as text:
-        for number, lines in _records(text):
+        for line_number, lines in _split_records(text):
             try:
-                yield _draft(elements(lines), source.line(number), job)
+                yield _map_record(elements(lines), source.line(line_number), job)
             except ValueError as error:
-                yield rejection(source.line(number), str(error))
+                yield rejection(source.line(line_number), str(error))
 
 
 def elements(lines: list[str]) -> list[Element]:
-    """Each value of one record, with its segment and label."""
-    text = re.sub(r"%\{(.*?)%\}", lambda block: "".join(block[1].split()), "\n".join(lines), flags=re.DOTALL)
-    found, segment = [], "erc"
-    for line in re.sub(r"\n(?:[ \t]+|(?=\|))", " ", text).split("\n"):
-        label, colon, value = (part.strip() for part in line.partition(":"))
+    """Parse the lines of one record into its elements. Raise ValueError for a line that has no label."""
+    text = _EXPANSION_BLOCK.sub(lambda block: "".join(block[1].split()), "\n".join(lines))
+    parsed = []
+    segment = "erc"
+    for line in _CONTINUATION.sub(" ", text).split("\n"):
+        label, colon, content = line.partition(":")
         if not colon:
-            raise ValueError(f"“{line[:40]}” is not like `label: value`. Indent it if it continues the line above.")
-        if (label := label.lower()) == "erc" or label.startswith("erc-"):
+            start = line[:_MAX_LINE_LENGTH_IN_MESSAGE]
+            raise ValueError(f"“{start}” is not like `label: value`. Indent it if it continues the line above.")
+        label = label.strip().lower()
+        values = content.strip().split("|")
+        if label == "erc" or label.startswith("erc-"):
+            # In the compact form, the values after a segment's label are the kernel elements in order.
             segment = label
-            parts = value.split("|") if value else []
-            found += [
-                (segment, name, part) for name, part in zip_longest(KERNEL[: len(parts)], parts, fillvalue="more")
-            ]
+            labelled_values = list(zip_longest(KERNEL[: len(values)], values, fillvalue="more"))
         else:
-            found += [(segment, label, part) for part in value.split("|")]
-    return [(segment, label, _unescaped(value)) for segment, label, value in found if value.strip()]
+            labelled_values = [(label, value) for value in values]
+        parsed += [Element(segment, name, _unescaped(value)) for name, value in labelled_values if value.strip()]
+    return parsed
 
 
 def escaped(value: str) -> str:
-    return " ".join(re.sub(r"%(?=[%!{}])", "%%", value).replace("|", "%!").split())
+    """Return a value as one line of ERC. A bar becomes %!, and a percent sign that would start a code is doubled."""
+    text = re.sub(r"%(?=[%!{}])", "%%", value).replace("|", "%!")
+    return " ".join(text.split())
 
 
 def _unescaped(value: str) -> str:
     return encodings.clean(re.sub(r"%([%!])", lambda match: "|" if match[1] == "!" else "%", value))
 
 
-def _records(text: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
-    start, lines = 0, list[str]()
-    for number, line in enumerate(text, 1):
-        if re.match(r"(?i)erc\s*:", line):
+def _split_records(text: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number of each record's first line, and its lines without blank ones and comments."""
+    first_line_number = 0
+    lines: list[str] = []
+    for line_number, line in enumerate(text, 1):
+        if _RECORD_START.match(line):
             if lines:
-                yield start, lines
-            start, lines = number, []
-        # A THUMP answer starts with a heading of its own, which is no record.
-        if start and line.strip() and not line.startswith("#"):
+                yield first_line_number, lines
+            first_line_number = line_number
+            lines = []
+        # Lines before the first record are dropped, because a THUMP response starts with a heading of its own.
+        if first_line_number and line.strip() and not line.startswith("#"):
             lines.append(line.rstrip())
     if lines:
-        yield start, lines
+        yield first_line_number, lines
 
 
-def _draft(found: list[Element], place: Place, job: Job) -> MappedRecord:
-    known = [(segment, label, value) for segment, label, value in found if not MISSING.match(value)]
-    where = next((value.strip("<>") for segment, label, value in known if (segment, label) == ("erc", "where")), None)
-    if not where:
+def _map_record(all_elements: list[Element], place: Place, job: Job) -> MappedRecord:
+    """Return the record for one citation, which its first `where` identifies."""
+    present = [element for element in all_elements if not MISSING.match(element.value)]
+    locations = [value.strip("<>") for segment, label, value in present if (segment, label) == ("erc", "where")]
+    if not locations or not locations[0]:
         raise ValueError("the record has no `where` to identify it. Add one.")
+    where = locations[0]
     link = link_in(where)
-    draft = MappedRecord(
-        f"where {without_scheme(where)}", f"{job.dataset_uri}/{to_id(where)}", place, link[1:-1] if link else SELF
-    )
-    draft.add(RDF.type, DCTERMS.BibliographicResource)
-    for segment, label, value in known:
-        if (segment, label) not in TERMS:
-            draft.add(RDFS.comment, literal(f"{segment.removeprefix('erc').lstrip('-')} {label}: {value}".strip()))
+    topic = value_of(link) if link else SELF
+    record = MappedRecord(f"where {without_scheme(where)}", f"{job.dataset_uri}/{to_id(where)}", place, topic)
+    record.add(RDF.type, DCTERMS.BibliographicResource)
+    for segment, label, value in present:
+        predicate = TERMS.get((segment, label))
+        if predicate is None:
+            qualifier = segment.removeprefix("erc").lstrip("-")
+            record.add(RDFS.comment, literal(f"{qualifier} {label}: {value}".strip()))
         elif label == "when":
-            hyphenated = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", value)
-            draft.add(TERMS[segment, label], date_literal(hyphenated) or literal(value))
+            record.add(predicate, date_literal(_COMPACT_DATE.sub(r"\1-\2-\3", value)) or literal(value))
+        elif label == "where":
+            record.add(predicate, literal(value.strip("<>")))
         else:
-            draft.add(TERMS[segment, label], literal(value.strip("<>") if label == "where" else natural_order(value)))
-    return draft
+            record.add(predicate, literal(_in_natural_order(value)))
+    return record
 
 
-def natural_order(value: str) -> str:
-    """A leading comma marks a value written to sort well: `, van Gogh, Vincent`. A final one moves two parts."""
+def _in_natural_order(value: str) -> str:
+    """Undo the inversion of a value that was written to sort well, which a leading comma marks.
+
+    The last part moves to the front, so ", van Gogh, Vincent" becomes "Vincent van Gogh". If the value also ends with
+    a comma, the last two parts move.
+    """
     if not value.startswith(","):
         return value
     parts = [part.strip() for part in value.strip(", ").split(",")]
-    moved = min(2 if value.endswith(",") else 1, len(parts) - 1)
-    return " ".join([*reversed(parts[len(parts) - moved :]), ", ".join(parts[: len(parts) - moved])])
+    moving_count = 2 if value.endswith(",") else 1
+    staying_count = max(len(parts) - moving_count, 1)
+    staying, moving = parts[:staying_count], parts[staying_count:]
+    return " ".join([*reversed(moving), ", ".join(staying)])

@@ -1,4 +1,4 @@
-"""The oai_dc records in OAI-PMH responses."""
+"""Convert the oai_dc records in OAI-PMH responses."""
 
 from collections.abc import Iterator
 
@@ -7,46 +7,51 @@ from converters.minting.identifiers import to_id
 from converters.problems import Problem, Skip, rejection
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DC, DCTERMS
-from converters.rdf.terms import link_in, literal
+from converters.rdf.terms import link_in, literal, value_of
 from converters.reading import xml
 from converters.reading.encodings import clean
 from converters.reading.sources import Source
 from converters.record import SELF, MappedRecord
 
 OAI = "{http://www.openarchives.org/OAI/2.0/}"
+_XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 
 
-def key_of(identifier: str) -> str:
-    return f"oai {identifier}"
-
-
-def drafts(source: Source, job: Job) -> Iterator[MappedRecord | Problem | Skip]:
+def records(source: Source, job: Job) -> Iterator[MappedRecord | Problem | Skip]:
+    """Yield the outcome of each record in one OAI-PMH response."""
     response = xml.tree(source, job)
-    for record in response.iter(f"{OAI}record"):
-        identifier, place = xml.text_of(record.find(f"{OAI}header/{OAI}identifier")), source.line(xml.line_of(record))
-        description = record.find(f"{OAI}metadata/{{*}}dc")
-        if record.find(f"{OAI}header[@status='deleted']") is not None:
-            yield Skip("OAI-PMH headers of deleted records")
-        elif not identifier or description is None:
-            yield rejection(
-                place, "the record lacks an identifier or oai_dc metadata.", identifier, [key_of(identifier)]
-            )
-        else:
-            local = identifier.split(":", 2)[-1] if identifier.startswith("oai:") else identifier
-            draft = MappedRecord(key_of(identifier), f"{job.dataset_uri}/{to_id(local)}", place)
-            draft.revised = xml.text_of(record.find(f"{OAI}header/{OAI}datestamp"))
-            _describe(draft, description)
-            draft.add(DCTERMS.identifier, literal(identifier))
-            draft.known_as(identifier)
-            yield draft
+    for element in response.iter(f"{OAI}record"):
+        yield _map_record(element, source, job)
 
 
-def _describe(draft: MappedRecord, description: xml.Element) -> None:
-    """The record keeps the first web address among its identifiers as its URI."""
-    values = [(xml.local_name(each), clean(xml.text_of(each)), each) for each in description]
-    links = (link_in(text) for name, text, _ in values if name == "identifier" and text.startswith("http"))
-    draft.topic = next((link[1:-1] for link in links if link), SELF)
-    for name, text, element in values:
-        if text:
-            language = language_tag(element.get("{http://www.w3.org/XML/1998/namespace}lang", ""))
-            draft.add(DC[name], literal(text, language or ""))
+def _map_record(element: xml.Element, source: Source, job: Job) -> MappedRecord | Problem | Skip:
+    if element.find(f"{OAI}header[@status='deleted']") is not None:
+        return Skip("OAI-PMH headers of deleted records")
+    identifier = xml.text_of(element.find(f"{OAI}header/{OAI}identifier"))
+    key = f"oai {identifier}"
+    place = source.line(xml.line_of(element))
+    description = element.find(f"{OAI}metadata/{{*}}dc")
+    if not identifier or description is None:
+        return rejection(place, "the record lacks an identifier or oai_dc metadata.", identifier, [key])
+
+    # An OAI identifier has the form oai:repository:local-id.
+    local_id = identifier.split(":", 2)[-1] if identifier.startswith("oai:") else identifier
+    record = MappedRecord(key, f"{job.dataset_uri}/{to_id(local_id)}", place, _topic_of(description))
+    record.revised = xml.text_of(element.find(f"{OAI}header/{OAI}datestamp"))
+    for field in description:
+        if text := clean(xml.text_of(field)):
+            language = language_tag(field.get(_XML_LANG, ""))
+            record.add(DC[xml.local_name(field)], literal(text, language or ""))
+    record.add(DCTERMS.identifier, literal(identifier))
+    record.known_as(identifier)
+    return record
+
+
+def _topic_of(description: xml.Element) -> str:
+    """Return the first web address among the identifiers, which the record keeps as its URI, or else SELF."""
+    for field in description:
+        if xml.local_name(field) == "identifier":
+            text = clean(xml.text_of(field))
+            if text.startswith("http") and (link := link_in(text)):
+                return value_of(link)
+    return SELF

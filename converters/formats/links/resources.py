@@ -1,18 +1,19 @@
-"""Learning resources in a sheet, each correlated to the standards that it teaches."""
+"""Convert a sheet of learning resources, each correlated to the standards that it teaches."""
 
 import re
 from collections.abc import Iterable, Iterator
 
 from converters.formats.standards import levels, outline
 from converters.job import Job
-from converters.minting.identifiers import to_id, without_scheme
+from converters.minting.identifiers import to_id
 from converters.problems import Problem, rejection
 from converters.rdf.namespaces import ASN, DC, DCTERMS, PROV, RDF, XSD
-from converters.rdf.terms import blank, digest, iri, link_in, literal
+from converters.rdf.terms import Triple, blank, digest, iri, link_in, literal, value_of
 from converters.reading.columns import Entry, Headings
 from converters.reading.tables import Table, plain
 from converters.record import SELF, MappedRecord, Reference
 from converters.references import FITS
+from converters.uris import without_scheme
 
 HEADINGS = Headings(
     {
@@ -28,6 +29,7 @@ HEADINGS = Headings(
         "fit": "strength, strength of fit",
     }
 )
+# The property for each field that holds plain text.
 TEXTS = {
     "title": DCTERMS.title,
     "description": DCTERMS.description,
@@ -35,56 +37,77 @@ TEXTS = {
     "publisher": DC.publisher,
     "type": DC.type,
 }
+# "Title" and "standard" could head other tables too, so one of these headings must confirm them.
+_DISTINCTIVE_HEADINGS = {"url", "link", "fit", "strength", "strengthoffit", "resourceurl"}
+_STANDARD_SEPARATORS = "|;,\n"
 _NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+")
 
 
 def holds_resources(table: Table) -> bool:
-    names = {plain(heading).removeprefix("dcterms") for heading in table.headings}
-    is_telling = bool(names & {"url", "link", "fit", "strength", "strengthoffit", "resourceurl"})
-    return "conformsto" in names or (is_telling and {"conformsTo", "title"} <= HEADINGS.fields(table))
+    """Return whether a table's headings are those of learning resources."""
+    headings = {plain(heading).removeprefix("dcterms") for heading in table.headings}
+    if "conformsto" in headings:
+        return True
+    return bool(headings & _DISTINCTIVE_HEADINGS) and {"conformsTo", "title"} <= HEADINGS.fields(table)
 
 
-def drafts(tables: Iterable[Table], job: Job) -> Iterator[MappedRecord | Problem]:
+def records(tables: Iterable[Table], job: Job) -> Iterator[MappedRecord | Problem]:
+    """Yield a record or a rejection for each row, and then the dataset's own record."""
     for table in tables:
         for entry in HEADINGS.entries(table, job):
-            yield _draft(entry, job)
-    job.kind = "resources"
+            yield _map_row(entry, job)
     yield job.dataset_record()
 
 
-def _draft(entry: Entry, job: Job) -> MappedRecord | Problem:
-    """A resource may take a row for each of its standards."""
-    identifier, link = entry.first("id", "url"), link_in(entry.first("url", "id"))
+def _map_row(entry: Entry, job: Job) -> MappedRecord | Problem:
+    """Return the record for one row, or a rejection if nothing identifies the resource."""
+    identifier = entry.first("id", "url")
     if not identifier:
         return rejection(entry.place, "the resource has no url or id. Add one.", entry.first("title"))
-    key, address = f"resource {without_scheme(identifier)}", f"{job.dataset_uri}/{to_id(identifier)}"
-    draft = MappedRecord(key, address, entry.place, link[1:-1] if link else SELF, part=digest(repr(entry.values), 8))
-    draft.add(RDF.type, ASN.LearningResource)
+    link = link_in(entry.first("url", "id"))
+    record = MappedRecord(
+        key=f"resource {without_scheme(identifier)}",
+        address=f"{job.dataset_uri}/{to_id(identifier)}",
+        place=entry.place,
+        topic=value_of(link) if link else SELF,
+        # A resource may take a row for each of its standards, so differing rows are merged as parts of one record.
+        part=digest(repr(entry.values), 8),
+    )
+    record.add(RDF.type, ASN.LearningResource)
     for (field, language), text in entry.values:
         if field in TEXTS:
-            draft.add(TEXTS[field], literal(text, language or job.options.language))
-    draft.triples += [
-        (iri(draft.topic), DCTERMS.educationLevel, level) for level in levels.education_levels(entry.first("grade"))
-    ]
+            record.add(TEXTS[field], literal(text, language or job.options.language))
+    for level in levels.education_levels(entry.first("grade")):
+        record.add(DCTERMS.educationLevel, level)
+    _add_correlations(record, entry, job)
+    return record
+
+
+def _add_correlations(record: MappedRecord, entry: Entry, job: Job) -> None:
+    """Link a resource to each of its standards, with the strength of the fit if the row gives one."""
+    resource = iri(record.topic)
     fit = entry.first("fit").lower()
-    fit = fit.replace(",", ".") if _NUMBER.fullmatch(fit) else fit
-    for standard in entry.each("conformsTo", "|;,\n"):
-        _correlate(draft, iri(draft.topic), DCTERMS.conformsTo, standard, job)
+    is_number = bool(_NUMBER.fullmatch(fit))
+    if is_number:
+        fit = fit.replace(",", ".")
+    for standard in entry.each("conformsTo", _STANDARD_SEPARATORS):
+        _link_to_standard(record, resource, DCTERMS.conformsTo, standard, job)
         if fit in FITS:
-            _correlate(draft, iri(draft.topic), ASN[f"{fit}Correlation"], standard, job)
+            _link_to_standard(record, resource, ASN[f"{fit}Correlation"], standard, job)
         elif fit:
-            node = blank(address, standard, fit)
-            weight = literal(fit, datatype=XSD.decimal if _NUMBER.fullmatch(fit) else "")
-            draft.add(PROV.qualifiedInfluence, node)
-            draft.add(ASN.weight, weight, node)
-            _correlate(draft, node, PROV.influencer, standard, job)
-    return draft
+            # ASN has no property for this fit, so it becomes the weight of a qualified link.
+            influence = blank(record.address, standard, fit)
+            record.add(PROV.qualifiedInfluence, influence)
+            record.add(ASN.weight, literal(fit, datatype=XSD.decimal if is_number else ""), influence)
+            _link_to_standard(record, influence, PROV.influencer, standard, job)
 
 
-def _correlate(draft: MappedRecord, subject: str, predicate: str, standard: str, job: Job) -> None:
-    stated = (subject, predicate, link_in(standard) or literal(standard))
-    if link_in(standard):
-        draft.triples.append(stated)
+def _link_to_standard(record: MappedRecord, subject: str, predicate: str, standard: str, job: Job) -> None:
+    """Refer to the site's record for a standard. A URI is always stated too, and a code only until it is resolved."""
+    fallback: tuple[Triple, ...] = ()
+    if link := link_in(standard):
+        record.add(predicate, link, subject)
+    else:
+        fallback = ((subject, predicate, literal(standard)),)
     names = outline.names_of(standard, job.dataset_uri)
-    fallback = () if link_in(standard) else (stated,)
-    draft.references.append(Reference(subject, predicate, names, standard, fallback, site_wide=True))
+    record.references.append(Reference(subject, predicate, names, standard, fallback, site_wide=True))

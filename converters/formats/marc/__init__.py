@@ -1,4 +1,4 @@
-"""MARC 21 authority, classification and bibliographic records, in every form that libraries export."""
+"""Convert MARC 21 authority, classification and bibliographic records, in every form that libraries export."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,55 +14,66 @@ from converters.formats.marc import (
     mnemonic,
 )
 from converters.formats.marc.record import DamageError, Marc, Raw, Settings
+from converters.formats.source_format import Batches, SourceFormat, SourceSet, in_batches
 from converters.job import Job
 from converters.parallel import batched
 from converters.problems import Place, Skip, rejection, warning
 from converters.rdf.namespaces import RDF, SKOS
-from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
-from converters.record import Batch, Outcome
+from converters.record import Outcome
 
+# Each reader has `split`, which cuts a file into raw records, and `parse`, which a worker process runs on each.
 READERS = {
     Syntax.MARCXML: marcxml,
     Syntax.ISO_2709: iso2709,
     Syntax.MARC_JSON: marcjson,
     Syntax.MARC_TEXT: mnemonic,
 }
-SYNTAXES = set(READERS)
+Parser = Callable[[Raw, Settings], Marc]
 
-# By leader/06.
-MAPPERS = {"z": authority.convert, "w": classification.convert} | dict.fromkeys(
-    "acdefgijkmoprtbhn", bibliographic.convert
-)
-SKIPPED = dict.fromkeys("uvxy", "holdings records") | {"q": "community information records"}
+# These three tables are by the type of record, which is leader/06.
+MAPPERS = {
+    "z": authority.convert,
+    "w": classification.convert,
+    **dict.fromkeys("acdefgijkmoprtbhn", bibliographic.convert),
+}
+SKIPPED = {
+    **dict.fromkeys("uvxy", "holdings records"),
+    "q": "community information records",
+}
+_CONCEPT_TYPES = "zw"
 
 
-def batches(sources: dict[Source, Syntax], job: Job) -> Iterator[Batch]:
+def _convert(sources: SourceSet, job: Job) -> Batches:
+    """Yield batches of raw records for the workers to parse and map, and then the dataset's own record."""
     settings = Settings(job.dataset_uri, job.options.language, job.options.encoding, crosswalk.rules(job))
     has_concepts = False
-    for source, syntax in sources.items():
-        reader = READERS[syntax]
-        for raws in batched(reader.split(source, job)):
-            has_concepts = has_concepts or any(_is_concept(reader.parse, raw, settings) for raw in (raws[0], raws[-1]))
-            yield partial(_convert, reader.parse, raws, source.name, settings)
+    for source, syntax in sources.files.items():
+        reader = READERS[Syntax(syntax)]
+        for raw_records in batched(reader.split(source, job)):
+            if not has_concepts:
+                # Parsing is the workers' job, so the main process samples only the ends of each batch.
+                samples = (raw_records[0], raw_records[-1])
+                has_concepts = any(_is_concept(reader.parse, raw, settings) for raw in samples)
+            yield partial(_convert_batch, reader.parse, raw_records, source.name, settings)
     dataset = job.dataset_record()
     if has_concepts:
         dataset.add(RDF.type, SKOS.ConceptScheme)
-    job.kind = "vocabulary" if has_concepts else "catalogue"
-    yield partial(list, [dataset])
+    yield from in_batches([dataset])
+    return "vocabulary" if has_concepts else "catalogue"
 
 
-def _is_concept(parse: Callable[[Raw, Settings], Marc], raw: Raw, settings: Settings) -> bool:
+def _is_concept(parse: Parser, raw: Raw, settings: Settings) -> bool:
+    """Return whether a raw record is an authority or classification record."""
     try:
-        return parse(raw, settings).kind in "zw"
+        return parse(raw, settings).kind in _CONCEPT_TYPES
     except DamageError:
         return False
 
 
-def _convert(
-    parse: Callable[[Raw, Settings], Marc], raws: list[Raw], file: str, settings: Settings
-) -> Iterator[Outcome]:
-    for raw in raws:
+def _convert_batch(parse: Parser, raw_records: list[Raw], file: str, settings: Settings) -> Iterator[Outcome]:
+    """Parse each raw record and map it according to its type. A damaged record is rejected, and the rest go on."""
+    for raw in raw_records:
         place = Place(file, raw.position)
         try:
             marc = parse(raw, settings)
@@ -80,3 +91,6 @@ def _convert(
         else:
             message = f"leader/06 is “{marc.kind}”, which is no type of MARC record. Use z for an authority."
             yield rejection(place, message, marc.control("001"), authority.keys_of(marc), damaged=True)
+
+
+MARC = SourceFormat(syntaxes=set(READERS), convert=_convert)

@@ -1,1 +1,16 @@
-"""SKOS and any other RDF, with every URI kept and no triple dropped."""
+"""Convert SKOS and any other RDF, keeping every URI and dropping no triple."""
+
+from converters.formats.skos.vocabulary import Vocabulary
+from converters.formats.source_format import Batches, SourceFormat, SourceSet, in_batches
+from converters.job import Job
+from converters.reading import rdf
+
+
+def _convert(sources: SourceSet, job: Job) -> Batches:
+    vocabulary = Vocabulary(sources.graph, job)
+    yield from in_batches(vocabulary.records())
+    return "vocabulary" if vocabulary.has_concepts else "rdf"
+
+
+# This accepts every graph, so it is listed after the other RDF formats.
+ANY_RDF = SourceFormat(syntaxes=rdf.SYNTAXES, convert=_convert)

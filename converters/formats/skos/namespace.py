@@ -1,34 +1,44 @@
-"""Finds the namespace of an RDF source: the part of its URIs that comes before the id."""
+"""Find the namespace of an RDF source, which is the part of its URIs that comes before the id."""
 
 import re
 from collections import Counter
 from collections.abc import Collection
 
+# The share of URIs that a namespace must cover.
 COVERAGE = 0.9
 
-_BOUNDARY = re.compile(r"[/#:]")
-_AUTHORITY = re.compile(r"[^:]*:(//[^/#]*)?")
+_SEPARATOR = re.compile(r"[/#:]")
+# This matches "https://example.org", or only the scheme of a URI that has no host, such as "urn:".
+_SCHEME_AND_HOST = re.compile(r"[^:]*:(//[^/#]*)?")
 
 
 def detect(uris: Collection[str]) -> str:
-    """The longest prefix that covers nine in ten of the URIs on the commonest host."""
-    hosts = Counter(_host(uri) for uri in uris)
-    host = min(hosts, key=lambda each: (-hosts[each], each))
-    prefixes: Counter[str] = Counter()
+    """Return the longest prefix that covers nine in ten of the URIs on the commonest host."""
+    host_counts = Counter(_host_of(uri) for uri in uris)
+    commonest_host = min(host_counts, key=lambda host: (-host_counts[host], host))
+    prefix_counts: Counter[str] = Counter()
     for uri in uris:
-        if _host(uri) == host:
-            ends = [len(host)] if host.endswith(":") else []
-            ends += [boundary.end() for boundary in _BOUNDARY.finditer(uri, len(host))]
-            prefixes.update(uri[:end] for end in ends if end < len(uri) and (uri[end - 1] != ":" or "/" not in host))
-    # A lone URI like …/sh1#concept is a record with a fragment, not one member of a hash namespace.
-    wide_enough = [
-        prefix
-        for prefix, count in prefixes.items()
-        if count >= COVERAGE * hosts[host] and (count > 1 or not prefix.endswith("#"))
-    ]
-    return max(wide_enough, key=len, default=host + "/")
+        if _host_of(uri) == commonest_host:
+            prefix_counts.update(_prefixes_of(uri, commonest_host))
+
+    candidates = []
+    for prefix, count in prefix_counts.items():
+        # A lone URI like …/sh1#concept is a record with a fragment, not one member of a hash namespace.
+        is_lone_fragment = count == 1 and prefix.endswith("#")
+        if count >= COVERAGE * host_counts[commonest_host] and not is_lone_fragment:
+            candidates.append(prefix)
+    return max(candidates, key=len, default=commonest_host + "/")
 
 
-def _host(uri: str) -> str:
-    match = _AUTHORITY.match(uri)
+def _prefixes_of(uri: str, host: str) -> list[str]:
+    """Return the prefixes of a URI that end in a separator and leave an id after it."""
+    ends = [len(host)] if host.endswith(":") else []
+    ends += [separator.end() for separator in _SEPARATOR.finditer(uri, len(host))]
+    # A colon separates only in URIs that have no host, such as URNs.
+    colon_separates = "/" not in host
+    return [uri[:end] for end in ends if end < len(uri) and (colon_separates or uri[end - 1] != ":")]
+
+
+def _host_of(uri: str) -> str:
+    match = _SCHEME_AND_HOST.match(uri)
     return match[0] if match else ""

@@ -1,4 +1,4 @@
-"""Makes records of an RDF graph, and states what a SKOS source leaves implied."""
+"""Make records from an RDF graph, and state what a SKOS source leaves implied."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,124 +6,189 @@ from dataclasses import replace
 from converters.formats.skos import namespace
 from converters.formats.skos.partition import Partition, checked_for_xml
 from converters.job import Job
-from converters.minting.identifiers import is_served_as_is, to_id, without_scheme
+from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, warning
 from converters.rdf.namespaces import CC, DC, DCTERMS, OWL, RDF, RDFS, SKOS, SKOSXL, VOID
 from converters.rdf.terms import Triple, iri, is_iri, is_literal, value_of
 from converters.reading.source_graph import SourceGraph
 from converters.record import MappedRecord
 from converters.references import link_to_site
+from converters.uris import without_scheme
 
+# The plain SKOS property that each SKOS-XL label property implies.
 PLAIN_LABELS = {SKOSXL[name]: SKOS[name] for name in ("prefLabel", "altLabel", "hiddenLabel")}
-# Their values are pieces of the concept that cites them, even when they have URIs.
+# The values of these properties are parts of the concept that cites them, even when they have URIs.
 PART_PROPERTIES = (*PLAIN_LABELS, SKOS.notation, SKOS.definition, SKOS.note, SKOS.scopeNote, SKOS.changeNote)
+# The properties that may give a scheme's title, best first.
 TITLES = (DCTERMS.title, SKOS.prefLabel, DC.title, RDFS.label)
 
 
-def is_deprecated(triples: list[Triple], subject: str) -> bool:
-    return any(s == subject and p == OWL.deprecated and value_of(o).lower() in ("true", "1") for s, p, o in triples)
-
-
 class Vocabulary:
+    """Divide a graph into one record for each URI in its namespace.
+
+    If the options name no namespace or scheme, those that are detected are added to the job's options.
+    """
+
     def __init__(self, graph: SourceGraph, job: Job) -> None:
-        self._graph, self._job, self._dataset = graph, job, iri(job.dataset_uri)
+        self._graph = graph
+        self._job = job
+        self._dataset = iri(job.dataset_uri)
         self._concepts = graph.typed(SKOS.Concept)
         self._schemes = graph.typed(SKOS.ConceptScheme)
-        members = self._concepts | graph.typed(SKOS.Collection, SKOS.OrderedCollection)
-        self._parts = self._find_parts() - members - self._schemes
-        subjects = [each for each in graph.places if is_iri(each) and each not in self._parts and each != self._dataset]
-        principal = members or set(subjects) - self._schemes or set(subjects)
-        if not job.options.namespace and principal:
-            job.options = replace(job.options, namespace=namespace.detect([value_of(each) for each in principal]))
-        if not job.options.scheme and len(self._schemes) == 1:
-            job.options = replace(job.options, scheme=value_of(min(self._schemes)))
-        self._scheme = iri(job.options.scheme) if job.options.scheme else "" if self._schemes else self._dataset
-        self._has_parent = graph.values_of(SKOS.narrower)
-        self._lacks_tops = not graph.values_of(SKOS.hasTopConcept, SKOS.topConceptOf)
-        self._groups = self._group(subjects, members | self._schemes)
-        heads = {subject for group in self._groups.values() for subject in group}
-        self._partition = Partition(graph, heads, self._parts, self._schemes | {self._dataset})
-        if outside := sorted(members - heads - {iri(job.options.namespace)}):
-            message = (
-                f"{len(outside):,} concepts, such as {outside[0]}, are outside the namespace {job.options.namespace}. "
-                "They are published with the records that cite them. If they need their own, "
-                "load them into another dataset."
-            )
-            job.report.add(warning(Place(), message))
-        job.kind = "vocabulary" if self._concepts else "rdf"
+        self._narrower_concepts = graph.values_of(SKOS.narrower)
+        self._states_top_concepts = bool(graph.values_of(SKOS.hasTopConcept, SKOS.topConceptOf))
 
-    def drafts(self) -> Iterator[MappedRecord | Problem]:
-        for stem, subjects in self._groups.items():
-            address, fixed = self._address(stem)
-            place = self._graph.places[subjects[0]]
-            draft = MappedRecord(f"uri {without_scheme(stem)}", address, place, value_of(subjects[0]), fixed=fixed)
-            finding = self._partition.fill(draft, subjects)
+        members = self._concepts | graph.typed(SKOS.Collection, SKOS.OrderedCollection)
+        parts = self._find_parts() - members - self._schemes
+        subjects = [
+            subject for subject in graph.places if is_iri(subject) and subject not in parts and subject != self._dataset
+        ]
+        self._detect_options(members, subjects)
+        self._default_scheme = self._find_default_scheme()
+        self._subjects_by_record = self._group_by_record(subjects, members | self._schemes)
+
+        main_subjects: set[str] = set()
+        for record_subjects in self._subjects_by_record.values():
+            main_subjects.update(record_subjects)
+        self._partition = Partition(graph, main_subjects, parts, self._schemes | {self._dataset})
+        self._warn_of_outsiders(members - main_subjects - {iri(job.options.namespace)})
+
+    @property
+    def has_concepts(self) -> bool:
+        """Return whether the graph has any SKOS concept."""
+        return bool(self._concepts)
+
+    def records(self) -> Iterator[MappedRecord | Problem]:
+        """Yield each record or its rejection, and then the dataset's own record."""
+        for record_uri, subjects in self._subjects_by_record.items():
+            fixed = is_served_as_is(record_uri, self._job.minter.site_url)
+            record = MappedRecord(
+                key=f"uri {without_scheme(record_uri)}",
+                address=record_uri if fixed else self._address_for(record_uri),
+                place=self._graph.places[subjects[0]],
+                topic=value_of(subjects[0]),
+                fixed=fixed,
+            )
+            outcome = self._partition.fill(record, subjects)
             for subject in subjects:
-                self._complete(draft, subject)
-            link_to_site(draft)
-            yield checked_for_xml(finding, self._job.report.add)
-        yield checked_for_xml(self._dataset_draft(), self._job.report.add)
+                self._add_implied_triples(record, subject)
+            link_to_site(record)
+            yield checked_for_xml(outcome, self._job.report.add)
+        yield checked_for_xml(self._dataset_record(), self._job.report.add)
 
     def _find_parts(self) -> set[str]:
-        """Labels, and whatever else is cited and only wraps a value."""
+        """Return the labels and notes that have URIs, and any other cited subject that only wraps a value."""
         graph = self._graph
-        return (graph.values_of(*PART_PROPERTIES) & graph.places.keys()) | (graph.wrappers() & graph.cited())
+        labels_and_notes = graph.values_of(*PART_PROPERTIES) & graph.places.keys()
+        return labels_and_notes | (graph.wrappers() & graph.cited())
 
-    def _group(self, subjects: list[str], principal: set[str]) -> dict[str, list[str]]:
-        """The subjects of each record, its main thing first, by the URI that they share."""
-        space, site = without_scheme(self._job.options.namespace), self._job.minter.site_url
+    def _detect_options(self, members: set[str], subjects: list[str]) -> None:
+        """Fill in the namespace and the scheme, where the options lack them and the graph shows them."""
+        job = self._job
+        # Concepts and collections are the best evidence of the namespace, and schemes are the worst.
+        evidence = members or (set(subjects) - self._schemes) or set(subjects)
+        if not job.options.namespace and evidence:
+            job.options = replace(job.options, namespace=namespace.detect([value_of(subject) for subject in evidence]))
+        if not job.options.scheme and len(self._schemes) == 1:
+            [only_scheme] = self._schemes
+            job.options = replace(job.options, scheme=value_of(only_scheme))
+
+    def _find_default_scheme(self) -> str:
+        """Return the scheme of concepts that name none, or an empty string if it could be any of several."""
+        if self._job.options.scheme:
+            return iri(self._job.options.scheme)
+        return "" if self._schemes else self._dataset
+
+    def _warn_of_outsiders(self, outsiders: set[str]) -> None:
+        if outsiders:
+            message = (
+                f"{len(outsiders):,} concepts, such as {min(outsiders)}, are outside the namespace "
+                f"{self._job.options.namespace}. They are published with the records that cite them. "
+                "If they need their own, load them into another dataset."
+            )
+            self._job.report.add(warning(Place(), message))
+
+    def _group_by_record(self, subjects: list[str], preferred_topics: set[str]) -> dict[str, list[str]]:
+        """Return the subjects of each record, with its topic first, by the URI that they share.
+
+        Subjects that differ only in their fragment share a record, except in a hash namespace. A subject gets no
+        record unless it is in the namespace or on this site.
+        """
+        prefix = without_scheme(self._job.options.namespace)
+        is_hash_namespace = prefix.endswith("#")
+        site_url = self._job.minter.site_url
+        home_pages = (self._job.dataset_uri, site_url.rstrip("/"))
         groups: dict[str, list[str]] = {}
         for subject in subjects:
             uri = value_of(subject)
-            inside = without_scheme(uri).startswith(space) and without_scheme(uri) != space
-            stem = uri if inside and space.endswith("#") else uri.partition("#")[0]
-            is_local = stem.startswith(site) and stem.rstrip("/") not in (self._job.dataset_uri, site.rstrip("/"))
-            is_hash_document = space.endswith("#") and without_scheme(stem) == space[:-1]
-            if (inside and without_scheme(stem) != space) or (is_local and not is_hash_document):
-                groups.setdefault(stem, []).append(subject)
+            in_namespace = without_scheme(uri).startswith(prefix) and without_scheme(uri) != prefix
+            record_uri = uri if in_namespace and is_hash_namespace else uri.partition("#")[0]
+            has_id_in_namespace = in_namespace and without_scheme(record_uri) != prefix
+            is_on_site = record_uri.startswith(site_url) and record_uri.rstrip("/") not in home_pages
+            is_namespace_document = is_hash_namespace and without_scheme(record_uri) == prefix.removesuffix("#")
+            if has_id_in_namespace or (is_on_site and not is_namespace_document):
+                groups.setdefault(record_uri, []).append(subject)
         for group in groups.values():
-            group.sort(key=lambda subject: (subject not in principal, subject))
+            group.sort(key=lambda subject: (subject not in preferred_topics, subject))
         return groups
 
-    def _address(self, stem: str) -> tuple[str, bool]:
-        minter, space = self._job.minter, without_scheme(self._job.options.namespace)
-        if is_served_as_is(stem, minter.site_url):
-            return stem, True
-        local = without_scheme(stem).removeprefix(space) if without_scheme(stem).startswith(space) else stem
-        return f"{minter.dataset_uri}/{to_id(local)}", False
+    def _address_for(self, uri: str) -> str:
+        """Return the address on this site for a source URI that cannot be served as it is."""
+        prefix = without_scheme(self._job.options.namespace)
+        bare_uri = without_scheme(uri)
+        local_part = bare_uri.removeprefix(prefix) if bare_uri.startswith(prefix) else uri
+        return f"{self._job.dataset_uri}/{to_id(local_part)}"
 
-    def _complete(self, draft: MappedRecord, subject: str) -> None:
-        own = [(predicate, value) for each, predicate, value in draft.triples if each == subject]
-        forms = {label: text for label, predicate, text in draft.triples if predicate == SKOSXL.literalForm}
-        for predicate, value in own:
-            if predicate in PLAIN_LABELS and value in forms:
-                draft.add(PLAIN_LABELS[predicate], forms[value], subject)
+    def _add_implied_triples(self, record: MappedRecord, subject: str) -> None:
+        """State a subject's plain labels and, for a concept, its scheme and whether it is a top concept."""
+        properties = [(predicate, value) for about, predicate, value in record.triples if about == subject]
+        literal_forms = {label: text for label, predicate, text in record.triples if predicate == SKOSXL.literalForm}
+        for predicate, value in properties:
+            if predicate in PLAIN_LABELS and value in literal_forms:
+                record.add(PLAIN_LABELS[predicate], literal_forms[value], subject)
         if subject not in self._concepts:
             return
-        schemes = [value for predicate, value in own if predicate == SKOS.inScheme]
+
+        schemes = [value for predicate, value in properties if predicate == SKOS.inScheme]
         if not schemes:
-            schemes = [value for predicate, value in own if predicate == SKOS.topConceptOf] or [self._scheme]
-            draft.triples += [(subject, SKOS.inScheme, scheme) for scheme in schemes if scheme]
-        has_parent = subject in self._has_parent or any(predicate == SKOS.broader for predicate, _ in own)
-        if self._lacks_tops and not has_parent and not is_deprecated(draft.triples, subject):
-            draft.triples += [(subject, SKOS.topConceptOf, scheme) for scheme in schemes if scheme]
+            schemes = [value for predicate, value in properties if predicate == SKOS.topConceptOf]
+            if not schemes and self._default_scheme:
+                schemes = [self._default_scheme]
+            record.triples += [(subject, SKOS.inScheme, scheme) for scheme in schemes]
 
-    def _dataset_draft(self) -> MappedRecord:
+        if self._states_top_concepts:
+            return
+        has_parent = subject in self._narrower_concepts or any(predicate == SKOS.broader for predicate, _ in properties)
+        if not has_parent and not _is_deprecated(properties):
+            record.triples += [(subject, SKOS.topConceptOf, scheme) for scheme in schemes]
+
+    def _dataset_record(self) -> MappedRecord:
+        """Return the dataset's own record, with the scheme's title and licence, and the triples that no record took."""
         job = self._job
-        about = self._graph.about(self._scheme)
-
-        def values(*predicates: str) -> list[str]:
-            return next(filter(None, ([o for _, p, o in about if p == predicate] for predicate in predicates)), [])
-
-        licences = [value_of(each) for each in values(DCTERMS.license, CC.license) if is_iri(each)]
-        draft = job.dataset_record(
-            [each for each in values(*TITLES) if is_literal(each)], licence=min(licences, default="")
-        )
-        if self._concepts and self._scheme == self._dataset:
-            draft.add(RDF.type, SKOS.ConceptScheme)
+        scheme_triples = self._graph.about(self._default_scheme)
+        titles = [value for value in _values_of_first(scheme_triples, *TITLES) if is_literal(value)]
+        licences = _values_of_first(scheme_triples, DCTERMS.license, CC.license)
+        licence = min((value_of(value) for value in licences if is_iri(value)), default="")
+        record = job.dataset_record(titles, licence=licence)
+        if self._concepts and self._default_scheme == self._dataset:
+            record.add(RDF.type, SKOS.ConceptScheme)
         for scheme in sorted(self._schemes - {self._dataset}):
-            draft.add(VOID.rootResource, scheme)
-        self._partition.give_leftovers(draft, job)
+            record.add(VOID.rootResource, scheme)
+        self._partition.give_leftovers(record, job)
         if job.options.namespace:
-            draft.known_as(job.options.namespace.removesuffix("#"))
-        return draft
+            record.known_as(job.options.namespace.removesuffix("#"))
+        return record
+
+
+def _is_deprecated(properties: list[tuple[str, str]]) -> bool:
+    return any(
+        predicate == OWL.deprecated and value_of(value).lower() in ("true", "1") for predicate, value in properties
+    )
+
+
+def _values_of_first(triples: list[Triple], *predicates: str) -> list[str]:
+    """Return the values of the first of these properties that has any."""
+    for sought_predicate in predicates:
+        if values := [value for _, predicate, value in triples if predicate == sought_predicate]:
+            return values
+    return []

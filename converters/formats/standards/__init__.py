@@ -1,1 +1,90 @@
-"""Education standards (ASN, CASE) and outlines of standards or concepts that were typed in a spreadsheet."""
+"""Convert education standards (ASN, CASE), and outlines of standards or concepts that were typed in a spreadsheet."""
+
+from converters.formats.source_format import Batches, SourceFormat, SourceSet, TableRules, in_batches, unreadable
+from converters.formats.standards import asn, case, manifest, opensalt, outline, sheets
+from converters.job import Job
+from converters.rdf.namespaces import ASN
+from converters.reading import rdf, tables
+from converters.reading.syntax import Syntax
+from converters.reading.tables import Table
+
+_TEXT_FIELDS = {"prefLabel", "statement", "description", *sheets.LEVELS}
+
+
+def has_text_column(table: Table) -> bool:
+    """Return whether a table has a column of labels or statements, without which it cannot be an outline."""
+    return bool(sheets.HEADINGS.fields(table) & _TEXT_FIELDS)
+
+
+def _holds_standards(table: Table) -> bool:
+    return has_text_column(table) and sheets.holds_standards([table])
+
+
+def _is_asn_rdf(sources: SourceSet) -> bool:
+    return bool(sources.graph.typed(*asn.STATEMENTS, ASN.StandardDocument))
+
+
+def _is_standards_json(sources: SourceSet) -> bool:
+    return case.is_package(sources.first_json) or manifest.is_manifest(sources.first_json)
+
+
+def _are_opensalt_workbooks(sources: SourceSet) -> bool:
+    return all(opensalt.is_workbook(file_tables) for file_tables in sources.tables_by_file)
+
+
+def _convert_asn_rdf(sources: SourceSet, job: Job) -> Batches:
+    yield from in_batches(asn.drafts(sources.graph, job))
+    return "standards"
+
+
+def _convert_json(sources: SourceSet, job: Job) -> Batches:
+    """Convert CASE packages and ASN manifests, which may be mixed in one dataset."""
+    nodes = []
+    for source, content in sources.json_contents():
+        if case.is_package(content):
+            nodes += case.nodes(content, source.name, job)
+        elif manifest.is_manifest(content):
+            nodes += manifest.nodes(content, source, job)
+        else:
+            raise unreadable(source, Syntax.JSON)
+    yield from in_batches(outline.drafts(nodes, job))
+    return "standards"
+
+
+def _convert_opensalt_workbooks(sources: SourceSet, job: Job) -> Batches:
+    nodes = []
+    for file_tables in sources.tables_by_file:
+        nodes += opensalt.nodes(file_tables, job)
+    yield from in_batches(outline.drafts(nodes, job))
+    return "standards"
+
+
+def _convert_standards_tables(sources: SourceSet, job: Job) -> Batches:
+    yield from in_batches(sheets.drafts(sources.tables, job, is_standard=True))
+    return "standards"
+
+
+def _convert_concept_tables(sources: SourceSet, job: Job) -> Batches:
+    yield from in_batches(sheets.drafts(sources.tables, job, is_standard=False))
+    return "vocabulary"
+
+
+ASN_RDF = SourceFormat(syntaxes=rdf.SYNTAXES, recognises=_is_asn_rdf, convert=_convert_asn_rdf)
+STANDARDS_JSON = SourceFormat(syntaxes={Syntax.JSON}, recognises=_is_standards_json, convert=_convert_json)
+# These are known by the names of their sheets, and not by their headings.
+OPENSALT_WORKBOOKS = SourceFormat(
+    syntaxes=tables.SYNTAXES,
+    table_rules=TableRules(opensalt.recognise, heading_rank=5),
+    overrides_from=_are_opensalt_workbooks,
+    convert=_convert_opensalt_workbooks,
+)
+STANDARDS_TABLES = SourceFormat(
+    syntaxes=tables.SYNTAXES,
+    table_rules=TableRules(sheets.HEADINGS, _holds_standards, heading_rank=1),
+    convert=_convert_standards_tables,
+)
+CONCEPT_TABLES = SourceFormat(
+    syntaxes=tables.SYNTAXES,
+    table_rules=TableRules(sheets.HEADINGS, has_text_column, heading_rank=1),
+    convert=_convert_concept_tables,
+)

@@ -1,10 +1,12 @@
-"""What every source of standards becomes: nodes in an ordered tree, which are ASN statements and SKOS concepts."""
+"""Turn an outline, which is an ordered tree of nodes, into records of ASN statements and SKOS concepts.
+
+Every source of standards is first read into `Node` objects, and so is a sheet of concepts.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from converters.formats.specimens.identity import lookup_name
 from converters.job import Job
 from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place
@@ -14,64 +16,74 @@ from converters.rdf.xsd import integer
 from converters.reading.html import plain_text
 from converters.record import SELF, MappedRecord, Names, Reference
 from converters.references import notation_name
+from converters.uris import lookup_name
 
 ASN_HOSTS = (
     "http://asn.jesandco.org/resources/",
     "http://purl.org/ASN/resources/",
     "http://asn.desire2learn.com/resources/",
 )
+# This matches a URI on any of ASN's hosts, even after another site's /uri/ prefix, and captures the id.
 _ASN_URI = re.compile(
     r"(?:.*/uri/)?https?://(?:asn\.jesandco\.org|purl\.org/ASN|asn\.desire2learn\.com)/resources/(\w+)"
 )
+_GUID = re.compile(r"(?i)(?:urn:guid:)?([0-9a-f]{32})")
 
+# The subject of a node's own triples, until its address is minted.
 THING = iri(SELF)
 
 
 @dataclass
 class Node:
-    """`id`, `parents` and `document` are the source's own identifiers or URIs."""
+    """Hold one document, statement or concept. `id`, `parents` and `document` are the source's identifiers or URIs."""
 
     id: str
     place: Place
     is_document: bool = False
+    # Each pair is a property and its value as an RDF term.
     values: list[tuple[str, str]] = field(default_factory=list)
-    # A property, and the identifier, URI or notation of its target.
+    # Each pair is a property and the identifier, URI or notation of its target.
     links: list[tuple[str, str]] = field(default_factory=list)
     parents: list[str] = field(default_factory=list)
     document: str = ""
+    # The node's place among its siblings, counted from 1. It is 0 if the node has no order.
     position: int = 0
-    # Triples about other subjects that travel with the node.
+    # Triples about other subjects that are published with the node.
     extra: list[Triple] = field(default_factory=list)
     names: Names = field(default_factory=dict)
     spare_keys: tuple[str, ...] = ()
 
     def texts(self, *predicates: str) -> list[str]:
-        """The literals of the first of these properties that has any."""
-        found = (
-            [value for each, value in self.values if each == predicate and is_literal(value)]
-            for predicate in predicates
-        )
-        return next(filter(None, found), [])
+        """Return the literals of the first of these properties that has any."""
+        for sought_predicate in predicates:
+            literals = [
+                value for predicate, value in self.values if predicate == sought_predicate and is_literal(value)
+            ]
+            if literals:
+                return literals
+        return []
 
 
 def local_id(identifier: str) -> str:
-    """The last segment of a URI, so that ASN's three hosts give one id."""
+    """Return the last segment of a URI, so that ASN's three hosts give one id. Return other identifiers unchanged."""
     if not link_in(identifier):
         return identifier
     return re.split(r"[/#:]", identifier.rstrip("/"))[-1]
 
 
 def spellings(identifier: str) -> list[str]:
-    if asn := _ASN_URI.fullmatch(identifier):
-        return [host + asn[1] for host in ASN_HOSTS]
-    guid = re.fullmatch(r"(?i)(?:urn:guid:)?([0-9a-f]{32})", identifier)
-    return [f"urn:guid:{guid[1].upper()}" if guid else lookup_name(identifier)]
+    """Return the normalised forms of an identifier, with the preferred one first. An ASN URI has one for each host."""
+    if asn_uri := _ASN_URI.fullmatch(identifier):
+        return [host + asn_uri[1] for host in ASN_HOSTS]
+    if guid := _GUID.fullmatch(identifier):
+        return [f"urn:guid:{guid[1].upper()}"]
+    return [lookup_name(identifier)]
 
 
 def names_of(target: str, dataset_uri: str) -> tuple[str, ...]:
-    """The names to try for a link's target."""
+    """Return the names to try for a link's target, in order. Those within the dataset come before site-wide ones."""
     if link_in(target):
-        return (*spellings(target)[:1], lookup_name(local_id(target)))
+        return (spellings(target)[0], lookup_name(local_id(target)))
     return (
         _id_name(target, dataset_uri),
         _id_name(notation_name(target), dataset_uri),
@@ -82,114 +94,49 @@ def names_of(target: str, dataset_uri: str) -> tuple[str, ...]:
 
 
 def label_name(label: str, dataset_uri: str) -> str:
+    """Return the name by which a node is found from its label, within its own dataset."""
     return f"label {label.casefold()} in {dataset_uri}"
 
 
 def _id_name(identifier: str, dataset_uri: str) -> str:
-    """An id like 1.2 means something only in its own dataset."""
+    """Return the name for an id like 1.2, which means something only in its own dataset."""
     return f"id {identifier} in {dataset_uri}"
 
 
-def draft_of(
-    node: Node, documents: set[str], dataset_uri: str, site_url: str, is_standard: bool = True
-) -> MappedRecord:
-    """A node with no document belongs to the dataset itself, which is then the scheme."""
-    fixed = is_served_as_is(node.id, site_url)
-    address = node.id if fixed else f"{dataset_uri}/{to_id(local_id(node.id))}"
-    draft = MappedRecord(
-        f"id {local_id(node.id)}",
-        address,
-        node.place,
-        fixed=fixed,
-        names=dict(node.names),
-        fallback_keys=node.spare_keys,
-    )
-    if is_standard:
-        draft.add(RDF.type, ASN.StandardDocument if node.is_document else ASN.Statement)
-    draft.add(RDF.type, SKOS.ConceptScheme if node.is_document else SKOS.Concept)
-    _add_labels(draft, node)
-    draft.triples += [(THING, predicate, value) for predicate, value in node.values] + node.extra
-    _add_names(draft, node, dataset_uri)
-
-    def refer(predicate: str, target: str, keep: bool = False) -> None:
-        stated = ((THING, predicate, link),) if (link := link_in(target)) else ()
-        as_text = ((THING, DC.relation, literal(target)),)
-        draft.triples += stated if keep else ()
-        fallback = () if keep and stated else stated or as_text
-        draft.references.append(
-            Reference(THING, predicate, names_of(target, dataset_uri), target, fallback, site_wide=True)
-        )
-
-    for predicate, target in node.links:
-        refer(predicate, target, keep=predicate not in (GEMQ.hasChild, DCTERMS.isPartOf))
-    if not node.is_document:
-        for parent in node.parents:
-            refer(SKOS.topConceptOf if parent in documents or parent == node.document else SKOS.broader, parent)
-            if is_standard:
-                refer(GEMQ.isChildOf, parent)
-        for predicate in (SKOS.inScheme, DCTERMS.isPartOf) if is_standard else (SKOS.inScheme,):
-            if node.document:
-                refer(predicate, node.document)
-            else:
-                draft.add(predicate, iri(dataset_uri))
-        if not node.parents:
-            draft.add(SKOS.topConceptOf, iri(dataset_uri))
-    if node.position:
-        draft.add(SCHEMA.position, integer(node.position))
-    return draft
-
-
-def _add_labels(draft: MappedRecord, node: Node) -> None:
-    notations = node.texts(SKOS.notation) or node.texts(ASN.statementNotation)
-    for notation in notations:
-        draft.add(SKOS.notation, literal(value_of(notation)))
-    if not node.texts(SKOS.prefLabel):
-        labels: dict[str, str] = {}
-        for text in sorted(node.texts(DCTERMS.title, DC.title, DCTERMS.description)) or notations:
-            labels.setdefault(language_of(text), plain_text(value_of(text)))
-        draft.triples += [(THING, SKOS.prefLabel, literal(text, language)) for language, text in labels.items() if text]
-
-
-def _add_names(draft: MappedRecord, node: Node, dataset_uri: str) -> None:
-    draft.known_as(_id_name(node.id, dataset_uri))
-    if (source := link_in(node.id)) and not draft.fixed:
-        draft.add(SKOS.exactMatch, source)
-    elif not source:
-        draft.add(DCTERMS.identifier, literal(node.id))
-    same = [
-        value_of(value)
-        for predicate, value in node.values
-        if predicate in (SKOS.exactMatch, ASN.identifier) and is_iri(value)
-    ]
-    for identifier in [node.id, lookup_name(local_id(node.id)), *same]:
-        draft.known_as(*(name for name in spellings(identifier) if link_in(name) or name.startswith("urn:")))
-    for predicate, value in node.values:
-        if predicate in (ASN.statementNotation, ASN.altStatementNotation, SKOS.notation) and is_literal(value):
-            name = notation_name(value_of(value))
-            draft.known_as(name, _id_name(name, dataset_uri))
-
-
 def arrange(nodes: Iterable[Node], children: dict[str, list[str]]) -> None:
-    """Gives each node its parents and its place among its siblings: as `children` lists them, then in file order."""
-    by_id = {node.id: node for node in nodes}
-    claimed = {child for listed in children.values() for child in listed}
-    for node in by_id.values():
-        for parent in node.parents or ([] if node.id in claimed or node.is_document else [""]):
+    """Give each node its parents and its position among its siblings.
+
+    `children` has the ids that the source lists under each parent, and is extended here. Siblings are in that order,
+    and then in the order of `nodes`.
+    """
+    nodes_by_id = {node.id: node for node in nodes}
+    listed_ids: set[str] = set()
+    for child_ids in children.values():
+        listed_ids.update(child_ids)
+    for node in nodes_by_id.values():
+        for parent in node.parents:
             children.setdefault(parent, []).append(node.id)
-    for parent, listed in sorted(children.items()):
-        for position, child in enumerate(dict.fromkeys(each for each in listed if each in by_id), 1):
-            node = by_id[child]
-            if not node.is_document:
-                node.position = node.position or position
-                node.parents += [parent] if parent and parent not in node.parents else []
+        if not node.parents and not node.is_document and node.id not in listed_ids:
+            # The top-level nodes are ordered as the children of an empty id.
+            children.setdefault("", []).append(node.id)
+
+    for parent, child_ids in sorted(children.items()):
+        siblings = [nodes_by_id[child_id] for child_id in dict.fromkeys(child_ids) if child_id in nodes_by_id]
+        for position, node in enumerate(siblings, 1):
+            if node.is_document:
+                continue
+            node.position = node.position or position
+            if parent and parent not in node.parents:
+                node.parents.append(parent)
 
 
 def adopt(nodes: list[Node]) -> None:
-    """Gives each node that names no document the one above it."""
+    """Give each node that names no document the document of its nearest ancestor."""
     children: dict[str, list[Node]] = {}
     for node in nodes:
         for parent in node.parents:
             children.setdefault(parent, []).append(node)
+    # The list grows during the loop, which makes this a breadth-first walk.
     reached = [node for node in nodes if node.is_document or node.document]
     for node in reached:
         for child in children.pop(node.id, ()):
@@ -197,21 +144,131 @@ def adopt(nodes: list[Node]) -> None:
             reached.append(child)
 
 
-def dataset_draft(job: Job, nodes: list[Node], is_standard: bool = True) -> Iterator[MappedRecord]:
+def drafts(nodes: list[Node], job: Job, is_standard: bool = True) -> Iterator[MappedRecord]:
+    """Yield the record of each node, and then the dataset's own record."""
+    document_ids = {node.id for node in nodes if node.is_document}
+    for node in nodes:
+        yield draft_of(node, document_ids, job.dataset_uri, job.minter.site_url, is_standard)
+    yield from dataset_draft(job, nodes)
+
+
+def dataset_draft(job: Job, nodes: list[Node]) -> Iterator[MappedRecord]:
+    """Yield the one record that describes the dataset. It takes the title of the document, if there is only one."""
     documents = [node for node in nodes if node.is_document]
     titles = documents[0].texts(DCTERMS.title, DC.title) if len(documents) == 1 else []
-    draft = job.dataset_record(titles)
+    record = job.dataset_record(titles)
     for document in documents:
         names = names_of(document.id, job.dataset_uri)
-        draft.references.append(Reference(iri(job.dataset_uri), VOID.rootResource, names, document.id))
+        record.references.append(Reference(iri(job.dataset_uri), VOID.rootResource, names, document.id))
     if any(not node.document and not node.is_document for node in nodes):
-        draft.add(RDF.type, SKOS.ConceptScheme)
-    job.kind = "standards" if is_standard else "vocabulary"
-    yield draft
+        record.add(RDF.type, SKOS.ConceptScheme)
+    yield record
 
 
-def drafts(nodes: list[Node], job: Job, is_standard: bool = True) -> Iterator[MappedRecord]:
-    documents = {node.id for node in nodes if node.is_document}
-    for node in nodes:
-        yield draft_of(node, documents, job.dataset_uri, job.minter.site_url, is_standard)
-    yield from dataset_draft(job, nodes, is_standard)
+def draft_of(
+    node: Node, document_ids: set[str], dataset_uri: str, site_url: str, is_standard: bool = True
+) -> MappedRecord:
+    """Return the record of one node. It is described in SKOS, and a standard is described in ASN's terms too."""
+    fixed = is_served_as_is(node.id, site_url)
+    record = MappedRecord(
+        key=f"id {local_id(node.id)}",
+        address=node.id if fixed else f"{dataset_uri}/{to_id(local_id(node.id))}",
+        place=node.place,
+        fixed=fixed,
+        names=dict(node.names),
+        fallback_keys=node.spare_keys,
+    )
+    if is_standard:
+        record.add(RDF.type, ASN.StandardDocument if node.is_document else ASN.Statement)
+    record.add(RDF.type, SKOS.ConceptScheme if node.is_document else SKOS.Concept)
+    _add_labels(record, node)
+    record.triples += [(THING, predicate, value) for predicate, value in node.values]
+    record.triples += node.extra
+    _add_identifiers(record, node, dataset_uri)
+    for predicate, target in node.links:
+        is_structural = predicate in (GEMQ.hasChild, DCTERMS.isPartOf)
+        _add_reference(record, predicate, target, dataset_uri, keep_source_uri=not is_structural)
+    if not node.is_document:
+        _add_place_in_tree(record, node, document_ids, dataset_uri, is_standard)
+    if node.position:
+        record.add(SCHEMA.position, integer(node.position))
+    return record
+
+
+def _add_place_in_tree(
+    record: MappedRecord, node: Node, document_ids: set[str], dataset_uri: str, is_standard: bool
+) -> None:
+    """Link a node to its parents and its document. If it has no document, the dataset itself is its scheme."""
+    for parent in node.parents:
+        parent_is_document = parent in document_ids or parent == node.document
+        _add_reference(record, SKOS.topConceptOf if parent_is_document else SKOS.broader, parent, dataset_uri)
+        if is_standard:
+            _add_reference(record, GEMQ.isChildOf, parent, dataset_uri)
+    membership_properties = (SKOS.inScheme, DCTERMS.isPartOf) if is_standard else (SKOS.inScheme,)
+    for predicate in membership_properties:
+        if node.document:
+            _add_reference(record, predicate, node.document, dataset_uri)
+        else:
+            record.add(predicate, iri(dataset_uri))
+    if not node.parents:
+        record.add(SKOS.topConceptOf, iri(dataset_uri))
+
+
+def _add_reference(
+    record: MappedRecord, predicate: str, target: str, dataset_uri: str, keep_source_uri: bool = False
+) -> None:
+    """Refer to the site's record for a target. Until there is one, the target is stated as the source gave it.
+
+    With `keep_source_uri`, a target that is a URI stays beside the link to the site's record.
+    """
+    link = link_in(target)
+    fallback: tuple[Triple, ...] = ()
+    if not link:
+        fallback = ((THING, DC.relation, literal(target)),)
+    elif keep_source_uri:
+        record.add(predicate, link)
+    else:
+        fallback = ((THING, predicate, link),)
+    names = names_of(target, dataset_uri)
+    record.references.append(Reference(THING, predicate, names, target, fallback, site_wide=True))
+
+
+def _add_labels(record: MappedRecord, node: Node) -> None:
+    """Add the notations and, if the node has no preferred label, make one from its title, text or notation."""
+    notations = node.texts(SKOS.notation, ASN.statementNotation)
+    for notation in notations:
+        record.add(SKOS.notation, literal(value_of(notation)))
+    if node.texts(SKOS.prefLabel):
+        return
+    # SKOS allows only one preferred label in each language.
+    labels_by_language: dict[str, str] = {}
+    for text in sorted(node.texts(DCTERMS.title, DC.title, DCTERMS.description)) or notations:
+        labels_by_language.setdefault(language_of(text), plain_text(value_of(text)))
+    for language, label in labels_by_language.items():
+        if label:
+            record.add(SKOS.prefLabel, literal(label, language))
+
+
+def _add_identifiers(record: MappedRecord, node: Node, dataset_uri: str) -> None:
+    """State the source's identifier, and add the names by which references can find the node."""
+    record.known_as(_id_name(node.id, dataset_uri))
+    source_uri = link_in(node.id)
+    if not source_uri:
+        record.add(DCTERMS.identifier, literal(node.id))
+    elif not record.fixed:
+        record.add(SKOS.exactMatch, source_uri)
+
+    identifiers = [node.id, lookup_name(local_id(node.id))]
+    for predicate, value in node.values:
+        if predicate in (SKOS.exactMatch, ASN.identifier) and is_iri(value):
+            identifiers.append(value_of(value))
+    for identifier in identifiers:
+        for name in spellings(identifier):
+            # Only a URI identifies the node outside its own dataset.
+            if link_in(name) or name.startswith("urn:"):
+                record.known_as(name)
+
+    for predicate, value in node.values:
+        if predicate in (ASN.statementNotation, ASN.altStatementNotation, SKOS.notation) and is_literal(value):
+            name = notation_name(value_of(value))
+            record.known_as(name, _id_name(name, dataset_uri))
