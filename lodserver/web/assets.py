@@ -1,4 +1,4 @@
-"""Styles, scripts and a site's own static files."""
+"""Serve styles, scripts and a site's own static files."""
 
 import mimetypes
 from pathlib import Path
@@ -13,9 +13,11 @@ from lodserver.web.responses import Response, content
 
 blueprint = Blueprint("assets", __name__)
 
+_MAX_NAME_LENGTH = 199
+
 
 def folders(site_folder: Path) -> list[tuple[str, Path]]:
-    """Each with the start of its files' paths. The first to have a file wins."""
+    """Return each folder of static files, after the prefix of its files' URLs. The first to have a file wins."""
     from xstatic.pkg import leaflet
 
     return [("", site_folder / "static"), ("", TEMPLATES / "static"), ("leaflet/", Path(leaflet.BASE_DIR))]
@@ -23,15 +25,24 @@ def folders(site_folder: Path) -> list[tuple[str, Path]]:
 
 @blueprint.get("/-/static/<path:name>")
 @public
-def static(visit: RequestContext, name: str) -> Response:
+def static_file(context: RequestContext, name: str) -> Response:
+    """Serve a static file, or the style sheet that sets the site's colour."""
     if name == "theme.css":
-        return content(f":root {{ --accent: {visit.settings.colour}; }}\n", "text/css")
-    for start, folder in folders(visit.app_state.site.folder):
-        path = (
-            safe_join(str(folder), name.removeprefix(start))
-            if name.startswith(start) and name.isprintable() and len(name) < 200
-            else None
-        )
-        if path and Path(path).is_file():
-            return content(Path(path).read_bytes(), mimetypes.guess_type(name)[0] or "application/octet-stream")
-    raise MissingError("There is no such file.")
+        return content(f":root {{ --accent: {context.settings.colour}; }}\n", "text/css")
+    path = _find_file(context.app_state.site.folder, name)
+    if not path:
+        raise MissingError("There is no such file.")
+    media_type, _ = mimetypes.guess_type(name)
+    return content(path.read_bytes(), media_type or "application/octet-stream")
+
+
+def _find_file(site_folder: Path, name: str) -> Path | None:
+    """Return the static file with this name. A name that leads outside the static folders finds nothing."""
+    if not name.isprintable() or len(name) > _MAX_NAME_LENGTH:
+        return None
+    for prefix, folder in folders(site_folder):
+        if name.startswith(prefix):
+            path = safe_join(str(folder), name.removeprefix(prefix))
+            if path and Path(path).is_file():
+                return Path(path)
+    return None

@@ -1,5 +1,6 @@
-"""Pages for finding one's way: the tree, A to Z, a dataset's coverage, and printable labels."""
+"""Serve the pages for browsing a dataset: its tree, A to Z, its coverage, and printable labels."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from flask import Blueprint
@@ -16,6 +17,10 @@ from lodserver.web.responses import Response, as_json, content
 blueprint = Blueprint("browsing", __name__)
 
 LABELS_ON_A_SHEET = 120
+MAX_TREE_OFFSET = 10**7
+# When the tree is opened down to a record, this many of its nearest ancestors are opened.
+MAX_OPEN_ANCESTORS = 50
+OPEN_BRANCH_PAGE_SIZE = PAGE_SIZE // 4
 
 
 @blueprint.get("/<name>/-/browse")
@@ -24,127 +29,148 @@ LABELS_ON_A_SHEET = 120
 @blueprint.get("/<name>/-/browse/<language>/<letter>.html")
 @blueprint.get("/<name>/-/browse/<language>/<letter>/<page>.html")
 @public
-def browse(visit: RequestContext, name: str, language: str = "", letter: str = "", page: str = "") -> Response:
-    """The letter `top` stands for the top of the tree, and the language `und` for labels that have none."""
-    dataset, connection, number = (
-        visit.dataset(name),
-        visit.snapshot.connection,
-        page_number(page or visit.arguments.get("page", "")),
-    )
-    available = list(dataset.tally("language"))
-    language = (
-        language.replace("und", "")
-        if language.replace("und", "") in available and language
-        else tree.main_language(dataset, visit.language_of(available))
-    )
-    letters, offset = labels.letters(connection, dataset.id, language), (number - 1) * PAGE_SIZE
-    has_tree = dataset.kind.has_tree
-    letter = letter or visit.arguments.get("letter", "").lower() or ("top" if has_tree or not letters else letters[0])
+def browse(context: RequestContext, name: str, language: str = "", letter: str = "", page: str = "") -> Response:
+    """Show the labels that are filed under one letter, or the top of the tree.
+
+    The letter `top` stands for the top of the tree, and the language `und` for labels that have none.
+    """
+    dataset, connection = context.dataset(name), context.snapshot.connection
+    number = page_number(page or context.arguments.get("page", ""))
+    offset = (number - 1) * PAGE_SIZE
+
+    languages = list(dataset.tally("language"))
+    if language and language.replace("und", "") in languages:
+        language = language.replace("und", "")
+    else:
+        language = tree.main_language(dataset, context.language_of(languages))
+
+    letters = labels.letters(connection, dataset.id, language)
+    letter = letter or context.arguments.get("letter", "").lower()
+    if not letter:
+        letter = "top" if dataset.kind.has_tree or not letters else letters[0]
+
+    # One entry more than a page holds is read, to learn whether there is a next page.
+    entries: Sequence[object]
     if letter == "top":
-        found = tree.tops(connection, dataset, language, offset, PAGE_SIZE + 1)
-        entries: list[Any] = _nodes(visit, found[:PAGE_SIZE], language)
+        entries = _tree_nodes(context, tree.tops(connection, dataset, language, offset, PAGE_SIZE + 1), language)
     elif letter in letters:
-        entries = found = labels.under_letter(connection, dataset.id, language, letter, offset, PAGE_SIZE + 1)  # type: ignore[assignment]
+        entries = labels.under_letter(connection, dataset.id, language, letter, offset, PAGE_SIZE + 1)
     else:
         raise MissingError(f"No label of {name} is filed under “{letter}”.")
-    if number > 1 and not found:
+    if number > 1 and not entries:
         raise MissingError(f"There is no page {number}.")
-    context: dict[str, Any] = {
-        "letter": letter,
-        "letters": letters,
-        "number": number,
-        "has_more": len(found) > PAGE_SIZE,
-        "has_tree": has_tree,
-        "variant": Bucket.VARIANT,
-    }
-    groups = tree.groups(connection, dataset, language) if letter == "top" and number == 1 else []
-    reply = visit.page(
+
+    response = context.page(
         "browse.html",
         title=dataset.record.label(language),
         dataset=dataset,
         language=language,
-        languages=available,
+        languages=languages,
         entries=entries[:PAGE_SIZE],
-        groups=groups,
-        **context,
+        groups=tree.groups(connection, dataset, language) if letter == "top" and number == 1 else [],
+        letter=letter,
+        letters=letters,
+        number=number,
+        has_more=len(entries) > PAGE_SIZE,
+        has_tree=dataset.kind.has_tree,
+        variant=Bucket.VARIANT,
     )
-    return reply.adding(("Vary", "Accept-Language"))
+    return response.adding(("Vary", "Accept-Language"))
 
 
 @blueprint.get("/<path:path>/-/tree.json")
 @public
-def branch(visit: RequestContext, path: str) -> Response:
-    """A record's children, or a dataset's tops. With `open`, the way down to that record too."""
-    record, connection = visit.record(path), visit.snapshot.connection
-    language, offset = visit.arguments.get("lang") or visit.settings.language, visit.whole_number("offset", 0, 10**7)
-    way = []
-    if visit.arguments.get("open") and (current := visit.snapshot.at(visit.arguments["open"])):
-        above = {
-            child: [each for each in parents if not each.deprecated]
-            for child, parents in links.ancestry(connection, current.id).items()
-        }
-        way = [*next(iter(tree.paths(above, current, 1)), [])[-50:], current]
-    return as_json(_branch(visit, record, language, offset, way))
+def tree_branch(context: RequestContext, path: str) -> Response:
+    """List a record's children or a dataset's top records. With `?open=`, open the branches down to that record."""
+    record = context.record(path)
+    language = context.arguments.get("lang") or context.settings.language
+    offset = context.whole_number("offset", 0, MAX_TREE_OFFSET)
+    target_path = context.arguments.get("open")
+    target = context.snapshot.at(target_path) if target_path else None
+    return as_json(_branch(context, record, language, offset, _lineage(context, target) if target else []))
+
+
+def _lineage(context: RequestContext, record: RecordSummary) -> list[RecordSummary]:
+    """Return one chain of records that leads down the tree to this one, avoiding deprecated ancestors."""
+    parents_of = {}
+    for child_id, parents in links.ancestry(context.snapshot.connection, record.id).items():
+        parents_of[child_id] = [parent for parent in parents if not parent.deprecated]
+    ancestors = next(iter(tree.paths(parents_of, record, 1)), [])
+    return [*ancestors[-MAX_OPEN_ANCESTORS:], record]
 
 
 def _branch(
-    visit: RequestContext, record: RecordSummary, language: str, offset: int, way: list[RecordSummary]
+    context: RequestContext, record: RecordSummary, language: str, offset: int, lineage: list[RecordSummary]
 ) -> dict[str, Any]:
-    snapshot, size = visit.snapshot, PAGE_SIZE // 4 if way else PAGE_SIZE
+    """Return a page of a record's children as JSON, with the branches along `lineage` nested inside."""
+    snapshot = context.snapshot
+    page_size = OPEN_BRANCH_PAGE_SIZE if lineage else PAGE_SIZE
     if record.path in snapshot.state.datasets:
-        found = tree.tops(snapshot.connection, snapshot.dataset_of(record), language, offset, size + 1)
+        children = tree.tops(snapshot.connection, snapshot.dataset_of(record), language, offset, page_size + 1)
     else:
-        found = tree.children(snapshot.connection, record, language)[offset:]
-    shown = found[:size] + [each for each in way[:1] if each not in found[:size]]
-    nodes = _nodes(visit, shown, language)
-    for node, each in zip(nodes, shown, strict=True):
-        if each in way[:1] and node["hasChildren"]:
-            node["branch"] = _branch(visit, each, language, 0, way[1:])
-    return {"children": nodes, "next": offset + size if len(found) > size else None}
+        children = tree.children(snapshot.connection, record, language)[offset:]
+
+    listed = children[:page_size]
+    child_to_open = lineage[0] if lineage else None
+    if child_to_open and child_to_open not in listed:
+        listed.append(child_to_open)
+    nodes = _tree_nodes(context, listed, language)
+    for node, child in zip(nodes, listed, strict=True):
+        if child == child_to_open and node["hasChildren"]:
+            node["branch"] = _branch(context, child, language, 0, lineage[1:])
+    return {"children": nodes, "next": offset + page_size if len(children) > page_size else None}
 
 
-def _nodes(visit: RequestContext, found: list[RecordSummary], language: str) -> list[dict[str, Any]]:
-    parents = links.with_children(visit.snapshot.connection, [each.id for each in found])
+def _tree_nodes(context: RequestContext, listed: list[RecordSummary], language: str) -> list[dict[str, Any]]:
+    """Return what the tree shows of each record."""
+    ids_with_children = links.with_children(context.snapshot.connection, [record.id for record in listed])
     return [
-        {"path": each.path, "label": each.label(language), "notation": each.notation, "hasChildren": each.id in parents}
-        for each in found
+        {
+            "path": record.path,
+            "label": record.label(language),
+            "notation": record.notation,
+            "hasChildren": record.id in ids_with_children,
+        }
+        for record in listed
     ]
 
 
 @blueprint.get("/<name>/-/coverage.json")
 @public
-def described(visit: RequestContext, name: str) -> Response:
-    return as_json(coverage.of(visit.dataset(name)))
+def dataset_coverage(context: RequestContext, name: str) -> Response:
+    """Describe a dataset's search buckets, and its spread in space and time."""
+    return as_json(coverage.of(context.dataset(name)))
 
 
 @blueprint.get("/<path:path>/-/qr.svg")
 @public
-def qr_code(visit: RequestContext, path: str) -> Response:
-    squares, side = diagrams.qr_path(visit.snapshot.base_url + visit.record(path).path)
-    return content(visit.app_state.pages.render("qr.svg.html", squares=squares, side=side), "image/svg+xml")
+def qr_code(context: RequestContext, path: str) -> Response:
+    """Draw a QR code of a record's address."""
+    squares, side = diagrams.qr_path(context.snapshot.base_url + context.record(path).path)
+    return content(context.app_state.pages.render("qr.svg.html", squares=squares, side=side), "image/svg+xml")
 
 
 @blueprint.get("/<name>/-/labels")
 @blueprint.get("/<name>/-/labels.html")
 @blueprint.get("/<name>/-/labels/<page>.html")
 @public
-def label_sheet(visit: RequestContext, name: str, page: str = "") -> Response:
-    dataset, number = visit.dataset(name), page_number(page or visit.arguments.get("page", ""))
-    if ids := visit.arguments.get("ids", "").replace(",", " ").split()[:LABELS_ON_A_SHEET]:
-        found = [visit.record(f"{name}/{each}") for each in ids]
-    elif not (
-        found := records.page(
-            visit.snapshot.connection, dataset.id, (number - 1) * LABELS_ON_A_SHEET, LABELS_ON_A_SHEET + 1
-        )
-    ):
-        raise MissingError(f"There is no page {number}.")
-    uris = [(each, visit.snapshot.base_url + each.path) for each in found[:LABELS_ON_A_SHEET] if not each.derived]
-    cards = [(record, uri, *diagrams.qr_path(uri)) for record, uri in uris]
-    return visit.page(
-        "labels.html",
-        title="Labels",
-        dataset=dataset,
-        cards=cards,
-        number=number,
-        has_more=len(found) > LABELS_ON_A_SHEET,
-    )
+def label_sheet(context: RequestContext, name: str, page: str = "") -> Response:
+    """Show a sheet of QR labels to print, for the records in `?ids=` or for a page of the dataset."""
+    dataset = context.dataset(name)
+    number = page_number(page or context.arguments.get("page", ""))
+    local_ids = context.arguments.get("ids", "").replace(",", " ").split()[:LABELS_ON_A_SHEET]
+    if local_ids:
+        listed = [context.record(f"{name}/{local_id}") for local_id in local_ids]
+    else:
+        offset = (number - 1) * LABELS_ON_A_SHEET
+        listed = records.page(context.snapshot.connection, dataset.id, offset, LABELS_ON_A_SHEET + 1)
+        if not listed:
+            raise MissingError(f"There is no page {number}.")
+
+    cards = []
+    for record in listed[:LABELS_ON_A_SHEET]:
+        if not record.derived:
+            address = context.snapshot.base_url + record.path
+            cards.append((record, address, *diagrams.qr_path(address)))
+    has_more = len(listed) > LABELS_ON_A_SHEET
+    return context.page("labels.html", title="Labels", dataset=dataset, cards=cards, number=number, has_more=has_more)

@@ -1,10 +1,18 @@
-"""What a view is given: the site as one release left it, and the request."""
+"""Give a view its request and a snapshot of the site, and mark it as public.
+
+A route is declared like this, in a module that `app.ROUTE_MODULES` lists:
+
+    @blueprint.get("/<name>/-/size.json")
+    @public
+    def size(context: RequestContext, name: str) -> Response:
+        return as_json(context.dataset(name).size)
+"""
 
 import logging
-from collections.abc import Callable
-from functools import cached_property, wraps
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property, update_wrapper
 from typing import Any
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
 
 import flask
 from werkzeug.datastructures import MultiDict
@@ -14,171 +22,203 @@ from converters.rdf.serialisers import InexpressibleError
 from lodserver.documents import formats, rendering
 from lodserver.documents.document import BadArgumentError, Document, MissingError
 from lodserver.documents.formats import Format
-from lodserver.documents.html.renderer import PageRenderer
 from lodserver.registry.database import CutOffError, UnavailableError
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search.constraints import SearchError
-from lodserver.site import Site
-from lodserver.web.access_log import Traffic
-from lodserver.web.responses import Environ, Response, content, error_page, finished, root_of
+from lodserver.web.responses import Environ, Response, alternate_links, content, error_page, finished, root_of
+from lodserver.web.state import AppState as AppState
+from lodserver.web.state import content_policy as content_policy
+
+MAX_REQUEST_BYTES = 1_000_000
+_MAX_DIGITS = 9
 
 _LOG = logging.getLogger("lodserver")
 
 
-class AppState:
-    """What lasts from one request to the next."""
-
-    def __init__(self, site: Site, is_static: bool = False) -> None:
-        self.site, self.pages = site, PageRenderer(site.folder, site.settings, is_static)
-        self.traffic = Traffic(
-            None if is_static or not site.settings.access_log else site.folder / site.settings.access_log
-        )
-        self.cache_control = f"public, max-age={site.settings.cache_seconds}"
-        self.content_policy = content_policy()
-        # As of the last request. It only chooses the quicker of two ways to the same answer.
-        self.dataset_names: Any = ()
+class _SizeLimitedRequest(Request):
+    max_content_length = MAX_REQUEST_BYTES
+    max_form_memory_size = MAX_REQUEST_BYTES
 
 
-def content_policy(editor_url: str = "") -> str:
-    """Images may come from anywhere, because records name their own. The SPARQL editor styles its elements inline."""
-    editor = " {0.scheme}://{0.netloc}".format(urlsplit(editor_url)) if "://" in editor_url else ""
-    styles = editor + " 'unsafe-inline'" if editor_url else ""
-    return (
-        f"default-src 'none'; script-src 'self'{editor}; style-src 'self'{styles}; img-src 'self' data: https: http:; "
-        "connect-src 'self'; font-src 'self' data:; form-action 'self'; base-uri 'none'"
-    )
+def request_of(environ: Environ) -> Request:
+    """Return the one Werkzeug request for this environment. There is only one because its body can be read once."""
+    request: Request = environ.get("werkzeug.request") or _SizeLimitedRequest(environ)
+    return request
 
 
 class RequestContext:
-    def __init__(self, service: AppState, environ: Environ, snapshot: Snapshot) -> None:
-        self.app_state, self.environ, self.snapshot = service, environ, snapshot
-        self.root, self.settings = root_of(environ), snapshot.settings
+    """Hold one request and the site as one release left it, and build the responses that depend on both."""
+
+    def __init__(self, app_state: AppState, environ: Environ, snapshot: Snapshot) -> None:
+        self.app_state = app_state
+        self.environ = environ
+        self.snapshot = snapshot
+        self.settings = snapshot.settings
+        self.root = root_of(environ)
         self.accept: str = environ.get("HTTP_ACCEPT", "")
 
-    @cached_property
+    @property
     def request(self) -> Request:
-        request: Request = self.environ.get("werkzeug.request") or Request(self.environ)
-        return request
+        return request_of(self.environ)
 
     @cached_property
     def arguments(self) -> MultiDict[str, str]:
-        """Those of the URL and of a form. PostgreSQL can hold no NUL, so none is ever sought."""
+        """Return query and form parameters, without NUL characters, which PostgreSQL rejects."""
         pairs = [*self.request.args.items(multi=True), *self.request.form.items(multi=True)]
         return MultiDict([(name, value.replace("\0", "")) for name, value in pairs])
 
     def dataset(self, name: str) -> Dataset:
+        """Return the dataset with this name, or answer 404."""
         if name not in self.snapshot.state.datasets:
             raise MissingError(f"This site has no dataset called “{name}”.")
         return self.snapshot.state.datasets[name]
 
     def record(self, path: str) -> RecordSummary:
-        if not (record := self.snapshot.at(path)):
+        """Return the record at this path, even a withdrawn one, or answer 404."""
+        record = self.snapshot.at(path)
+        if not record:
             raise MissingError(f"No record has ever been published at /{path}.")
         return record
 
-    def whole_number(self, name: str, default: int, most: int) -> int:
+    def whole_number(self, name: str, default: int, maximum: int) -> int:
+        """Return a parameter as a number no higher than `maximum`, or answer 400 if it is not a whole number."""
         text = self.arguments.get(name, "")
-        if text and not (text.isascii() and text.isdecimal() and len(text) < 10):
+        if not text:
+            return default
+        if not (text.isascii() and text.isdecimal() and len(text) <= _MAX_DIGITS):
             raise BadArgumentError(f"{name} must be a whole number.")
-        return min(int(text), most) if text else default
+        return min(int(text), maximum)
 
-    def language_of(self, available: Any) -> str:
-        """For a page that has no URL of its own in each language."""
-        asked = self.arguments.get("lang") or formats.choose_language(
-            self.environ.get("HTTP_ACCEPT_LANGUAGE", ""), available
-        )
-        return asked.lower() if asked and asked.lower() in available else self.settings.language
+    def language_of(self, available: Collection[str]) -> str:
+        """Choose the language of a page that has no URL of its own in each language.
 
-    def page(self, template: str, status: int = 200, **context: object) -> Response:
-        common = {"root": self.root, "catalogue": self.snapshot.state, "language": self.settings.language}
-        return content(self.app_state.pages.render(template, **common | context), "text/html", status)
+        `?lang=` comes before Accept-Language. If the language asked for is not available, the site's is used.
+        """
+        requested = self.arguments.get("lang")
+        if not requested:
+            requested = formats.choose_language(self.environ.get("HTTP_ACCEPT_LANGUAGE", ""), available)
+        if requested and requested.lower() in available:
+            return requested.lower()
+        return self.settings.language
 
-    def error(self, status: int, message: str, **context: object) -> Response:
-        return error_page(self.app_state, self.environ, status, message, **context)
+    def page(self, template: str, status: int = 200, **variables: object) -> Response:
+        """Return an HTML page rendered from a template."""
+        defaults = {"root": self.root, "catalogue": self.snapshot.state, "language": self.settings.language}
+        return content(self.app_state.pages.render(template, **defaults | variables), "text/html", status)
+
+    def error(self, status: int, message: str, **variables: object) -> Response:
+        """Return an error as a page or as plain text. See `error_page`."""
+        return error_page(self.app_state, self.environ, status, message, **variables)
 
     def not_acceptable(self, path: str, message: str = "None of the formats that you accept is available.") -> Response:
-        choices = [(f"{path}.{each.extension}", each.media_types[0]) for each in formats.FORMATS]
+        """Return a 406 that lists the document's address in each format."""
+        choices = [(f"{path}.{offer.extension}", offer.media_types[0]) for offer in formats.FORMATS]
         return self.error(406, message + " These are the choices:", choices=choices)
 
-    def document(self, document: Document, chosen: Format, language: str = "", links: tuple[str, ...] = ()) -> Response:
+    def document(
+        self, document: Document, output_format: Format, language: str = "", links: tuple[str, ...] = ()
+    ) -> Response:
+        """Return a document in one format. Its Link header names the other formats, and then `links`."""
         try:
-            body = rendering.render(self.snapshot, self.app_state.pages, document, chosen, language, self.root)
+            body = rendering.render(self.snapshot, self.app_state.pages, document, output_format, language, self.root)
         except InexpressibleError as error:
             return self.not_acceptable(document.path, str(error))
         stem = self.root + document.path + (f".{language}" if language else "")
-        headers = [("Content-Type", chosen.content_type), ("Link", ", ".join([alternates(stem, chosen), *links]))]
-        if language and (served := rendering.content_language(document, language)):
-            headers.append(("Content-Language", served))
+        headers = [
+            ("Content-Type", output_format.content_type),
+            ("Link", ", ".join([alternate_links(stem, output_format), *links])),
+        ]
+        content_language = language and rendering.content_language(document, language)
+        if content_language:
+            headers.append(("Content-Language", content_language))
         return Response(document.status, headers, body)
 
     def negotiated(
-        self, document: Document, chosen: Format | None, language: str = "", links: tuple[str, ...] = ()
+        self, document: Document, named_format: Format | None, language: str = "", links: tuple[str, ...] = ()
     ) -> Response:
-        """In the format that the URL names, or else in the one that Accept prefers."""
-        if chosen:
-            return self.document(document, chosen, language, links)
-        if not (chosen := formats.negotiate(self.accept)):
+        """Return a document in the format that the URL names, or else in the one that Accept prefers."""
+        if named_format:
+            return self.document(document, named_format, language, links)
+        accepted_format = formats.negotiate(self.accept)
+        if not accepted_format:
             return self.not_acceptable(document.path)
-        query = self.request.query_string and "?" + quote(self.request.query_string, safe="=&%+,:")
-        location = self.root + rendering.file_name(document, chosen, language) + (query or "")
-        reply = self.document(document, chosen, language, links)
-        return reply.adding(("Vary", "Accept"), ("Content-Location", location))
-
-
-def alternates(stem: str, besides: Format | None = None) -> str:
-    return ", ".join(
-        [
-            f'<{stem}.{each.extension}>; rel="alternate"; type="{each.media_types[0]}"'
-            for each in formats.FORMATS
-            if each != besides
-        ]
-    )
+        location = self.root + rendering.file_name(document, accepted_format, language)
+        if self.request.query_string:
+            location += "?" + quote(self.request.query_string, safe="=&%+,:")
+        response = self.document(document, accepted_format, language, links)
+        return response.adding(("Vary", "Accept"), ("Content-Location", location))
 
 
 View = Callable[..., Response]
 
 
-def _in_a_snapshot(service: AppState, environ: Environ, view: View, arguments: dict[str, Any]) -> Response:
-    with service.site.reading() as (connection, catalogue):
-        service.dataset_names = catalogue.datasets
-        return view(
-            RequestContext(service, environ, Snapshot(connection, catalogue, service.site.settings)), **arguments
-        )
+class PublicView:
+    """Wrap a read-only view that the router calls directly, and whose response anyone may read and cache."""
+
+    def __init__(self, view: View, needs_snapshot: bool) -> None:
+        self._view = view
+        self._needs_snapshot = needs_snapshot
+        # Flask names the endpoint after the function.
+        update_wrapper(self, view)
+
+    def answer(self, app_state: AppState, environ: Environ, arguments: Mapping[str, Any]) -> Response:
+        """Call the view, and return its response without the headers that `finished` adds."""
+        if self._needs_snapshot:
+            return run_view(app_state, environ, self._view, arguments)
+        return self._view(app_state, request_of(environ), **arguments)
+
+    def __call__(self, **arguments: Any) -> flask.Response:
+        """Answer as an ordinary Flask view, which everything in the URL map has to be."""
+        app_state, environ = current_service(), flask.request.environ
+        return to_flask(finished(self.answer(app_state, environ, arguments), environ, app_state))
 
 
-def respond(service: AppState, environ: Environ, view: View, arguments: dict[str, Any]) -> Response:
+def public(view: View) -> PublicView:
+    """Mark a view as public. It takes a `RequestContext` and the route's variables, and returns a `Response`."""
+    return PublicView(view, needs_snapshot=True)
+
+
+def public_without_snapshot(view: View) -> PublicView:
+    """Mark a slow view as public. It takes the `AppState` and the request, and may use `run_view` to read the site."""
+    return PublicView(view, needs_snapshot=False)
+
+
+def run_view(app_state: AppState, environ: Environ, view: View, arguments: Mapping[str, Any]) -> Response:
+    """Call a view with a read snapshot, and turn the errors that views raise into error responses."""
     try:
         try:
-            reply = _in_a_snapshot(service, environ, view, arguments)
+            return _call_with_snapshot(app_state, environ, view, arguments)
         except CutOffError:
-            # No view writes, so one that met a restart of the database can be run again.
-            reply = _in_a_snapshot(service, environ, view, arguments)
+            # No public view writes, so one that met a restart of the database can be run again.
+            return _call_with_snapshot(app_state, environ, view, arguments)
     except MissingError as error:
-        reply = error_page(service, environ, 404, str(error))
+        return error_page(app_state, environ, 404, str(error))
     except (BadArgumentError, SearchError) as error:
-        reply = error_page(service, environ, 400, str(error))
+        return error_page(app_state, environ, 400, str(error))
     except UnavailableError as error:
         _LOG.error("%s", error)
-        reply = error_page(service, environ, 503, "The site's database does not answer. Try again shortly.")
-    return finished(reply, environ, service)
+        return error_page(app_state, environ, 503, "The site's database does not answer. Try again shortly.")
 
 
-def public(view: View) -> Callable[..., flask.Response]:
-    """Makes a Flask view of a function that takes a Visit and gives a Reply."""
+def _call_with_snapshot(app_state: AppState, environ: Environ, view: View, arguments: Mapping[str, Any]) -> Response:
+    site = app_state.site
+    with site.reading() as (connection, state):
+        return view(RequestContext(app_state, environ, Snapshot(connection, state, site.settings)), **arguments)
 
-    @wraps(view)
-    def flask_view(**arguments: Any) -> flask.Response:
-        return to_flask(respond(current_service(), flask.request.environ, view, arguments))
 
-    return flask_view
+def respond(app_state: AppState, environ: Environ, view: View, arguments: Mapping[str, Any]) -> Response:
+    """Call a view with a read snapshot, and return its response ready to send."""
+    return finished(run_view(app_state, environ, view, arguments), environ, app_state)
 
 
 def current_service() -> AppState:
-    service: AppState = flask.current_app.extensions["lodserver"]
-    return service
+    """Return the application's state, from inside a plain Flask view."""
+    app_state: AppState = flask.current_app.extensions["lodserver"]
+    return app_state
 
 
-def to_flask(reply: Response) -> flask.Response:
-    return flask.Response(reply.body, reply.status, reply.headers)
+def to_flask(response: Response) -> flask.Response:
+    """Convert a response to Flask's class."""
+    return flask.Response(response.body, response.status, response.headers)

@@ -1,4 +1,4 @@
-"""Whole datasets, streamed, and the images that a site holds."""
+"""Serve a dataset's files: its whole graph, streamed, and its images."""
 
 import re
 from collections.abc import Iterator
@@ -17,35 +17,48 @@ from lodserver.web.responses import Response, content, gzipped
 
 blueprint = Blueprint("dumps", __name__)
 
+_ETAG_LENGTH = 24
+# A stored image is named by a hash and a two-character code for its size.
+_IMAGE_NAME = re.compile(r"[0-9a-f]+-\w\w\.jpg")
+_MAX_IMAGE_NAME_LENGTH = 40
 
-@blueprint.get("/<dataset>/-/dump.<ending>")
+
+@blueprint.get("/<name>/-/dump.<extension>")
 @public
-def dump(visit: RequestContext, dataset: str, ending: str) -> Response:
-    chosen, found = formats.BY_EXTENSION.get(ending.removesuffix(".gz")), visit.dataset(dataset)
-    if not chosen or chosen == formats.HTML:
+def dump(context: RequestContext, name: str, extension: str) -> Response:
+    """Stream a dataset's whole graph, as a gzip file if the extension ends in `.gz`."""
+    dataset, state = context.dataset(name), context.snapshot.state
+    dump_format = formats.BY_EXTENSION.get(extension.removesuffix(".gz"))
+    if not dump_format or dump_format == formats.HTML:
         raise MissingError("A dump is dump.ttl, dump.nt, dump.rdf, dump.jsonld or dump.n3, with or without .gz.")
-    if chosen.syntax == "rdf" and not records.all_fit_xml(visit.snapshot.connection, found.id):
-        return visit.error(
-            406, "RDF/XML cannot express some of these records.", choices=[(f"{dataset}/-/dump.ttl", "text/turtle")]
-        )
-    chunks = _stream(visit.app_state.site, found.id, chosen.syntax)
-    reply = (
-        content(gzipped(chunks), "application/gzip") if ending.endswith(".gz") else content(chunks, chosen.content_type)
+    if dump_format.syntax == "rdf" and not records.all_fit_xml(context.snapshot.connection, dataset.id):
+        choices = [(f"{name}/-/dump.ttl", "text/turtle")]
+        return context.error(406, "RDF/XML cannot express some of these records.", choices=choices)
+
+    chunks = _stream_graph(context.app_state.site, dataset.id, dump_format.syntax)
+    if extension.endswith(".gz"):
+        response = content(gzipped(chunks), "application/gzip")
+    else:
+        response = content(chunks, dump_format.content_type)
+    # The bytes are not known beforehand, so the ETag is weak. It follows the whole site, because a load of any
+    # dataset may add links to this one.
+    etag = digest(f"{state.created} {max(state.releases)} {name} {extension}", _ETAG_LENGTH)
+    return response.adding(
+        ("ETag", f'W/"{etag}"'), ("Content-Disposition", f'attachment; filename="{name}.{extension}"')
     )
-    # Its bytes are not known beforehand. Any load may add links to it, so the tag is weak and follows the whole site.
-    tag = digest(f"{visit.snapshot.state.created} {max(visit.snapshot.state.releases)} {dataset} {ending}", 24)
-    return reply.adding(("ETag", f'W/"{tag}"'), ("Content-Disposition", f'attachment; filename="{dataset}.{ending}"'))
 
 
-def _stream(site: Site, dataset_id: int, syntax: str) -> Iterator[bytes]:
-    with site.reading() as (connection, catalogue):
-        yield from serialisers.stream(graphs.whole_graph(connection, catalogue, dataset_id), syntax)
+def _stream_graph(site: Site, dataset_id: int, syntax: str) -> Iterator[bytes]:
+    """Yield a dataset's graph from a new snapshot, because the view's own has ended by the time that this runs."""
+    with site.reading() as (connection, state):
+        yield from serialisers.stream(graphs.whole_graph(connection, state, dataset_id), syntax)
 
 
-@blueprint.get("/<dataset>/-/media/<name>")
+@blueprint.get("/<name>/-/media/<file_name>")
 @public
-def media(visit: RequestContext, dataset: str, name: str) -> Response:
-    folder = visit.app_state.site.folder / "files" / visit.dataset(dataset).name / MEDIA_FOLDER
-    if not re.fullmatch(r"[0-9a-f]+-\w\w\.jpg", name) or len(name) > 40 or not (folder / name).is_file():
+def image(context: RequestContext, name: str, file_name: str) -> Response:
+    """Serve an image that a load copied into the site."""
+    path = context.app_state.site.folder / "files" / context.dataset(name).name / MEDIA_FOLDER / file_name
+    if not _IMAGE_NAME.fullmatch(file_name) or len(file_name) > _MAX_IMAGE_NAME_LENGTH or not path.is_file():
         raise MissingError("There is no such image.")
-    return content((folder / name).read_bytes(), "image/jpeg")
+    return content(path.read_bytes(), "image/jpeg")

@@ -1,6 +1,7 @@
-"""Atom feeds of changes, newest first and paged (RFC 5005)."""
+"""Serve Atom feeds of changes, newest first and paged (RFC 5005)."""
 
 import re
+from typing import NamedTuple
 
 from flask import Blueprint
 from lxml import etree
@@ -16,8 +17,18 @@ from lodserver.web.responses import Response, content, xml_text
 
 blueprint = Blueprint("feeds", __name__)
 
-ENTRIES = 100
+ENTRIES_ON_A_PAGE = 100
 _ATOM = ElementMaker(namespace="http://www.w3.org/2005/Atom", nsmap={None: "http://www.w3.org/2005/Atom"})
+_PAGE_START = re.compile(r"(?P<release_id>[0-9]{1,9})-(?P<position>[0-9]{1,9})")
+
+
+class _ChangedRecord(NamedTuple):
+    """Hold one record that a release changed, and its position among that release's changes."""
+
+    release: Release
+    position: int
+    record: RecordSummary
+    version: Version
 
 
 @blueprint.get("/feed.atom")
@@ -26,45 +37,70 @@ _ATOM = ElementMaker(namespace="http://www.w3.org/2005/Atom", nsmap={None: "http
 @blueprint.get("/<name>/-/feed.atom")
 @blueprint.get("/<name>/-/feed/<start>.atom")
 @public
-def feed(visit: RequestContext, name: str = "", start: str = "") -> Response:
-    """A later page starts at a place in a release, so a new load does not shift it."""
-    snapshot, dataset = visit.snapshot, visit.dataset(name) if name else None
-    releases = (dataset.releases if dataset else list(snapshot.state.releases.values()))[::-1]
-    if not (place := re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})|", start)):
-        raise MissingError("There is no such page of the feed.")
-    newest, skipped = (int(place[1]), int(place[2])) if start else (1 << 30, 0)
-    found: list[tuple[Release, int, RecordSummary, Version]] = []
-    for release in (each for each in releases if each.id <= newest):
-        offset = skipped if release.id == newest else 0
-        page = records.in_release(snapshot.connection, release.id, offset, ENTRIES + 1 - len(found))
-        found += [(release, number, *each) for number, each in enumerate(page, offset)]
-        if len(found) > ENTRIES:
-            break
-    stem, title = f"{name}/-/feed".lstrip("/"), dataset.record.label() if dataset else visit.settings.title
+def feed(context: RequestContext, name: str = "", start: str = "") -> Response:
+    """Serve a page of the changes to one dataset, or to the whole site.
+
+    A later page starts at a position in a release, so a new load does not shift it.
+    """
+    snapshot, settings = context.snapshot, context.settings
+    dataset = context.dataset(name) if name else None
+    releases = dataset.releases if dataset else list(snapshot.state.releases.values())
+    changes = _read_changes(context, releases, start)
+
+    stem = f"{name}/-/feed".lstrip("/")
     links = {"self": f"{stem}/{start}.atom" if start else f"{stem}.atom", "first": f"{stem}.atom", "alternate": name}
-    if len(found) > ENTRIES:
-        links["next"] = f"{stem}/{found[ENTRIES][0].id}-{found[ENTRIES][1]}.atom"
+    if len(changes) > ENTRIES_ON_A_PAGE:
+        next_change = changes[ENTRIES_ON_A_PAGE]
+        links["next"] = f"{stem}/{next_change.release.id}-{next_change.position}.atom"
+
+    title = dataset.record.label() if dataset else settings.title
     root = _ATOM.feed(
         _ATOM.id(f"{snapshot.base_url}{stem}.atom"),
         _ATOM.title(xml_text(f"Changes to {title}")),
-        _ATOM.updated(stamp(max((each.time for each in releases), default=snapshot.state.created))),
-        _ATOM.author(_ATOM("name", xml_text(visit.settings.publisher or visit.settings.title))),
-        *(_ATOM.link(rel=relation, href=visit.root + path) for relation, path in links.items()),
+        _ATOM.updated(stamp(max((release.time for release in releases), default=snapshot.state.created))),
+        _ATOM.author(_ATOM("name", xml_text(settings.publisher or settings.title))),
+        *(_ATOM.link(rel=relation, href=context.root + path) for relation, path in links.items()),
     )
-    for release, _, record, version in found[:ENTRIES]:
-        if not record.derived:
-            words = Change(version.changes).words
-            entry = _ATOM.entry(
-                _ATOM.id(snapshot.base_url + history.version_path(record, release)),
-                _ATOM.title(xml_text(version.label or record.local_id)),
-                _ATOM.updated(release.stamp),
-                _ATOM.link(rel="alternate", href=visit.root + record.path),
-                _ATOM.link(rel="describedby", type="text/turtle", href=f"{visit.root}{record.path}.ttl"),
-                *(_ATOM.category(term=word) for word in words),
-                _ATOM.summary(
-                    f"{', '.join(words).capitalize()} in release {release.number} of "
-                    f"{snapshot.dataset_of(record).name}: {record.uri}"
-                ),
-            )
-            root.append(entry)
+    for change in changes[:ENTRIES_ON_A_PAGE]:
+        if not change.record.derived:
+            root.append(_atom_entry(context, change))
     return content(etree.tostring(root, encoding="utf-8", xml_declaration=True), "application/atom+xml")
+
+
+def _read_changes(context: RequestContext, releases: list[Release], start: str) -> list[_ChangedRecord]:
+    """Return the page of changes that begins at `start`, and the first change of the next page if there is one."""
+    start_release_id, start_position = None, 0
+    if start:
+        match = _PAGE_START.fullmatch(start)
+        if not match:
+            raise MissingError("There is no such page of the feed.")
+        start_release_id, start_position = int(match["release_id"]), int(match["position"])
+        releases = [release for release in releases if release.id <= start_release_id]
+
+    changes: list[_ChangedRecord] = []
+    for release in reversed(releases):
+        offset = start_position if release.id == start_release_id else 0
+        rows = records.in_release(context.snapshot.connection, release.id, offset, ENTRIES_ON_A_PAGE + 1 - len(changes))
+        for position, (record, version) in enumerate(rows, offset):
+            changes.append(_ChangedRecord(release, position, record, version))
+        if len(changes) > ENTRIES_ON_A_PAGE:
+            break
+    return changes
+
+
+def _atom_entry(context: RequestContext, change: _ChangedRecord) -> etree._Element:
+    """Return the feed's entry for one changed record."""
+    release, record, version = change.release, change.record, change.version
+    categories = Change(version.changes).words
+    dataset = context.snapshot.dataset_of(record)
+    summary = f"{', '.join(categories).capitalize()} in release {release.number} of {dataset.name}: {record.uri}"
+    entry: etree._Element = _ATOM.entry(
+        _ATOM.id(context.snapshot.base_url + history.version_path(record, release)),
+        _ATOM.title(xml_text(version.label or record.local_id)),
+        _ATOM.updated(release.stamp),
+        _ATOM.link(rel="alternate", href=context.root + record.path),
+        _ATOM.link(rel="describedby", type="text/turtle", href=f"{context.root}{record.path}.ttl"),
+        *(_ATOM.category(term=category) for category in categories),
+        _ATOM.summary(summary),
+    )
+    return entry

@@ -1,130 +1,156 @@
-"""Identifiers, which answer 303, and their documents."""
-
-from urllib.parse import quote
+"""Answer for identifiers with a 303, and serve the documents that they lead to."""
 
 from flask import Blueprint
+from werkzeug.exceptions import NotFound
 
 from converters.minting.identifiers import LANGUAGE_SUFFIX
 from converters.rdf.languages import language_tag
-from converters.rdf.namespaces import DCTERMS
-from converters.rdf.terms import iri, value_of
 from lodserver.documents import dataset_description, description, formats
 from lodserver.documents.document import BadArgumentError, Document
 from lodserver.documents.formats import Format
 from lodserver.registry import names
 from lodserver.registry.records import RecordSummary
-from lodserver.web import record_views
-from lodserver.web.context import RequestContext, alternates, public
+from lodserver.web import signposting
+from lodserver.web.context import RequestContext, public
 from lodserver.web.protocols import loc, memento, thump
-from lodserver.web.responses import Response, redirect
+from lodserver.web.responses import Response, alternate_links, redirect
+from lodserver.web.url_rules import Precedence
 
 blueprint = Blueprint("identifiers", __name__)
 
-_NOT_XML = tuple(each for each in formats.FORMATS if each != formats.RDFXML)
+# When a look-up finds several records, the body and the Link header list at most this many.
+MAX_CHOICES = 200
+MAX_CHOICES_IN_HEADER = 20
+
+_FORMATS_WITHOUT_XML = tuple(offer for offer in formats.FORMATS if offer != formats.RDFXML)
 
 
 @blueprint.get("/")
 @public
-def home(visit: RequestContext) -> Response:
-    if thump.is_asked(visit):
-        return thump.answer(visit, None)
-    if (chosen := formats.negotiate(visit.accept)) == formats.HTML:
-        return visit.document(dataset_description.of_site(visit.snapshot), chosen).adding(("Vary", "Accept"))
-    return _see_other(visit, dataset_description.SITE_PATH, chosen)
+def home(context: RequestContext) -> Response:
+    """Show the home page, or redirect a client that wants RDF to the site's description."""
+    if thump.is_asked(context):
+        return thump.answer(context, None)
+    accepted_format = formats.negotiate(context.accept)
+    if accepted_format == formats.HTML:
+        document = dataset_description.of_site(context.snapshot)
+        return context.document(document, formats.HTML).adding(("Vary", "Accept"))
+    return _see_other(context, dataset_description.SITE_PATH, accepted_format)
 
 
 @blueprint.get("/.well-known/void")
 @public
-def void(visit: RequestContext) -> Response:
-    """A client that names no format is a program, and gets Turtle."""
-    chosen = formats.negotiate(visit.accept, (*formats.RDF_FORMATS, formats.HTML))
-    if not chosen:
-        return visit.not_acceptable(dataset_description.SITE_PATH)
-    return visit.document(dataset_description.of_site(visit.snapshot), chosen).adding(("Vary", "Accept"))
+def void(context: RequestContext) -> Response:
+    """Describe the site. A client that names no format is a program, and gets Turtle."""
+    accepted_format = formats.negotiate(context.accept, (*formats.RDF_FORMATS, formats.HTML))
+    if not accepted_format:
+        return context.not_acceptable(dataset_description.SITE_PATH)
+    return context.document(dataset_description.of_site(context.snapshot), accepted_format).adding(("Vary", "Accept"))
 
 
-@blueprint.get("/-/site", defaults={"extension": ""})
+@blueprint.get("/-/site")
 @blueprint.get("/-/site.<any(html, ttl, rdf, jsonld, json, nt, n3):extension>")
 @public
-def site(visit: RequestContext, extension: str) -> Response:
-    return visit.negotiated(dataset_description.of_site(visit.snapshot), formats.BY_EXTENSION.get(extension))
+def site_description(context: RequestContext, extension: str = "") -> Response:
+    """Describe the site and its datasets."""
+    return context.negotiated(dataset_description.of_site(context.snapshot), formats.BY_EXTENSION.get(extension))
 
 
 @blueprint.get("/-/lookup")
 @public
-def lookup(visit: RequestContext) -> Response:
-    if not (uri := visit.arguments.get("uri", "").strip()):
+def lookup(context: RequestContext) -> Response:
+    """Redirect to the record that has the URI, identifier or notation in `?uri=`."""
+    identifier = context.arguments.get("uri", "").strip()
+    if not identifier:
         raise BadArgumentError("Say what to look up, like /-/lookup?uri=http://example.org/thing.")
-    return _look_up(visit, uri)
+    return _look_up(context, identifier)
 
 
-@blueprint.get("/<path:path>")
+@blueprint.get("/<ark:path>", precedence=Precedence.ARK)
 @public
-def anything_else(visit: RequestContext, path: str) -> Response:
-    if path.lower().startswith("ark:"):
-        return thump.resolve_ark(visit, path)
-    record, is_view, view = path.partition("/-/")
-    return record_views.answer(visit, record, view) if is_view else dereference(visit, path)
+def ark(context: RequestContext, path: str) -> Response:
+    """Redirect from an ARK to its record."""
+    return thump.resolve_ark(context, path)
 
 
-def dereference(visit: RequestContext, path: str) -> Response:
+@blueprint.get("/<identifier:path>", precedence=Precedence.RECORD)
+@blueprint.get("/<path:path>", precedence=Precedence.ANY_PATH)
+@public
+def dereference(context: RequestContext, path: str) -> Response:
+    """Answer for `/{record}` with a 303, and for `/{record}.{ext}` or `/{record}.{lang}.{ext}` with a document."""
+    snapshot = context.snapshot
     stem, _, extension = path.rpartition(".")
-    chosen, language = formats.BY_EXTENSION.get(extension), ""
-    record = visit.snapshot.at(stem if chosen or extension == "htm" else path)
-    if (
-        not record
-        and (chosen or extension == "htm")
-        and (suffix := LANGUAGE_SUFFIX.search(stem))
-        and language_tag(suffix[1])
-    ):
-        record, language = visit.snapshot.at(stem[: suffix.start()]), suffix[1]
+    named_format = formats.BY_EXTENSION.get(extension)
+    if named_format or extension == "htm":
+        record, language = _record_and_language(context, stem)
+    else:
+        record, language = snapshot.at(path), ""
     if not record:
-        return _unknown(visit, path)
-    successors = names.successors(visit.snapshot.connection, record) if record.deprecated or not record.is_live else []
+        return _answer_unknown_path(context, path)
+
+    is_live, thump_query = record.is_live, thump.query_of(context)
+    successors = names.successors(snapshot.connection, record) if record.deprecated or not is_live else []
     if len(successors) == 1 or extension == "htm":
-        ending = (
-            path.removeprefix(record.path).replace(".htm", ".html")
-            if extension == "htm"
-            else path.removeprefix(record.path)
-        )
-        return redirect(
-            301, visit.root + (successors[0] if len(successors) == 1 else record).path + ending + thump.query_of(visit)
-        )
-    if thump.is_asked(visit):
-        return thump.answer(visit, record)
-    if chosen:
-        document = _document(visit, record, successors)
-        return visit.document(document, chosen, language, _links(visit, document, record, chosen))
-    if record.is_live or successors:
-        return to_document(visit, record)
-    tombstone = _document(visit, record, successors)
-    return visit.document(
-        tombstone, formats.negotiate(visit.accept) or formats.HTML, "", memento.links_of(visit, record)
-    ).adding(("Vary", "Accept"))
+        target = successors[0] if len(successors) == 1 else record
+        ending = path.removeprefix(record.path)
+        if extension == "htm":
+            ending = ending.replace(".htm", ".html")
+        return redirect(301, context.root + target.path + ending + thump_query)
+    if thump_query:
+        return thump.answer(context, record)
+    if named_format:
+        document = _describe(context, record, successors)
+        links = (*signposting.links(context, document, record, named_format), *memento.links_of(context, record))
+        return context.document(document, named_format, language, links)
+    if is_live or successors:
+        return _redirect_to_document(context, record)
+    return _tombstone_response(context, _describe(context, record, successors), memento.links_of(context, record))
 
 
-def to_document(visit: RequestContext, record: RecordSummary) -> Response:
-    chosen = formats.negotiate(visit.accept, formats.FORMATS if record.fits_xml else _NOT_XML)
-    wanted = visit.environ.get("HTTP_ACCEPT_LANGUAGE")
-    language = formats.choose_language(wanted, record.labels) if wanted and len(record.labels) > 1 else None
-    suffix = f".{language}" if language and LANGUAGE_SUFFIX.fullmatch(f".{language}") else ""
-    reply = _see_other(visit, record.path + suffix, chosen, *memento.links_of(visit, record))
-    if "loc" in visit.snapshot.dataset_of(record).kind.protocols:
-        return reply.adding(*loc.label_headers(record, record.label(visit.settings.language)))
-    return reply
+def _record_and_language(context: RequestContext, stem: str) -> tuple[RecordSummary | None, str]:
+    """Return the record and the language that a document's path names, given that path without its extension."""
+    record = context.snapshot.at(stem)
+    if not record:
+        suffix = LANGUAGE_SUFFIX.search(stem)
+        if suffix and language_tag(suffix[1]):
+            return context.snapshot.at(stem[: suffix.start()]), suffix[1]
+    return record, ""
 
 
-def _see_other(visit: RequestContext, path: str, chosen: Format | None, *links: str) -> Response:
-    if not chosen:
-        return visit.not_acceptable(path)
-    stem = visit.root + path
-    return redirect(303, f"{stem}.{chosen.extension}").adding(
-        ("Vary", "Accept, Accept-Language"), ("Link", ", ".join([alternates(stem), *links]))
+def _redirect_to_document(context: RequestContext, record: RecordSummary) -> Response:
+    """Return a 303 to the record's document in the format and language that the client prefers."""
+    if record.fits_xml:
+        accepted_format = formats.negotiate(context.accept)
+    else:
+        accepted_format = formats.negotiate(context.accept, _FORMATS_WITHOUT_XML)
+    path = record.path
+    accept_language = context.environ.get("HTTP_ACCEPT_LANGUAGE")
+    if accept_language and len(record.labels) > 1:
+        language = formats.choose_language(accept_language, record.labels)
+        if language and LANGUAGE_SUFFIX.fullmatch(f".{language}"):
+            path += f".{language}"
+    response = _see_other(context, path, accepted_format, *memento.links_of(context, record))
+    if "loc" in context.snapshot.dataset_of(record).kind.protocols:
+        return response.adding(*loc.label_headers(record, record.label(context.settings.language)))
+    return response
+
+
+def _see_other(context: RequestContext, path: str, accepted_format: Format | None, *links: str) -> Response:
+    """Return a 303 to the document at `path`, or a 406 if the client accepts none of its formats."""
+    if not accepted_format:
+        return context.not_acceptable(path)
+    stem = context.root + path
+    return redirect(
+        303,
+        f"{stem}.{accepted_format.extension}",
+        ("Vary", "Accept, Accept-Language"),
+        ("Link", ", ".join([alternate_links(stem), *links])),
     )
 
 
-def _document(visit: RequestContext, record: RecordSummary, successors: list[RecordSummary]) -> Document:
-    snapshot = visit.snapshot
+def _describe(context: RequestContext, record: RecordSummary, successors: list[RecordSummary]) -> Document:
+    """Return the document about a record or a dataset, or the tombstone of one that is no longer live."""
+    snapshot = context.snapshot
     if not record.is_live:
         return description.of_ended(snapshot, record, successors)
     if record.path in snapshot.state.datasets:
@@ -134,77 +160,59 @@ def _document(visit: RequestContext, record: RecordSummary, successors: list[Rec
     return document
 
 
-def _links(visit: RequestContext, document: Document, record: RecordSummary, chosen: Format) -> tuple[str, ...]:
-    """FAIR Signposting, and Memento."""
-    stem, dataset = visit.root + record.path, visit.snapshot.dataset_of(record)
-    if chosen != formats.HTML:
-        return f'<{stem}.html>; rel="describes"', *memento.links_of(visit, record)
-    kind = "Dataset" if record.id == dataset.record.id else dataset.kind.schema_type
-    own = [
-        value
-        for subject, predicate, value in document.triples
-        if predicate == DCTERMS.license and subject == iri(record.uri)
-    ]
-    licences = [
-        quote(value_of(each), safe="%/:#?=&~") for each in own + dataset.values(DCTERMS.license) if each[0] == "<"
-    ]
-    cited = (
-        record.uri
-        if record.uri.startswith(visit.snapshot.base_url + record.path)
-        else visit.snapshot.base_url + record.path
-    )
-    return (
-        f'<{quote(cited, safe="%/:#~")}>; rel="cite-as"',
-        *(
-            f'<{stem}.{each.extension}>; rel="describedby"; type="{each.media_types[0]}"'
-            for each in dataset_description.DUMP_FORMATS
-        ),
-        f'<https://schema.org/{kind}>; rel="type", <https://schema.org/AboutPage>; rel="type"',
-        *(f'<{each}>; rel="license"' for each in licences[:1]),
-        *(
-            f'<{stem}/-/dump.{each.extension}>; rel="item"; type="{each.media_types[0]}"'
-            for each in dataset_description.DUMP_FORMATS
-            if kind == "Dataset"
-        ),
-        *memento.links_of(visit, record),
-    )
+def _tombstone_response(context: RequestContext, tombstone: Document, links: tuple[str, ...] = ()) -> Response:
+    """Return a tombstone at the identifier itself, as HTML if the client accepts none of the formats."""
+    output_format = formats.negotiate(context.accept) or formats.HTML
+    return context.document(tombstone, output_format, "", links).adding(("Vary", "Accept"))
 
 
-def _look_up(visit: RequestContext, text: str) -> Response:
-    snapshot = visit.snapshot
-    found = sorted({end for record in snapshot.look_up(text) for end in _merged(visit, record)})
-    if len(found) == 1:
-        return to_document(visit, found[0])
+def _look_up(context: RequestContext, identifier: str) -> Response:
+    """Return a 303 to the one record with this identifier, a 300 if there are several, or a 404."""
+    snapshot = context.snapshot
+    matches = sorted({_follow_merge(context, record) for record in snapshot.look_up(identifier)})
+    if not matches:
+        return context.error(404, f"This site holds nothing that is identified by {identifier}.", sought=identifier)
+    if len(matches) == 1:
+        return _redirect_to_document(context, matches[0])
     choices = [
-        (each.path, f"{each.label(visit.settings.language)} ({snapshot.dataset_of(each).name})") for each in found[:200]
+        (record.path, f"{record.label(context.settings.language)} ({snapshot.dataset_of(record).name})")
+        for record in matches[:MAX_CHOICES]
     ]
-    if not found:
-        return visit.error(404, f"This site holds nothing that is identified by {text}.", sought=text)
-    reply = visit.error(300, f"{len(found)} records are about {text}:", choices=choices)
-    return reply.adding(("Link", ", ".join(f'<{visit.root}{path}>; rel="alternate"' for path, _ in choices[:20])))
+    links = [f'<{context.root}{record.path}>; rel="alternate"' for record in matches[:MAX_CHOICES_IN_HEADER]]
+    response = context.error(300, f"{len(matches)} records are about {identifier}:", choices=choices)
+    return response.adding(("Link", ", ".join(links)))
 
 
-def _merged(visit: RequestContext, record: RecordSummary) -> list[RecordSummary]:
-    successors = names.successors(visit.snapshot.connection, record)
-    return successors if len(successors) == 1 else [record]
+def _follow_merge(context: RequestContext, record: RecordSummary) -> RecordSummary:
+    """Return the record's successor if it has exactly one, or else the record itself."""
+    successors = names.successors(context.snapshot.connection, record)
+    return successors[0] if len(successors) == 1 else record
 
 
-def _unknown(visit: RequestContext, path: str) -> Response:
-    """A source's URI under the base URL answers even where it is not a valid id, and an LSID has its proxy form."""
-    snapshot = visit.snapshot
+def _answer_unknown_path(context: RequestContext, path: str) -> Response:
+    """Answer for a path that is no record's own. If it leads nowhere, return a 404 that suggests near misses."""
+    snapshot = context.snapshot
+    dataset_name, _, local_id = path.partition("/")
+    dataset = snapshot.state.datasets.get(dataset_name)
+    if "\n" in path[1:] and not dataset:
+        # Outside a dataset, this matches no route: Werkzeug's `path` stops at a line break after its first character.
+        raise NotFound
     if path.lower().startswith("urn:"):
-        return _look_up(visit, path)
-    if found := names.look_up(snapshot.connection, [snapshot.base_url + path]):
-        return to_document(visit, found[0])
-    if owner := names.former_bearer(snapshot.connection, snapshot.base_url + path):
-        tombstone = description.of_former_part(snapshot, owner, snapshot.base_url + path)
-        return visit.document(tombstone, formats.negotiate(visit.accept) or formats.HTML).adding(("Vary", "Accept"))
-    name, _, local = path.partition("/")
-    if name in snapshot.state.datasets and not local:
-        return redirect(301, visit.root + name)
-    near = (snapshot.at(each) for each in {path.lower(), f"{name}/{local.upper()}", path.rstrip("/.,)")})
-    choices = [(each.path, each.label()) for each in near if each]
-    choices += [(each.name, each.record.label()) for each in snapshot.state.datasets.values() if each.name == name]
-    return visit.error(
-        404, f"No record has ever been published at /{path}.", choices=choices, sought=path.rpartition("/")[2]
-    )
+        # This is the proxy form of an LSID.
+        return _look_up(context, path)
+
+    # A source's URI under the base URL answers even where it is not a valid id.
+    uri = snapshot.base_url + path
+    if matches := names.look_up(snapshot.connection, [uri]):
+        return _redirect_to_document(context, matches[0])
+    if owner := names.former_bearer(snapshot.connection, uri):
+        return _tombstone_response(context, description.of_former_part(snapshot, owner, uri))
+    if dataset and not local_id:
+        return redirect(301, context.root + dataset_name)
+
+    similar_paths = {path.lower(), f"{dataset_name}/{local_id.upper()}", path.rstrip("/.,)")}
+    choices = [(record.path, record.label()) for record in map(snapshot.at, similar_paths) if record]
+    if dataset:
+        choices.append((dataset.name, dataset.record.label()))
+    message = f"No record has ever been published at /{path}."
+    return context.error(404, message, choices=choices, sought=path.rpartition("/")[2])

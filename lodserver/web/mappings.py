@@ -1,12 +1,11 @@
-"""Concordances, looked up by term, vocabulary and relation, and exported."""
-
-from collections.abc import Iterator
+"""Look up mappings between vocabularies by term, vocabulary and relation, and export them."""
 
 from flask import Blueprint
 
 from converters.formats.links.mappings import NO_RELATION, RELATIONS
 from converters.rdf import serialisers
 from converters.rdf.namespaces import SKOS, expand
+from converters.rdf.terms import Triple
 from lodserver.documents import concordances
 from lodserver.documents.concordances import Mapping
 from lodserver.documents.document import BadArgumentError
@@ -16,45 +15,56 @@ from lodserver.web.responses import Response, as_json, content
 blueprint = Blueprint("mappings", __name__)
 
 
-@blueprint.get("/-/mappings.<any(json, 'sssom.tsv', csv, ttl):ending>")
-@blueprint.get("/<name>/-/mappings.<any(json, 'sssom.tsv', csv, ttl):ending>")
+@blueprint.get("/-/mappings.<any(json, 'sssom.tsv', csv, ttl):extension>")
+@blueprint.get("/<name>/-/mappings.<any(json, 'sssom.tsv', csv, ttl):extension>")
 @public
-def listed(visit: RequestContext, ending: str, name: str = "") -> Response:
-    snapshot, dataset = visit.snapshot, visit.dataset(name) if name else None
-    if term := visit.arguments.get("term"):
-        found = concordances.of_term(snapshot, term)
+def export_mappings(context: RequestContext, extension: str, name: str = "") -> Response:
+    """Export the mappings of `?term=`, or all the mappings of a dataset."""
+    snapshot = context.snapshot
+    dataset = context.dataset(name) if name else None
+    term = context.arguments.get("term")
+    if term:
+        mappings = concordances.of_term(snapshot, term)
     elif dataset:
-        found = concordances.of_dataset(snapshot, dataset)
+        mappings = concordances.of_dataset(snapshot, dataset)
     else:
         raise BadArgumentError(
             "Name a term, like /-/mappings.json?term=Opera, or ask a dataset for all of its mappings."
         )
-    chosen = [each for each in _narrowed(visit, found) if name in ("", each.dataset, *each.vocabularies)]
-    if ending == "json":
-        return as_json({"mappings": [each.as_json() for each in chosen]})
-    if ending == "ttl":
-        return content(
-            serialisers.document([triple for each in chosen for triple in each.assertions()], "ttl"), "text/turtle"
-        )
-    if ending == "csv":
-        return content(concordances.as_sheet(chosen), "text/csv")
-    return content(
-        concordances.as_sssom(chosen, snapshot.base_url + f"{name}/-/mappings.sssom.tsv".lstrip("/"), dataset),
-        "text/tab-separated-values",
-    )
+    mappings = _filter_mappings(context, mappings, name)
+
+    if extension == "json":
+        return as_json({"mappings": [mapping.as_json() for mapping in mappings]})
+    if extension == "ttl":
+        triples: list[Triple] = []
+        for mapping in mappings:
+            triples += mapping.assertions()
+        return content(serialisers.document(triples, "ttl"), "text/turtle")
+    if extension == "csv":
+        return content(concordances.as_sheet(mappings), "text/csv")
+    address = snapshot.base_url + f"{name}/-/mappings.sssom.tsv".lstrip("/")
+    return content(concordances.as_sssom(mappings, address, dataset), "text/tab-separated-values")
 
 
-def _narrowed(visit: RequestContext, found: list[Mapping]) -> Iterator[Mapping]:
-    vocabulary, relation = visit.arguments.get("vocabulary"), visit.arguments.get("relation", "")
-    predicate = (
-        SKOS.mappingRelation if relation.lower() in NO_RELATION else RELATIONS.get(relation.lower()) or expand(relation)
-    )
+def _filter_mappings(context: RequestContext, mappings: list[Mapping], dataset_name: str) -> list[Mapping]:
+    """Return the mappings that involve the dataset, `?vocabulary=` and `?relation=`, where those are given."""
+    if dataset_name:
+        mappings = [mapping for mapping in mappings if dataset_name in (mapping.dataset, *mapping.vocabularies)]
+    if vocabulary := context.arguments.get("vocabulary"):
+        mappings = [mapping for mapping in mappings if vocabulary in mapping.vocabularies]
+    predicate = _predicate_for(context.arguments.get("relation", ""))
+    if predicate is not None:
+        mappings = [mapping for mapping in mappings if mapping.predicate == predicate]
+    return mappings
+
+
+def _predicate_for(relation: str) -> str | None:
+    """Return the property that a relation's name or prefixed name stands for, or None if no relation is given."""
+    if relation.lower() in NO_RELATION:
+        return SKOS.mappingRelation
+    predicate = RELATIONS.get(relation.lower()) or expand(relation)
     if relation and not predicate:
         raise BadArgumentError(
             "relation must be equivalent, broader, narrower, associated, none, or a property like skos:closeMatch."
         )
-    return (
-        each
-        for each in found
-        if (not vocabulary or vocabulary in each.vocabularies) and predicate in (None, each.predicate)
-    )
+    return predicate

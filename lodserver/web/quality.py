@@ -1,4 +1,4 @@
-"""A dataset's quality page, which is served only if the site's settings say so."""
+"""Serve a dataset's quality pages, if the site's settings make them public, and the SHACL shapes."""
 
 import threading
 
@@ -14,48 +14,58 @@ blueprint = Blueprint("quality", __name__)
 
 _KINDS_WITH_SHAPES = sorted(file.stem for file in shacl.PROFILES.glob("*.ttl"))
 
-_ONE_AT_A_TIME = threading.Lock()
+_REPORT_LOCK = threading.Lock()
+_REPORT_WAIT_SECONDS = 2
 
 
-def _dataset(visit: RequestContext, name: str) -> Dataset:
-    if not visit.settings.public_quality:
+def _dataset_if_public(context: RequestContext, name: str) -> Dataset:
+    """Return the dataset with this name, or answer 404 if quality pages are not public."""
+    if not context.settings.public_quality:
         raise MissingError("Quality pages are not public on this site. Its publisher can run lodserver check.")
-    return visit.dataset(name)
+    return context.dataset(name)
 
 
 @blueprint.get("/<name>/-/quality")
 @blueprint.get("/<name>/-/quality.<any(html, json):extension>")
 @public
-def page(visit: RequestContext, name: str, extension: str = "html") -> Response:
-    """A report reads the whole dataset, so each process makes one at a time and keeps it until the next load."""
-    dataset = _dataset(visit, name)
+def quality_report(context: RequestContext, name: str, extension: str = "html") -> Response:
+    """Show a dataset's quality report.
+
+    A report reads the whole dataset, so each process makes one at a time and keeps it until the next load.
+    """
+    dataset = _dataset_if_public(context, name)
     if "quality" not in dataset.memory:
-        if not _ONE_AT_A_TIME.acquire(timeout=2):
-            return visit.error(503, "A report is being made. Try again shortly.")
+        if not _REPORT_LOCK.acquire(timeout=_REPORT_WAIT_SECONDS):
+            return context.error(503, "A report is being made. Try again shortly.")
         try:
-            dataset.memory["quality"] = dataset.memory.get("quality") or report.of(visit.snapshot, dataset)
+            # Another thread may have made the report while this one waited.
+            if "quality" not in dataset.memory:
+                dataset.memory["quality"] = report.of(context.snapshot, dataset)
         finally:
-            _ONE_AT_A_TIME.release()
-    found = dataset.memory["quality"]
+            _REPORT_LOCK.release()
+    dataset_report = dataset.memory["quality"]
     if extension == "json":
-        return as_json(found.as_json(report.EXAMPLES))
-    return visit.page("quality.html", title="Quality", dataset=dataset, report=found, most=report.EXAMPLES)
+        return as_json(dataset_report.as_json(report.EXAMPLES))
+    return context.page("quality.html", title="Quality", dataset=dataset, report=dataset_report, most=report.EXAMPLES)
 
 
 @blueprint.get("/<name>/-/quality/why")
 @public
-def why(visit: RequestContext, name: str) -> Response:
-    dataset, arguments = _dataset(visit, name), visit.arguments
-    if not arguments.get("concept") or not arguments.get("under"):
+def explain_placement(context: RequestContext, name: str) -> Response:
+    """Show the chain of broader concepts that puts `?concept=` under `?under=`."""
+    dataset, arguments = _dataset_if_public(context, name), context.arguments
+    concept, ancestor = arguments.get("concept"), arguments.get("under")
+    if not concept or not ancestor:
         raise BadArgumentError("Name two concepts, like why?concept=Dunes&under=Coasts.")
     try:
-        way = hierarchy.why(visit.snapshot, dataset, arguments.get("concept", ""), arguments.get("under", ""))
+        chain = hierarchy.why(context.snapshot, dataset, concept, ancestor)
     except hierarchy.UnknownError as error:
         raise BadArgumentError(str(error)) from None
-    return visit.page("why.html", title="Why is it there?", dataset=dataset, way=way, arguments=arguments)
+    return context.page("why.html", title="Why is it there?", dataset=dataset, way=chain, arguments=arguments)
 
 
 @blueprint.get(f"/-/shapes/<any({', '.join(_KINDS_WITH_SHAPES)}):kind>.ttl")
 @public
-def shapes(visit: RequestContext, kind: str) -> Response:
+def shapes(context: RequestContext, kind: str) -> Response:
+    """Serve the SHACL shapes for one kind of dataset."""
     return content((shacl.PROFILES / f"{kind}.ttl").read_bytes(), "text/turtle")

@@ -1,63 +1,135 @@
-"""Views of a record or a dataset that are documents, and so come in every format."""
+"""Serve the views of a record or a dataset that are documents, and so come in every format."""
 
-from converters.minting.identifiers import LANGUAGE_SUFFIX
-from lodserver.documents import formats, history, outlines, relatives
-from lodserver.documents.document import Document, MissingError
+from flask import Blueprint
+
+from lodserver.documents import history, outlines, relatives
+from lodserver.documents.document import MissingError
 from lodserver.documents.formats import Format
 from lodserver.registry import names
 from lodserver.registry.records import RecordSummary, Status
-from lodserver.web.context import RequestContext
+from lodserver.web.context import RequestContext, public
 from lodserver.web.protocols import memento
 from lodserver.web.responses import Response, redirect
+from lodserver.web.url_rules import Precedence, ViewEnding, split_view
+
+blueprint = Blueprint("record_views", __name__)
+
+_HIERARCHY_VIEWS = ", ".join(relatives.HIERARCHY_VIEWS)
 
 
-def answer(visit: RequestContext, path: str, view: str) -> Response:
-    record = visit.record(path)
-    stem, _, extension = view.rpartition(".")
-    chosen = formats.BY_EXTENSION.get(extension)
-    name, _, rest = (stem if chosen else view).partition("/")
-    if name == "versions":
-        return _version(visit, record, rest, chosen)
-    if name == "releases" and path in visit.snapshot.state.datasets:
-        return _releases(visit, record, rest, chosen)
-    suffix = LANGUAGE_SUFFIX.search(stem) if chosen else None
-    if suffix:
-        name, _, rest = stem[: suffix.start()].partition("/")
-    successors = names.successors(visit.snapshot.connection, record) if record.status == Status.ALIAS else []
-    if len(successors) == 1 and name in ("history", *relatives.HIERARCHY_VIEWS):
-        return redirect(301, f"{visit.root}{successors[0].path}/-/{name}" + (f".{extension}" if chosen else ""))
-    return visit.negotiated(_document(visit, record, name, rest), chosen, suffix[1] if suffix else "")
+@blueprint.get(f"/<record:path>/-/<any({_HIERARCHY_VIEWS}):view><ending:ending>", precedence=Precedence.RECORD_VIEW)
+@public
+def hierarchy(context: RequestContext, path: str, view: str, ending: ViewEnding) -> Response:
+    """List a record's parents, children or other relatives."""
+    record = context.record(path)
+    if moved := _redirect_from_alias(context, record, view, ending):
+        return moved
+    document = relatives.of_record(context.snapshot, record, view, ending.subpath, context.arguments)
+    return context.negotiated(document, ending.format, ending.language)
 
 
-def _document(visit: RequestContext, record: RecordSummary, name: str, rest: str) -> Document:
-    snapshot = visit.snapshot
-    if name in relatives.HIERARCHY_VIEWS:
-        return relatives.of_record(snapshot, record, name, rest, visit.arguments)
-    if name == "links":
-        return relatives.inbound(snapshot, record, rest, visit.arguments)
-    if name == "members" and record.path in snapshot.state.datasets:
-        return relatives.members(snapshot, record, rest, visit.arguments)
-    if name == "history" and not rest:
-        return history.of_record(snapshot, record)
-    if name == "outline" and not rest and record.is_live:
-        return outlines.of_record(snapshot, record, visit.arguments.get("grade", ""))
-    raise MissingError(f"/{record.path} has no view called “{name}”.")
+@blueprint.get("/<record:path>/-/links<ending:ending>", precedence=Precedence.RECORD_VIEW)
+@public
+def inbound_links(context: RequestContext, path: str, ending: ViewEnding) -> Response:
+    """List the records that link to a record."""
+    document = relatives.inbound(context.snapshot, context.record(path), ending.subpath, context.arguments)
+    return context.negotiated(document, ending.format, ending.language)
 
 
-def _version(visit: RequestContext, record: RecordSummary, release: str, chosen: Format | None) -> Response:
-    version = history.as_of(visit.snapshot, record, history.release_named(visit.snapshot.dataset_of(record), release))
-    document = history.of_version(visit.snapshot, record, version)
-    reply = visit.negotiated(document, chosen, links=memento.links_of_memento(visit, record, version))
-    return reply.adding(("Memento-Datetime", memento.http_date(document.modified))) if reply.status != 406 else reply
+@blueprint.get("/<record:path>/-/members<ending:ending>", precedence=Precedence.RECORD_VIEW)
+@public
+def members(context: RequestContext, path: str, ending: ViewEnding) -> Response:
+    """List a dataset's records."""
+    record = context.record(path)
+    if path not in context.snapshot.state.datasets:
+        raise _no_such_view(record, "members")
+    document = relatives.members(context.snapshot, record, ending.subpath, context.arguments)
+    return context.negotiated(document, ending.format, ending.language)
 
 
-def _releases(visit: RequestContext, record: RecordSummary, rest: str, chosen: Format | None) -> Response:
-    snapshot, dataset = visit.snapshot, visit.snapshot.dataset_of(record)
-    release, _, local_id = rest.partition("/")
-    if not release:
-        return visit.negotiated(history.of_releases(snapshot, dataset), chosen)
+@blueprint.get("/<record:path>/-/outline<ending:ending>", precedence=Precedence.RECORD_VIEW)
+@public
+def outline(context: RequestContext, path: str, ending: ViewEnding) -> Response:
+    """Show a record and everything under it, in order."""
+    record = context.record(path)
+    if ending.subpath or not record.is_live:
+        raise _no_such_view(record, "outline")
+    document = outlines.of_record(context.snapshot, record, context.arguments.get("grade", ""))
+    return context.negotiated(document, ending.format, ending.language)
+
+
+@blueprint.get("/<record:path>/-/history<ending:ending>", precedence=Precedence.RECORD_VIEW)
+@public
+def record_history(context: RequestContext, path: str, ending: ViewEnding) -> Response:
+    """List a record's versions."""
+    record = context.record(path)
+    if moved := _redirect_from_alias(context, record, "history", ending):
+        return moved
+    if ending.subpath:
+        raise _no_such_view(record, "history")
+    return context.negotiated(history.of_record(context.snapshot, record), ending.format, ending.language)
+
+
+@blueprint.get("/<record:path>/-/versions<ending(has_language=False):ending>", precedence=Precedence.RECORD_VIEW)
+@public
+def record_version(context: RequestContext, path: str, ending: ViewEnding) -> Response:
+    """Show a record as a release left it, at `versions/{release}`."""
+    return _version_response(context, context.record(path), ending.subpath, ending.format)
+
+
+@blueprint.get("/<record:path>/-/releases<ending(has_language=False):ending>", precedence=Precedence.RECORD_VIEW)
+@public
+def releases(context: RequestContext, path: str, ending: ViewEnding) -> Response:
+    """List a dataset's releases, or what one changed, or show a record as one left it.
+
+    The subpath is empty, `{release}`, `{release}/-/{page}` or `{release}/{id}`.
+    """
+    snapshot, record = context.snapshot, context.record(path)
+    if path not in snapshot.state.datasets:
+        raise _no_such_view(record, "releases")
+    dataset = snapshot.dataset_of(record)
+    release_name, _, local_id = ending.subpath.partition("/")
+    if not release_name:
+        return context.negotiated(history.of_releases(snapshot, dataset), ending.format)
     if local_id and not local_id.startswith("-/"):
-        return _version(visit, visit.record(f"{dataset.name}/{local_id}"), release, chosen)
-    return visit.negotiated(
-        history.of_release(snapshot, dataset, history.release_named(dataset, release), local_id[2:]), chosen
-    )
+        return _version_response(context, context.record(f"{dataset.name}/{local_id}"), release_name, ending.format)
+    release, page = history.release_named(dataset, release_name), local_id.removeprefix("-/")
+    return context.negotiated(history.of_release(snapshot, dataset, release, page), ending.format)
+
+
+@blueprint.get("/<record:path>/-/<remainder:view>", precedence=Precedence.UNKNOWN_VIEW)
+@public
+def unknown_view(context: RequestContext, path: str, view: str) -> Response:
+    """Answer 404, saying whether it is the record or the view that does not exist."""
+    name, _ = split_view(view)
+    raise _no_such_view(context.record(path), name)
+
+
+def _no_such_view(record: RecordSummary, name: str) -> MissingError:
+    return MissingError(f"/{record.path} has no view called “{name}”.")
+
+
+def _redirect_from_alias(
+    context: RequestContext, record: RecordSummary, view: str, ending: ViewEnding
+) -> Response | None:
+    """Return a redirect to the same view of the record's successor, if it is an alias of exactly one record."""
+    if record.status != Status.ALIAS:
+        return None
+    successors = names.successors(context.snapshot.connection, record)
+    if len(successors) != 1:
+        return None
+    extension = f".{ending.format.extension}" if ending.format else ""
+    return redirect(301, f"{context.root}{successors[0].path}/-/{view}{extension}")
+
+
+def _version_response(
+    context: RequestContext, record: RecordSummary, release_name: str, named_format: Format | None
+) -> Response:
+    """Return a record as a release left it, with the headers of a memento (RFC 7089)."""
+    snapshot = context.snapshot
+    version = history.as_of(snapshot, record, history.release_named(snapshot.dataset_of(record), release_name))
+    document = history.of_version(snapshot, record, version)
+    response = context.negotiated(document, named_format, links=memento.links_of_memento(context, record, version))
+    if response.status == 406:
+        return response
+    return response.adding(("Memento-Datetime", memento.http_date(document.modified)))

@@ -1,4 +1,4 @@
-"""`lodserver serve`: granian, with a process on each core."""
+"""Run the built-in server of `lodserver serve`, which is granian with a process on each core."""
 
 import os
 import socket
@@ -10,20 +10,29 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+
+from flask import Flask
 
 from converters.problems import Error
 from lodserver.site import Site
+from lodserver.web.app import create_app
 
-LOOK_EVERY_SECONDS = 2
-# Beyond those that may be waiting on SPARQL.
+# Each worker has this many threads beyond those that may be waiting on SPARQL.
 SPARE_THREADS = 4
+WATCH_INTERVAL_SECONDS = 2
+_CONNECT_INTERVAL_SECONDS = 0.05
+_LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_HEAL_SCRIPT = "import sys, lodserver; lodserver.Site(sys.argv[1]).heal()"
 
 
 def claim_port(host: str, port: int) -> int:
-    """granian would share a port with another server in silence. Port 0 asks for any that is free."""
+    """Check that a port is free, and return its number. Port 0 asks for any free port.
+
+    Without this check, granian would silently share a port with another server.
+    """
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        with socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        with socket.create_server((host, port), family=family) as probe:
             return int(probe.getsockname()[1])
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
@@ -31,11 +40,16 @@ def claim_port(host: str, port: int) -> int:
 
 
 def serve(site: Site, host: str, port: int, workers: int, when_ready: Callable[[], None]) -> None:
+    """Serve a site until the server is stopped, and call `when_ready` once it takes connections.
+
+    `site` is closed first, because each worker opens the folder for itself.
+    """
     from granian import Granian
     from granian.constants import HTTPModes, Interfaces
     from granian.log import LogLevels
 
-    settings, address = site.settings, host if ":" in host else socket.gethostbyname(host)
+    settings = site.settings
+    address = host if ":" in host else socket.gethostbyname(host)
     site.close()
     server = Granian(
         "lodserver",
@@ -51,39 +65,36 @@ def serve(site: Site, host: str, port: int, workers: int, when_ready: Callable[[
         workers_kill_timeout=5,
         log_level=LogLevels.error,
     )
-    parent = os.getpid()
-    threading.Thread(target=_announce, args=[address, port, when_ready], daemon=True).start()
-    server.serve(target_loader=partial(_application, site.folder, parent), wrap_loader=False)
+    threading.Thread(target=_call_when_listening, args=[address, port, when_ready], daemon=True).start()
+    server.serve(target_loader=partial(_start_worker, site.folder, os.getpid()), wrap_loader=False)
 
 
-def _announce(address: str, port: int, when_ready: Callable[[], None]) -> None:
+def _call_when_listening(address: str, port: int, when_ready: Callable[[], None]) -> None:
+    """Wait until the server takes a connection, and then call `when_ready`."""
+    address = _LOOPBACK_FOR_WILDCARD.get(address, address)
     while True:
-        with (
-            suppress(OSError),
-            socket.create_connection(({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address), port), 1),
-        ):
+        with suppress(OSError), socket.create_connection((address, port), timeout=1):
             break
-        time.sleep(0.05)
+        time.sleep(_CONNECT_INTERVAL_SECONDS)
     when_ready()
 
 
-def _application(folder: Path, parent: int) -> Any:
-    from lodserver.web import create_app
-
+def _start_worker(folder: Path, server_pid: int) -> Flask:
+    """Open the site in a worker process, start watching it, and return its application."""
     site = Site(folder)
-    threading.Thread(target=_look_after, args=[site, parent], daemon=True).start()
+    threading.Thread(target=_watch_store_and_server, args=[site, server_pid], daemon=True).start()
     return create_app(site)
 
 
-def _look_after(site: Site, parent: int) -> None:
-    """Mends a triple store that is missing or behind, and ends this worker if its server has been killed."""
-    while os.getppid() == parent:
+def _watch_store_and_server(site: Site, server_pid: int) -> None:
+    """Repair the triple store whenever it is missing or behind, and end this worker if its server has been killed."""
+    while os.getppid() == server_pid:
         with suppress(Error):
-            with site.reading() as (connection, catalogue):
-                is_current = site.store_is_current(connection, catalogue)
+            with site.reading() as (connection, state):
+                is_current = site.store_is_current(connection, state)
             if not is_current:
-                script = "import sys, lodserver; lodserver.Site(sys.argv[1]).heal()"
-                subprocess.run([sys.executable, "-c", script, site.folder], stderr=subprocess.DEVNULL, check=False)
-        time.sleep(LOOK_EVERY_SECONDS)
+                command = [sys.executable, "-c", _HEAL_SCRIPT, str(site.folder)]
+                subprocess.run(command, stderr=subprocess.DEVNULL, check=False)
+        time.sleep(WATCH_INTERVAL_SECONDS)
     site.close()
     os._exit(1)

@@ -1,5 +1,9 @@
-"""robots.txt and sitemaps. A sitemap may list only what lies beside or under it, so they are all at the top."""
+"""Serve robots.txt and the sitemaps.
 
+A sitemap may list only what lies beside or under it, so they are all at the top of the site.
+"""
+
+import math
 from xml.sax.saxutils import escape
 
 from flask import Blueprint
@@ -14,55 +18,59 @@ blueprint = Blueprint("sitemaps", __name__)
 
 # The protocol allows 50,000.
 URLS_IN_A_SITEMAP = 10_000
+# Queries and searches are endless, and hold nothing that the records do not.
+_DISALLOWED_PATHS = ("search?", "search.", "sparql?query")
 
 
 @blueprint.get("/robots.txt")
 @public
-def robots(visit: RequestContext) -> Response:
-    """Queries and searches are endless, and hold nothing that the records do not."""
-    lines = ["User-agent: *", *(f"Disallow: {visit.root}{path}" for path in ("search?", "search.", "sparql?query")), ""]
-    return content("\n".join([*lines, f"Sitemap: {visit.snapshot.base_url}sitemap.xml", ""]), "text/plain")
+def robots(context: RequestContext) -> Response:
+    """Keep crawlers out of searches and queries, and point them to the sitemaps."""
+    rules = "".join(f"Disallow: {context.root}{path}\n" for path in _DISALLOWED_PATHS)
+    return content(f"User-agent: *\n{rules}\nSitemap: {context.snapshot.base_url}sitemap.xml\n", "text/plain")
 
 
-def pages_of(size: int) -> range:
-    return range(1, -(-size // URLS_IN_A_SITEMAP) + 1)
+def pages_of(url_count: int) -> range:
+    """Return the numbers of the sitemaps that it takes to list this many URLs."""
+    return range(1, math.ceil(url_count / URLS_IN_A_SITEMAP) + 1)
 
 
 @blueprint.get("/sitemap.xml")
 @public
-def index(visit: RequestContext) -> Response:
-    datasets = visit.snapshot.state.datasets.values()
-    listed = [
-        (f"sitemap-{each.name}-{page}.xml", each.releases[-1].stamp)
-        for each in datasets
-        for page in pages_of(each.tally("size")["paths"])
-    ]
-    return (
-        _xml(visit, "sitemapindex", "sitemap", listed)
-        if listed
-        else _xml(visit, "urlset", "url", [("", stamp(visit.snapshot.state.created))])
-    )
+def sitemap_index(context: RequestContext) -> Response:
+    """List every dataset's sitemaps. A site that has none lists its home page instead."""
+    state = context.snapshot.state
+    entries = []
+    for dataset in state.datasets.values():
+        for page in pages_of(dataset.tally("size")["paths"]):
+            entries.append((f"sitemap-{dataset.name}-{page}.xml", dataset.releases[-1].stamp))
+    if not entries:
+        return _sitemap_response(context, "urlset", "url", [("", stamp(state.created))])
+    return _sitemap_response(context, "sitemapindex", "sitemap", entries)
 
 
 @blueprint.get("/sitemap-<name>-<int(min=1, max=100000):page>.xml")
 @public
-def sitemap(visit: RequestContext, name: str, page: int) -> Response:
-    found = records.page(
-        visit.snapshot.connection, visit.dataset(name).id, (page - 1) * URLS_IN_A_SITEMAP, URLS_IN_A_SITEMAP
-    )
-    if not found:
+def sitemap(context: RequestContext, name: str, page: int) -> Response:
+    """List the HTML documents of one page of a dataset's records."""
+    snapshot, offset = context.snapshot, (page - 1) * URLS_IN_A_SITEMAP
+    listed = records.page(snapshot.connection, context.dataset(name).id, offset, URLS_IN_A_SITEMAP)
+    if not listed:
         raise MissingError("There is no such sitemap.")
-    return _xml(
-        visit, "urlset", "url", [(each.path + ".html", visit.snapshot.release_of(each).stamp) for each in found]
-    )
+    entries = [(record.path + ".html", snapshot.release_of(record).stamp) for record in listed]
+    return _sitemap_response(context, "urlset", "url", entries)
 
 
-def _xml(visit: RequestContext, outer: str, inner: str, listed: list[tuple[str, str]]) -> Response:
-    items = "".join(
-        f"<{inner}><loc>{escape(visit.snapshot.base_url + path)}</loc><lastmod>{moment}</lastmod></{inner}>\n"
-        for path, moment in listed
-    )
-    return content(
-        f'<?xml version="1.0" encoding="UTF-8"?>\n<{outer} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{items}</{outer}>\n',
-        "application/xml",
-    )
+def _sitemap_response(
+    context: RequestContext, root_tag: str, entry_tag: str, entries: list[tuple[str, str]]
+) -> Response:
+    """Return a sitemap or an index of them. Each entry is a path and the time when it last changed."""
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        f'<{root_tag} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">',
+    ]
+    for path, modified in entries:
+        location = escape(context.snapshot.base_url + path)
+        lines.append(f"<{entry_tag}><loc>{location}</loc><lastmod>{modified}</lastmod></{entry_tag}>")
+    lines.append(f"</{root_tag}>")
+    return content("\n".join(lines) + "\n", "application/xml")

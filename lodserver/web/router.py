@@ -1,0 +1,171 @@
+"""Match each request against Flask's URL map once, and call its view.
+
+A view marked `@public` is called directly, because Flask's own work on a request takes longer than a record's
+answer does. Any other view is private: it gets all of Flask, is never cached, and is closed to other origins.
+"""
+
+import time
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from string import punctuation
+from typing import Any, cast
+from urllib.parse import quote, urlsplit
+from wsgiref.types import StartResponse
+
+import flask
+import flask.ctx
+from werkzeug.exceptions import HTTPException, InternalServerError
+from werkzeug.routing import MapAdapter, RequestRedirect, WebsocketMismatch
+
+from lodserver.web.access_log import START_TIME_KEY
+from lodserver.web.context import MAX_REQUEST_BYTES, PublicView, request_of, to_flask
+from lodserver.web.responses import Environ, Response, error_page, finished, redirect
+from lodserver.web.state import AppState
+from lodserver.web.url_rules import OrderedRule, Precedence, UrlMap
+
+_MATCH_KEY = "lodserver.match"
+_PREFLIGHT = Response(
+    204,
+    [
+        ("Access-Control-Allow-Methods", "GET, HEAD, POST, OPTIONS"),
+        ("Access-Control-Allow-Headers", "*"),
+        ("Access-Control-Max-Age", "86400"),
+        ("Allow", "GET, HEAD, POST, OPTIONS"),
+    ],
+)
+# The SPARQL endpoint is a plain Flask view that adds the public headers itself.
+_PUBLIC_FLASK_BLUEPRINT = "sparql"
+
+
+class Router(flask.Flask):
+    """Act as a Flask application that calls public views without setting up Flask's request context."""
+
+    url_map_class = UrlMap  # type: ignore[assignment]
+    url_rule_class = OrderedRule  # type: ignore[assignment]
+
+    def __init__(self, app_state: AppState) -> None:
+        super().__init__("lodserver.web", static_folder=None)
+        self.app_state = self.extensions["lodserver"] = app_state
+        self.config["MAX_CONTENT_LENGTH"] = self.config["MAX_FORM_MEMORY_SIZE"] = MAX_REQUEST_BYTES
+        self._adapter_for = lru_cache(self._bind_url_map)
+        self.register_error_handler(HTTPException, self._private_error)
+        self.after_request(self._finish_private)
+
+    def wsgi_app(self, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
+        """Answer one request."""
+        environ[START_TIME_KEY] = time.perf_counter()
+        # A request that some outer layer has built would not have this application's size limit.
+        environ.pop("werkzeug.request", None)
+        is_preflight = environ["REQUEST_METHOD"] == "OPTIONS"
+        try:
+            rule, arguments = self._match(environ)
+        except HTTPException as error:
+            if is_preflight:
+                return self._send_directly(_PREFLIGHT, environ, start_response)
+            return self._send(self._error_response(error, environ), environ, start_response)
+
+        view = self.view_functions[rule.endpoint]
+        if is_preflight and (isinstance(view, PublicView) or rule.endpoint.startswith(_PUBLIC_FLASK_BLUEPRINT + ".")):
+            return self._send_directly(_PREFLIGHT, environ, start_response)
+        if not isinstance(view, PublicView):
+            environ[_MATCH_KEY] = rule, arguments
+            return super().wsgi_app(environ, start_response)
+
+        is_record = rule.precedence is Precedence.RECORD
+        try:
+            if not is_record:
+                self._check_host_and_protocol(environ)
+            response = view.answer(self.app_state, environ, arguments)
+        except Exception as error:
+            return self._send(self._failure_response(error, environ), environ, start_response)
+        finally:
+            if "werkzeug.request" in environ:
+                # This closes any files that were uploaded.
+                request_of(environ).close()
+        if is_record:
+            return self._send_directly(response, environ, start_response)
+        return self._send(response, environ, start_response)
+
+    def _match(self, environ: Environ) -> tuple[OrderedRule, Mapping[str, Any]]:
+        """Return the request's rule and its view's arguments, or raise the redirect or error to answer with."""
+        query = environ.get("QUERY_STRING", "")
+        if not query.isascii():
+            # Werkzeug fails on bytes that are neither escaped nor UTF-8.
+            query = environ["QUERY_STRING"] = quote(query, safe=punctuation, encoding="latin-1")
+        path = environ.get("PATH_INFO", "/")
+        if not path.isascii():
+            path = _decode_path(path)
+        adapter = self._adapter_for(environ.get("SCRIPT_NAME", ""))
+        return adapter.match(path, environ["REQUEST_METHOD"], True, query)  # type: ignore[return-value]
+
+    def _bind_url_map(self, script_name: str) -> MapAdapter:
+        """Return a matcher that requests can share. No route depends on the host, which is slow to parse."""
+        return self.url_map.bind("localhost", _decode_path(script_name))
+
+    def _check_host_and_protocol(self, environ: Environ) -> None:
+        """Refuse what Flask refuses: a malformed or untrusted Host header, and a request to open a WebSocket."""
+        adapter = self.create_url_adapter(cast(flask.Request, request_of(environ)))
+        if adapter and adapter.websocket:
+            raise WebsocketMismatch
+
+    def _send(self, response: Response, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
+        """Send a public response through Werkzeug, which checks its headers, escapes its Location and streams it."""
+        return to_flask(finished(response, environ, self.app_state))(environ, start_response)
+
+    def _send_directly(self, response: Response, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
+        """Send a public response whose body is bytes and whose headers need no escaping. This is much quicker."""
+        response = finished(response, environ, self.app_state)
+        start_response(response.status_line, response.headers)
+        if environ["REQUEST_METHOD"] == "GET" and isinstance(response.body, bytes):
+            return [response.body]
+        return []
+
+    def _error_response(self, error: HTTPException, environ: Environ) -> Response:
+        """Return the site's own response for an error or a redirect that Werkzeug raised."""
+        if isinstance(error, RequestRedirect):
+            # Werkzeug's redirect to add a slash names a host and a scheme, which may be wrong behind a proxy.
+            return redirect(error.code, urlsplit(error.new_url)._replace(scheme="", netloc="").geturl())
+        response = error_page(self.app_state, environ, error.code or 500, error.description or error.name)
+        return response.adding(*(header for header in error.get_headers() if header[0] == "Allow"))
+
+    def _failure_response(self, error: Exception, environ: Environ) -> Response:
+        """Return the response for an exception in a public view. Log or raise an unexpected one, as Flask does."""
+        if isinstance(error, HTTPException):
+            return self._error_response(error, environ)
+        propagate = self.config["PROPAGATE_EXCEPTIONS"]
+        if propagate or (propagate is None and (self.testing or self.debug)):
+            raise error
+        request = request_of(environ)
+        self.logger.error("Exception on %s [%s]", request.path, request.method, exc_info=error)
+        return self._error_response(InternalServerError(), environ)
+
+    def request_context(self, environ: Environ) -> flask.ctx.RequestContext:
+        """Return Flask's context for a private view, with the match that has been made already."""
+        flask_context = super().request_context(environ)
+        if _MATCH_KEY in environ:
+            flask_context.request.url_rule, flask_context.request.view_args = environ[_MATCH_KEY]
+            flask_context.match_request = lambda: None  # type: ignore[method-assign]
+        return flask_context
+
+    def _private_error(self, error: HTTPException) -> flask.Response:
+        """Return the site's own response for an error in a private view."""
+        response = self._error_response(error, flask.request.environ)
+        if flask.request.blueprint == _PUBLIC_FLASK_BLUEPRINT:
+            response = finished(response, flask.request.environ, self.app_state)
+        return to_flask(response)
+
+    def _finish_private(self, response: flask.Response) -> flask.Response:
+        """Keep a private view's response out of caches and from other origins, and log it."""
+        if flask.request.blueprint == _PUBLIC_FLASK_BLUEPRINT:
+            return response
+        response.headers["Cache-Control"] = "no-store"
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers.setdefault("Content-Security-Policy", self.app_state.content_policy)
+        response.headers.remove("Access-Control-Allow-Origin")
+        self.app_state.traffic.note(flask.request.environ, response.status_code, response.mimetype or "")
+        return response
+
+
+def _decode_path(path: str) -> str:
+    """Decode a path as UTF-8. WSGI passes its bytes as Latin-1 (PEP 3333)."""
+    return path.encode("latin-1").decode(errors="replace")
