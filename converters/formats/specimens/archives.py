@@ -1,4 +1,7 @@
-"""Darwin Core Archives. meta.xml says what the columns mean, but the files themselves are trusted on their form."""
+"""Read Darwin Core Archives.
+
+meta.xml says what the columns mean. Where it disagrees with a data file about that file's form, the file is trusted.
+"""
 
 import codecs
 from functools import partial
@@ -7,7 +10,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from converters.formats.specimens import headings
-from converters.formats.specimens.sheets import Sheet, recognised, without_repeats
+from converters.formats.specimens.sheets import Sheet, recognised, without_repeated_terms
 from converters.job import Job
 from converters.problems import SourceError, warning
 from converters.rdf.terms import link_in
@@ -15,12 +18,18 @@ from converters.reading import delimited, encodings, tables, xml
 from converters.reading.sources import Source
 from converters.reading.tables import Table
 
-# By the last word of the rowType.
-CORES = {"Occurrence", "DarwinCore", "SimpleDarwinRecord", "DarwinRecord", "MaterialEntity", "PreservedSpecimen"}
-EXTENSIONS = {"Identification": "determinations", "Multimedia": "images", "Image": "images", "Media": "images"}
+# Cores and extensions are recognised by the last segment of their rowType.
+_CORE_TYPES = {"Occurrence", "DarwinCore", "SimpleDarwinRecord", "DarwinRecord", "MaterialEntity", "PreservedSpecimen"}
+_EXTENSION_KINDS = {"Identification": "determinations", "Multimedia": "images", "Image": "images", "Media": "images"}
+
+_MAX_COLUMNS = 10_000
+_SAMPLE_LINES = 200
+_SAMPLE_ROWS = 50
 
 
 class Metadata(NamedTuple):
+    """Hold what an archive's EML file says about the dataset."""
+
     title: str = ""
     publisher: str = ""
     publisher_url: str = ""
@@ -29,93 +38,128 @@ class Metadata(NamedTuple):
 
 
 def sheets(descriptor: Source, members: list[Source], job: Job) -> list[Sheet]:
-    """Only members of the archive are opened, whatever path meta.xml gives."""
+    """Return a sheet for each core or supported extension file that meta.xml lists.
+
+    Only members of the archive are opened, whatever path meta.xml gives.
+    """
     archive = xml.tree(descriptor, job)
-    by_path = {str(member.path).lower(): member for member in members}
-    found = []
-    for part in archive:
-        is_core, row_type = xml.local_name(part) == "core", part.get("rowType", "Occurrence").rpartition("/")[2]
-        if is_core and row_type not in CORES:
+    members_by_path = {str(member.path).lower(): member for member in members}
+    archive_sheets = []
+    for element in archive:
+        place = descriptor.line(xml.line_of(element))
+        is_core = xml.local_name(element) == "core"
+        row_type = element.get("rowType", "Occurrence").rpartition("/")[2]
+        if is_core and row_type not in _CORE_TYPES:
             message = f"this archive has a {row_type} core. Only archives of occurrences can be published; export one."
-            raise SourceError(descriptor.line(xml.line_of(part)), message)
-        for location in map(xml.text_of, part.iterfind(".//{*}location")):
-            source = by_path.get(str(descriptor.path.parent / PurePosixPath(location)).lower())
-            place = descriptor.line(xml.line_of(part))
+            raise SourceError(place, message)
+        kind = "occurrences" if is_core else _EXTENSION_KINDS.get(row_type)
+        for location in map(xml.text_of, element.iterfind(".//{*}location")):
+            source = members_by_path.get(str(descriptor.path.parent / PurePosixPath(location)).lower())
             if not source and is_core:
                 raise SourceError(place, f"the core file {location} is not in the archive. Export it again.")
             if not source:
                 job.report.add(warning(place, f"{location} is not in the archive, so the rest is loaded without it."))
-            elif is_core or row_type in EXTENSIONS:
-                found.append(_sheet(part, source, "occurrences" if is_core else EXTENSIONS[row_type], job))
+            elif kind:
+                archive_sheets.append(_read_sheet(element, source, kind, job))
             else:
                 job.report.add(warning(source.place, f"this {row_type} extension is not published."))
-    if not any(sheet.kind == "occurrences" for sheet in found):
+    if not any(sheet.kind == "occurrences" for sheet in archive_sheets):
         raise SourceError(descriptor.place, "it names no core file. Export the archive again, or delete meta.xml.")
-    return found
+    return archive_sheets
 
 
-def _sheet(part: xml.Element, source: Source, kind: str, job: Job) -> Sheet:
-    fields = [
-        (each.get("index", ""), each.get("term", ""), each.get("default", "")) for each in part.iterfind("{*}field")
-    ]
-    names = {int(index): term for index, term, _ in fields if index.isdecimal() and int(index) < 10_000}
-    table = _table(part, source, names, job)
-    terms = [headings.term_for(names.get(column, ""), kind) for column in range(len(table.headings))]
-    sheet = Sheet(table, kind, without_repeats(terms, [names.get(column, "") for column in range(len(terms))]))
-    by_heading = recognised(table, kind).terms
-    moved = [
-        term
-        for term, other in zip(by_heading, sheet.terms, strict=True)
-        if term and term != other and term in sheet.terms
-    ]
-    if table.header_row and len(moved) > 1:
-        message = f"meta.xml and the header disagree on where {moved[0]} and {moved[1]} are. The header was followed."
-        job.report.add(warning(source.place, message))
-        sheet.terms = by_heading
-    for key in [*part.iterfind("{*}id"), *part.iterfind("{*}coreid")]:
-        if (index := key.get("index", "")).isdecimal() and int(index) < len(terms):
-            sheet.extras[xml.local_name(key)] = [int(index)]
-            sheet.terms[int(index)] = sheet.terms[int(index)] or xml.local_name(key)
-    sheet.defaults = {
-        term: default for _, name, default in fields if default and (term := headings.term_for(name, kind))
-    }
-    sheet.in_archive = True
+def _read_sheet(element: xml.Element, source: Source, kind: str, job: Job) -> Sheet:
+    """Return the sheet for one data file, as a <core> or <extension> element describes it."""
+    uris_by_column = {}
+    defaults = {}
+    for field in element.iterfind("{*}field"):
+        index, uri, default = field.get("index", ""), field.get("term", ""), field.get("default", "")
+        if index.isdecimal() and int(index) < _MAX_COLUMNS:
+            uris_by_column[int(index)] = uri
+        if default and (term := headings.term_for(uri, kind)):
+            defaults[term] = default
+    table = _read_table(element, source, uris_by_column, job)
+    uris = [uris_by_column.get(column, "") for column in range(len(table.headings))]
+    terms = without_repeated_terms([headings.term_for(uri, kind) for uri in uris], uris)
+    sheet = Sheet(table, kind, terms, defaults=defaults, in_archive=True)
+    _follow_header_if_columns_moved(sheet, source, job)
+    _set_key_columns(sheet, element)
     return sheet
 
 
-def _table(part: xml.Element, source: Source, names: dict[int, str], job: Job) -> Table:
-    encoding = encodings.detect(source, job, part.get("encoding", ""))
+def _follow_header_if_columns_moved(sheet: Sheet, source: Source, job: Job) -> None:
+    """Take the terms from the header row if it has two or more of them in other columns than meta.xml says."""
+    header_terms = recognised(sheet.table, sheet.kind).terms
+    moved = []
+    for header_term, declared_term in zip(header_terms, sheet.terms, strict=True):
+        if header_term and header_term != declared_term and header_term in sheet.terms:
+            moved.append(header_term)
+    if sheet.table.header_row and len(moved) > 1:
+        message = f"meta.xml and the header disagree on where {moved[0]} and {moved[1]} are. The header was followed."
+        job.report.add(warning(source.place, message))
+        sheet.terms = header_terms
+
+
+def _set_key_columns(sheet: Sheet, element: xml.Element) -> None:
+    """Mark the <id> and <coreid> columns, which may each have a term as well."""
+    for name in ("id", "coreid"):
+        for key_element in element.iterfind("{*}" + name):
+            index = key_element.get("index", "")
+            if index.isdecimal() and int(index) < len(sheet.terms):
+                column = int(index)
+                sheet.extras[name] = [column]
+                sheet.terms[column] = sheet.terms[column] or name
+
+
+def _read_table(element: xml.Element, source: Source, uris_by_column: dict[int, str], job: Job) -> Table:
+    """Return a data file as a table. Columns without a heading are named after their terms in meta.xml."""
+    encoding = encodings.detect(source, job, element.get("encoding", ""))
+    delimiter, is_quoted = _detect_delimiter_and_quoting(element, source, encoding)
+    filled_rows = (row for row in tables.text_rows(source, encoding, delimiter, quoted=is_quoted) if any(row.cells))
+    sample_rows = list(islice(filled_rows, _SAMPLE_ROWS))
+    first_cells = [encodings.clean(cell) for cell in sample_rows[0].cells] if sample_rows else []
+
+    width = max(len(first_cells), max(uris_by_column, default=0) + 1)
+    column_headings = [uris_by_column.get(column, "").rpartition("/")[2] for column in range(width)]
+    header_row = 0
+    ignored_lines = element.get("ignoreHeaderLines", "")
+    if sample_rows and _is_header(first_cells, header_is_declared=ignored_lines not in ("", "0")):
+        column_headings[: len(first_cells)] = first_cells
+        header_row = sample_rows[0].number
+        if ignored_lines.isdecimal():
+            header_row = max(header_row, int(ignored_lines))
+    read = partial(tables.text_rows, source, encoding, delimiter, width, is_quoted)
+    return Table(source.path.stem, source.name, "", column_headings, read, header_row, delimiter)
+
+
+def _detect_delimiter_and_quoting(
+    element: xml.Element, source: Source, encoding: encodings.Encoding
+) -> tuple[str, bool]:
+    """Return a data file's delimiter, and whether quotation marks enclose its cells."""
     with encodings.open_text(source, encoding) as text:
-        lines = [line for line in islice(text, 200) if line.strip()]
-    declared = codecs.decode(
-        part.get("fieldsTerminatedBy", ",").encode("ascii", "ignore").rstrip(b"\\"), "unicode_escape"
-    )
-    delimiter = (
-        declared
-        if len(declared) == 1 and declared in "".join(lines[:1])
-        else delimited.delimiter_of(lines, lambda _: 0)
-    )
+        lines = [line for line in islice(text, _SAMPLE_LINES) if line.strip()]
+    first_line = lines[0] if lines else ""
+    # meta.xml writes a tab as the two characters \t.
+    escaped_delimiter = element.get("fieldsTerminatedBy", ",").encode("ascii", "ignore").rstrip(b"\\")
+    delimiter = codecs.decode(escaped_delimiter, "unicode_escape")
+    if len(delimiter) != 1 or delimiter not in first_line:
+        delimiter = delimited.delimiter_of(lines, lambda _: 0)
     # Tab-separated exports that declare no quoting have bare quotes in their text. Others are often wrong about it.
-    quoted = delimiter != "\t" or bool(part.get("fieldsEnclosedBy")) or "".join(lines[:1]).startswith('"')
-    first = list(
-        islice((row for row in tables.text_rows(source, encoding, delimiter, quoted=quoted) if any(row.cells)), 50)
-    )
-    cells = [encodings.clean(cell) for cell in first[0].cells] if first else []
-    skipped = part.get("ignoreHeaderLines", "")
-    known = sum(1 for cell in cells if headings.recognise(cell))
+    is_quoted = delimiter != "\t" or bool(element.get("fieldsEnclosedBy")) or first_line.startswith('"')
+    return delimiter, is_quoted
+
+
+def _is_header(cells: list[str], header_is_declared: bool) -> bool:
+    """Return whether a file's first row is a header. It is if most cells are known headings, whatever meta.xml says."""
+    heading_count = sum(1 for cell in cells if headings.recognise(cell))
+    if heading_count > len(cells) / 2:
+        return True
     looks_like_data = any(cell[:1].isdigit() or (link_in(cell) and not headings.recognise(cell)) for cell in cells)
-    has_header = known * 2 > len(cells) or (skipped not in ("", "0") and (known > 1 or not looks_like_data))
-    width = max(len(cells), max(names, default=0) + 1)
-    titles = [
-        cells[at] if has_header and at < len(cells) else names.get(at, "").rpartition("/")[2] for at in range(width)
-    ]
-    header_row = max(first[0].number, int(skipped) if skipped.isdecimal() else 0) if has_header and first else 0
-    read = partial(tables.text_rows, source, encoding, delimiter, width, quoted)
-    return Table(source.path.stem, source.name, "", titles, read, header_row, delimiter)
+    return header_is_declared and (heading_count > 1 or not looks_like_data)
 
 
 def metadata(source: Source, job: Job) -> Metadata:
-    """From the EML."""
+    """Read the dataset's description from an EML file. A file that cannot be read only causes a warning."""
     try:
         dataset = xml.tree(source, job).find("{*}dataset")
     except SourceError as error:
@@ -123,15 +167,28 @@ def metadata(source: Source, job: Job) -> Metadata:
         return Metadata()
     if dataset is None:
         return Metadata()
-    parties = [party for role in ("publisher", "contact", "creator") for party in dataset.iterfind("{*}" + role)]
-    party = next((each for each in parties if xml.text_of(each.find("{*}organizationName"))), dataset)
-    links = [each.get("url", "") for each in dataset.iterfind("{*}intellectualRights//{*}ulink")]
-    links.append(xml.text_of(dataset.find("{*}licensed/{*}url")))
-    rights = xml.text_of(dataset.find("{*}intellectualRights"))
+    publisher = _find_publisher(dataset)
     return Metadata(
-        xml.text_of(dataset.find("{*}title")),
-        xml.text_of(party.find("{*}organizationName")),
-        xml.text_of(party.find("{*}onlineUrl")),
-        next(filter(None, links), rights),
-        xml.text_of(dataset.find("{*}abstract")),
+        title=xml.text_of(dataset.find("{*}title")),
+        publisher=xml.text_of(publisher.find("{*}organizationName")),
+        publisher_url=xml.text_of(publisher.find("{*}onlineUrl")),
+        licence=_find_licence(dataset),
+        abstract=xml.text_of(dataset.find("{*}abstract")),
     )
+
+
+def _find_publisher(dataset: xml.Element) -> xml.Element:
+    """Return the first publisher, contact or creator that names an organisation, or else the dataset itself."""
+    for role in ("publisher", "contact", "creator"):
+        for party in dataset.iterfind("{*}" + role):
+            if xml.text_of(party.find("{*}organizationName")):
+                return party
+    return dataset
+
+
+def _find_licence(dataset: xml.Element) -> str:
+    """Return the licence's URL, or else the text of the rights statement."""
+    for link in dataset.iterfind("{*}intellectualRights//{*}ulink"):
+        if url := link.get("url"):
+            return url
+    return xml.text_of(dataset.find("{*}licensed/{*}url")) or xml.text_of(dataset.find("{*}intellectualRights"))

@@ -1,15 +1,16 @@
-"""Brings together the rows, in any number of tables, that make each record."""
+"""Bring together the rows, from any number of tables, that make up each record."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from converters.formats.specimens import dates, identity, model
-from converters.formats.specimens.local_images import Folder
-from converters.formats.specimens.sheets import Line, Sheet
-from converters.formats.specimens.values import Habits, Values
-from converters.formats.specimens.vocabulary import DATES, DECIMALS
+from converters.formats.specimens.image_folder import ImageFolder
+from converters.formats.specimens.sheets import Sheet, SheetRow
+from converters.formats.specimens.values import NUMERIC_TERMS, TableConventions, Values
+from converters.formats.specimens.vocabulary import DATES
 from converters.job import Job
 from converters.minting.identifiers import to_id
 from converters.problems import Place, SourceError, rejection, warning
@@ -18,168 +19,255 @@ from converters.rdf.terms import literal
 from converters.reading.groups import Groups
 from converters.record import MappedRecord, name_hash
 
-# The term of a related row, and the term of its record that must have the same value, the surest first.
-JOINS = (
-    ("coreid", "id"),
-    ("occurrenceID", "occurrenceID"),
-    ("catalogNumber", "catalogNumber"),
-    ("coreid", "occurrenceID"),
-    ("coreid", "catalogNumber"),
-    ("id", "id"),
+
+class _Join(NamedTuple):
+    """Name the term of a related row, and the term of its record's main row, that must have the same value."""
+
+    related_term: str
+    main_term: str
+
+
+# The most reliable join comes first.
+_JOINS = (
+    _Join("coreid", "id"),
+    _Join("occurrenceID", "occurrenceID"),
+    _Join("catalogNumber", "catalogNumber"),
+    _Join("coreid", "occurrenceID"),
+    _Join("coreid", "catalogNumber"),
+    _Join("id", "id"),
 )
+# A separator that is not followed by exactly three digits can only mark decimals.
+_UNAMBIGUOUS_DECIMAL = re.compile(r"-?\d+(?P<separator>[.,])(\d\d?|\d{4,})")
+_MAX_EXAMPLE_NAMES = 5
 
 
 class Bundler:
-    """Reads the tables twice: first to learn their habits and file the related rows, then to make the records."""
+    """Group the rows of all sheets into one bundle for each record.
+
+    The sheets are read twice. The first pass, in the constructor, learns each table's conventions and indexes the
+    related rows, which are determinations and images. The second pass yields a bundle for each main row.
+    """
 
     def __init__(self, sheets: list[Sheet], job: Job, settings: model.Settings) -> None:
-        self._job, self._settings = job, settings
-        self._related: Groups[tuple[int, Line]] = Groups()
-        job.cleanup.callback(self._related.close)
-        self._folder = Folder(job)
         self._sheets = sheets
-        self._joins = {number: join for number, sheet in enumerate(sheets) if (join := self._join(sheet))}
-        self._claimed: set[Place] = set()
-        self._sharers: Counter[str] = Counter()
-        self._protected: set[str] = set()
-        self._listed: set[str] = set()
-        self._withheld = 0
-        self._habits = [self._survey(number, sheet) for number, sheet in enumerate(sheets)]
+        self._job = job
+        self._settings = settings
+        # Each related row is stored under its join key, with the index of its sheet.
+        self._related_rows: Groups[tuple[int, SheetRow]] = Groups()
+        job.cleanup.callback(self._related_rows.close)
+        self._image_folder = ImageFolder(job)
+        # Only the sheets of related rows have a join. They are keyed by their index.
+        self._joins: dict[int, _Join] = {}
+        for sheet_index, sheet in enumerate(sheets):
+            if join := self._find_join(sheet):
+                self._joins[sheet_index] = join
+        self._main_terms = sorted({join.main_term for join in self._joins.values()})
+        self._has_organism_sheet = any(sheet.kind == "organisms" for sheet in sheets)
+        self._joined_places: set[Place] = set()
+        self._rows_per_organism: Counter[str] = Counter()
+        self._protected_organisms: set[str] = set()
+        self._protected_names_seen: set[str] = set()
+        self._protected_count = 0
+        self._conventions = [self._survey(sheet_index, sheet) for sheet_index, sheet in enumerate(sheets)]
 
     def bundles(self) -> Iterator[model.Bundle | MappedRecord]:
-        organisms = set()
-        for number, sheet in sorted(enumerate(self._sheets), key=lambda each: each[1].kind != "organisms"):
-            for line in sheet.lines() if number not in self._joins else ():
-                if line.fault:
-                    keys = identity.keys(line.values, sheet.in_archive)
-                    self._job.report.add(rejection(line.place, line.fault + ".", keys=keys, damaged=True))
+        """Yield a bundle for each main row, and a record for each shared organism that has no row of its own."""
+        seen_organisms = set()
+        for sheet, conventions in self._main_sheets():
+            for row in sheet.rows():
+                if row.fault:
+                    keys = identity.source_keys(row.values, sheet.in_archive)
+                    self._job.report.add(rejection(row.place, row.fault + ".", keys=keys, damaged=True))
                     continue
-                organism = identity.organism_key(line.values)
-                yield self._bundle(sheet, line, self._habits[number], organism)
-                if (
-                    organism
-                    and organism not in organisms
-                    and sheet.kind != "organisms"
-                    and self._needs_record(organism)
-                ):
-                    yield self._shared_organism(organism, line)
-                organisms.add(organism)
+                organism_key = identity.organism_key(row.values)
+                yield self._make_bundle(sheet, row, conventions, organism_key)
+                if organism_key and organism_key not in seen_organisms:
+                    seen_organisms.add(organism_key)
+                    if sheet.kind != "organisms" and self._organism_needs_record(organism_key):
+                        yield self._shared_organism_record(organism_key, row)
         self._report_orphans()
         self._report_protection()
-        self._folder.report_unused()
+        self._image_folder.report_unused()
 
-    def _join(self, sheet: Sheet) -> tuple[str, str] | None:
+    def _main_sheets(self) -> list[tuple[Sheet, TableConventions]]:
+        """Return the sheets whose rows become records.
+
+        Organisms come first, so that no record is derived for an organism that has a row of its own.
+        """
+        indexes = [index for index in range(len(self._sheets)) if index not in self._joins]
+        indexes.sort(key=lambda index: self._sheets[index].kind != "organisms")
+        return [(self._sheets[index], self._conventions[index]) for index in indexes]
+
+    def _find_join(self, sheet: Sheet) -> _Join | None:
+        """Return how the sheet's rows are tied to their records, or None if they are records themselves."""
         if sheet.kind not in ("determinations", "images"):
             return None
-        held = {term for other in self._sheets if other.kind == "occurrences" for term in other.all_terms}
-        if join := next((join for join in JOINS if join[0] in sheet.all_terms and join[1] in held), None):
-            return join
-        if "organismID" in sheet.all_terms:
-            return ("organismID", "organismID") if sheet.kind == "determinations" else None
+        terms = sheet.all_terms
+        occurrence_terms: set[str] = set()
+        for other_sheet in self._sheets:
+            if other_sheet.kind == "occurrences":
+                occurrence_terms |= other_sheet.all_terms
+        for join in _JOINS:
+            if join.related_term in terms and join.main_term in occurrence_terms:
+                return join
+        if "organismID" in terms:
+            # An image of a living organism is a record of its own.
+            return _Join("organismID", "organismID") if sheet.kind == "determinations" else None
         message = (
             f"these {sheet.kind} have no column that ties them to a specimen. Add its catalogue number or "
             "occurrenceID, and load this table together with the specimens."
         )
         raise SourceError(sheet.table.place(), message)
 
-    def _survey(self, number: int, sheet: Sheet) -> Habits:
-        orders: dict[str, set[str | None]] = {term: set() for term in DATES}
-        numeric = sheet.all_terms & {*DECIMALS, "decimalLatitude", "decimalLongitude"}
+    def _survey(self, sheet_index: int, sheet: Sheet) -> TableConventions:
+        """Make the first pass over a sheet, indexing its rows, and return the conventions that its values show."""
+        orders_seen: dict[str, set[str]] = {term: set() for term in DATES}
+        numeric_terms = sheet.all_terms & NUMERIC_TERMS
         separators: Counter[str] = Counter()
-        for line in sheet.lines(self._job):
-            values = line.values
-            for term in orders.keys() & values.keys():
-                orders[term].add(dates.evidence(values[term]))
-            separators.update(
-                found[1]
-                for term in numeric
-                if (found := re.fullmatch(r"-?\d+([.,])(\d\d?|\d{4,})", values.get(term, "")))
-            )
-            organism = identity.organism_key(values)
-            self._listed |= self._settings.protection.listed(values)
-            if organism and self._settings.protection.covers(values):
-                self._protected.add(organism)
-            if number not in self._joins:
-                self._sharers[organism] += 1
-                self._folder.expect(values)
-            elif line.fault:
-                raise SourceError(line.place, f"{line.fault}. Until then, its specimen would lose this row.")
-            else:
-                own, other = self._joins[number]
-                self._related.extend([(_join_key(sheet, other, values.get(own, "")), (number, line))])
-        settled = {term: shown.pop() or "" for term, found in orders.items() if len(shown := found - {None}) == 1}
-        for term, order in settled.items():
-            if self._job.options.date_order not in ("", order):
+        for row in sheet.rows(self._job):
+            for term in orders_seen.keys() & row.values.keys():
+                if order := dates.only_possible_order(row.values[term]):
+                    orders_seen[term].add(order)
+            for term in numeric_terms:
+                if match := _UNAMBIGUOUS_DECIMAL.fullmatch(row.values.get(term, "")):
+                    separators[match["separator"]] += 1
+            self._index_row(sheet_index, sheet, row)
+        date_orders = self._choose_date_orders(sheet, orders_seen)
+        return TableConventions(date_orders, decimal_comma=separators[","] > separators["."])
+
+    def _index_row(self, sheet_index: int, sheet: Sheet, row: SheetRow) -> None:
+        """Note what the second pass must know about a row: its organism, its protection and what it joins to."""
+        organism_key = identity.organism_key(row.values)
+        protection = self._settings.protection
+        self._protected_names_seen |= protection.listed(row.values)
+        if organism_key and protection.covers(row.values):
+            self._protected_organisms.add(organism_key)
+        join = self._joins.get(sheet_index)
+        if join is None:
+            self._rows_per_organism[organism_key] += 1
+            self._image_folder.register_row(row.values)
+        elif row.fault:
+            raise SourceError(row.place, f"{row.fault}. Until then, its specimen would lose this row.")
+        else:
+            key = _join_key(sheet, join.main_term, row.values.get(join.related_term, ""))
+            self._related_rows.extend([(key, (sheet_index, row))])
+
+    def _choose_date_orders(self, sheet: Sheet, orders_seen: dict[str, set[str]]) -> dict[str, str]:
+        """Return the order for each date term: the only one that its column shows, or else that of --date-order."""
+        requested_order = self._job.options.date_order
+        date_orders = dict.fromkeys(DATES, requested_order)
+        for term, orders in orders_seen.items():
+            if len(orders) != 1:
+                continue
+            [order] = orders
+            date_orders[term] = order
+            if requested_order not in ("", order):
                 message = f"--date-order is not used for {term}, because some of its dates can only be {order}."
                 self._job.report.add(warning(sheet.table.place(), message))
-        date_orders = dict.fromkeys(DATES, self._job.options.date_order) | settled
-        return Habits(date_orders, separators[","] > separators["."])
+        return date_orders
 
-    def _bundle(self, sheet: Sheet, line: Line, habits: Habits, organism: str) -> model.Bundle:
-        values, related = line.values, []
-        found = self._folder.named_in(values) if sheet.kind == "images" else self._folder.files_of(values)
-        if self._job.options.images and "fileName" in values and not self._folder.named_in(values):
-            message = f"the folder of images has no “{values['fileName']}”."
-            self._job.report.add(warning(line.place, message, "Missing images"))
-        files: dict[Path, Values] = {file: {} for file in found}
-        has_organisms = any(each.kind == "organisms" for each in self._sheets)
-        for term in sorted({other for _, other in self._joins.values()} & values.keys()):
-            if sheet.kind == "images" or (term == "organismID" and has_organisms) != (sheet.kind == "organisms"):
+    def _make_bundle(
+        self, sheet: Sheet, row: SheetRow, conventions: TableConventions, organism_key: str
+    ) -> model.Bundle:
+        image_files: dict[Path, Values] = {file: {} for file in self._find_image_files(sheet, row)}
+        related_rows = []
+        for related in self._find_related_rows(sheet, row.values):
+            self._joined_places.add(related.row.place)
+            if files := self._image_folder.files_named_in(related.row.values):
+                image_files.update(dict.fromkeys(files, related.row.values))
+            else:
+                related_rows.append(related)
+        protection = self._settings.protection
+        is_protected = (
+            organism_key in self._protected_organisms
+            or protection.covers(row.values)
+            or any(protection.covers(related.row.values) for related in related_rows)
+        )
+        if is_protected:
+            self._protected_count += 1
+        return model.Bundle(sheet.kind, row, conventions, sheet.in_archive, related_rows, image_files, is_protected)
+
+    def _find_image_files(self, sheet: Sheet, row: SheetRow) -> list[Path]:
+        """Return a main row's files in the folder of images, and warn if the file that it names is not there."""
+        folder = self._image_folder
+        files = folder.files_named_in(row.values) if sheet.kind == "images" else folder.files_for(row.values)
+        if self._job.options.images and "fileName" in row.values and not folder.files_named_in(row.values):
+            message = f"the folder of images has no “{row.values['fileName']}”."
+            self._job.report.add(warning(row.place, message, "Missing images"))
+        return files
+
+    def _find_related_rows(self, sheet: Sheet, values: Values) -> Iterator[model.RelatedRow]:
+        """Yield the rows of other sheets that belong to a main row."""
+        if sheet.kind == "images":
+            return
+        for term in self._main_terms:
+            # A row that is joined by organismID belongs to the organism if organisms have a sheet. Any other row
+            # belongs to the specimen.
+            belongs_to_organism = term == "organismID" and self._has_organism_sheet
+            if term not in values or belongs_to_organism != (sheet.kind == "organisms"):
                 continue
-            for number, other in self._related[_join_key(sheet, term, values[term])]:
-                if not _same_collection(values, other.values):
-                    continue
-                self._claimed.add(other.place)
-                if named := self._folder.named_in(other.values):
-                    files |= dict.fromkeys(named, other.values)
-                else:
-                    related.append((self._sheets[number].kind, other, self._habits[number]))
-        rows = [values, *(other.values for _, other, _ in related)]
-        protected = organism in self._protected or any(map(self._settings.protection.covers, rows))
-        self._withheld += protected
-        return model.Bundle(sheet.kind, line, habits, sheet.in_archive, related, files, protected)
+            for sheet_index, row in self._related_rows[_join_key(sheet, term, values[term])]:
+                if _is_same_collection(values, row.values):
+                    yield model.RelatedRow(self._sheets[sheet_index].kind, row, self._conventions[sheet_index])
 
-    def _needs_record(self, organism: str) -> bool:
-        is_shared = organism.startswith("organism ") or self._sharers[organism] > 1
-        return is_shared and not self._job.minter.find(name_hash(organism))
+    def _organism_needs_record(self, key: str) -> bool:
+        """Return whether an organism has an organismID or several rows, and the site has no record for it."""
+        has_organism_id = key.startswith("organism ")
+        is_shared = has_organism_id or self._rows_per_organism[key] > 1
+        return is_shared and not self._job.minter.find(name_hash(key))
 
-    def _shared_organism(self, key: str, line: Line) -> MappedRecord:
-        draft = model.organism_draft(key, line.values, line.place, self._settings)
-        draft.derived, draft.fallback_keys = True, identity.organism_spare_keys(line.values)
-        name = line.values.get("organismID") or f"{line.values['recordedBy']} {line.values['recordNumber']}".title()
-        draft.add(DCTERMS.title, literal(f"Organism {to_id(name) if '://' in name else name}"))
-        return draft
+    def _shared_organism_record(self, key: str, row: SheetRow) -> MappedRecord:
+        """Derive an organism's record from the first row that refers to it."""
+        values = row.values
+        record = model.new_organism_record(key, values, row.place, self._settings)
+        record.derived = True
+        record.fallback_keys = identity.organism_fallback_keys(values)
+        name = values.get("organismID") or f"{values['recordedBy']} {values['recordNumber']}".title()
+        if "://" in name:
+            name = to_id(name)
+        record.add(DCTERMS.title, literal(f"Organism {name}"))
+        return record
 
     def _report_protection(self) -> None:
-        listed = {name for names in self._settings.protection.taxa.values() for _, name in names}
-        if self._withheld or listed:
-            message = f"Protected records, whose places are withheld: {self._withheld:,}."
-            if unmet := sorted(listed - self._listed):
-                message += f" No row has {len(unmet):,} of the listed names, such as “{'”, “'.join(unmet[:5])}”."
-            self._job.report.add(warning(Place(), message))
+        """Report how many records are protected, and which listed names no row has."""
+        listed_names = self._settings.protection.all_listed_names()
+        if not self._protected_count and not listed_names:
+            return
+        message = f"Protected records, whose places are withheld: {self._protected_count:,}."
+        if unseen_names := sorted(listed_names - self._protected_names_seen):
+            examples = "”, “".join(unseen_names[:_MAX_EXAMPLE_NAMES])
+            message += f" No row has {len(unseen_names):,} of the listed names, such as “{examples}”."
+        self._job.report.add(warning(Place(), message))
 
     def _report_orphans(self) -> None:
-        for key in self._related.keys():  # noqa: SIM118 - it is not a dict
-            for number, line in (each for each in self._related[key] if each[1].place not in self._claimed):
-                term = self._joins[number][0]
+        """Warn of each related row that belongs to no record."""
+        for key in self._related_rows.keys():  # noqa: SIM118 - Groups is not a dict.
+            for sheet_index, row in self._related_rows[key]:
+                if row.place in self._joined_places:
+                    continue
+                term = self._joins[sheet_index].related_term
                 message = (
-                    f"no record of its collection has the {term} “{line.values.get(term, '')}”, "
+                    f"no record of its collection has the {term} “{row.values.get(term, '')}”, "
                     "so this orphan row is not published."
                 )
-                self._job.report.add(warning(line.place, message, f"Orphan {self._sheets[number].kind}"))
+                self._job.report.add(warning(row.place, message, f"Orphan {self._sheets[sheet_index].kind}"))
 
 
 def _join_key(sheet: Sheet, term: str, value: str) -> str:
-    """An archive's row keys mean nothing in another archive."""
+    """Return the key that a main row and its related rows share.
+
+    It includes the archive, because one archive's row keys mean nothing in another.
+    """
     archive = sheet.table.file.rpartition("/")[0] if sheet.in_archive else ""
-    return (
-        f"{archive} {term} {identity.normal(value).casefold() if term == 'catalogNumber' else identity.normal(value)}"
-    )
+    value = identity.normalise(value)
+    if term == "catalogNumber":
+        value = value.casefold()
+    return f"{archive} {term} {value}"
 
 
-def _same_collection(row: Values, related: Values) -> bool:
-    return all(
-        row[term].casefold() == related[term].casefold()
-        for term in ("institutionCode", "collectionCode")
-        if term in row and term in related
-    )
+def _is_same_collection(main: Values, related: Values) -> bool:
+    """Return whether two rows agree on the institution and collection codes that both of them give."""
+    for term in ("institutionCode", "collectionCode"):
+        if term in main and term in related and main[term].casefold() != related[term].casefold():
+            return False
+    return True

@@ -1,12 +1,13 @@
-"""Dates as collectors write them, to ISO 8601 at their true precision. Nothing is ever guessed."""
+"""Convert dates as collectors write them to ISO 8601, at their true precision and without guessing."""
 
 import datetime
 import re
 import unicodedata
+from typing import NamedTuple
 
 from converters.rdf.xsd import date_literal
 
-# In English, French, German, Spanish, Portuguese and Italian, and the Roman numerals of labels.
+# Months are read in English, French, German, Spanish, Portuguese and Italian, and in the Roman numerals of labels.
 _MONTH_NAMES = (
     "january janvier januar enero janeiro gennaio",
     "february fevrier februar febrero fevereiro febbraio",
@@ -21,160 +22,256 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december decembre dezember diciembre dezembro dicembre",
 )
-_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
-_MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-} | {numeral: number for number, numeral in enumerate(_ROMAN, 1)}
-_FILLER = {"of", "de", "del", "the", "st", "nd", "rd", "th", "er", "mon", "tue", "wed", "thu", "fri", "sat", "sun"}
-_FILLER |= {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}
+_ROMAN_MONTHS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_LAST_MONTH = 12
+_SHORTEST_ABBREVIATION = 3
+_IGNORED_WORDS = {
+    *("of", "de", "del", "the", "st", "nd", "rd", "th", "er"),
+    *("mon", "tue", "wed", "thu", "fri", "sat", "sun"),
+    *("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
+}
 
-NO_DATE = re.compile(r"(?i)[0\W]*|s\.? ?[dn]\.?|n\.? ?d\.?|n/?a|unk(nown|\.)?|no date|undated|null|none")
-_MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?")
-_CLOCK = re.compile(r"(?i)[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?( [A-Z]{3,4}(?= \d{4}$))?")
-_DAY_AND_MONTH = re.compile(r"(\d\d?)[-./ ]+(\d\d?)[-./ ]+\d{4}\b")
-_SERIAL = re.compile(r"[1-6]\d{4}(\.\d+)?")
+# These values say that there is no date: 0000-00-00, s.d., s.n., n.d., n/a, unknown and the like.
+_NO_DATE = re.compile(r"(?i)[0\W]*|s\.? ?[dn]\.?|n\.? ?d\.?|n/?a|unk(nown|\.)?|no date|undated|null|none")
+_YEAR_FROM_2100 = re.compile(r"(2[1-9]|[3-9]\d)\d\d")
+_YYYYMMDD = re.compile(r"[12]\d{7}")
+_DATE_TIME = re.compile(
+    r"""
+    (?P<day> \d{4}-\d\d-\d\d ) [T ]
+    (?P<hour> \d\d? ) : (?P<minute> \d\d )
+    (?: : (?P<second> \d\d ) (?P<fraction> \.\d+ )? )?
+    [ ]? (?P<zone> Z | UTC | [+-]\d\d (?: :?\d\d )? )?
+    """,
+    re.VERBOSE,
+)
+_TIME_OF_DAY = re.compile(
+    r"""
+    [ T] \d\d?:\d\d (:\d\d (\.\d+)? )?
+    ( [ ]? [ap]m )?
+    ( [ ] [A-Z]{3,4} (?=[ ]\d{4}$) )?    # a zone before the year, as in Mon Apr 21 10:00:00 EDT 2006
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+_TWO_NUMBERS_AND_YEAR = re.compile(r"(\d\d?)[-./ ]+(\d\d?)[-./ ]+\d{4}\b")
+# A token is a number, a word, or any other character that is not an ordinary separator.
+_TOKEN = re.compile(r"\d+|[a-z]+|[^\s\w.,/-]|\w")
+_RANGE_SEPARATOR = re.compile(r"\s+(?:to|-)\s+|\s*[/–—]\s*|-")
+_MAX_SEPARATORS_TRIED = 8
 
-Parts = tuple[int | None, int | None, int | None]
+# A spreadsheet stores a date as a count of days.
+_SPREADSHEET_DAYS = re.compile(r"[1-6]\d{4}(\.\d+)?")
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+
+
+def _index_months() -> dict[str, int]:
+    """Return the number of the month for each name, abbreviation and Roman numeral."""
+    months = {}
+    for number, names in enumerate(_MONTH_NAMES, 1):
+        for name in names.split():
+            for length in range(_SHORTEST_ABBREVIATION, len(name) + 1):
+                months[name[:length]] = number
+    # This abbreviation could be juin or juillet.
+    del months["jui"]
+    for number, numeral in enumerate(_ROMAN_MONTHS, 1):
+        months[numeral] = number
+    return months
+
+
+_MONTHS = _index_months()
+
+
+class _DateParts(NamedTuple):
+    """Hold the parts of a date, with None for a part that is not given."""
+
+    year: int | None
+    month: int | None = None
+    day: int | None = None
 
 
 class DateError(ValueError):
+    """Say why a date cannot be read. The report groups these warnings under `topic`."""
+
     topic = "Dates that could not be read"
 
 
-class OrderError(DateError):
+class DateOrderError(DateError):
+    """Say that a date could be read with either the day or the month first."""
+
     topic = "Dates whose day and month cannot be told apart"
 
 
-def evidence(text: str) -> str | None:
-    """`dmy` or `mdy`, if this date can be in only one of those orders."""
-    match = _DAY_AND_MONTH.match(text)
-    if not match or (int(match[1]) > 12) == (int(match[2]) > 12):
+def only_possible_order(text: str) -> str | None:
+    """Return `dmy` or `mdy` if the date can be in only one of those orders, or else None."""
+    match = _TWO_NUMBERS_AND_YEAR.match(text)
+    if not match:
         return None
-    return "dmy" if int(match[1]) > 12 else "mdy"
+    first_must_be_day = int(match[1]) > _LAST_MONTH
+    second_must_be_day = int(match[2]) > _LAST_MONTH
+    if first_must_be_day == second_must_be_day:
+        return None
+    return "dmy" if first_must_be_day else "mdy"
 
 
 def iso_date(text: str, order: str = "") -> str:
-    """A date, a moment or a `start/end` range. Empty for a value that says there is no date."""
-    if re.fullmatch(r"(2[1-9]|[3-9]\d)\d\d", text):
+    """Return an ISO 8601 date, date and time, or `start/end` range. Raise DateError if the text cannot be read.
+
+    Return "" for a value that says there is no date. `order` is `dmy` or `mdy`, and settles a date like 3/4/2006.
+    """
+    if _YEAR_FROM_2100.fullmatch(text):
         raise DateError("it could be a mistyped year, or a spreadsheet's count of days")
     if date_literal(text):
         return text
-    if NO_DATE.fullmatch(text):
+    if _NO_DATE.fullmatch(text):
         return ""
-    if moment := _MOMENT.fullmatch(text):
-        return _moment(moment)
-    if _SERIAL.fullmatch(text):
-        # A spreadsheet's count of days.
-        return str(datetime.date(1899, 12, 30) + datetime.timedelta(int(float(text))))
-    if re.fullmatch(r"[12]\d{7}", text):
-        return _formatted((int(text[:4]), int(text[4:6]), int(text[6:])))
+    if match := _DATE_TIME.fullmatch(text):
+        return _iso_date_time(match)
+    if _SPREADSHEET_DAYS.fullmatch(text):
+        return str(_SPREADSHEET_EPOCH + datetime.timedelta(days=int(float(text))))
+    if _YYYYMMDD.fullmatch(text):
+        return _format_date(_DateParts(int(text[:4]), int(text[4:6]), int(text[6:])))
     start, slash, end = text.partition("/")
-    if slash and _MOMENT.fullmatch(start) and _MOMENT.fullmatch(end):
+    if slash and _DATE_TIME.fullmatch(start) and _DATE_TIME.fullmatch(end):
         return f"{iso_date(start)}/{iso_date(end)}"
-    letters = unicodedata.normalize("NFD", _CLOCK.sub("", text).lower())
-    return _date_or_range("".join(each for each in letters if not unicodedata.combining(each)), order)
+    return _iso_date_or_range(_without_accents(_TIME_OF_DAY.sub("", text).lower()), order)
 
 
 def month_number(text: str) -> str:
+    """Return the number of a named month, or the text unchanged if it names none."""
     return str(_MONTHS.get(text.lower().rstrip("."), text))
 
 
-def _moment(match: re.Match[str]) -> str:
+def _without_accents(text: str) -> str:
+    decomposed = unicodedata.normalize("NFD", text)
+    return "".join(character for character in decomposed if not unicodedata.combining(character))
+
+
+def _iso_date_time(match: re.Match[str]) -> str:
+    """Return what `_DATE_TIME` matched in the form of an xsd:dateTime, or as a date if the time is only padding."""
     day, hour, minute, second, fraction, zone = match.groups("")
-    if not zone and not (hour + minute + second + fraction).strip("0."):
+    is_midnight = not (hour + minute + second + fraction).strip("0.")
+    if is_midnight and not zone:
         # Midnight with no zone is how a database pads a date.
         return iso_date(day)
-    offset = "Z" if zone in ("Z", "UTC") else zone and f"{zone[:3]}:{zone[3:].lstrip(':') or '00'}"
-    moment = f"{day}T{hour.zfill(2)}:{minute}:{second or '00'}{fraction}{offset}"
-    if not date_literal(moment):
+    date_time = f"{day}T{hour.zfill(2)}:{minute}:{second or '00'}{fraction}{_iso_zone(zone)}"
+    if not date_literal(date_time):
         raise DateError("there is no such date or time")
-    return moment
+    return date_time
 
 
-def _date_or_range(text: str, order: str) -> str:
+def _iso_zone(zone: str) -> str:
+    """Return a time zone as Z or in the form +05:00."""
+    if not zone:
+        return ""
+    if zone in ("Z", "UTC"):
+        return "Z"
+    signed_hours = zone[:3]
+    minutes = zone[3:].lstrip(":") or "00"
+    return f"{signed_hours}:{minutes}"
+
+
+def _iso_date_or_range(text: str, order: str) -> str:
+    """Read the text as one date or, failing that, as a range that is split at one of its separators."""
     try:
-        return _formatted(_parts(text, order))
-    except OrderError:
+        return _format_date(_parse_date(text, order))
+    except DateOrderError:
         raise
     except DateError as error:
-        fault = error
-    joints = re.finditer(r"\s+(?:to|-)\s+|\s*[/–—]\s*|-", text)
-    for joint in sorted(joints, key=lambda each: each[0] == "-")[:8]:
+        single_date_error = error
+    # Bare hyphens are tried last, because they also stand inside dates.
+    separators = sorted(_RANGE_SEPARATOR.finditer(text), key=lambda match: match[0] == "-")
+    for separator in separators[:_MAX_SEPARATORS_TRIED]:
         try:
-            return _range(text[: joint.start()], text[joint.end() :], order)
-        except OrderError:
+            return _iso_range(text[: separator.start()], text[separator.end() :], order)
+        except DateOrderError:
             raise
         except DateError:
             continue
-    raise fault
+    raise single_date_error
 
 
-def _range(first: str, last: str, order: str) -> str:
-    if (
-        re.fullmatch(r"\d{4}-\d\d(-\d\d)?", first)
-        and re.fullmatch(r"\d\d(-\d\d)?", last)
-        and len(last) < len(first) - 4
-    ):
-        # ISO 8601 leaves out what the end shares with the start.
-        last = first[: -len(last)] + last
-    end, start = _parts(last, order), _parts(first, order, dateless=True)
-    if start[0] is None and not any(word in _MONTHS for word in re.findall("[a-z]+", last)):
+def _iso_range(start_text: str, end_text: str, order: str) -> str:
+    """Return a range as `start/end`. The start may leave its year and month to the end, as in `21-23 April 2006`."""
+    end_text = _complete_iso_end(start_text, end_text)
+    end = _parse_date(end_text, order)
+    start = _parse_date(start_text, order, year_is_optional=True)
+    if start.year is None and not any(word in _MONTHS for word in re.findall("[a-z]+", end_text)):
         raise DateError("it is not a date")
-    year, month, day = start
-    opening, closing = _formatted((year or end[0], month or (end[1] if day else None), day)), _formatted(end)
-    if opening[: len(closing)] > closing or (year is None and (day is None) != (end[2] is None)):
+    start_month = start.month
+    if start.day and not start_month:
+        start_month = end.month
+    iso_start = _format_date(_DateParts(start.year or end.year, start_month, start.day))
+    iso_end = _format_date(end)
+    only_one_has_day = (start.day is None) != (end.day is None)
+    if iso_start[: len(iso_end)] > iso_end or (start.year is None and only_one_has_day):
         raise DateError("it ends before it starts")
-    return opening if opening == closing else f"{opening}/{closing}"
+    if iso_start == iso_end:
+        return iso_start
+    return f"{iso_start}/{iso_end}"
 
 
-def _parts(text: str, order: str, dateless: bool = False) -> Parts:
-    """`dateless` allows the start of a range, such as the `21` of `21-23 April 2006`, to lack a year."""
-    tokens = [token for token in re.findall(r"\d+|[a-z]+|[^\s\w.,/-]|\w", text) if token not in _FILLER]
-    years = [token for token in tokens if token.isdecimal() and len(token) == 4]
-    numbers = [int(token) for token in tokens if token.isdecimal() and len(token) < 3]
+def _complete_iso_end(start: str, end: str) -> str:
+    """Return the end of a range in full. ISO 8601 leaves out what it shares with the start, as in `2006-04-21/23`."""
+    is_abbreviated = (
+        re.fullmatch(r"\d{4}-\d\d(-\d\d)?", start)
+        and re.fullmatch(r"\d\d(-\d\d)?", end)
+        and len(end) < len(start) - len("YYYY")
+    )
+    if is_abbreviated:
+        return start[: -len(end)] + end
+    return end
+
+
+def _parse_date(text: str, order: str, year_is_optional: bool = False) -> _DateParts:
+    """Find the year, month and day of one date, or raise DateError.
+
+    `year_is_optional` is for the start of a range, such as the `21` of `21-23 April 2006`.
+    """
+    tokens = [token for token in _TOKEN.findall(text) if token not in _IGNORED_WORDS]
+    years = [token for token in tokens if token.isdecimal() and len(token) == len("YYYY")]
+    numbers = [int(token) for token in tokens if token.isdecimal() and len(token) <= len("DD")]
     months = [_MONTHS[token] for token in tokens if token in _MONTHS]
-    if (
-        not tokens
-        or len(years) + len(numbers) + len(months) < len(tokens)
-        or len(years) > 1
-        or len(numbers + months) > 2
-        or len(months) > 1
-    ):
-        raise DateError(
-            "its century is not given" if len(tokens) == 3 and not years and numbers else "it is not a date"
-        )
-    if not years:
-        if not dateless or len(numbers) > 1:
+
+    has_unknown_token = len(years) + len(numbers) + len(months) < len(tokens)
+    has_too_many_parts = len(years) > 1 or len(months) > 1 or len(numbers) + len(months) > 2
+    if not tokens or has_unknown_token or has_too_many_parts:
+        if len(tokens) == 3 and numbers and not years:
             raise DateError("its century is not given")
-        return None, next(iter(months), None), next(iter(numbers), None)
-    if len(tokens) == 3 and tokens[1] == years[0]:
         raise DateError("it is not a date")
-    if len(numbers) == 2 and tokens[0] != years[0]:
-        numbers = _month_first(numbers, order)
-    month, day, *_ = [*months, *numbers, None, None]
-    return int(years[0]), month, day
+    if not years:
+        if not year_is_optional or len(numbers) > 1:
+            raise DateError("its century is not given")
+        return _DateParts(year=None, month=months[0] if months else None, day=numbers[0] if numbers else None)
+
+    year = years[0]
+    year_is_in_the_middle = len(tokens) == 3 and tokens[1] == year
+    if year_is_in_the_middle:
+        raise DateError("it is not a date")
+    if len(numbers) == 2 and tokens[0] != year:
+        numbers = _month_then_day(numbers, order)
+    return _DateParts(int(year), *months, *numbers)
 
 
-def _month_first(numbers: list[int], order: str) -> list[int]:
+def _month_then_day(numbers: list[int], order: str) -> list[int]:
+    """Put the two numbers before a year in the order month, day. A zero stands for a day that is not known."""
     first, second = numbers
-    if first > 12 or (first == 0 and second):
+    if first > _LAST_MONTH or (first == 0 and second):
         return [second, first]
-    if second > 12 or second in (0, first) or order == "mdy":
-        return numbers
+    if second > _LAST_MONTH or second in (0, first) or order == "mdy":
+        return [first, second]
     if order == "dmy":
         return [second, first]
-    raise OrderError(
+    raise DateOrderError(
         "nothing in its column shows whether the day or the month comes first. Use --date-order dmy or mdy"
     )
 
 
-def _formatted(parts: Parts) -> str:
-    year, month, day = parts
-    text = f"{year or 0:04}" + (f"-{month:02}" + (f"-{day:02}" if day else "") if month else "")
+def _format_date(date: _DateParts) -> str:
+    """Return YYYY, YYYY-MM or YYYY-MM-DD, or raise DateError if there is no such date."""
+    text = f"{date.year or 0:04}"
+    if date.month:
+        text += f"-{date.month:02}"
+        if date.day:
+            text += f"-{date.day:02}"
     if not date_literal(text):
         raise DateError("there is no such date")
     return text

@@ -1,4 +1,9 @@
-"""A determination history. Names belong on a dwc:Identification, not on the specimen (Darwin Core RDF Guide, 2.7)."""
+"""Build a specimen's determination history.
+
+Names belong on a dwc:Identification, not on the specimen (Darwin Core RDF Guide, 2.7).
+"""
+
+from typing import NamedTuple
 
 from converters.formats.specimens import identity
 from converters.formats.specimens.parts import add_links, add_terms
@@ -9,64 +14,88 @@ from converters.rdf.terms import iri, literal
 from converters.rdf.xsd import TRUE
 from converters.record import SELF, MappedRecord
 
-_LINKS = ("identifiedByID", "taxonID", "scientificNameID", "nameAccordingToID")
-_TELLING = ("scientificName", "identifiedBy", "dateIdentified", "identificationQualifier", "nameAccordingTo")
-_UNKNOWN = {"unknown", "s.d.", "not recorded", "anonymous"}
+_LINK_TERMS = ("identifiedByID", "taxonID", "scientificNameID", "nameAccordingToID")
+_ALL_TERMS = {*DETERMINATION, *_LINK_TERMS, "identificationID"}
+_WORDS_FOR_UNKNOWN = {"unknown", "s.d.", "not recorded", "anonymous"}
 
 
-def history(row: Values, others: list[Values]) -> list[Values]:
-    """The current determination first. Exports repeat it among the others, and then it is given once."""
-    ordered = sorted(
-        others, key=lambda each: (_is_current(each), each.get("dateIdentified", ""), _key(each)), reverse=True
-    )
-    current = {term: text for term, text in row.items() if term in (*DETERMINATION, *_LINKS, "identificationID")}
-    if not current.keys() & set(DETERMINATION):
+class _Signature(NamedTuple):
+    """Hold the normalised values that tell determinations apart. They are hashed into URIs, in this order."""
+
+    name: str
+    determiner: str
+    date: str
+    qualifier: str
+    according_to: str
+
+
+_SIGNATURE_TERMS = ("scientificName", "identifiedBy", "dateIdentified", "identificationQualifier", "nameAccordingTo")
+
+
+def history(row: Values, related_rows: list[Values]) -> list[Values]:
+    """Return the determinations in a specimen's row and its related rows: the current one, then the newest first.
+
+    Exports repeat the current determination among the related rows, and then it is given only once.
+    """
+    ordered = sorted(related_rows, key=_recency, reverse=True)
+    current = {term: text for term, text in row.items() if term in _ALL_TERMS}
+    if current.keys().isdisjoint(DETERMINATION):
         return ordered
-    for repeat in sorted(ordered, key=lambda each: _traits(each) != _traits(current)):
-        if _repeats(repeat, current):
-            return [repeat | current, *(each for each in ordered if each is not repeat)]
+    exact_repeats_first = sorted(ordered, key=lambda determination: _signature(determination) != _signature(current))
+    for candidate in exact_repeats_first:
+        if _repeats(candidate, current):
+            earlier = [determination for determination in ordered if determination is not candidate]
+            return [candidate | current, *earlier]
     return [current, *ordered]
 
 
-def add_history(draft: MappedRecord, determinations: list[Values], organism: str, evidence: str | None) -> None:
+def add_history(record: MappedRecord, determinations: list[Values], organism: str, evidence: str | None) -> None:
+    """Add each determination as a dwc:Identification of the organism, and mark the first as the accepted one."""
     for position, values in enumerate(determinations):
-        node = iri(f"{SELF}#det-{_key(values)}")
-        draft.add(DSW.hasIdentification, node, organism)
-        draft.add(RDF.type, DWC.Identification, node)
-        draft.add(DSW.identifies, organism, node)
+        node = iri(f"{SELF}#det-{_fragment_key(values)}")
+        record.add(DSW.hasIdentification, node, organism)
+        record.add(RDF.type, DWC.Identification, node)
+        record.add(DSW.identifies, organism, node)
         if name := values.get("scientificName"):
-            draft.add(RDFS.label, literal(name), node)
+            record.add(RDFS.label, literal(name), node)
         if position == 0:
-            draft.add(DWC.isAcceptedIdentification, TRUE, node)
+            record.add(DWC.isAcceptedIdentification, TRUE, node)
         if evidence:
-            draft.add(DSW.isBasisForId, node, evidence)
-        if own := _own_identifier(values):
-            draft.add(DCTERMS.identifier, literal(own), node)
-        add_terms(draft, node, values, DETERMINATION)
-        add_links(draft, node, values, _LINKS)
+            record.add(DSW.isBasisForId, node, evidence)
+        if identifier := _source_identifier(values):
+            record.add(DCTERMS.identifier, literal(identifier), node)
+        add_terms(record, node, values, DETERMINATION)
+        add_links(record, node, values, _LINK_TERMS)
 
 
-def _own_identifier(values: Values) -> str:
+def _recency(values: Values) -> tuple[bool, str, str]:
+    """Return a sort key that is highest for the determination marked as current, and next for the newest."""
+    is_current = values.get("isCurrent", "").lower() in ("1", "true", "yes", "y")
+    return is_current, values.get("dateIdentified", ""), _fragment_key(values)
+
+
+def _source_identifier(values: Values) -> str:
     return values.get("identificationID") or values.get("recordID", "")
 
 
-def _key(values: Values) -> str:
-    return identity.part_key(_own_identifier(values) or "|".join(_traits(values)))
+def _fragment_key(values: Values) -> str:
+    return identity.part_key(_source_identifier(values) or "|".join(_signature(values)))
 
 
-def _traits(values: Values) -> list[str]:
-    texts = (" ".join(values.get(term, "").casefold().split()) for term in _TELLING)
-    return ["" if text in _UNKNOWN else text for text in texts]
+def _signature(values: Values) -> _Signature:
+    texts = (" ".join(values.get(term, "").casefold().split()) for term in _SIGNATURE_TERMS)
+    return _Signature._make("" if text in _WORDS_FOR_UNKNOWN else text for text in texts)
 
 
-def _repeats(other: Values, current: Values) -> bool:
-    """The same name, and nothing else that disagrees. One of the two may have the authors in its name."""
-    (name, *rest), (current_name, *current_rest) = _traits(other), _traits(current)
-    authors = (other.get("scientificNameAuthorship") or current.get("scientificNameAuthorship", "")).casefold()
-    same_name = name.removesuffix(authors).strip() == current_name.removesuffix(authors).strip()
-    agrees = all(one == two or not two for one, two in zip(rest[:2], current_rest[:2], strict=True))
-    return same_name and agrees
-
-
-def _is_current(values: Values) -> bool:
-    return values.get("isCurrent", "").lower() in ("1", "true", "yes", "y")
+def _repeats(candidate: Values, current: Values) -> bool:
+    """Return whether the candidate has the current determination's name, and its determiner and date if it has them."""
+    candidate_signature, current_signature = _signature(candidate), _signature(current)
+    if current_signature.determiner not in ("", candidate_signature.determiner):
+        return False
+    if current_signature.date not in ("", candidate_signature.date):
+        return False
+    # One of the two may have the authors at the end of its name.
+    authors = (candidate.get("scientificNameAuthorship") or current.get("scientificNameAuthorship", "")).casefold()
+    candidate_name = candidate_signature.name.removesuffix(authors).strip()
+    current_name = current_signature.name.removesuffix(authors).strip()
+    return candidate_name == current_name

@@ -1,4 +1,4 @@
-"""The term that a column's heading stands for."""
+"""Find the Darwin Core or Audiovisual Core term that a column's heading stands for."""
 
 import re
 from functools import cache
@@ -6,7 +6,8 @@ from functools import cache
 from converters.formats.specimens.vocabulary import TERMS
 from converters.reading.tables import plain
 
-# What people and older standards call a term. Case, accents, spaces and punctuation do not count.
+# These are the headings that people and older standards give each term.
+# Case, accents, spaces and punctuation do not count.
 COMMON = {
     "catalogNumber": "Cat. No., Cat. Num., Cat. Numb., Cat #, Catalog No., Catalogue No., Catalogue Number, Catalog #, "
     "Catalogue #, Barcode, Accession No., Accession Number, Accession, Specimen No., Specimen Number",
@@ -62,14 +63,17 @@ COMMON = {
     "lowerQualityAccessURI": "LQ mrtg:accessURL",
     "goodQualityAccessURI": "GQ mrtg:accessURL",
     "bestQualityAccessURI": "BQ mrtg:accessURL, accessURI",
-    **{
-        size + side: f"{code} mix:image{side}"
-        for code, size in (("TN", "thumbnail"), ("LQ", "lowerQuality"), ("GQ", "goodQuality"), ("BQ", "bestQuality"))
-        for side in ("Width", "Height")
-    },
+    "thumbnailWidth": "TN mix:imageWidth",
+    "thumbnailHeight": "TN mix:imageHeight",
+    "lowerQualityWidth": "LQ mix:imageWidth",
+    "lowerQualityHeight": "LQ mix:imageHeight",
+    "goodQualityWidth": "GQ mix:imageWidth",
+    "goodQualityHeight": "GQ mix:imageHeight",
+    "bestQualityWidth": "BQ mix:imageWidth",
+    "bestQualityHeight": "BQ mix:imageHeight",
 }
-# Headings that mean something else in one kind of table.
-BY_KIND = {
+# These headings have a special meaning in one kind of table.
+_HEADINGS_BY_KIND = {
     "occurrences": {"id": "Identifier, Key, Specimen ID"},
     "organisms": {"organismID": "Identifier, ID", "organismRemarks": "Remarks"},
     "determinations": {
@@ -86,29 +90,48 @@ BY_KIND = {
         "created": "Date, CreateDate",
     },
 }
-_PREFIX = re.compile(
+# A heading may start with a namespace, either in full or as a prefix like dwc: or dwc_.
+_NAMESPACE = re.compile(
     r"^(?:https?://.*[/#]|(?:dwc|dc|dcterms|ac|xmp|xmpRights|exif|photoshop|gbif|idigbio|symbiota)[:_])", re.I
 )
 
 
 def term_for(heading: str, kind: str) -> str:
-    """Empty if the heading is not recognised."""
-    known = _known(kind)
-    return known.get(plain(heading.replace("#", "no")), "") or known.get(plain(_PREFIX.sub("", heading)), "")
+    """Return the term that a heading stands for in this kind of table, or "" if it is not recognised."""
+    terms = _terms_by_heading(kind)
+    return terms.get(_comparable(heading)) or terms.get(plain(_NAMESPACE.sub("", heading)), "")
 
 
 def recognise(heading: str) -> str:
-    return next(filter(None, (term_for(heading, kind) for kind in TERMS)), "")
+    """Return the term that a heading stands for in any kind of table, or "" if it is not recognised."""
+    for kind in TERMS:
+        if term := term_for(heading, kind):
+            return term
+    return ""
 
 
 def is_standard(heading: str, term: str) -> bool:
-    return plain(_PREFIX.sub("", heading)) == plain(term)
+    """Return whether the heading is the standard's own name for the term."""
+    return plain(_NAMESPACE.sub("", heading)) == plain(term)
 
 
 @cache
-def _known(kind: str) -> dict[str, str]:
-    def spellings(table: dict[str, str]) -> dict[str, str]:
-        pairs = ((name, term) for term, names in table.items() for name in names.split(", ") if term in TERMS[kind])
-        return {plain(name.replace("#", "no")): term for name, term in pairs}
+def _terms_by_heading(kind: str) -> dict[str, str]:
+    """Return the term for every heading that is recognised in this kind of table."""
+    standard_names = {plain(term): term for term in TERMS[kind]}
+    return _index_headings(COMMON, kind) | standard_names | _index_headings(_HEADINGS_BY_KIND[kind], kind)
 
-    return spellings(COMMON) | {plain(term): term for term in TERMS[kind]} | spellings(BY_KIND[kind])
+
+def _index_headings(headings_by_term: dict[str, str], kind: str) -> dict[str, str]:
+    """Invert a table of headings, keeping only the terms that this kind of table may hold."""
+    terms = {}
+    for term, headings in headings_by_term.items():
+        if term in TERMS[kind]:
+            for heading in headings.split(", "):
+                terms[_comparable(heading)] = term
+    return terms
+
+
+def _comparable(heading: str) -> str:
+    """Return a heading without its case and punctuation, reading # as "No."."""
+    return plain(heading.replace("#", "no"))

@@ -1,4 +1,4 @@
-"""What identifies a specimen, an organism or an image."""
+"""Make the keys and ids that identify a specimen, an organism or an image from one load to the next."""
 
 import re
 
@@ -7,87 +7,128 @@ from converters.minting.identifiers import to_id, without_scheme
 from converters.rdf.terms import digest, link_in
 from converters.record import fallback_key
 
-_UUID = re.compile(r"(?i)(?:urn:uuid:)?\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?")
+# A UUID may be bare, in braces or a URN.
+_UUID = re.compile(r"(?i)(?:urn:uuid:)?\{?(?P<uuid>[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?")
+# These values stand in for a number: 0, s.n., n/a, unknown and the like, and the label of a spreadsheet's total.
 _NO_NUMBER = re.compile(r"(?i)[\W0]*|s\.? ?n\.?|n/?a|none|unknown|no number|(grand |sub-?)?totals?:?")
 
+_KEY_DIGEST_LENGTH = 12
+_FRAGMENT_DIGEST_LENGTH = 8
 
-def normal(identifier: str) -> str:
-    """One spelling for the ways of writing a UUID, and for http and https."""
-    uuid = _UUID.fullmatch(identifier)
-    return uuid[1].lower() if uuid else without_scheme(identifier)
+
+def normalise(identifier: str) -> str:
+    """Return one spelling for all the ways of writing a UUID, and for the http and https forms of a URI."""
+    if match := _UUID.fullmatch(identifier):
+        return match["uuid"].lower()
+    return without_scheme(identifier)
 
 
 def lookup_name(identifier: str) -> str:
-    """UUIDs and LSIDs are looked up whatever their case."""
+    """Return the name under which an identifier is looked up. UUIDs and LSIDs are found whatever their case."""
     if _UUID.fullmatch(identifier):
-        return f"urn:uuid:{normal(identifier)}"
-    return identifier.lower() if identifier.lower().startswith("urn:lsid:") else identifier
+        return f"urn:uuid:{normalise(identifier)}"
+    if identifier.lower().startswith("urn:lsid:"):
+        return identifier.lower()
+    return identifier
 
 
 def is_global(identifier: str) -> bool:
+    """Return whether the identifier is globally unique, as a UUID or an IRI is."""
     return bool(_UUID.fullmatch(identifier) or link_in(identifier))
 
 
-def number(values: Values, term: str) -> str:
+def real_number(values: Values, term: str) -> str:
+    """Return the row's value for a term such as catalogNumber, or "" if it is a placeholder such as `s.n.`."""
     text = values.get(term, "")
     return "" if _NO_NUMBER.fullmatch(text) else text
 
 
 def occurrence_id(values: Values) -> str:
-    """An `id` column serves if its values are global, which a row number is not."""
-    return number(values, "occurrenceID") or (values.get("id", "") if is_global(values.get("id", "")) else "")
+    """Return the row's occurrenceID, or else its `id` if that is globally unique, which a row number is not."""
+    if identifier := real_number(values, "occurrenceID"):
+        return identifier
+    row_id = values.get("id", "")
+    return row_id if is_global(row_id) else ""
 
 
 def triplet(values: Values) -> str:
-    codes = values.get("institutionCode", ""), values.get("collectionCode", ""), number(values, "catalogNumber")
-    return ":".join(codes).casefold() if codes[2] else ""
+    """Return the Darwin Core triplet `institution:collection:number`, or "" if the row has no catalogue number."""
+    catalogue_number = real_number(values, "catalogNumber")
+    if not catalogue_number:
+        return ""
+    return f"{values.get('institutionCode', '')}:{values.get('collectionCode', '')}:{catalogue_number}".casefold()
 
 
-def keys(values: Values, in_archive: bool) -> list[str]:
-    """Every source key that the row has, the best first."""
-    chosen = values.get("row", "")
+def source_keys(values: Values, in_archive: bool) -> list[str]:
+    """Return every source key that a specimen's row has, the best first."""
+    # `row` holds the cells of the --id-columns, joined with |.
+    id_cells = values.get("row", "")
     candidates = (
-        ("row", digest(chosen, 12) if "|" in chosen else chosen),
-        ("occurrence", normal(occurrence_id(values))),
-        ("record", normal(values.get("recordID") or values.get("gbifID", ""))),
+        ("row", digest(id_cells, _KEY_DIGEST_LENGTH) if "|" in id_cells else id_cells),
+        ("occurrence", normalise(occurrence_id(values))),
+        ("record", normalise(values.get("recordID") or values.get("gbifID", ""))),
         ("catalogue", triplet(values)),
-        # The same number, from before the table had its codes.
+        # An earlier load may have had the same number before the table had its institution and collection codes.
         ("catalogue", triplet({"catalogNumber": values.get("catalogNumber", "")})),
         ("core", values.get("id", "") if in_archive else ""),
     )
-    return list(dict.fromkeys(f"{kind} {value}" for kind, value in candidates if value))
+    keys = [f"{prefix} {value}" for prefix, value in candidates if value]
+    return list(dict.fromkeys(keys))
 
 
-def wanted_id(values: Values, key: str) -> str:
-    return to_id(number(values, "catalogNumber").lower() or occurrence_id(values) or key.partition(" ")[2])
+def without_prefix(key: str) -> str:
+    """Return a source key without its first word, which says what kind of key it is."""
+    return key.partition(" ")[2]
 
 
-def spare_keys(values: Values) -> tuple[str, ...]:
-    """For a row that is known only by its catalogue number, in case its institution or collection code is corrected."""
-    traits = [values.get(term, "") for term in ("scientificName", "recordedBy", "recordNumber", "eventDate")]
-    is_numbered = number(values, "catalogNumber") and not occurrence_id(values) and "recordID" not in values
-    return (fallback_key(values["catalogNumber"], *traits),) if is_numbered and any(traits) else ()
+def preferred_id(values: Values, key: str) -> str:
+    """Return the id that a new specimen should get in its URI."""
+    return to_id(real_number(values, "catalogNumber").lower() or occurrence_id(values) or without_prefix(key))
+
+
+def specimen_fallback_keys(values: Values) -> tuple[str, ...]:
+    """Return a key that still recognises the specimen after its institution or collection code is corrected.
+
+    Only a row that has nothing but its catalogue number to identify it gets one.
+    """
+    if not real_number(values, "catalogNumber") or occurrence_id(values) or "recordID" in values:
+        return ()
+    details = [values.get(term, "") for term in ("scientificName", "recordedBy", "recordNumber", "eventDate")]
+    if not any(details):
+        return ()
+    return (fallback_key(values["catalogNumber"], *details),)
 
 
 def organism_key(values: Values) -> str:
-    """Its organismID, or else what the duplicates of one collection share: collector, number, date and name."""
-    if organism := values.get("organismID"):
-        return f"organism {normal(organism)}"
-    shared = _collecting(values)
-    name = " ".join(values.get(term, "") for term in ("scientificName", "genus", "specificEpithet")).split()[:2]
-    return "collection " + digest("|".join(shared + name).casefold(), 12) if all(shared) else ""
+    """Return the key of the organism that a row is about, or "" if the row does not say enough.
+
+    The key is made from the organismID, or else from what the duplicates of one collection share: the collector,
+    number, date and name.
+    """
+    if organism_id := values.get("organismID"):
+        return f"organism {normalise(organism_id)}"
+    collecting_details = _collector_number_and_date(values)
+    if not all(collecting_details):
+        return ""
+    names = " ".join(values.get(term, "") for term in ("scientificName", "genus", "specificEpithet"))
+    binomial = names.split()[:2]
+    return "collection " + digest("|".join(collecting_details + binomial).casefold(), _KEY_DIGEST_LENGTH)
 
 
-def organism_spare_keys(values: Values) -> tuple[str, ...]:
-    """Duplicates stay one organism when they are given another name."""
-    return () if "organismID" in values else (fallback_key(*_collecting(values)),)
+def organism_fallback_keys(values: Values) -> tuple[str, ...]:
+    """Return a key without the name, so that duplicates stay the same organism when they are given another name."""
+    if "organismID" in values:
+        return ()
+    return (fallback_key(*_collector_number_and_date(values)),)
 
 
-def _collecting(values: Values) -> list[str]:
-    date = values.get("eventDate") or "-".join(values.get(term, "") for term in ("year", "month", "day")).strip("-")
-    return [values.get("recordedBy", ""), number(values, "recordNumber"), date]
+def _collector_number_and_date(values: Values) -> list[str]:
+    date = values.get("eventDate")
+    if not date:
+        date = "-".join(values.get(term, "") for term in ("year", "month", "day")).strip("-")
+    return [values.get("recordedBy", ""), real_number(values, "recordNumber"), date]
 
 
 def part_key(identifier: str) -> str:
-    """The key in a fragment such as #det-{key}."""
-    return digest(normal(identifier), 8)
+    """Return the key for a part's URI fragment, such as #det-{key}."""
+    return digest(normalise(identifier), _FRAGMENT_DIGEST_LENGTH)

@@ -1,4 +1,4 @@
-"""Images, with each size an Audiovisual Core access point."""
+"""Describe images in Audiovisual Core, with an access point for each size."""
 
 import re
 
@@ -11,83 +11,121 @@ from converters.rdf.terms import iri, literal, value_of
 from converters.rdf.xsd import integer
 from converters.record import SELF, MappedRecord
 
-VARIANTS = {
+# Each size has a code and a label in Audiovisual Core's vocabulary of variants.
+_VARIANTS = {
     "tn": ("v001", "Thumbnail"),
     "lq": ("v003", "Lower Quality"),
     "gq": ("v005", "Good Quality"),
     "bq": ("v006", "Best Quality"),
 }
-_FORMATS = {"jpg": "image/jpeg", "jpeg": "image/jpeg", "png": "image/png", "tif": "image/tiff", "tiff": "image/tiff"}
-_TYPES = {"sound": "Sound", "movingimage": "MovingImage", "text": "Text"}
+_SIZES_BEST_FOR_WEB = ("gq", "lq", "bq", "tn")
+_MEDIA_TYPES = {
+    "jpg": "image/jpeg",
+    "jpeg": "image/jpeg",
+    "png": "image/png",
+    "tif": "image/tiff",
+    "tiff": "image/tiff",
+}
+_DCMI_TYPES = {"sound": "Sound", "movingimage": "MovingImage", "text": "Text"}
+# URLs are separated by | or ;, or by a space before the next http.
+_URL_SEPARATOR = re.compile(r"\s*[|;]\s*|,?\s+(?=http)")
 
 
-def gathered(row: Values, others: list[Values]) -> dict[str, Values]:
-    """By key, the images in a row's own columns and in the rows that belong to it. One address is one image."""
-    own = [{term: row[term] for term in SIZE_TERMS if term in row}]
-    own += [
-        {"bestQualityAccessURI": url}
-        for url in re.split(r"\s*[|;]\s*|,?\s+(?=http)", row.get("associatedMedia", ""))
-        if web_link(url)
-    ]
+def collect(row: Values, related_rows: list[Values]) -> dict[str, Values]:
+    """Return the images in a row's related rows and in its own columns, by part key.
+
+    An image is left out if it only repeats addresses that earlier images have.
+    """
+    candidates = [with_address(image) for image in related_rows]
+    candidates.sort(key=lambda image: (source_identifier(image), sorted(image.items())))
+    candidates += _images_in_columns(row)
     images: dict[str, Values] = {}
-    seen: set[str] = set()
-    for image in [
-        *sorted(map(with_address, others), key=lambda each: (own_identifier(each), sorted(each.items()))),
-        *own,
-    ]:
-        addresses = {identity.normal(image[term]) for term in image if term.endswith("AccessURI")}
-        if (addresses and not addresses <= seen) or (not addresses and own_identifier(image)):
-            images.setdefault(identity.part_key(own_identifier(image) or min(addresses)), image)
-            seen |= addresses
+    seen_addresses: set[str] = set()
+    for image in candidates:
+        addresses = {identity.normalise(image[term]) for term in image if term.endswith("AccessURI")}
+        identifier = source_identifier(image)
+        has_new_address = not addresses <= seen_addresses
+        if has_new_address or (identifier and not addresses):
+            images.setdefault(identity.part_key(identifier or min(addresses)), image)
+            seen_addresses |= addresses
+    return images
+
+
+def _images_in_columns(row: Values) -> list[Values]:
+    """Return one image for the row's size columns, and one for each URL in its associatedMedia."""
+    images = [{term: row[term] for term in SIZE_TERMS if term in row}]
+    for url in _URL_SEPARATOR.split(row.get("associatedMedia", "")):
+        if web_link(url):
+            images.append({"bestQualityAccessURI": url})
     return images
 
 
 def with_address(image: Values) -> Values:
-    """GBIF's simple extension gives the image's address as its identifier."""
+    """Return the image with its identifier as its address, if that is a URL and it has no other address.
+
+    GBIF's simple multimedia extension gives the address in this way.
+    """
     has_address = any(term.endswith("AccessURI") for term in image)
-    is_address = not has_address and image.get("identifier", "").startswith("http")
-    return image | {"bestQualityAccessURI": image["identifier"]} if is_address else image
+    if not has_address and image.get("identifier", "").startswith("http"):
+        return image | {"bestQualityAccessURI": image["identifier"]}
+    return image
 
 
-def own_identifier(image: Values) -> str:
+def source_identifier(image: Values) -> str:
+    """Return the identifier that the source gives the image, or "" if there is none."""
     return image.get("providerManagedID") or image.get("recordID") or image.get("identifier", "")
 
 
-def add_images(draft: MappedRecord, images: dict[str, Values]) -> None:
-    draft.part_keys = tuple(images)
+def web_address(image: Values) -> str | None:
+    """Return the URL of the size that best suits a web page, or None if the image has no URL."""
+    for size in _SIZES_BEST_FOR_WEB:
+        if link := web_link(image.get(SIZES[size] + "AccessURI", "")):
+            return value_of(link)
+    return None
+
+
+def add_images(record: MappedRecord, images: dict[str, Values]) -> None:
+    """Add each image as a part of the record that depicts its main thing."""
+    record.part_keys = tuple(images)
     for key in sorted(images):
         node = iri(f"{SELF}#img-{key}")
-        draft.add(FOAF.depiction, node)
-        describe(draft, node, images[key], f"-{key}")
-        draft.add(DSW.derivedFrom, iri(SELF), node)
+        record.add(FOAF.depiction, node)
+        describe(record, node, images[key], f"-{key}")
+        record.add(DSW.derivedFrom, iri(SELF), node)
 
 
-def describe(draft: MappedRecord, node: str, image: Values, suffix: str = "") -> None:
-    kind = _TYPES.get(image.get("type", "").rpartition("/")[2].lower(), "StillImage")
-    draft.add(RDF.type, DCMITYPE[kind], node)
-    draft.add(DC.type, literal(kind), node)
-    draft.add(DCTERMS.identifier, literal(own_identifier(image) or web_address(image) or ""), node)
-    add_links_or_text(draft, node, {"metadataLanguage": "und"} | image, IMAGE)
-    draft.triples += [
-        (node, predicate, typed_literal(term, image[term])) for term, predicate in IMAGE_DATES.items() if term in image
-    ]
-    for fragment, size in SIZES.items():
-        if not (address := web_link(image.get(size + "AccessURI", ""))):
-            continue
-        point, (code, words) = iri(f"{SELF}#{fragment}{suffix}"), VARIANTS[fragment]
-        draft.add(AC.hasServiceAccessPoint, point, node)
-        draft.add(RDF.type, AC.ServiceAccessPoint, point)
-        draft.add(AC.variant, iri(f"http://rs.tdwg.org/acvariant/values/{code}"), point)
-        draft.add(AC.variantLiteral, literal(words), point)
-        draft.add(AC.accessURI, address, point)
-        if media_type := _FORMATS.get(value_of(address).rpartition(".")[2].lower()) or image.get("format"):
-            draft.add(DC["format"], literal(media_type), point)
-        for side, predicate in (("Width", EXIF.PixelXDimension), ("Height", EXIF.PixelYDimension)):
-            if (pixels := image.get(size + side, "")).isdecimal():
-                draft.add(predicate, integer(int(pixels)), point)
+def describe(record: MappedRecord, node: str, image: Values, fragment_suffix: str = "") -> None:
+    """Add the triples about one image and its access points, whose URI fragments end with `fragment_suffix`."""
+    type_name = image.get("type", "").rpartition("/")[2]
+    dcmi_type = _DCMI_TYPES.get(type_name.lower(), "StillImage")
+    record.add(RDF.type, DCMITYPE[dcmi_type], node)
+    record.add(DC.type, literal(dcmi_type), node)
+    record.add(DCTERMS.identifier, literal(source_identifier(image) or web_address(image) or ""), node)
+    add_links_or_text(record, node, {"metadataLanguage": "und"} | image, IMAGE)
+    for term, predicate in IMAGE_DATES.items():
+        if term in image:
+            record.add(predicate, typed_literal(term, image[term]), node)
+    for size in SIZES:
+        _add_access_point(record, node, image, size, fragment_suffix)
 
 
-def web_address(image: Values) -> str | None:
-    """The size that best suits a web page."""
-    links = (web_link(image.get(SIZES[size] + "AccessURI", "")) for size in ("gq", "lq", "bq", "tn"))
-    return next((value_of(link) for link in links if link), None)
+def _add_access_point(record: MappedRecord, node: str, image: Values, size: str, fragment_suffix: str) -> None:
+    """Add the access point for one size of an image, if that size has a URL."""
+    term_prefix = SIZES[size]
+    address = web_link(image.get(term_prefix + "AccessURI", ""))
+    if not address:
+        return
+    access_point = iri(f"{SELF}#{size}{fragment_suffix}")
+    variant_code, variant_label = _VARIANTS[size]
+    record.add(AC.hasServiceAccessPoint, access_point, node)
+    record.add(RDF.type, AC.ServiceAccessPoint, access_point)
+    record.add(AC.variant, iri(f"http://rs.tdwg.org/acvariant/values/{variant_code}"), access_point)
+    record.add(AC.variantLiteral, literal(variant_label), access_point)
+    record.add(AC.accessURI, address, access_point)
+    extension = value_of(address).rpartition(".")[2].lower()
+    if media_type := _MEDIA_TYPES.get(extension) or image.get("format"):
+        record.add(DC["format"], literal(media_type), access_point)
+    for side, predicate in (("Width", EXIF.PixelXDimension), ("Height", EXIF.PixelYDimension)):
+        pixels = image.get(term_prefix + side, "")
+        if pixels.isdecimal():
+            record.add(predicate, integer(int(pixels)), access_point)

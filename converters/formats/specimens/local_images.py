@@ -1,146 +1,117 @@
-"""Matches a folder of images to records, and makes the sizes that the site serves."""
+"""Copy local image files into a site, in the sizes that it serves and without their metadata."""
 
 import hashlib
 import io
-import re
 import struct
 import warnings
 from pathlib import Path
 from typing import NamedTuple
 
-from converters.formats.specimens import identity
 from converters.formats.specimens.values import Values
 from converters.formats.specimens.vocabulary import SIZES
-from converters.job import Job
-from converters.problems import Error, Place, SourceError, warning
-from converters.reading.tables import plain
 
-# The longer side in pixels, as Baskauf's GUID guide has them. The best quality keeps the original's size.
-PIXELS = {"tn": 100, "lq": 480, "gq": 1024}
-MOST_PIXELS = 250_000_000
-SUFFIXES = {".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".gif", ".bmp", ".jp2"}
-# These cannot be read, but must not be passed over in silence.
-SUFFIXES |= {".heic", ".heif", ".dng", ".cr2", ".cr3", ".nef", ".arw"}
+# The longer side of each size, in pixels, follows Baskauf's GUID guide. The best quality keeps the original's size.
+# The largest comes first, because each size is scaled down from the one before.
+_LONGER_SIDES = {"gq": 1024, "lq": 480, "tn": 100}
+_MAX_PIXELS = 250_000_000
+_FULL_SIZE_QUALITY = 95
+_SCALED_QUALITY = 85
+_NAME_LENGTH = 24
+# Dividing by this number takes a level of 16 bits to one of 8 bits.
+_LEVELS_16_TO_8 = 257
 
+_EXIF_ORIENTATION = 0x0112
+_UPRIGHT = 1
 
-class Folder:
-    """A file belongs to the row that names it, or to the one whose number its name starts with: NCU42_label.jpg."""
-
-    def __init__(self, job: Job) -> None:
-        self._job, root = job, Path(job.options.images)
-        if job.options.images and not job.new_files:
-            raise Error("--images needs a site to copy the images into. Use it with lodserver load.")
-        if job.options.images and not root.is_dir():
-            raise SourceError(Place(str(root)), "there is no such folder of images. Check --images.")
-        files = sorted(root.rglob("*")) if job.options.images else []
-        self._unused = {file for file in files if file.suffix.lower() in SUFFIXES and not file.name.startswith(".")}
-        self._by_name = {
-            name.lower(): file for file in self._unused for name in (file.name, file.relative_to(root).as_posix())
-        }
-        self._numbers: set[str] = set()
-        self._by_number: dict[str, list[Path]] | None = None
-
-    def expect(self, values: Values) -> None:
-        """To be told of every row before `files_of` is asked, so that NCU4-2.jpg goes to NCU4-2 and not to NCU4."""
-        if self._unused:
-            self._numbers.update(_numbers_of(values))
-
-    def files_of(self, values: Values) -> list[Path]:
-        if self._by_number is None:
-            self._by_number = {}
-            for file in sorted(self._unused):
-                cuts = [
-                    len(file.stem),
-                    *reversed([cut.start() for cut in re.finditer(r"[-_ .(]|(?<=\d)[a-zA-Z]$", file.stem)]),
-                ]
-                number = next((name for cut in cuts if (name := _comparable(file.stem[:cut])) in self._numbers), "")
-                self._by_number.setdefault(number, []).append(file)
-        files = [file for number in _numbers_of(values) for file in self._by_number.get(number, ())]
-        return self._used([*files, *self.named_in(values)])
-
-    def named_in(self, values: Values) -> list[Path]:
-        names = re.split(r"\s*[|;]\s*", f"{values.get('fileName', '')}|{values.get('associatedMedia', '')}".lower())
-        return self._used([self._by_name[name] for name in names if name in self._by_name])
-
-    def report_unused(self) -> None:
-        for file in sorted(self._unused):
-            message = "no record has this name as its catalogue number or in a file column, so it is not published."
-            self._job.report.add(warning(Place(str(file)), message, "Images that match no record"))
-
-    def _used(self, files: list[Path]) -> list[Path]:
-        self._unused.difference_update(files)
-        return sorted(set(files))
-
-
-def _numbers_of(values: Values) -> set[str]:
-    return {_comparable(identity.number(values, term)) for term in ("catalogNumber", "occurrenceID")} - {""}
-
-
-def _comparable(number: str) -> str:
-    """Punctuation counts only between digits, where it tells 4-2 from 42."""
-    return "-".join(plain(part) for part in re.split(r"(?<=\d)[\W_]+(?=\d)", number))
+# A JPEG segment starts with 0xFF and a marker, which is followed by the length of the rest in two bytes.
+_MARKER_SIZE = 2
+_FILL_BYTE = 0xFF
+_APP0_JFIF = 0xE0
+_APP14_ADOBE = 0xEE
+_START_OF_SCAN = b"\xda"
+_END_OF_IMAGE = b"\xff\xd9"
+_SEGMENT_HEADER = struct.Struct(">xBH")
 
 
 class Store(NamedTuple):
-    url: str
-    new: Path
-    kept: Path
+    """Write a load's images to `new_folder`, unless an earlier load has left them in `kept_folder`."""
+
+    base_url: str
+    new_folder: Path
+    kept_folder: Path
 
     def copy(self, file: Path, record_key: str) -> Values:
-        """Raises ValueError for a file that is no image. Names depend on the record, so a purge can erase its own."""
-        from PIL import Image, ImageOps
+        """Store an image in every size, and return the terms that give their URLs and dimensions.
 
-        Image.MAX_IMAGE_PIXELS = MOST_PIXELS
-        values = {"identifier": file.name}
+        Raise ValueError if the file is not a usable image. The names of the copies depend on the record, so that
+        purging a record erases only its own copies.
+        """
+        from PIL import Image
+
+        Image.MAX_IMAGE_PIXELS = _MAX_PIXELS
         try:
             data = file.read_bytes()
-            stem = hashlib.sha256(record_key.encode() + data).hexdigest()[:24]
-            if not (self.kept / f"{stem}-bq.jpg").exists():
-                self.new.mkdir(parents=True, exist_ok=True)
-                with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
-                    original = Image.open(io.BytesIO(data))
-                    upright = ImageOps.exif_transpose(original)
-                    if upright.mode.startswith("I"):
-                        # Sixteen bits of grey would otherwise be clipped to white.
-                        upright = upright.convert("I").point(lambda level: level / 257)
-                    upright = upright.convert("RGB")
-                upright.info = {}
-                is_upright_jpeg = original.format == "JPEG" and original.getexif().get(0x0112, 1) == 1
-                if is_upright_jpeg:
-                    (self.new / f"{stem}-bq.jpg").write_bytes(_without_metadata(data))
-                else:
-                    upright.save(self.new / f"{stem}-bq.jpg", quality=95)
-                for fragment in sorted(PIXELS, key=PIXELS.__getitem__, reverse=True):
-                    upright.thumbnail((PIXELS[fragment], PIXELS[fragment]))
-                    upright.save(self.new / f"{stem}-{fragment}.jpg", quality=85)
+            stem = hashlib.sha256(record_key.encode() + data).hexdigest()[:_NAME_LENGTH]
+            if not (self.kept_folder / f"{stem}-bq.jpg").exists():
+                self._write_sizes(data, stem)
         except (Image.DecompressionBombError, Image.DecompressionBombWarning):
-            raise ValueError(f"it has over {MOST_PIXELS:,} pixels") from None
+            raise ValueError(f"it has over {_MAX_PIXELS:,} pixels") from None
         except (OSError, SyntaxError, struct.error) as error:
+            # A system error that is not about this file, such as a full disk, must stop the load.
             if getattr(error, "errno", None) and getattr(error, "filename", None) != str(file):
                 raise
             raise ValueError("it cannot be read as an image") from None
-        for fragment, size in SIZES.items():
-            name = f"{stem}-{fragment}.jpg"
-            with Image.open(self.kept / name if (self.kept / name).exists() else self.new / name) as made:
-                values |= {
-                    f"{size}AccessURI": self.url + name,
-                    f"{size}Width": str(made.width),
-                    f"{size}Height": str(made.height),
-                }
+
+        values = {"identifier": file.name}
+        for size, term_prefix in SIZES.items():
+            name = f"{stem}-{size}.jpg"
+            folder = self.kept_folder if (self.kept_folder / name).exists() else self.new_folder
+            with Image.open(folder / name) as image:
+                values[f"{term_prefix}AccessURI"] = self.base_url + name
+                values[f"{term_prefix}Width"] = str(image.width)
+                values[f"{term_prefix}Height"] = str(image.height)
         return values
+
+    def _write_sizes(self, data: bytes, stem: str) -> None:
+        """Write an upright JPEG without metadata for each size."""
+        from PIL import Image, ImageOps
+
+        self.new_folder.mkdir(parents=True, exist_ok=True)
+        with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
+            original = Image.open(io.BytesIO(data))
+            upright = ImageOps.exif_transpose(original)
+            if upright.mode.startswith("I"):
+                # Sixteen bits of grey would otherwise be clipped to white.
+                upright = upright.convert("I").point(lambda level: level / _LEVELS_16_TO_8)
+            upright = upright.convert("RGB")
+        upright.info = {}
+
+        full_size_file = self.new_folder / f"{stem}-bq.jpg"
+        if original.format == "JPEG" and original.getexif().get(_EXIF_ORIENTATION, _UPRIGHT) == _UPRIGHT:
+            full_size_file.write_bytes(_without_metadata(data))
+        else:
+            upright.save(full_size_file, quality=_FULL_SIZE_QUALITY)
+        for size, pixels in _LONGER_SIDES.items():
+            upright.thumbnail((pixels, pixels))
+            upright.save(self.new_folder / f"{stem}-{size}.jpg", quality=_SCALED_QUALITY)
 
 
 def _without_metadata(jpeg: bytes) -> bytes:
-    """The same picture, not compressed again, without Exif, XMP, IPTC, comments or anything after its end."""
-    kept, position = [jpeg[:2]], 2
-    while jpeg[position + 1 : position + 2] != b"\xda":
-        marker, length = struct.unpack_from(">xBH", jpeg, position)
-        if marker == 0xFF:
+    """Return the JPEG without Exif, XMP, IPTC, comments or anything after its end. It is not compressed again."""
+    start_of_image = jpeg[:_MARKER_SIZE]
+    kept_segments = [start_of_image]
+    position = _MARKER_SIZE
+    while jpeg[position + 1 : position + _MARKER_SIZE] != _START_OF_SCAN:
+        marker, length = _SEGMENT_HEADER.unpack_from(jpeg, position)
+        if marker == _FILL_BYTE:
             position += 1
             continue
-        segment = jpeg[position : position + 2 + length]
-        # JFIF, Adobe and the colour profile say how to decode the picture.
-        if marker < 0xE0 or marker in (0xE0, 0xEE) or segment[4:15] == b"ICC_PROFILE":
-            kept.append(segment)
-        position += 2 + length
-    return b"".join(kept) + jpeg[position:].partition(b"\xff\xd9")[0] + b"\xff\xd9"
+        segment = jpeg[position : position + _MARKER_SIZE + length]
+        # Metadata is in the markers from APP0 up. Of those, JFIF, Adobe and the colour profile say how to decode
+        # the picture, and so they stay.
+        is_colour_profile = segment.startswith(b"ICC_PROFILE", _SEGMENT_HEADER.size)
+        if marker < _APP0_JFIF or marker in (_APP0_JFIF, _APP14_ADOBE) or is_colour_profile:
+            kept_segments.append(segment)
+        position += _MARKER_SIZE + length
+    scans = jpeg[position:].partition(_END_OF_IMAGE)[0]
+    return b"".join(kept_segments) + scans + _END_OF_IMAGE

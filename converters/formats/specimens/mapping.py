@@ -1,4 +1,4 @@
-"""Mapping files: how a collection manager says what the columns mean."""
+"""Read, apply and write mapping files, in which a collection manager says what each table's columns mean."""
 
 import tomllib
 from collections.abc import Collection
@@ -10,16 +10,21 @@ import tomli_w
 
 from converters.formats.specimens import headings
 from converters.formats.specimens.sheets import KINDS, Lookup, Sheet, recognised
+from converters.formats.specimens.values import Values
 from converters.formats.specimens.vocabulary import TERMS
 from converters.job import Job
 from converters.problems import Error, Place, SourceError
 from converters.reading import encodings, sources
 from converters.reading.tables import Table, plain
 
-Settings = dict[str, Any]
+TomlTable = dict[str, Any]
 
-_SHAPES: dict[str, type] = {"rows": str, "query": str, "columns": dict, "values": dict, "lookups": list}
-_LOOKUP_SHAPES: dict[str, type] = {"column": str, "table": str, "key": str, "columns": dict}
+# These are the settings that each part of the file may have, with their types.
+_TOP_LEVEL_SETTINGS: dict[str, type] = {"tables": dict}
+_TABLE_SETTINGS: dict[str, type] = {"rows": str, "query": str, "columns": dict, "values": dict, "lookups": list}
+_LOOKUP_SETTINGS: dict[str, type] = {"column": str, "table": str, "key": str, "columns": dict}
+# In a lookup table, these terms describe its own row and not the specimen.
+_TERMS_NOT_LOOKED_UP = ("id", "coreid", "modified")
 _INTRODUCTION = """\
 # How lodserver reads these tables. Edit it, then load with --mapping.
 #   rows     occurrences, determinations, images, organisms, lookup or ignored
@@ -30,110 +35,145 @@ _INTRODUCTION = """\
 
 
 class Mapping:
+    """Hold the file given with --mapping. `tables` has each table's settings by name, and is empty without a file."""
+
     def __init__(self, job: Job) -> None:
         self._file = job.options.mapping
-        self.tables: dict[str, Settings] = {}
-        for source in sources.expand([self._file] if self._file else [], job.cleanup):
+        self.tables: dict[str, TomlTable] = {}
+        paths = [self._file] if self._file else []
+        for source in sources.expand(paths, job.cleanup):
             with encodings.open_text(source, encodings.detect(source, job)) as text:
                 try:
                     content = tomllib.loads(text.read().replace("\r\n", "\n").replace("\r", "\n"))
                 except tomllib.TOMLDecodeError as error:
                     raise SourceError(source.place, f"this is not valid TOML: {error}.") from None
-            self.tables = self._checked(content, {"tables": dict}, "the top level").get("tables", {})
+            self._check_settings(content, _TOP_LEVEL_SETTINGS, "the top level")
+            self.tables = content.get("tables", {})
             for name, settings in self.tables.items():
-                self._checked(settings, _SHAPES, f"tables.{name}")
+                self._check_settings(settings, _TABLE_SETTINGS, f"tables.{name}")
 
-    def sheets(self, found: list[Sheet]) -> list[Sheet]:
-        by_name = {plain(sheet.table.name): sheet.table for sheet in found}
-        settings = {plain(name): each for name, each in self.tables.items()}
-        if len(settings) == len(found) == 1:
+    def sheets(self, sheets: list[Sheet]) -> list[Sheet]:
+        """Apply the mapping to sheets whose meaning was guessed or came from meta.xml, and return the results."""
+        tables = {plain(sheet.table.name): sheet.table for sheet in sheets}
+        settings_by_table = {plain(name): settings for name, settings in self.tables.items()}
+        if len(settings_by_table) == len(sheets) == 1:
             # A lone table keeps its mapping when next year's file has another name.
-            settings = dict(zip(by_name, settings.values(), strict=True))
-        for name in settings.keys() - by_name.keys():
-            raise self._fault(f"tables.{name}", f"the sources have no such table{_hint(name, by_name)}")
-        return [self._applied(sheet, settings.get(plain(sheet.table.name), {}), by_name) for sheet in found]
-
-    def _applied(self, sheet: Sheet, settings: Settings, tables: dict[str, Table]) -> Sheet:
-        where = f"tables.{sheet.table.name}"
-        if (kind := settings.get("rows", sheet.kind)) not in KINDS:
-            raise self._fault(where, f"rows must be one of {', '.join(KINDS)}")
-        if kind != sheet.kind:
-            sheet = recognised(sheet.table, kind)
-        if kind not in TERMS:
-            return sheet
-        self._set_columns(sheet, settings.get("columns", {}), where)
-        sheet.templates = {
-            self._term(term, kind, where): str(text) for term, text in settings.get("values", {}).items()
-        }
-        for lookup in settings.get("lookups", []):
-            sheet.lookups.append(self._lookup(sheet, self._checked(lookup, _LOOKUP_SHAPES, f"{where}.lookups"), tables))
-        return sheet
-
-    def _set_columns(self, sheet: Sheet, columns: Settings, where: str) -> None:
-        chosen = {
-            sheet.column(heading, "The mapping"): self._term(term, sheet.kind, where)
-            for heading, term in columns.items()
-        }
-        terms = [term for term in chosen.values() if term]
-        if twice := next((term for term in terms if terms.count(term) > 1), None):
-            raise self._fault(where, f'two columns are {twice}. Join them under values, like {twice} = "{{A}} {{B}}"')
-        sheet.terms = [chosen.get(column, "" if term in terms else term) for column, term in enumerate(sheet.terms)]
-
-    def _lookup(self, sheet: Sheet, settings: Settings, tables: dict[str, Table]) -> Lookup:
-        where = f"tables.{sheet.table.name}.lookups"
-        if not {"column", "table", "key"} <= settings.keys():
-            raise self._fault(where, "a lookup needs column, table and key")
-        if plain(settings["table"]) not in tables:
-            raise self._fault(where, f"the sources have no table {settings['table']}{_hint(settings['table'], tables)}")
-        other = recognised(tables[plain(settings["table"])], sheet.kind)
-        other.extras["key"] = [other.column(settings["key"], "The mapping")]
-        unwanted = ("id", "coreid", "modified")
-        other.terms = ["" if "columns" in settings or term in unwanted else term for term in other.terms]
-        self._set_columns(other, settings.get("columns", {}), where)
-        rows: dict[str, dict[str, str]] = {}
-        for line in other.lines():
-            key = line.values.pop("key", "")
-            if line.fault or (key and rows.setdefault(key, line.values) != line.values):
-                raise SourceError(line.place, (line.fault or f"the key “{key}” is on another row too. Keep one") + ".")
-        column = sheet.column(settings["column"], "The mapping")
-        return Lookup(column, rows, other.table.name)
-
-    def _term(self, name: object, kind: str, where: str) -> str:
-        term = name if name in TERMS[kind] else headings.term_for(str(name), kind)
-        if name and not term:
-            raise self._fault(where, f"“{name}” is not a term for {kind}{_hint(str(name), TERMS[kind])}")
-        return str(term)
-
-    def _checked(self, settings: object, shapes: dict[str, type], where: str) -> Settings:
-        if not isinstance(settings, dict):
-            raise self._fault(where, "it must be a table of settings")
-        for name, value in settings.items():
-            if name not in shapes:
-                raise self._fault(where, f"“{name}” is not a setting{_hint(name, shapes)}")
-            if not isinstance(value, shapes[name]):
-                raise self._fault(where, f"{name} must be {'text' if shapes[name] is str else 'a table'}")
-        return settings
-
-    def _fault(self, where: str, message: str) -> SourceError:
-        return SourceError(Place(self._file, where), message.rstrip("?") + ("?" if message.endswith("?") else "."))
+            settings_by_table = dict(zip(tables, settings_by_table.values(), strict=True))
+        for name in settings_by_table.keys() - tables.keys():
+            raise self._error(f"tables.{name}", f"the sources have no such table{_suggestion(name, tables)}")
+        return [self._apply_to(sheet, settings_by_table.get(plain(sheet.table.name), {}), tables) for sheet in sheets]
 
     def write(self, sheets: list[Sheet], path: Path) -> None:
+        """Write a new mapping file that says how the sheets are read now. An existing file is never replaced."""
         tables = {}
         for sheet in sheets:
-            settings: Settings = {"rows": sheet.kind}
+            settings = dict(self.tables.get(sheet.table.name, {}))
+            settings["rows"] = sheet.kind
             if sheet.kind in TERMS:
-                columns = {
-                    heading: term for heading, term in zip(sheet.table.headings, sheet.terms, strict=True) if heading
-                }
-                settings |= {"columns": columns, "values": sheet.templates}
-            tables[sheet.table.name] = self.tables.get(sheet.table.name, {}) | settings
+                columns = zip(sheet.table.headings, sheet.terms, strict=True)
+                settings["columns"] = {heading: term for heading, term in columns if heading}
+                settings["values"] = sheet.templates
+            tables[sheet.table.name] = settings
         try:
             with path.open("x", encoding="utf-8") as file:
                 file.write(_INTRODUCTION + tomli_w.dumps({"tables": tables}))
         except OSError as error:
             raise Error(f"{path}: the mapping cannot be written ({error.strerror}). Choose another name.") from None
 
+    def _apply_to(self, sheet: Sheet, settings: TomlTable, tables: dict[str, Table]) -> Sheet:
+        """Return the sheet with the kind, columns, values and lookups that its settings give."""
+        section = f"tables.{sheet.table.name}"
+        kind = settings.get("rows", sheet.kind)
+        if kind not in KINDS:
+            raise self._error(section, f"rows must be one of {', '.join(KINDS)}")
+        if kind != sheet.kind:
+            sheet = recognised(sheet.table, kind)
+        if kind not in TERMS:
+            return sheet
+        self._set_columns(sheet, settings.get("columns", {}), section)
+        templates = settings.get("values", {})
+        sheet.templates = {self._term_named(name, kind, section): str(text) for name, text in templates.items()}
+        for lookup_settings in settings.get("lookups", []):
+            sheet.lookups.append(self._read_lookup(sheet, lookup_settings, tables))
+        return sheet
 
-def _hint(name: str, known: Collection[str]) -> str:
-    nearest = get_close_matches(name, list(known), 1)
+    def _set_columns(self, sheet: Sheet, terms_by_heading: TomlTable, section: str) -> None:
+        """Give columns the terms that the mapping names, and take those terms away from any other column."""
+        terms_by_column = {}
+        for heading, name in terms_by_heading.items():
+            column = sheet.column(heading, "The mapping")
+            terms_by_column[column] = self._term_named(name, sheet.kind, section)
+        mapped_terms = [term for term in terms_by_column.values() if term]
+        for term in mapped_terms:
+            if mapped_terms.count(term) > 1:
+                message = f'two columns are {term}. Join them under values, like {term} = "{{A}} {{B}}"'
+                raise self._error(section, message)
+        sheet.terms = ["" if term in mapped_terms else term for term in sheet.terms]
+        for column, term in terms_by_column.items():
+            sheet.terms[column] = term
+
+    def _read_lookup(self, sheet: Sheet, settings: TomlTable, tables: dict[str, Table]) -> Lookup:
+        """Check the settings of one lookup, and read its table into memory."""
+        section = f"tables.{sheet.table.name}.lookups"
+        self._check_settings(settings, _LOOKUP_SETTINGS, section)
+        if not {"column", "table", "key"} <= settings.keys():
+            raise self._error(section, "a lookup needs column, table and key")
+        table_name = settings["table"]
+        if plain(table_name) not in tables:
+            raise self._error(section, f"the sources have no table {table_name}{_suggestion(table_name, tables)}")
+        lookup_sheet = recognised(tables[plain(table_name)], sheet.kind)
+        lookup_sheet.extras["key"] = [lookup_sheet.column(settings["key"], "The mapping")]
+        if "columns" in settings:
+            # A lookup that lists its columns takes no others.
+            lookup_sheet.terms = ["" for _ in lookup_sheet.terms]
+            self._set_columns(lookup_sheet, settings["columns"], section)
+        else:
+            lookup_sheet.terms = ["" if term in _TERMS_NOT_LOOKED_UP else term for term in lookup_sheet.terms]
+        rows = _rows_by_key(lookup_sheet)
+        return Lookup(sheet.column(settings["column"], "The mapping"), rows, lookup_sheet.table.name)
+
+    def _term_named(self, name: object, kind: str, section: str) -> str:
+        """Return the term that the mapping means by a name, which may be any recognised heading or empty."""
+        if name in TERMS[kind]:
+            return str(name)
+        term = headings.term_for(str(name), kind)
+        if name and not term:
+            raise self._error(section, f"“{name}” is not a term for {kind}{_suggestion(str(name), TERMS[kind])}")
+        return term
+
+    def _check_settings(self, settings: object, types: dict[str, type], section: str) -> None:
+        """Raise SourceError unless `settings` is a TOML table with only the given names and types."""
+        if not isinstance(settings, dict):
+            raise self._error(section, "it must be a table of settings")
+        for name, value in settings.items():
+            if name not in types:
+                raise self._error(section, f"“{name}” is not a setting{_suggestion(name, types)}")
+            if not isinstance(value, types[name]):
+                expected = "text" if types[name] is str else "a table"
+                raise self._error(section, f"{name} must be {expected}")
+
+    def _error(self, section: str, message: str) -> SourceError:
+        """Return an error about a section of the file. The message gets a full stop unless it ends with a question."""
+        final_mark = "?" if message.endswith("?") else "."
+        return SourceError(Place(self._file, section), message.rstrip("?") + final_mark)
+
+
+def _rows_by_key(lookup_sheet: Sheet) -> dict[str, Values]:
+    """Return a lookup table's rows by key. Raise SourceError for a damaged row, or for a key whose rows differ."""
+    rows: dict[str, Values] = {}
+    for row in lookup_sheet.rows():
+        if row.fault:
+            raise SourceError(row.place, row.fault + ".")
+        key = row.values.pop("key", "")
+        if not key:
+            continue
+        if key in rows and rows[key] != row.values:
+            raise SourceError(row.place, f"the key “{key}” is on another row too. Keep one.")
+        rows.setdefault(key, row.values)
+    return rows
+
+
+def _suggestion(name: str, valid_names: Collection[str]) -> str:
+    """Return a "Did you mean" to end a message with, or "" if no valid name is close."""
+    nearest = get_close_matches(name, list(valid_names), n=1)
     return f". Did you mean {nearest[0]}?" if nearest else ""

@@ -1,36 +1,24 @@
-"""One row and what belongs to it, as the linked things of Baskauf's GUID guide, in Darwin Core and Darwin-SW."""
+"""Map a row and its related rows to a record, in Darwin Core and Darwin-SW, as Baskauf's GUID guide lays it out."""
 
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from converters.formats.specimens import determinations, identity, images, vocabulary
+from converters.formats.specimens import basis_of_record, determinations, identity, images, vocabulary
 from converters.formats.specimens.local_images import Store
+from converters.formats.specimens.occurrences import LOCATION, OCCURRENCE, THING, add_location, add_occurrence
 from converters.formats.specimens.parts import add_links, add_links_or_text, add_terms, web_link
 from converters.formats.specimens.protection import Protection
-from converters.formats.specimens.sheets import Line
-from converters.formats.specimens.values import Habits, Values, standardised, typed_literal
+from converters.formats.specimens.sheets import SheetRow
+from converters.formats.specimens.values import TableConventions, Values, standardise, typed_literal
 from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, rejection, warning
-from converters.rdf.namespaces import DCMITYPE, DCTERMS, DSW, DWC, OWL, RDF, RDFS
-from converters.rdf.terms import iri, link_in, literal
-from converters.reading.tables import plain
-from converters.record import SELF, MappedRecord, Outcome, Reference, Role
+from converters.rdf.namespaces import DCTERMS, DSW, DWC, OWL, RDF, RDFS
+from converters.rdf.terms import iri, link_in, literal, value_of
+from converters.record import MappedRecord, Outcome
 
-BASES = (
-    *("PreservedSpecimen", "FossilSpecimen", "LivingSpecimen", "MaterialSample", "MaterialEntity"),
-    *("HumanObservation", "MachineObservation", "MaterialCitation"),
-)
-CLASSES = {plain(name): DWC[name] for name in BASES} | {
-    plain(name): DCMITYPE[name] for name in ("StillImage", "MovingImage", "Sound")
-}
-CLASSES |= dict.fromkeys(("specimen", "herbariumspecimen", "herbariumsheet", "voucher"), DWC.PreservedSpecimen)
-CLASSES |= {"fossil": DWC.FossilSpecimen, "literature": DWC.MaterialCitation}
-# Evidence of some kind, but no more is known.
-CLASSES |= dict.fromkeys(("observation", "occurrence", "unknown"), DSW.Token)
-
-# CETAF's Specimen Preview Profile repeats these on the specimen, so that a simple client needs no joins.
-PREVIEW = (
+# CETAF's Specimen Preview Profile repeats these terms on the specimen, so that a simple client needs no joins.
+_PREVIEW_TERMS = (
     "scientificName",
     "family",
     "recordedBy",
@@ -42,232 +30,251 @@ PREVIEW = (
     "decimalLongitude",
 )
 
-THING, ORGANISM, OCCURRENCE, EVENT, PLACE = (iri(SELF + part) for part in ("", "#ind", "#occ", "#event", "#loc"))
+
+class RelatedRow(NamedTuple):
+    """Hold a row of determinations or images that belongs to a record, with the conventions of its table."""
+
+    kind: str
+    row: SheetRow
+    conventions: TableConventions
 
 
 class Bundle(NamedTuple):
-    """A row that becomes a record, with the rows of other tables that belong to it, and each one's habits."""
+    """Hold everything that one record is made from: its main row, its related rows and its image files."""
 
     kind: str
-    line: Line
-    habits: Habits
+    row: SheetRow
+    conventions: TableConventions
     in_archive: bool
-    related: list[tuple[str, Line, Habits]]
-    files: dict[Path, Values]
-    protected: bool
+    related_rows: list[RelatedRow]
+    # Each file has the values of the row that describes it, or none.
+    image_files: dict[Path, Values]
+    is_protected: bool
 
 
 class Settings(NamedTuple):
+    """Hold what is the same for every record of a conversion, in a form that can be sent to a worker process."""
+
     dataset_uri: str
     site_url: str
     publisher: str
     licence: str
     protection: Protection
-    store: Store | None
+    image_store: Store | None
 
 
 def findings(bundle: Bundle, settings: Settings) -> Iterator[Outcome]:
-    return _Record(bundle, settings).findings()
+    """Yield the bundle's record, or the reason why it is rejected, and then any warnings."""
+    return _BundleMapper(bundle, settings).outcomes()
 
 
-def organism_draft(key: str, values: Values, place: Place, settings: Settings) -> MappedRecord:
-    """The record of an organism that several specimens or images may share."""
-    source = values.get("organismID", "")
-    draft = _new_draft([key], source, "organism/" + to_id(source or key.partition(" ")[2]), place, settings)
-    draft.add(RDF.type, DWC.Organism)
-    draft.known_as(key)
-    _add_identifier(draft, source, same=True)
-    return draft
+def new_organism_record(key: str, values: Values, place: Place, settings: Settings) -> MappedRecord:
+    """Start the record of an organism, which several specimens or images may share."""
+    organism_id = values.get("organismID", "")
+    path = "organism/" + to_id(organism_id or identity.without_prefix(key))
+    record = _new_record([key], organism_id, path, place, settings)
+    record.add(RDF.type, DWC.Organism)
+    record.known_as(key)
+    _add_identifier(record, organism_id, add_same_as=True)
+    return record
 
 
-def _new_draft(keys: list[str], source_id: str, wanted: str, place: Place, settings: Settings) -> MappedRecord:
-    fixed = is_served_as_is(source_id, settings.site_url)
-    address = source_id if fixed else f"{settings.dataset_uri}/{wanted}"
-    return MappedRecord(keys[0], address, place, former_keys=tuple(keys[1:]), fixed=fixed)
+def _new_record(keys: list[str], source_id: str, path: str, place: Place, settings: Settings) -> MappedRecord:
+    """Start a record at the source's own URI if the site serves that, or else at `path` in the dataset."""
+    keeps_source_uri = is_served_as_is(source_id, settings.site_url)
+    address = source_id if keeps_source_uri else f"{settings.dataset_uri}/{path}"
+    return MappedRecord(keys[0], address, place, former_keys=tuple(keys[1:]), fixed=keeps_source_uri)
 
 
-def _add_identifier(draft: MappedRecord, identifier: str, subject: str = THING, same: bool = False) -> None:
-    if identifier:
-        draft.add(DCTERMS.identifier, literal(identifier), subject)
-        draft.known_as(identity.lookup_name(identifier))
-        if same and identifier != draft.address and (link := link_in(identifier)):
-            draft.add(OWL.sameAs, link, subject)
+def _add_identifier(record: MappedRecord, identifier: str, add_same_as: bool = False) -> None:
+    """State an identifier, if there is one, and let the record be looked up by it."""
+    if not identifier:
+        return
+    record.add(DCTERMS.identifier, literal(identifier), THING)
+    record.known_as(identity.lookup_name(identifier))
+    if add_same_as and identifier != record.address and (link := link_in(identifier)):
+        record.add(OWL.sameAs, link, THING)
 
 
-class _Record:
+class _BundleMapper:
+    """Make the record for one bundle, and collect the warnings about it."""
+
     def __init__(self, bundle: Bundle, settings: Settings) -> None:
-        self.bundle, self.settings, self.place = bundle, settings, bundle.line.place
-        self.warnings: list[Problem] = []
-        self.values = self._read(bundle.line, bundle.habits)
-        earlier = [self._read(line, habits) for kind, line, habits in bundle.related if kind == "determinations"]
-        self.history = determinations.history(self.values, earlier)
+        self._bundle = bundle
+        self._settings = settings
+        self._place = bundle.row.place
+        self._warnings: list[Problem] = []
+        self._values = self._read_row(bundle.row, bundle.conventions)
+        self._history = determinations.history(self._values, self._read_related_rows("determinations"))
+        self._current_determination = self._history[0] if self._history else {}
 
-    def findings(self) -> Iterator[Outcome]:
-        make = {"occurrences": self._specimen, "organisms": self._organism, "images": self._image}[self.bundle.kind]
-        yield make()
-        yield from self.warnings
+    def outcomes(self) -> Iterator[Outcome]:
+        """Yield the record or its rejection, and then the warnings."""
+        mappers = {"occurrences": self._map_specimen, "organisms": self._map_organism, "images": self._map_image}
+        yield mappers[self._bundle.kind]()
+        yield from self._warnings
 
-    def _read(self, line: Line, habits: Habits) -> Values:
+    def _read_row(self, row: SheetRow, conventions: TableConventions) -> Values:
+        """Return a row's values in standard form, without those that a protected record withholds."""
+
         def warn(topic: str, message: str) -> None:
-            self.warnings.append(warning(line.place, message, topic, self.bundle.line.values.get("catalogNumber", "")))
+            catalogue_number = self._bundle.row.values.get("catalogNumber", "")
+            self._warnings.append(warning(row.place, message, topic, catalogue_number))
 
-        for note in line.notes:
-            warn("Values that a lookup did not find", note)
-        return standardised(
-            self.settings.protection.withheld(line.values) if self.bundle.protected else line.values, habits, warn
-        )
+        for message in row.failed_lookups:
+            warn("Values that a lookup did not find", message)
+        values = row.values
+        if self._bundle.is_protected:
+            values = self._settings.protection.redact(values)
+        return standardise(values, conventions, warn)
 
-    def _specimen(self) -> MappedRecord | Problem:
-        values = self.values
-        if not (keys := identity.keys(values, self.bundle.in_archive)):
+    def _read_related_rows(self, kind: str) -> list[Values]:
+        related_rows = self._bundle.related_rows
+        return [self._read_row(related.row, related.conventions) for related in related_rows if related.kind == kind]
+
+    def _map_specimen(self) -> MappedRecord | Problem:
+        values = self._values
+        keys = identity.source_keys(values, self._bundle.in_archive)
+        if not keys:
             message = (
                 "nothing in the row can identify it for good: it has no occurrenceID or catalogue number. "
                 "Add one, or name the columns that together identify a row with --id-columns."
             )
-            return rejection(self.place, message)
-        source_id = identity.occurrence_id(values)
-        draft = _new_draft(keys, source_id, identity.wanted_id(values, keys[0]), self.place, self.settings)
-        draft.fallback_keys, kind = identity.spare_keys(values), self._class()
-        draft.add(RDF.type, kind)
-        self._add_title(draft, identity.number(values, "catalogNumber"))
-        draft.add(DCTERMS.type, kind)
-        self._add_own_terms(draft)
-        for term in ("recordID", "materialSampleID"):
-            _add_identifier(draft, values.get(term, ""))
-        _add_identifier(draft, source_id, same=source_id.lower().startswith("urn:"))
-        others = values.get("otherCatalogNumbers", "").replace(";", "|").split("|")
-        draft.known_as(*(identity.lookup_name(other.strip()) for other in others if identity.is_global(other.strip())))
-        self._add_occurrence(draft)
-        if source_id:
-            draft.add(DCTERMS.identifier, literal(source_id), OCCURRENCE)
-        if source_id.startswith("http") and not draft.fixed and (link := link_in(source_id)):
-            draft.add(RDFS.seeAlso, link)
-        self._add_pictures(draft)
-        return draft
+            return rejection(self._place, message)
+        occurrence_id = identity.occurrence_id(values)
+        record = _new_record(keys, occurrence_id, identity.preferred_id(values, keys[0]), self._place, self._settings)
+        record.fallback_keys = identity.specimen_fallback_keys(values)
+        specimen_class = self._read_basis_of_record()
+        record.add(RDF.type, specimen_class)
+        self._add_title(record, identity.real_number(values, "catalogNumber"))
+        record.add(DCTERMS.type, specimen_class)
+        self._add_main_terms(record)
+        self._add_specimen_identifiers(record, occurrence_id)
+        add_occurrence(record, values, self._history, self._bundle.row.values)
+        if occurrence_id:
+            record.add(DCTERMS.identifier, literal(occurrence_id), OCCURRENCE)
+        if occurrence_id.startswith("http") and not record.fixed and (link := link_in(occurrence_id)):
+            record.add(RDFS.seeAlso, link)
+        self._add_images(record)
+        return record
 
-    def _organism(self) -> MappedRecord | Problem:
-        values = self.values
+    def _map_organism(self) -> MappedRecord | Problem:
+        values = self._values
         if "organismID" not in values:
-            return rejection(self.place, "the organism has no organismID. Add one.")
-        draft = organism_draft(identity.organism_key(values), values, self.place, self.settings)
-        self._add_title(draft, values.get("organismName") or to_id(values["organismID"]))
-        self._add_own_terms(draft)
-        add_terms(draft, THING, values, vocabulary.ORGANISM + vocabulary.OCCURRENCE)
-        determinations.add_history(draft, self.history, THING, None)
-        if values.keys() & set(vocabulary.LOCATION):
-            draft.add(DCTERMS.spatial, PLACE)
-            self._add_place(draft)
-        self._add_pictures(draft)
-        return draft
+            return rejection(self._place, "the organism has no organismID. Add one.")
+        record = new_organism_record(identity.organism_key(values), values, self._place, self._settings)
+        self._add_title(record, values.get("organismName") or to_id(values["organismID"]))
+        self._add_main_terms(record)
+        add_terms(record, THING, values, vocabulary.ORGANISM + vocabulary.OCCURRENCE)
+        determinations.add_history(record, self._history, THING, evidence=None)
+        if any(term in values for term in vocabulary.LOCATION):
+            record.add(DCTERMS.spatial, LOCATION)
+            add_location(record, values)
+        self._add_images(record)
+        return record
 
-    def _image(self) -> MappedRecord | Problem:
-        """A picture of a living organism is evidence in its own right."""
-        values = images.with_address(self.values) if not self.bundle.protected else self.values
-        source_id = images.own_identifier(values) or images.web_address(values) or values.get("fileName", "")
+    def _map_image(self) -> MappedRecord | Problem:
+        """Map an image of a living organism, which is evidence in its own right and so is a record."""
+        values = self._values if self._bundle.is_protected else images.with_address(self._values)
+        source_id = images.source_identifier(values) or images.web_address(values) or values.get("fileName", "")
         if not source_id:
-            return rejection(self.place, "the image has no identifier, address or file name. Add one.")
-        key = f"image {identity.normal(source_id)}"
-        draft = _new_draft([key], source_id, "image/" + to_id(source_id), self.place, self.settings)
-        copies = self._copies(key)
-        images.describe(draft, THING, {"title": "Image " + to_id(source_id)} | (copies[0] if copies else {}) | values)
-        _add_identifier(draft, source_id)
-        add_terms(draft, THING, values, ("informationWithheld", "dataGeneralizations"))
-        self.values = values | ({"eventDate": values["created"]} if "created" in values else {})
-        self._add_occurrence(draft)
-        return draft
+            return rejection(self._place, "the image has no identifier, address or file name. Add one.")
+        key = f"image {identity.normalise(source_id)}"
+        record = _new_record([key], source_id, "image/" + to_id(source_id), self._place, self._settings)
+        image = {"title": "Image " + to_id(source_id)}
+        if copies := self._copy_image_files(key):
+            image.update(copies[0])
+        images.describe(record, THING, image | values)
+        _add_identifier(record, source_id)
+        add_terms(record, THING, values, ("informationWithheld", "dataGeneralizations"))
+        if "created" in values:
+            values = values | {"eventDate": values["created"]}
+        add_occurrence(record, values, self._history, self._bundle.row.values)
+        return record
 
-    def _class(self) -> str:
-        basis = self.values.get("basisOfRecord", "")
-        kind = CLASSES.get(plain(basis.rpartition("/")[2].rpartition(":")[2])) if basis else DWC.PreservedSpecimen
-        if not kind:
-            message = f"basisOfRecord “{basis}” is not one of {', '.join(BASES)}, so the row is typed only as evidence."
-            self.warnings.append(warning(self.place, message, "Unknown kinds of record"))
-        elif kind != DSW.Token:
-            self.values["basisOfRecord"] = kind[:-1].rpartition("/")[2]
-        return kind or DSW.Token
+    def _read_basis_of_record(self) -> str:
+        """Return the specimen's class, and give the row's basisOfRecord its standard spelling."""
+        basis = self._values.get("basisOfRecord", "")
+        specimen_class = basis_of_record.class_for(basis)
+        if not specimen_class:
+            standard_values = ", ".join(basis_of_record.STANDARD_VALUES)
+            message = f"basisOfRecord “{basis}” is not one of {standard_values}, so the row is typed only as evidence."
+            self._warnings.append(warning(self._place, message, "Unknown kinds of record"))
+            return DSW.Token
+        if specimen_class != DSW.Token:
+            self._values["basisOfRecord"] = value_of(specimen_class).rpartition("/")[2]
+        return specimen_class
 
-    def _add_title(self, draft: MappedRecord, number: str) -> None:
-        current = self.history[0] if self.history else {}
-        name = current.get("scientificName") or current.get("family") or "Unidentified"
-        draft.add(DCTERMS.title, literal(f"{name} ({number})" if number else name))
+    def _add_title(self, record: MappedRecord, number: str) -> None:
+        determination = self._current_determination
+        name = determination.get("scientificName") or determination.get("family") or "Unidentified"
+        record.add(DCTERMS.title, literal(f"{name} ({number})" if number else name))
 
-    def _add_own_terms(self, draft: MappedRecord) -> None:
-        values, settings = self.values, self.settings
-        add_terms(draft, THING, values, vocabulary.SPECIMEN)
-        preview = values | (self.history[0] if self.history else {})
-        add_terms(draft, THING, preview, PREVIEW)
+    def _add_main_terms(self, record: MappedRecord) -> None:
+        """Add the terms that describe the specimen or organism itself, rather than one of its parts."""
+        values = self._values
+        add_terms(record, THING, values, vocabulary.SPECIMEN)
+        preview = values | self._current_determination
+        add_terms(record, THING, preview, _PREVIEW_TERMS)
         if "eventDate" in values:
-            draft.add(DCTERMS.created, typed_literal("eventDate", values["eventDate"]))
-        earlier = {each["scientificName"] for each in self.history[1:] if "scientificName" in each} - {
-            preview.get("scientificName")
-        }
-        if previous := values.get("previousIdentifications") or " | ".join(sorted(earlier)):
-            draft.add(DWC.previousIdentifications, literal(previous))
-        add_links(
-            draft, THING, {"institutionID": settings.publisher} | values, ("collectionID", "datasetID", "institutionID")
-        )
-        has_rights = values.keys() & {"license", "rights"} or not web_link(settings.licence)
-        add_links_or_text(
-            draft, THING, values if has_rights else values | {"license": settings.licence}, vocabulary.RIGHTS
-        )
+            record.add(DCTERMS.created, typed_literal("eventDate", values["eventDate"]))
+        if previous := values.get("previousIdentifications") or self._previous_names(preview.get("scientificName")):
+            record.add(DWC.previousIdentifications, literal(previous))
+        with_publisher = {"institutionID": self._settings.publisher} | values
+        add_links(record, THING, with_publisher, ("collectionID", "datasetID", "institutionID"))
+        with_licence = self._with_default_licence(values, unless_given=("license", "rights"))
+        add_links_or_text(record, THING, with_licence, vocabulary.RIGHTS)
         if "modified" in values:
-            draft.add(DCTERMS.modified, typed_literal("modified", values["modified"]))
+            record.add(DCTERMS.modified, typed_literal("modified", values["modified"]))
 
-    def _add_occurrence(self, draft: MappedRecord) -> None:
-        values = self.values
-        draft.add(DSW.derivedFrom, ORGANISM)
-        draft.add(DSW.evidenceFor, OCCURRENCE)
-        draft.add(RDF.type, DWC.Organism, ORGANISM)
-        draft.known_as(SELF + "#ind", role=Role.URI)
-        add_terms(draft, ORGANISM, values, vocabulary.ORGANISM)
-        if key := identity.organism_key(self.bundle.line.values):
-            draft.references.append(Reference(ORGANISM, OWL.sameAs, (key,), values.get("organismID", "")))
-        determinations.add_history(draft, self.history, ORGANISM, THING)
-        draft.add(RDF.type, DWC.Occurrence, OCCURRENCE)
-        draft.add(DSW.occurrenceOf, ORGANISM, OCCURRENCE)
-        draft.add(DSW.hasEvidence, THING, OCCURRENCE)
-        draft.add(DSW.atEvent, EVENT, OCCURRENCE)
-        add_terms(draft, OCCURRENCE, values, vocabulary.OCCURRENCE)
-        add_links(draft, OCCURRENCE, values, ["recordedByID"])
-        for term in ("associatedOccurrences", "associatedReferences", "associatedSequences"):
-            related = (web_link(each) for each in values.get(term, "").split("|") if " " not in each.strip())
-            draft.triples += [(OCCURRENCE, DCTERMS.relation, link) for link in related if link]
-        draft.add(RDF.type, DWC.Event, EVENT)
-        draft.add(DSW.locatedAt, PLACE, EVENT)
-        add_terms(draft, EVENT, values, vocabulary.EVENT)
-        self._add_place(draft)
+    def _previous_names(self, current_name: str | None) -> str:
+        """Return the other names in the determination history, as a Darwin Core list."""
+        names = {earlier["scientificName"] for earlier in self._history[1:] if "scientificName" in earlier}
+        return " | ".join(sorted(names - {current_name}))
 
-    def _add_place(self, draft: MappedRecord) -> None:
-        draft.add(RDF.type, DCTERMS.Location, PLACE)
-        add_terms(draft, PLACE, self.values, vocabulary.LOCATION)
-        add_links(draft, PLACE, self.values, ("locationID", "higherGeographyID"))
+    def _with_default_licence(self, values: Values, unless_given: tuple[str, ...]) -> Values:
+        """Return the values with the dataset's licence, if that is an IRI and they have none of the given terms."""
+        if any(term in values for term in unless_given) or not web_link(self._settings.licence):
+            return values
+        return values | {"license": self._settings.licence}
 
-    def _add_pictures(self, draft: MappedRecord) -> None:
-        if self.bundle.protected:
+    def _add_specimen_identifiers(self, record: MappedRecord, occurrence_id: str) -> None:
+        for term in ("recordID", "materialSampleID"):
+            _add_identifier(record, self._values.get(term, ""))
+        _add_identifier(record, occurrence_id, add_same_as=occurrence_id.lower().startswith("urn:"))
+        other_numbers = self._values.get("otherCatalogNumbers", "").replace(";", "|").split("|")
+        for number in map(str.strip, other_numbers):
+            if identity.is_global(number):
+                record.known_as(identity.lookup_name(number))
+
+    def _add_images(self, record: MappedRecord) -> None:
+        """Add the images from the row's columns, its related rows and its files, unless the record is protected."""
+        if self._bundle.is_protected:
             return
-        rows = [self._read(line, habits) for kind, line, habits in self.bundle.related if kind == "images"]
-        inherited = {"license": self.settings.licence} if web_link(self.settings.licence) else {}
-        pictures = images.gathered(self.values, rows + self._copies(draft.key))
-        has_rights = {"license", "rights", "UsageTerms"}
-        images.add_images(
-            draft, {key: each if each.keys() & has_rights else inherited | each for key, each in pictures.items()}
-        )
-        if address := next(filter(None, (images.web_address(pictures[key]) for key in sorted(pictures))), None):
-            draft.add(DWC.associatedMedia, iri(address))
-        elif "associatedMedia" in self.values:
-            add_terms(draft, THING, self.values, ["associatedMedia"])
+        image_rows = self._read_related_rows("images") + self._copy_image_files(record.key)
+        images_by_key = {
+            key: self._with_default_licence(image, unless_given=("license", "rights", "UsageTerms"))
+            for key, image in images.collect(self._values, image_rows).items()
+        }
+        images.add_images(record, images_by_key)
+        for key in sorted(images_by_key):
+            if address := images.web_address(images_by_key[key]):
+                record.add(DWC.associatedMedia, iri(address))
+                return
+        # No image has a URL, so the column is published as it was typed.
+        add_terms(record, THING, self._values, ["associatedMedia"])
 
-    def _copies(self, record_key: str) -> list[Values]:
+    def _copy_image_files(self, record_key: str) -> list[Values]:
+        """Copy the bundle's image files into the site, and return the values that describe each copy."""
+        store = self._settings.image_store
+        if self._bundle.is_protected or not store:
+            return []
         copies = []
-        for file, described in self.bundle.files.items() if not self.bundle.protected else ():
+        for file, description in self._bundle.image_files.items():
             try:
-                if self.settings.store:
-                    copies.append(
-                        self.settings.store.copy(file, record_key)
-                        | standardised(described, self.bundle.habits, lambda *_: None)
-                    )
+                copy = store.copy(file, record_key)
+                copies.append(copy | standardise(description, self._bundle.conventions, warn=lambda *_: None))
             except ValueError as error:
-                self.warnings.append(
-                    warning(Place(str(file)), f"it is not published, because {error}.", "Unreadable images")
-                )
+                message = f"it is not published, because {error}."
+                self._warnings.append(warning(Place(str(file)), message, "Unreadable images"))
         return copies

@@ -1,4 +1,4 @@
-"""Writes a row's values as triples about one part of a record."""
+"""Write a row's values as triples about one part of a record, such as its event or its location."""
 
 from collections.abc import Iterable
 
@@ -9,25 +9,41 @@ from converters.rdf.terms import link_in, literal
 from converters.record import MappedRecord
 
 
-def add_terms(draft: MappedRecord, subject: str, values: Values, terms: Iterable[str]) -> None:
-    draft.triples += [(subject, DWC[term], typed_literal(term, values[term])) for term in terms if term in values]
+def add_terms(record: MappedRecord, subject: str, values: Values, terms: Iterable[str]) -> None:
+    """Add a literal for each of these Darwin Core terms that has a value."""
+    record.triples += [(subject, DWC[term], typed_literal(term, values[term])) for term in terms if term in values]
 
 
-def add_links(draft: MappedRecord, subject: str, values: Values, terms: Iterable[str]) -> None:
+def add_links(record: MappedRecord, subject: str, values: Values, terms: Iterable[str]) -> None:
+    """Add a link for each IRI in the values of these ID terms. Other identifiers are left out."""
     for term in terms:
-        for link in filter(None, map(web_link, values.get(term, "").split("|"))):
-            draft.add(LINKS[term], link, subject)
+        for identifier in values.get(term, "").split("|"):
+            if link := web_link(identifier):
+                record.add(LINKS[term], link, subject)
 
 
 def add_links_or_text(
-    draft: MappedRecord, subject: str, values: Values, properties: dict[str, tuple[str, str]]
+    record: MappedRecord, subject: str, values: Values, properties: dict[str, tuple[str, str]]
 ) -> None:
-    for term, (for_link, for_text) in properties.items():
-        if text := values.get(term):
-            link = " " not in text and web_link(text)
-            draft.add(for_link if link else for_text, link or literal(text), subject)
+    """Add each value with the first of its term's two properties if it is an IRI, and with the second if it is text."""
+    for term, (link_property, text_property) in properties.items():
+        text = values.get(term)
+        if not text:
+            continue
+        if " " not in text and (link := web_link(text)):
+            record.add(link_property, link, subject)
+        else:
+            record.add(text_property, literal(text), subject)
 
 
 def web_link(text: str) -> str | None:
-    """A bare LSID is never the object of a link (Darwin Core RDF Guide, 2.4.2.1.1)."""
-    return link_in(text.strip()) if text and not text.strip().lower().startswith("urn:lsid:") else None
+    """Return the text as an IRI term, or None if it cannot be linked to.
+
+    A bare LSID is never the object of a link (Darwin Core RDF Guide, 2.4.2.1.1).
+    """
+    if not text:
+        return None
+    text = text.strip()
+    if text.lower().startswith("urn:lsid:"):
+        return None
+    return link_in(text)

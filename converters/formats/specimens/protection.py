@@ -1,4 +1,4 @@
-"""Withholds where protected species grow, before a row becomes triples."""
+"""Withhold where protected species grow, before a row becomes triples."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ from converters.reading import encodings, sources
 
 WITHHELD = "Locality, habitat, exact coordinates, remarks and images are withheld to protect the species."
 
-# What may be published is listed, and not what may not, because any free text can give a place away.
+# This lists the terms that may be published, and not those that may not, because any free text can give a place away.
 SAFE = {
     *("id", "coreid", "occurrenceID", "organismID", "recordID", "gbifID", "identificationID", "row", "isCurrent"),
     *("institutionCode", "collectionCode", "ownerInstitutionCode", "catalogNumber", "otherCatalogNumbers"),
@@ -27,101 +27,151 @@ SAFE = {
     *(term for term in DETERMINATION if not term.endswith(("Remarks", "References", "verbatimIdentification"))),
     *(term for term in LINKS if term not in ("locationID", "higherGeographyID")),
 }
-_NAMES = (
+# Each of these terms is searched for the names of protected taxa.
+NAMING = {
     "scientificName",
     "acceptedNameUsage",
     "originalNameUsage",
     "previousIdentifications",
     "verbatimIdentification",
-)
-_NAME_PARTS = ("genus", "specificEpithet", "infraspecificEpithet", *INFRASPECIFIC)
-NAMING = {*_NAMES, *RANKS, "specificEpithet", "higherClassification"}
+    "specificEpithet",
+    "higherClassification",
+    *RANKS,
+}
+_NAME_PART_TERMS = ("genus", "specificEpithet", "infraspecificEpithet", *INFRASPECIFIC)
 _NOT_EPITHETS = set("x var subsp ssp f fo forma cf aff sp spp ex et de van von in".split())  # noqa: SIM905
-_NO = {"", "0", "0.0", "n", "no", "f", "false", "none", "public"}
+_WORDS_FOR_NO = {"", "0", "0.0", "n", "no", "f", "false", "none", "public"}
+
+# This is half the diagonal of a square of one degree at the equator.
+_UNCERTAINTY_IN_METRES_PER_DEGREE = 78_700
+# Workbooks are ZIP or OLE files.
+_WORKBOOK_SIGNATURES = (b"PK", b"\xd0\xcf")
+# A list may give a scientific name after a common one, as in "Venus flytrap (Dionaea muscipula)".
+_NAME_IN_BRACKETS = re.compile(r"\(([A-Z][a-z]+ [a-z]{3}[^()]*)\)")
+_BRACKETED_TEXT_OR_HYBRID_SIGN = re.compile(r"\([^)]*\)|×")
+_LATIN_ENDING = re.compile(r"(?<=...)(us|um|a|is|e|ii?|ae)$")
+
+
+class ListedTaxon(NamedTuple):
+    """Hold the stems of the epithets that must follow a protected name's first word, and its line in the list."""
+
+    epithet_stems: set[str]
+    line: str
 
 
 class Protection(NamedTuple):
-    # By first word, the epithets that must follow, and the name as it is listed.
-    taxa: dict[str, list[tuple[set[str], str]]]
+    """Decide which rows are protected, and what may be published of them."""
+
+    # The taxa are keyed by the first word of their names.
+    taxa: dict[str, list[ListedTaxon]]
+    # Coordinates are rounded to this many degrees, or are withheld if it is "".
     grid: str
 
     def covers(self, values: Values) -> bool:
-        """A flag that is not plainly no counts as yes."""
-        flags = (flag for term in ("localitySecurity", "protected") for flag in values.get(term, "").split("|"))
-        return any(flag.lower() not in _NO for flag in flags) or bool(self.listed(values))
+        """Return whether a row is flagged or names a listed taxon. A flag that is not plainly no counts as yes."""
+        for term in ("localitySecurity", "protected"):
+            for flag in values.get(term, "").split("|"):
+                if flag.lower() not in _WORDS_FOR_NO:
+                    return True
+        return bool(self.listed(values))
 
     def listed(self, values: Values) -> set[str]:
-        """The names on the list that a row has."""
+        """Return the lines of the list that name a taxon in this row."""
         if not self.taxa:
             return set()
-        parts = " ".join(values.get(term, "") for term in _NAME_PARTS)
-        names = (parts, *(values[term] for term in NAMING.intersection(values)))
-        return {
-            name
-            for words in map(_words, names)
-            for position, word in enumerate(words)
-            for epithets, name in self.taxa.get(word, ())
-            if epithets <= set(map(_stem, words[position + 1 :]))
-        }
+        names = [values[term] for term in NAMING.intersection(values)]
+        names.append(" ".join(values.get(term, "") for term in _NAME_PART_TERMS))
+        lines = set()
+        for name in names:
+            words = _name_words(name)
+            for position, word in enumerate(words):
+                for taxon in self.taxa.get(word, ()):
+                    following_stems = set(map(_stem, words[position + 1 :]))
+                    if taxon.epithet_stems <= following_stems:
+                        lines.add(taxon.line)
+        return lines
 
-    def withheld(self, values: Values) -> Values:
+    def all_listed_names(self) -> set[str]:
+        """Return every line of the list that names a taxon."""
+        lines: set[str] = set()
+        for taxa in self.taxa.values():
+            lines.update(taxon.line for taxon in taxa)
+        return lines
+
+    def redact(self, values: Values) -> Values:
+        """Return the values that are safe to publish, with rounded coordinates if there is a grid."""
         safe = {term: text for term, text in values.items() if term in SAFE}
         safe["informationWithheld"] = WITHHELD
         safe["dataGeneralizations"] = "The place is given no more closely than its county."
+        if not self.grid:
+            return safe
+        exact = with_hemispheres(values)
         try:
-            exact = [
-                measures.degrees(with_hemispheres(values).get(f"decimal{axis}", ""), axis)
-                for axis in measures.AXES
-                if self.grid
-            ]
+            latitude = measures.degrees(exact.get("decimalLatitude", ""), "Latitude")
+            longitude = measures.degrees(exact.get("decimalLongitude", ""), "Longitude")
         except ValueError:
             return safe
-        if exact:
-            safe["decimalLatitude"], safe["decimalLongitude"] = (
-                str(Decimal(each).quantize(Decimal(self.grid))) for each in exact
-            )
-            # Half the diagonal of a grid square at the equator.
-            safe["coordinateUncertaintyInMeters"] = str(round(float(self.grid) * 78_700))
-            safe["dataGeneralizations"] = f"Coordinates are rounded to {self.grid} degrees."
+        grid = Decimal(self.grid)
+        safe["decimalLatitude"] = str(Decimal(latitude).quantize(grid))
+        safe["decimalLongitude"] = str(Decimal(longitude).quantize(grid))
+        safe["coordinateUncertaintyInMeters"] = str(round(float(self.grid) * _UNCERTAINTY_IN_METRES_PER_DEGREE))
+        safe["dataGeneralizations"] = f"Coordinates are rounded to {self.grid} degrees."
         return safe
 
 
 def of(job: Job) -> Protection:
-    taxa: dict[str, list[tuple[set[str], str]]] = {}
-    for source in sources.expand([job.options.protect] if job.options.protect else [], job.cleanup):
-        if source.head().startswith((b"PK", b"\xd0\xcf")):
+    """Return the protection that the job's options ask for, reading the list of taxa if --protect names one."""
+    taxa: dict[str, list[ListedTaxon]] = {}
+    paths = [job.options.protect] if job.options.protect else []
+    for source in sources.expand(paths, job.cleanup):
+        if source.head().startswith(_WORKBOOK_SIGNATURES):
             raise SourceError(source.place, "save the list of protected taxa as text, with one name on each line.")
         with encodings.open_text(source, encodings.detect(source, job)) as text:
             for line in text:
-                # Every cell is tried, so that a list with other columns still protects what it names.
-                listed = line.partition("#")[0].strip()
-                for cell in re.split(r"[,;\t|]", listed) + re.findall(r"\(([A-Z][a-z]+ [a-z]{3}[^()]*)\)", listed):
-                    genus, *epithets = _listed_name(cell) or [""]
-                    # A row may abbreviate the genus.
-                    for first in filter(None, (genus, genus[:1] if epithets else "")):
-                        taxa.setdefault(first, []).append((set(map(_stem, epithets)), listed))
+                without_comment = line.partition("#")[0].strip()
+                _add_taxa(taxa, without_comment)
         if not taxa:
             raise SourceError(source.place, "the list of protected taxa is empty. Put one name on each line.")
     return Protection(taxa, job.options.generalise)
 
 
-def _listed_name(text: str) -> tuple[str, ...]:
-    """The genus and its epithets, without the authors. In doubt it is shorter, and so protects more."""
-    typed = re.sub(r"\([^)]*\)|×", " ", text.strip(" \"'\r\n")).split()
-    name = _words(" ".join(typed[:1]))
-    for before, word in pairwise(typed):
-        follows_rank = before.lower().rstrip(".") in ("var", "subsp", "ssp", "forma")
-        is_second = len(name) == 1 and not word.endswith(".") and (word.islower() or word.isupper() or len(typed) == 2)
-        if follows_rank or is_second:
-            name += _words(word)
-    return tuple(name)
+def _add_taxa(taxa: dict[str, list[ListedTaxon]], line: str) -> None:
+    """Add the taxa that one line of the list names."""
+    # Every cell is tried, so that a list with other columns still protects what it names.
+    for cell in re.split(r"[,;\t|]", line) + _NAME_IN_BRACKETS.findall(line):
+        name = _genus_and_epithets(cell)
+        if not name:
+            continue
+        genus, *epithets = name
+        taxon = ListedTaxon(set(map(_stem, epithets)), line)
+        taxa.setdefault(genus, []).append(taxon)
+        if epithets:
+            # A row may abbreviate the genus to its initial.
+            taxa.setdefault(genus[0], []).append(taxon)
+
+
+def _genus_and_epithets(text: str) -> list[str]:
+    """Return the words of a listed name without its authors. In doubt the name is shorter, and so protects more."""
+    words = _BRACKETED_TEXT_OR_HYBRID_SIGN.sub(" ", text.strip(" \"'\r\n")).split()
+    if not words:
+        return []
+    name = _name_words(words[0])
+    for previous_word, word in pairwise(words):
+        follows_rank = previous_word.lower().rstrip(".") in ("var", "subsp", "ssp", "forma")
+        could_be_epithet = not word.endswith(".") and (word.islower() or word.isupper() or len(words) == 2)
+        is_specific_epithet = len(name) == 1 and could_be_epithet
+        if follows_rank or is_specific_epithet:
+            name += _name_words(word)
+    return name
 
 
 def _stem(epithet: str) -> str:
-    """Floras differ in the endings of an epithet."""
-    return re.sub(r"(?<=...)(us|um|a|is|e|ii?|ae)$", "", epithet)
+    """Return an epithet without its Latin ending, because floras differ in those."""
+    return _LATIN_ENDING.sub("", epithet)
 
 
-def _words(text: str) -> list[str]:
-    letters = unicodedata.normalize("NFKD", text.casefold()).encode("ascii", "ignore").decode().replace("-", "")
-    return [word for word in re.findall("[a-z]+", letters) if word not in _NOT_EPITHETS]
+def _name_words(text: str) -> list[str]:
+    """Return a name's words in lower-case ASCII, without rank abbreviations, qualifiers and particles."""
+    letters = unicodedata.normalize("NFKD", text.casefold()).encode("ascii", "ignore").decode()
+    words = re.findall("[a-z]+", letters.replace("-", ""))
+    return [word for word in words if word not in _NOT_EPITHETS]

@@ -1,4 +1,4 @@
-"""A table together with how to read it."""
+"""Read a table of specimen data by term, and guess what its rows hold."""
 
 import re
 from collections.abc import Iterator
@@ -14,127 +14,184 @@ from converters.reading.delimited import Row
 from converters.reading.tables import Table, plain
 
 KINDS = (*TERMS, "lookup", "ignored")
-# How databases and statistics programs write an empty cell. NA is left alone: it is Namibia, and North America.
-NULLS = {"NULL", "null", "\\N", "#N/A", "NaN"}
-TEMPLATE_FIELD = re.compile(r"\{([^{}]+)\}")
 
-_KIND_BY_NAME = {
+# Databases and statistics programs write an empty cell in these ways.
+# NA is not among them, because it also stands for Namibia and North America.
+_NULLS = {"NULL", "null", "\\N", "#N/A", "NaN"}
+_HEADING_IN_BRACES = re.compile(r"\{([^{}]+)\}")
+_TABLE_NAME_PATTERNS = {
     "determinations": r"determin|identific|annotation|^dets?$",
     "images": r"image|media|photo",
     "organisms": r"organism|individual",
 }
 
+# A parsed template is a list of constant texts and column indexes.
+_Template = list[str | int]
+
 
 class Lookup(NamedTuple):
+    """Hold the rows of another table, by the key that `column` gives for them."""
+
     column: int
     rows: dict[str, Values]
-    table: str
+    table_name: str
 
 
-class Line(NamedTuple):
-    """One row, by term."""
+class SheetRow(NamedTuple):
+    """Hold one row's values by term, with what went wrong in reading it."""
 
     place: Place
     values: Values
     fault: str = ""
-    notes: tuple[str, ...] = ()
+    # There is one message for each key that a lookup table does not have.
+    failed_lookups: tuple[str, ...] = ()
 
 
 @dataclass
 class Sheet:
+    """Hold a table together with what its rows and columns mean."""
+
     table: Table
+    # This is one of KINDS.
     kind: str
-    # The term of each column, or an empty one.
+    # Each column has a term, or "" if it is not published.
     terms: list[str]
-    # By term: constants and columns in braces. `defaults` only fill empty cells.
+    # A term's template is a constant, or text with headings in braces like "{Genus} {Species}".
     templates: dict[str, str] = field(default_factory=dict)
+    # Unlike a template, a default only fills an empty cell.
     defaults: Values = field(default_factory=dict)
     lookups: list[Lookup] = field(default_factory=list)
-    # Columns that also serve another end, by the name that their value goes under.
+    # Some columns have a second use, as a key or a flag. Their cells are joined with | under the name given here.
     extras: dict[str, list[int]] = field(default_factory=dict)
     in_archive: bool = False
 
     @property
     def all_terms(self) -> set[str]:
-        looked_up = (term for lookup in self.lookups for values in lookup.rows.values() for term in values)
-        return {*self.terms, *self.templates, *self.defaults, *self.extras, *looked_up} - {""}
+        """Return every term that a row of this sheet can have a value for."""
+        terms = {*self.terms, *self.templates, *self.defaults, *self.extras}
+        for lookup in self.lookups:
+            for values in lookup.rows.values():
+                terms.update(values)
+        return terms - {""}
 
-    def column(self, heading: str, purpose: str) -> int:
-        """By its heading, or by the term that it is read as."""
-        for names in (self.table.headings, [plain(each) for each in self.table.headings], self.terms):
+    def column(self, heading: str, named_by: str) -> int:
+        """Return the index of the column that has this heading, or that is read as this term.
+
+        `named_by` is the option or file that names the column, for the error message.
+        """
+        plain_headings = [plain(table_heading) for table_heading in self.table.headings]
+        for names in (self.table.headings, plain_headings, self.terms):
             for spelling in (heading, plain(heading)):
                 if spelling and spelling in names:
                     return names.index(spelling)
-        listed = ", ".join(filter(None, self.table.headings))
-        raise SourceError(self.table.place(), f"{purpose} names the column “{heading}”, but the columns are: {listed}.")
+        available = ", ".join(name for name in self.table.headings if name)
+        message = f"{named_by} names the column “{heading}”, but the columns are: {available}."
+        raise SourceError(self.table.place(), message)
 
-    def lines(self, job: Job | None = None) -> Iterator[Line]:
-        """Doubts about the rows are reported if a job is given."""
-        templates = {term: self._compiled(template) for term, template in self.templates.items()}
-        for row in self.table.checked_rows(job) if job else self.table.rows():
-            yield self._line(row, templates)
+    def rows(self, job: Job | None = None) -> Iterator[SheetRow]:
+        """Yield each row with its values by term. If a job is given, report doubtful rows to it."""
+        templates = {term: self._parse_template(template) for term, template in self.templates.items()}
+        table_rows = self.table.checked_rows(job) if job else self.table.rows()
+        for row in table_rows:
+            yield self._read_row(row, templates)
 
     def columns(self) -> list[Column]:
+        """Return how each column is used, for the report."""
         uses = [[term] if term else [] for term in self.terms]
         for term, template in self.templates.items():
-            for part in self._compiled(template):
+            for part in self._parse_template(template):
                 if isinstance(part, int):
                     uses[part].append(f"part of {term}")
         for lookup in self.lookups:
-            uses[lookup.column].append(f"looked up in {lookup.table}")
+            uses[lookup.column].append(f"looked up in {lookup.table_name}")
         names = [heading or f"column {number}" for number, heading in enumerate(self.table.headings, 1)]
         return [Column(self.table.name, name, ", ".join(use)) for name, use in zip(names, uses, strict=True)]
 
-    def _compiled(self, template: str) -> list[str | int]:
-        parts = TEMPLATE_FIELD.split(template)
-        return [self.column(part, "The mapping") if number % 2 else part for number, part in enumerate(parts)]
+    def _parse_template(self, template: str) -> _Template:
+        # Splitting puts the constant texts at even positions, and the headings at odd ones.
+        parts = _HEADING_IN_BRACES.split(template)
+        return [self.column(part, "The mapping") if position % 2 else part for position, part in enumerate(parts)]
 
-    def _line(self, row: Row, templates: dict[str, list[str | int]]) -> Line:
+    def _read_row(self, row: Row, templates: dict[str, _Template]) -> SheetRow:
         cells = row.cells
         values = dict(self.defaults)
-        values.update(
-            (term, cell) for term, cell in zip(self.terms, cells, strict=True) if term and cell and cell not in NULLS
-        )
-        notes = []
-        for column, rows, table in self.lookups:
-            values.update(rows.get(cells[column], {}))
-            if cells[column] and cells[column] not in rows:
-                notes.append(f"{self.table.headings[column]} “{cells[column]}” is not in {table}.")
-        for term, parts in templates.items():
-            if len(parts) == 1 or any(cells[part] for part in parts if isinstance(part, int)):
-                text = "".join(cells[part] if isinstance(part, int) else part for part in parts)
-                values[term] = " ".join(text.split()) if len(parts) == 1 else " ".join(text.split()).strip("-/, ")
+        for term, cell in zip(self.terms, cells, strict=True):
+            if term and cell and cell not in _NULLS:
+                values[term] = cell
+        failed_lookups = []
+        for lookup in self.lookups:
+            key = cells[lookup.column]
+            if key in lookup.rows:
+                values.update(lookup.rows[key])
+            elif key:
+                failed_lookups.append(f"{self.table.headings[lookup.column]} “{key}” is not in {lookup.table_name}.")
+        for term, template in templates.items():
+            text = _fill_template(template, cells)
+            if text is not None:
+                values[term] = text
         for name, columns in self.extras.items():
             if any(cells[column] for column in columns):
                 values[name] = "|".join(cells[column] for column in columns)
-        return Line(self.table.place(row.number), values, row.fault, tuple(notes))
+        return SheetRow(self.table.place(row.number), values, row.fault, tuple(failed_lookups))
+
+
+def _fill_template(template: _Template, cells: list[str]) -> str | None:
+    """Return the template's text for one row, or None if all the cells that it names are empty."""
+    is_constant = len(template) == 1
+    if not is_constant and not any(cells[part] for part in template if isinstance(part, int)):
+        return None
+    text = "".join(cells[part] if isinstance(part, int) else part for part in template)
+    text = " ".join(text.split())
+    if is_constant:
+        return text
+    # An empty cell at either end would leave its separator behind.
+    return text.strip("-/, ")
 
 
 def recognised(table: Table, kind: str = "", alone: bool = False) -> Sheet:
-    """A sheet read by its headings. Of two columns for one term, the one with the standard's own name wins."""
-    kind = kind or ("occurrences" if alone and _kind_of(table) in ("determinations", "ignored") else _kind_of(table))
-    terms = [headings.term_for(heading, kind if kind in TERMS else "occurrences") for heading in table.headings]
-    return Sheet(table, kind, without_repeats(terms, table.headings))
+    """Return a sheet whose terms come from the table's headings. Its kind is guessed unless it is given.
+
+    Pass `alone` when no other table holds specimens. A table that would be ignored, or read as determinations, is
+    then read as occurrences.
+    """
+    if not kind:
+        kind = _guess_kind(table)
+        if alone and kind in ("determinations", "ignored"):
+            kind = "occurrences"
+    kind_for_headings = kind if kind in TERMS else "occurrences"
+    terms = [headings.term_for(heading, kind_for_headings) for heading in table.headings]
+    return Sheet(table, kind, without_repeated_terms(terms, table.headings))
 
 
-def without_repeats(terms: list[str], names: list[str]) -> list[str]:
-    chosen: dict[str, int] = {}
-    for column in sorted(range(len(terms)), key=lambda at: not headings.is_standard(names[at], terms[at])):
-        chosen.setdefault(terms[column], column)
-    return [term if chosen[term] == column else "" for column, term in enumerate(terms)]
+def without_repeated_terms(terms: list[str], names: list[str]) -> list[str]:
+    """Return the columns' terms with each term kept for one column only.
+
+    The column that is named with the standard's own name wins, or else the first.
+    """
+    standard_first = sorted(range(len(terms)), key=lambda index: not headings.is_standard(names[index], terms[index]))
+    column_by_term: dict[str, int] = {}
+    for column in standard_first:
+        column_by_term.setdefault(terms[column], column)
+    return [term if column_by_term[term] == column else "" for column, term in enumerate(terms)]
 
 
-def _kind_of(table: Table) -> str:
-    terms = {headings.term_for(heading, "occurrences") for heading in table.headings} - {""}
-    was_collected = terms & {"recordedBy", "basisOfRecord", "recordNumber"}
-    for kind, pattern in _KIND_BY_NAME.items():
-        is_specimen = was_collected or (kind == "determinations" and terms & set(LOCATION))
-        if re.search(pattern, table.name.lower()) and not is_specimen:
+def _guess_kind(table: Table) -> str:
+    """Guess what a table's rows hold, from its name and its headings."""
+    terms = {headings.term_for(heading, "occurrences") for heading in table.headings}
+    has_collecting_terms = bool(terms & {"recordedBy", "basisOfRecord", "recordNumber"})
+    has_location = bool(terms & set(LOCATION))
+    # A date alone shows nothing, because other kinds of table have a column called Date too.
+    has_event = bool((terms & set(EVENT)) - {"eventDate"})
+    for kind, pattern in _TABLE_NAME_PATTERNS.items():
+        looks_like_specimens = has_collecting_terms or (kind == "determinations" and has_location)
+        if re.search(pattern, table.name.lower()) and not looks_like_specimens:
             return kind
-    if was_collected or terms & {*LOCATION, *EVENT} - {"eventDate"}:
+    if has_collecting_terms or has_location or has_event:
         return "occurrences"
     if terms & {"identifiedBy", "dateIdentified"}:
         return "determinations"
-    if terms & {"bestQualityAccessURI", "associatedMedia", "fileName"} and not terms & set(DETERMINATION):
+    if terms & {"bestQualityAccessURI", "associatedMedia", "fileName"} and terms.isdisjoint(DETERMINATION):
         return "images"
-    return "occurrences" if terms & {"catalogNumber", "occurrenceID"} else "ignored"
+    if terms & {"catalogNumber", "occurrenceID"}:
+        return "occurrences"
+    return "ignored"

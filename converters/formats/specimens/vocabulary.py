@@ -1,9 +1,10 @@
-"""The Darwin Core and Audiovisual Core terms, by the thing that each describes."""
+"""List the Darwin Core and Audiovisual Core terms, grouped by the thing that they describe."""
 
 from converters.rdf.namespaces import AC, DC, DCTERMS, DWCIRI, PHOTOSHOP, XMP, XMPRIGHTS
 
 
 def _terms(names: str) -> tuple[str, ...]:
+    """Split a list of terms that is written with spaces between them."""
     return tuple(names.split())
 
 
@@ -22,6 +23,7 @@ EVENT = _terms(
     "eventDate eventTime startDayOfYear endDayOfYear year month day verbatimEventDate eventType habitat fieldNumber "
     "fieldNotes samplingProtocol samplingEffort sampleSizeValue sampleSizeUnit eventRemarks"
 )
+# These place terms are broad enough to be published for a protected species.
 REGION = _terms("continent country countryCode stateProvince county")
 LOCATION = REGION + _terms(
     "higherGeography waterBody islandGroup island municipality locality verbatimLocality locationAccordingTo "
@@ -62,7 +64,7 @@ LINKS = {
     "locationID": DWCIRI.inDescribedPlace,
     "higherGeographyID": DWCIRI.inDescribedPlace,
 }
-# The property for a value that is an IRI, and the one for text (Darwin Core RDF Guide, 3.3).
+# Each term has one property for a value that is an IRI, and one for text (Darwin Core RDF Guide, 3.3).
 RIGHTS = {
     "license": (DCTERMS.license, XMPRIGHTS.UsageTerms),
     "rights": (DCTERMS.rights, DC.rights),
@@ -88,36 +90,49 @@ IMAGE = RIGHTS | {
     "metadataLanguage": (AC.metadataLanguage, AC.metadataLanguageLiteral),
 }
 IMAGE_DATES = {"created": DCTERMS.created, "modified": DCTERMS.modified, "MetadataDate": XMP.MetadataDate}
-# The fragment of each size, and the start of the names of its columns.
+# Each size of an image has a URI fragment, and a prefix that the names of its terms start with.
 SIZES = {"tn": "thumbnail", "lq": "lowerQuality", "gq": "goodQuality", "bq": "bestQuality"}
-SIZE_TERMS = tuple(size + what for size in SIZES.values() for what in ("AccessURI", "Width", "Height"))
+SIZE_TERMS = _terms(
+    "thumbnailAccessURI thumbnailWidth thumbnailHeight lowerQualityAccessURI lowerQualityWidth lowerQualityHeight "
+    "goodQualityAccessURI goodQualityWidth goodQualityHeight bestQualityAccessURI bestQualityWidth bestQualityHeight"
+)
 
 DATES = _terms("eventDate dateIdentified georeferencedDate modified created MetadataDate")
 INTEGERS = _terms("individualCount year month day startDayOfYear endDayOfYear namePublishedInYear")
 DECIMALS = tuple(term for term in LOCATION if term.endswith(("InMeters", "Precision", "SpatialFit")))
+COORDINATES = _terms("decimalLatitude decimalLongitude")
 
 # `id` is a row's key in its file, and `coreid` is the key of the row that it belongs to.
-_KEYS = _terms("id coreid occurrenceID organismID recordID catalogNumber institutionCode collectionCode")
-# Columns that only complete another's value.
+_KEY_TERMS = _terms("id coreid occurrenceID organismID recordID catalogNumber institutionCode collectionCode")
+# These columns are not Darwin Core terms. They only complete a scientific name or a coordinate.
 INFRASPECIFIC = {"subspecies": "subsp.", "variety": "var.", "forma": "f."}
 HEMISPHERES = {"decimalLatitude": "latitudeHemisphere", "decimalLongitude": "longitudeHemisphere"}
-_NAMING = (*DETERMINATION, *INFRASPECIFIC, "identificationID", *LINKS, "modified")
-_PLACED = (*SPECIMEN, *OCCURRENCE, *ORGANISM, *EVENT, *LOCATION, *HEMISPHERES.values(), *RIGHTS, "localitySecurity")
-_PICTURED = (*IMAGE, *IMAGE_DATES, *SIZE_TERMS, "identifier", "providerManagedID", "format", "type", "fileName")
+_NAME_TERMS = (*DETERMINATION, *INFRASPECIFIC, "identificationID", *LINKS, "modified")
+_COLLECTING_TERMS = (
+    *SPECIMEN,
+    *OCCURRENCE,
+    *ORGANISM,
+    *EVENT,
+    *LOCATION,
+    *HEMISPHERES.values(),
+    *RIGHTS,
+    "localitySecurity",
+)
+_IMAGE_TERMS = (*IMAGE, *IMAGE_DATES, *SIZE_TERMS, "identifier", "providerManagedID", "format", "type", "fileName")
 
-# The terms that each kind of table may hold.
+# These are the terms that each kind of table may hold.
 TERMS = {
     "occurrences": (
-        *_KEYS,
-        *_NAMING,
-        *_PLACED,
+        *_KEY_TERMS,
+        *_NAME_TERMS,
+        *_COLLECTING_TERMS,
         *SIZE_TERMS,
         "associatedMedia",
         "fileName",
         "gbifID",
         "materialSampleID",
     ),
-    "organisms": (*_KEYS, *_NAMING, *_PLACED),
-    "determinations": (*_KEYS, *_NAMING, "isCurrent"),
-    "images": (*_KEYS, *_PICTURED, *LOCATION, "occurrenceRemarks", "informationWithheld", "localitySecurity"),
+    "organisms": (*_KEY_TERMS, *_NAME_TERMS, *_COLLECTING_TERMS),
+    "determinations": (*_KEY_TERMS, *_NAME_TERMS, "isCurrent"),
+    "images": (*_KEY_TERMS, *_IMAGE_TERMS, *LOCATION, "occurrenceRemarks", "informationWithheld", "localitySecurity"),
 }
