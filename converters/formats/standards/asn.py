@@ -1,4 +1,4 @@
-"""Achievement Standards Network RDF. Statements get this site's URIs, and keep their ASN terms."""
+"""Convert Achievement Standards Network RDF. Statements get this site's URIs, and keep their ASN terms."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,77 +15,110 @@ from converters.record import MappedRecord, Role
 from converters.references import ALIGNMENTS
 
 STATEMENTS = (ASN.Statement, ASN.DerivedStatement)
-DOCUMENTS = (ASN.StandardDocument, ASN.DerivedStandardDocument)
-_UP, _DOWN = (GEMQ.isChildOf, ASN.isChildOf), (GEMQ.hasChild, ASN.hasChild)
-_LINKS = {*ALIGNMENTS, ASN.derivedFrom, ASN.crossSubjectReference, ASN.comprisedOf, ASN.prerequisiteAlignment}
+_DOCUMENT_CLASSES = (ASN.StandardDocument, ASN.DerivedStandardDocument)
+_PARENT_PROPERTIES = (GEMQ.isChildOf, ASN.isChildOf)
+_CHILD_PROPERTIES = (GEMQ.hasChild, ASN.hasChild)
+# These properties lead to other statements, which this site may hold under URIs of its own.
+_LINK_PROPERTIES = {
+    *ALIGNMENTS,
+    *_CHILD_PROPERTIES,
+    ASN.derivedFrom,
+    ASN.crossSubjectReference,
+    ASN.comprisedOf,
+    ASN.prerequisiteAlignment,
+}
+# These properties give another URI for the statement itself, which must stay as it is written.
+_IDENTITY_PROPERTIES = (ASN.identifier, SKOS.exactMatch)
 
 
 def drafts(graph: SourceGraph, job: Job) -> Iterator[MappedRecord | Problem]:
-    """Only the shape of the tree is held in memory. Each statement's text is read when its turn comes."""
-    documents = graph.typed(*DOCUMENTS)
-    heads = {subject for subject in documents | graph.typed(*STATEMENTS) if is_iri(subject)}
+    """Yield a record for each document and statement, and then the dataset's own.
+
+    Only the shape of the tree is held in memory. Each statement's text is read when its record is made.
+    """
+    documents = graph.typed(*_DOCUMENT_CLASSES)
+    subjects = {subject for subject in documents | graph.typed(*STATEMENTS) if is_iri(subject)}
     # A source may write one statement's URI on different hosts.
-    by_id = {outline.local_id(value_of(subject)): value_of(subject) for subject in sorted(heads)}
-    nodes, children = [], dict[str, list[str]]()
-    for subject in filter(heads.__contains__, graph.places):
-        node = Node(value_of(subject), graph.places[subject], subject in documents)
+    uris_by_id = {outline.local_id(value_of(subject)): value_of(subject) for subject in sorted(subjects)}
+    nodes = _read_tree(graph, subjects, documents, uris_by_id)
+    partition = Partition(graph, subjects, set(), set())
+    document_ids = {value_of(subject) for subject in documents}
+    for node in nodes:
+        outcome = partition.fill(MappedRecord(f"id {outline.local_id(node.id)}", "", node.place), [iri(node.id)])
+        if isinstance(outcome, MappedRecord):
+            described = _with_description(node, outcome, uris_by_id)
+            outcome = outline.draft_of(described, document_ids, job.dataset_uri, job.minter.site_url)
+            if node.is_document:
+                # The dataset's record takes its title from the document.
+                node.values = described.values
+        yield checked_for_xml(outcome, job.report.add)
+    for record in outline.dataset_draft(job, nodes):
+        partition.give_leftovers(record, job)
+        yield checked_for_xml(record, job.report.add)
+
+
+def _read_tree(graph: SourceGraph, subjects: set[str], documents: set[str], uris_by_id: dict[str, str]) -> list[Node]:
+    """Return a node for each subject, in file order, with only its parents, position and document."""
+    nodes = []
+    children: dict[str, list[str]] = {}
+    for subject in graph.places:
+        if subject not in subjects:
+            continue
+        node = Node(value_of(subject), graph.places[subject], is_document=subject in documents)
         for _, predicate, value in graph.about(subject):
-            target = _held(value, by_id) or value_of(value)
-            if predicate in _UP and is_iri(value):
+            target = _uri_in_source(value, uris_by_id) or value_of(value)
+            if predicate in _PARENT_PROPERTIES and is_iri(value):
                 node.parents.append(target)
-            elif predicate in _DOWN and is_iri(value):
+            elif predicate in _CHILD_PROPERTIES and is_iri(value):
                 children.setdefault(node.id, []).append(target)
-            elif predicate == DCTERMS.isPartOf and (iri(target) in documents or outline.local_id(target)[:1] == "D"):
+            elif predicate == DCTERMS.isPartOf and _is_document(target, documents):
                 node.document = target
         nodes.append(node)
     outline.arrange(nodes, children)
     outline.adopt(nodes)
-    partition = Partition(graph, heads, set(), set())
-    document_ids = {value_of(subject) for subject in documents}
-    for node in nodes:
-        source = partition.fill(MappedRecord(f"id {outline.local_id(node.id)}", "", node.place), [iri(node.id)])
-        if isinstance(source, MappedRecord):
-            filled = _filled(node, source, by_id)
-            source = outline.draft_of(filled, document_ids, job.dataset_uri, job.minter.site_url)
-            node.values = filled.values if node.is_document else []
-        yield checked_for_xml(source, job.report.add)
-    for draft in outline.dataset_draft(job, nodes):
-        partition.give_leftovers(draft, job)
-        yield checked_for_xml(draft, job.report.add)
+    return nodes
 
 
-def _held(value: str, by_id: dict[str, str]) -> str | None:
-    uri = by_id.get(outline.local_id(value_of(value))) if is_iri(value) else None
-    return uri if uri and outline.spellings(uri) == outline.spellings(value_of(value)) else None
+def _is_document(uri: str, documents: set[str]) -> bool:
+    """Return whether a URI is one of the source's documents, or has an id that starts with D, as ASN's do."""
+    return iri(uri) in documents or outline.local_id(uri).startswith("D")
 
 
-def _filled(shape: Node, source: MappedRecord, by_id: dict[str, str]) -> Node:
-    node = replace(
-        shape,
-        values=[],
-        links=[],
-        extra=[],
-        names={name: role for name, role in source.names.items() if role == Role.CITED},
-    )
-    for subject, predicate, value in source.triples:
-        held = _held(value, by_id)
+def _uri_in_source(value: str, uris_by_id: dict[str, str]) -> str | None:
+    """Return the URI under which the source describes this statement or document, or None if it does not."""
+    if not is_iri(value):
+        return None
+    uri = uris_by_id.get(outline.local_id(value_of(value)))
+    if uri and outline.spellings(uri) == outline.spellings(value_of(value)):
+        return uri
+    return None
+
+
+def _with_description(tree_node: Node, description: MappedRecord, uris_by_id: dict[str, str]) -> Node:
+    """Return a copy of a node with the source's triples about it, sorted into values, links and extra triples."""
+    cited_names: dict[str, Role] = {name: role for name, role in description.names.items() if role == Role.CITED}
+    node = replace(tree_node, values=[], links=[], extra=[], names=cited_names)
+    for subject, predicate, value in description.triples:
+        target = _uri_in_source(value, uris_by_id)
         if subject != iri(node.id):
             node.extra.append((subject, predicate, value))
         elif is_literal(value):
             # Exports differ in how they indent and wrap the same text.
-            node.values.append(
-                (predicate, literal(" ".join(value_of(value).split()), language_of(value), datatype_of(value)))
-            )
-        elif (
-            predicate in _UP
-            or (predicate in _DOWN and held)
-            or (predicate == DCTERMS.isPartOf and (held or value_of(value)) == node.document)
-        ):
+            text = " ".join(value_of(value).split())
+            node.values.append((predicate, literal(text, language_of(value), datatype_of(value))))
+        elif _is_in_tree(node, predicate, value, target):
             continue
-        elif is_iri(value) and (
-            predicate in _LINKS or predicate in _DOWN or (held and predicate not in (ASN.identifier, SKOS.exactMatch))
-        ):
+        elif is_iri(value) and (predicate in _LINK_PROPERTIES or (target and predicate not in _IDENTITY_PROPERTIES)):
             node.links.append((predicate, value_of(value)))
         else:
             node.values.append((predicate, value))
     return node
+
+
+def _is_in_tree(node: Node, predicate: str, value: str, uri_in_source: str | None) -> bool:
+    """Return whether a triple only says what the tree already holds: a parent, a child or the node's document."""
+    if predicate in _CHILD_PROPERTIES:
+        return bool(uri_in_source)
+    if predicate == DCTERMS.isPartOf:
+        return (uri_in_source or value_of(value)) == node.document
+    return predicate in _PARENT_PROPERTIES

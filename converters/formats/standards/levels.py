@@ -1,4 +1,4 @@
-"""Grades as people type them, and the words for ASN's controlled values."""
+"""Read school grades as people type them, and label ASN's controlled values."""
 
 import re
 
@@ -7,18 +7,17 @@ from converters.rdf.terms import iri, literal
 SCHEMES = "http://purl.org/ASN/scheme/"
 GRADES = ("Pre-K", "K", *map(str, range(1, 13)))
 
-_NAMED = {
-    "k": "K",
-    "kg": "K",
-    "kindergarten": "K",
-    "0": "K",
-    "pk": "Pre-K",
-    "prek": "Pre-K",
-    "prekindergarten": "Pre-K",
-}
-_SPANS = {"hs": "9-12", "highschool": "9-12", "ms": "6-8", "middleschool": "6-8"}
-_GRADE = r"(pk|k|\d{1,2})"
+_NAMED_GRADES = {"pk": "Pre-K", "k": "K", "0": "K"}
+_NAMED_RANGES = {"hs": "9-12", "highschool": "9-12", "ms": "6-8", "middleschool": "6-8"}
+_GRADE = r"pk|k|\d{1,2}"
+_GRADE_OR_RANGE = re.compile(rf"(?P<first>{_GRADE})(?:(?:-|–|—|to|through)(?P<last>{_GRADE}))?")
+_LIST_SEPARATOR = re.compile(r"[,;|/&]|\band\b")
+# The word "grade", the ending of an ordinal, the .0 that a spreadsheet adds, and spaces do not count.
+_IGNORED_TEXT = re.compile(r"grades?|gr\.|(?<=\d)(st|nd|rd|th)|(?<=\d)\.0$|\s")
+_CAMEL_CASE_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_LONGEST_ACRONYM = 6
 
+# Each jurisdiction is written as its ASN code, a space and its name.
 _JURISDICTIONS = (
     "AL Alabama, AK Alaska, AS American Samoa, AZ Arizona, AR Arkansas, CA California, CO Colorado, CT Connecticut, "
     "DE Delaware, DC District of Columbia, FL Florida, GA Georgia, GU Guam, HI Hawaii, ID Idaho, IL Illinois, "
@@ -37,12 +36,10 @@ _JURISDICTIONS = (
     "ISTE International Society for Technology in Education, NCTM National Council of Teachers of Mathematics, "
     "NCSS National Council for the Social Studies, NSES National Science Education Standards"
 )
-_WORDS = {
-    **{
-        f"ASNJurisdiction/{code}": name
-        for code, _, name in (each.partition(" ") for each in _JURISDICTIONS.split(", "))
-    },
-    **{f"ASNEducationLevel/{grade}": f"Grade {grade}" for grade in GRADES[2:]},
+_JURISDICTION_NAMES = dict(entry.split(" ", 1) for entry in _JURISDICTIONS.split(", "))
+_LABELS = {
+    **{f"ASNJurisdiction/{code}": name for code, name in _JURISDICTION_NAMES.items()},
+    **{f"ASNEducationLevel/{grade}": f"Grade {grade}" for grade in GRADES if grade.isdecimal()},
     "ASNEducationLevel/K": "Kindergarten",
     "ASNEducationLevel/Pre-K": "Pre-kindergarten",
     "ASNEducationLevel/PreKto12": "Pre-kindergarten to grade 12",
@@ -52,29 +49,53 @@ _WORDS = {
 
 
 def education_levels(text: str) -> list[str]:
-    """Terms for a cell such as `K-2`, `4,6` or `Grades 9 to 12`. What is not a school grade stays text."""
+    """Return ASN's IRI for each grade in a cell such as `K-2`, `4,6` or `Grades 9 to 12`.
+
+    A part that is not a school grade is returned as a literal.
+    """
     terms = []
-    for part in filter(None, map(str.strip, re.split(r"[,;|/&]|\band\b", text))):
-        grades = _grades(part)
-        terms += [iri(f"{SCHEMES}ASNEducationLevel/{grade}") for grade in grades] or [literal(part)]
+    for part in map(str.strip, _LIST_SEPARATOR.split(text)):
+        if not part:
+            continue
+        if grades := _parse_grades(part):
+            terms += [iri(f"{SCHEMES}ASNEducationLevel/{grade}") for grade in grades]
+        else:
+            terms.append(literal(part))
     return terms
 
 
-def _grades(part: str) -> list[str]:
-    word = re.sub(r"grades?|gr\.|(?<=\d)(st|nd|rd|th)|(?<=\d)\.0$|\s", "", part.lower())
-    word = re.sub(r"pre-?k(indergarten)?", "pk", word).replace("kindergarten", "k").replace("kg", "k")
-    span = re.fullmatch(rf"{_GRADE}(?:(?:-|–|—|to|through){_GRADE})?", _SPANS.get(word, word))
-    ends = [_NAMED.get(end.lstrip("0") or "0", end.lstrip("0")) for end in span.groups(span[1])] if span else []
-    if not ends or not set(ends) <= set(GRADES):
+def _parse_grades(text: str) -> list[str]:
+    """Return the grades that one grade or range covers, or an empty list if the text is neither."""
+    compact = _IGNORED_TEXT.sub("", text.lower())
+    compact = re.sub(r"pre-?k(indergarten)?", "pk", compact)
+    compact = compact.replace("kindergarten", "k").replace("kg", "k")
+    match = _GRADE_OR_RANGE.fullmatch(_NAMED_RANGES.get(compact, compact))
+    if not match:
         return []
-    return list(GRADES[GRADES.index(ends[0]) : GRADES.index(ends[1]) + 1])
+    first = _asn_grade(match["first"])
+    last = _asn_grade(match["last"] or match["first"])
+    if first not in GRADES or last not in GRADES:
+        return []
+    return list(GRADES[GRADES.index(first) : GRADES.index(last) + 1])
+
+
+def _asn_grade(text: str) -> str:
+    """Return a grade such as `03`, `0` or `pk` as ASN spells it."""
+    grade = text.lstrip("0") or "0"
+    return _NAMED_GRADES.get(grade, grade)
 
 
 def words_for(uri: str) -> str | None:
-    """For use while ASN's own value schemes are not loaded."""
+    """Return an English label for one of ASN's controlled values, or None for any other URI.
+
+    This serves while ASN's own value schemes are not loaded.
+    """
     if not uri.startswith(SCHEMES):
         return None
     path = uri.removeprefix(SCHEMES)
+    if path in _LABELS:
+        return _LABELS[path]
     name = path.rpartition("/")[2].replace("_", " ")
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    return _WORDS.get(path) or (spaced if name.isupper() and len(name) < 7 else spaced.capitalize())
+    words = _CAMEL_CASE_BOUNDARY.sub(" ", name)
+    is_acronym = name.isupper() and len(name) <= _LONGEST_ACRONYM
+    return words if is_acronym else words.capitalize()

@@ -1,4 +1,4 @@
-"""OpenSALT's workbooks, which are a CASE package in three sheets."""
+"""Read OpenSALT's workbooks, which hold a CASE package in three sheets."""
 
 from converters.formats.standards import case
 from converters.formats.standards.outline import Node
@@ -6,59 +6,75 @@ from converters.job import Job
 from converters.problems import Column, rejection
 from converters.reading.tables import Table, plain
 
-_KEYS = (
+_CASE_KEYS = (
     *("identifier", "smartLevel", "educationLevel", "associationType", "sequenceNumber", "associationGroupName"),
-    *(
-        side + "Node" + what
-        for side in ("origin", "destination")
-        for what in ("URI", "Identifier", "HumanCodingScheme")
-    ),
-    *(key for table in (case.PROSE, case.CODES, case.DATES, case.LINKS) for key in table),
+    *("originNodeURI", "originNodeIdentifier", "originNodeHumanCodingScheme"),
+    *("destinationNodeURI", "destinationNodeIdentifier", "destinationNodeHumanCodingScheme"),
+    *case.PROSE,
+    *case.CODES,
+    *case.DATES,
+    *case.LINKS,
 )
-_KEY_OF = {plain(key): key for key in _KEYS}
+_KEYS_BY_HEADING = {plain(key): key for key in _CASE_KEYS}
 
 
 def recognise(heading: str) -> str:
-    return _KEY_OF.get(plain(heading), "")
+    """Return the CASE key that a heading stands for, or "" if it is not recognised."""
+    return _KEYS_BY_HEADING.get(plain(heading), "")
 
 
 def is_workbook(tables: list[Table]) -> bool:
-    return "cfitem" in {plain(table.sheet) for table in tables}
+    """Return whether these sheets are an OpenSALT workbook, which always has one called CF Item."""
+    return any(plain(table.sheet) == "cfitem" for table in tables)
 
 
 def nodes(tables: list[Table], job: Job) -> list[Node]:
-    sheets = {plain(table.sheet): _entries(table, job) for table in tables}
-    document, items, associations = (
-        next(iter(sheets.get("cfdoc", [])), {}),
-        sheets["cfitem"],
-        sheets.get("cfassociation", []),
-    )
+    """Rebuild the CASE package from a workbook's sheets, and return its nodes."""
+    entries_by_sheet = {plain(table.sheet): _read_entries(table, job) for table in tables}
+    documents = entries_by_sheet.get("cfdoc")
+    document = documents[0] if documents else {}
+    items = entries_by_sheet["cfitem"]
+    associations = entries_by_sheet.get("cfassociation", [])
     for association in associations:
-        if name := association.get("associationGroupName"):
-            association["CFAssociationGroupingURI"] = {"title": name}
-    # smartLevel, such as 3.6.2, holds both the parent and the order.
-    by_level = {item["smartLevel"]: item for item in items if "smartLevel" in item}
-    from_levels = [
-        {
-            "associationType": "isChildOf",
-            "originNodeIdentifier": item.get("identifier"),
-            "destinationNodeIdentifier": parent.get("identifier"),
-            "sequenceNumber": level.rpartition(".")[2],
-        }
-        for level, item in by_level.items()
-        if (parent := by_level.get(level.rpartition(".")[0]) if "." in level else document)
-    ]
-    package = {"CFDocument": document, "CFItems": items, "CFAssociations": from_levels + associations}
+        if group_name := association.get("associationGroupName"):
+            association["CFAssociationGroupingURI"] = {"title": group_name}
+    package = {
+        "CFDocument": document,
+        "CFItems": items,
+        "CFAssociations": _associations_from_smart_levels(document, items) + associations,
+    }
     return case.nodes(package, tables[0].file, job)
 
 
-def _entries(table: Table, job: Job) -> list[case.Json]:
-    keys, entries = [recognise(heading) for heading in table.headings], []
+def _associations_from_smart_levels(document: case.Json, items: list[case.Json]) -> list[case.Json]:
+    """Return an isChildOf association for each item. A smartLevel such as 3.6.2 holds both its parent and its order."""
+    items_by_level = {item["smartLevel"]: item for item in items if "smartLevel" in item}
+    associations = []
+    for level, item in items_by_level.items():
+        parent_level, dot, sequence_number = level.rpartition(".")
+        parent = items_by_level.get(parent_level) if dot else document
+        if parent:
+            association = {
+                "associationType": "isChildOf",
+                "originNodeIdentifier": item.get("identifier"),
+                "destinationNodeIdentifier": parent.get("identifier"),
+                "sequenceNumber": sequence_number,
+            }
+            associations.append(association)
+    return associations
+
+
+def _read_entries(table: Table, job: Job) -> list[case.Json]:
+    """Return a sheet's rows as CASE objects, each with its `place` for messages."""
+    keys = [recognise(heading) for heading in table.headings]
     job.report.columns += [Column(table.name, heading, key) for heading, key in zip(table.headings, keys, strict=True)]
+    entries = []
     for row in table.checked_rows(job):
-        entry: case.Json = {key: cell for key, cell in zip(keys, row.cells, strict=True) if key and cell}
+        place = table.place(row.number)
         if row.fault:
-            job.report.add(rejection(table.place(row.number), row.fault + "."))
-        else:
-            entries.append(entry | {"place": table.place(row.number)})
+            job.report.add(rejection(place, row.fault + "."))
+            continue
+        entry: case.Json = {key: cell for key, cell in zip(keys, row.cells, strict=True) if key and cell}
+        entry["place"] = place
+        entries.append(entry)
     return entries

@@ -1,0 +1,54 @@
+"""Write a copy with an id column of a spreadsheet that has none, so that its URIs survive changes of label."""
+
+import csv
+
+from converters.formats.standards.sheet_columns import HEADINGS, LEVELS
+from converters.job import Job
+from converters.minting.identifiers import to_id
+from converters.problems import warning
+from converters.reading.columns import inert
+from converters.reading.tables import Table
+
+_SHEETS_FOLDER = "sheets"
+
+
+class CopyWithIds:
+    """Collect a table's rows with the ids that were made for them."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._rows = [["id", *table.headings]]
+        depths_by_column = {}
+        for column, heading in enumerate(table.headings):
+            meaning = HEADINGS(heading)
+            if meaning and meaning.field in LEVELS:
+                depths_by_column[column] = LEVELS.index(meaning.field)
+        self._level_columns = sorted(depths_by_column, key=lambda column: depths_by_column[column])
+
+    def add_row(self, identifier: str, cells: list[str]) -> None:
+        """Add one of the table's own rows."""
+        self._rows.append([identifier, *cells])
+
+    def add_ancestor(self, identifier: str, path: list[str]) -> None:
+        """Add a row for an ancestor that appears only in the level columns of other rows."""
+        cells = ["" for _ in self._table.headings]
+        for column, label in zip(self._level_columns, path, strict=False):
+            cells[column] = label
+        self.add_row(identifier, cells)
+
+    def save_and_warn(self, job: Job) -> None:
+        """Warn that the table has no ids, and save the copy if the job has a site to keep it in."""
+        advice = "Add an id column, because labels change and URIs must not."
+        if job.new_files and job.kept_files:
+            stem = to_id(self._table.name).replace("/", "-")
+            path = f"{_SHEETS_FOLDER}/{stem}.with-ids.csv"
+            (job.new_files / _SHEETS_FOLDER).mkdir(parents=True, exist_ok=True)
+            with (job.new_files / path).open("w", encoding="utf-8-sig", newline="") as file:
+                writer = csv.writer(file)
+                for row in self._rows:
+                    writer.writerow([inert(cell) for cell in row])
+            advice = (
+                f"The load writes a copy with an id column to {job.kept_files / path}. Edit and load that from now on."
+            )
+        message = f"there is no id column, so ids were made from the labels. {advice}"
+        job.report.add(warning(self._table.place(), message))
