@@ -1,1 +1,1 @@
-"""RDF terms, namespaces, graphs and serialisers."""
+"""Represent RDF terms, namespaces and graphs, and serialise them."""

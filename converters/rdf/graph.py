@@ -1,4 +1,4 @@
-"""The graph that a stream of records makes."""
+"""Join a stream of records into one graph."""
 
 from collections.abc import Iterable, Iterator
 
@@ -8,30 +8,37 @@ from converters.record import Record, Role
 
 
 class Repeats:
-    """Lets through, once each, the triples that several records carry: those about outside subjects."""
+    """Remove the duplicates of triples that several records carry, which are those about outside subjects."""
 
     def __init__(self) -> None:
         self._seen: set[Triple] = set()
 
     def drop(self, triples: list[Triple], uri: str) -> list[Triple]:
-        own = "<" + uri.partition("#")[0]
-        fresh = [triple for triple in triples if triple not in self._seen]
-        self._seen.update(triple for triple in fresh if not triple[0].startswith(own))
-        return fresh
+        """Return the triples of the record at `uri`, without those that an earlier record had."""
+        record_prefix = "<" + uri.partition("#")[0]
+        unseen = [triple for triple in triples if triple not in self._seen]
+        self._seen.update(triple for triple in unseen if not triple[0].startswith(record_prefix))
+        return unseen
 
 
 def whole_graph(records: Iterable[Record]) -> Iterator[Triple]:
-    """Each record's triples, and then the inverse of each hierarchy link between two of the records."""
-    repeats = Repeats()
-    held: set[str] = set()
+    """Yield each record's triples, and then the inverse of each hierarchy link between two of the records."""
+    duplicates = Repeats()
+    all_subjects: set[str] = set()
     links: dict[Triple, None] = {}
     for record in records:
-        own = {iri(record.uri), *(iri(name) for name, role in record.names.items() if role == Role.URI)}
-        held |= own
+        subjects = {iri(name) for name, role in record.names.items() if role == Role.URI}
+        subjects.add(iri(record.uri))
+        all_subjects |= subjects
         triples = record.triples
-        links |= {(s, p, o): None for s, p, o in triples if p in INVERSES and s in own and is_iri(o)}
-        shares = any(role != Role.KEY for role in record.names.values())
-        yield from repeats.drop(triples, record.uri) if shares else triples
+        for subject, predicate, value in triples:
+            if predicate in INVERSES and subject in subjects and is_iri(value):
+                links[subject, predicate, value] = None
+        may_share_triples = any(role != Role.KEY for role in record.names.values())
+        if may_share_triples:
+            triples = duplicates.drop(triples, record.uri)
+        yield from triples
     for subject, predicate, target in links:
-        if target in held and (inverse := (target, INVERSES[predicate], subject)) not in links:
+        inverse = (target, INVERSES[predicate], subject)
+        if target in all_subjects and inverse not in links:
             yield inverse

@@ -1,4 +1,4 @@
-"""Compact JSON-LD that reads as plain JSON: short keys, labels by language and links as lists of URIs."""
+"""Write compact JSON-LD that reads as plain JSON, with short keys, labels by language and links as lists of URIs."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,113 +7,150 @@ from typing import Any
 
 import orjson
 
-from converters.rdf.namespaces import PREFIXES, RDF, abbreviate, split, used_in
+from converters.rdf.namespaces import PREFIXES, RDF, abbreviate, split, used_prefixes
 from converters.rdf.terms import Triple, datatype_of, is_iri, is_literal, language_of, to_text, value_of
 
 Json = dict[str, Any]
+# This maps a property to its short key and to that key's term definition in the @context.
+ShortKeys = dict[str, tuple[str, Json]]
+# This maps each property of one subject to its values.
+Properties = dict[str, list[str]]
 
 # Other properties with a language are lists, even of one, so that a client need not test for both.
 ONE_PER_LANGUAGE = {"prefLabel", "title", "label", "authoritativeLabel", "literalForm"}
-_CONFUSABLE = re.compile(f"<(?!http)({'|'.join(PREFIXES)}):")
-_RANK = {prefix: rank for rank, prefix in enumerate(PREFIXES)}
+# This finds an IRI such as <dc:x>, whose scheme a JSON-LD processor would take for one of our prefixes.
+_IRI_LIKE_PREFIXED_NAME = re.compile(f"<(?!http)({'|'.join(PREFIXES)}):")
+_PREFIX_RANK = {prefix: rank for rank, prefix in enumerate(PREFIXES)}
 
 
 def document(triples: Sequence[Triple]) -> bytes:
-    keys = _short_keys(triples)
-    nodes = _nodes(triples, keys)
-    context: Json = {"@version": 1.1, **used_in(triples)}
-    context |= dict(keys.values())
+    """Return the triples as one JSON-LD document, with the first subject as its top-level object where possible."""
+    short_keys = _short_keys(triples)
+    nodes = _node_objects(triples, short_keys)
+    context: Json = {"@version": 1.1, **used_prefixes(triples)}
+    context.update(short_keys.values())
     if nodes and "@context" not in nodes[0]:
-        top = {"@context": context, **nodes[0], **({"@included": nodes[1:]} if nodes[1:] else {})}
+        top_level = {"@context": context, **nodes[0]}
+        if len(nodes) > 1:
+            top_level["@included"] = nodes[1:]
     else:
-        top = {"@context": context, "@graph": nodes}
-    return orjson.dumps(top, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
+        top_level = {"@context": context, "@graph": nodes}
+    return orjson.dumps(top_level, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
 
 
 def stream(chunks: Iterable[Sequence[Triple]]) -> Iterator[bytes]:
-    """Keys are prefixed names, because the context has to be written before the data is seen."""
+    """Yield one JSON-LD document in pieces.
+
+    Its keys are prefixed names and not short keys, because the context has to be written before the data is seen.
+    """
     yield b'{"@context": %b,\n"@graph": [' % orjson.dumps(PREFIXES)
-    for number, chunk in enumerate(chunks):
-        yield (b",\n" if number else b"\n") + b",\n".join(map(orjson.dumps, _nodes(chunk, {})))
+    separator = b"\n"
+    for chunk in chunks:
+        yield separator + b",\n".join(map(orjson.dumps, _node_objects(chunk, {})))
+        separator = b",\n"
     yield b"\n]}\n"
 
 
-def _shape(term: str) -> str:
+def _value_type(term: str) -> str:
+    """Return `@id` for a link, `@language` for tagged text, or else the datatype, which is empty for a string."""
     if not is_literal(term):
         return "@id"
     return "@language" if language_of(term) else datatype_of(term)
 
 
-def _short_keys(triples: Sequence[Triple]) -> dict[str, tuple[str, Json]]:
-    """A short key and its definition for each well-known property whose values all have one shape."""
-    shapes: dict[str, set[str]] = {}
+def _short_keys(triples: Sequence[Triple]) -> ShortKeys:
+    """Return a short key and its definition for each well-known property whose values are all of one type."""
+    value_types: dict[str, set[str]] = {}
     for _, predicate, value in triples:
-        shapes.setdefault(predicate, set()).add(_shape(value))
-    return _keys_for(tuple((predicate, each.pop()) for predicate, each in sorted(shapes.items()) if len(each) == 1))
+        value_types.setdefault(predicate, set()).add(_value_type(value))
+    uniform = tuple((predicate, types.pop()) for predicate, types in sorted(value_types.items()) if len(types) == 1)
+    return _define_short_keys(uniform)
 
 
 @lru_cache(maxsize=1024)
-def _keys_for(shapes: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, Json]]:
-    """Most records of a dataset have the same few sets of properties."""
-    known = [(*split(value_of(predicate)), predicate, shape) for predicate, shape in shapes if predicate != RDF.type]
-    keys: dict[str, tuple[str, Json]] = {}
+def _define_short_keys(value_types: tuple[tuple[str, str], ...]) -> ShortKeys:
+    """Use each property's local name as its key. Where two have the same name, the earlier namespace gets it.
+
+    The result is cached because most records of a dataset have the same few sets of properties.
+    """
+    candidates = []
+    for predicate, value_type in value_types:
+        prefix, name = split(value_of(predicate))
+        if prefix and predicate != RDF.type:
+            candidates.append((_PREFIX_RANK[prefix], name, predicate, value_type))
+    short_keys: ShortKeys = {}
     taken = set(PREFIXES)
-    for _, name, predicate, shape in sorted((_RANK[each[0]], *each[1:]) for each in known if each[0]):
+    for _, name, predicate, value_type in sorted(candidates):
         if name in taken or not name.isidentifier():
             continue
         taken.add(name)
-        definition: Json = {"@id": abbreviate(value_of(predicate))}
-        if shape == "@language":
-            definition["@container"] = shape
-        elif shape:
-            definition["@type"] = shape if shape == "@id" else _compact(shape)
-        keys[predicate] = name, definition
-    return keys
+        definition: Json = {"@id": _compact(predicate)}
+        if value_type == "@language":
+            definition["@container"] = "@language"
+        elif value_type == "@id":
+            definition["@type"] = "@id"
+        elif value_type:
+            definition["@type"] = _compact(value_type)
+        short_keys[predicate] = name, definition
+    return short_keys
 
 
-def _nodes(triples: Sequence[Triple], keys: dict[str, tuple[str, Json]]) -> list[Json]:
-    subjects: dict[str, dict[str, list[str]]] = {}
+def _node_objects(triples: Sequence[Triple], short_keys: ShortKeys) -> list[Json]:
+    """Return one node object for each subject, in the order of first appearance."""
+    subjects: dict[str, Properties] = {}
     for subject, predicate, value in triples:
         subjects.setdefault(subject, {}).setdefault(predicate, []).append(value)
-    suspects = triples if _CONFUSABLE.search(to_text(triples)) else ()
-    confusable = {triple[0] for triple in suspects if _CONFUSABLE.search(to_text([triple]))}
-    return [
-        _expanded(subject, properties) if subject in confusable else _node(subject, properties, keys)
-        for subject, properties in subjects.items()
-    ]
+    needing_expansion: set[str] = set()
+    # Such IRIs are rare, so one search of the whole text comes before a search of each triple.
+    if _IRI_LIKE_PREFIXED_NAME.search(to_text(triples)):
+        needing_expansion = {triple[0] for triple in triples if _IRI_LIKE_PREFIXED_NAME.search(to_text([triple]))}
+    nodes = []
+    for subject, properties in subjects.items():
+        if subject in needing_expansion:
+            nodes.append(_expanded_node(subject, properties))
+        else:
+            nodes.append(_compact_node(subject, properties, short_keys))
+    return nodes
 
 
-def _node(subject: str, properties: dict[str, list[str]], keys: dict[str, tuple[str, Json]]) -> Json:
+def _compact_node(subject: str, properties: Properties, short_keys: ShortKeys) -> Json:
+    """Return a node object that uses short keys where there are any, and prefixed names otherwise."""
     node: Json = {"@id": value_of(subject)}
     for predicate, values in properties.items():
         if predicate == RDF.type and all(map(is_iri, values)):
-            node["@type"] = _one_or_all([_compact(value) for value in values])
-        elif predicate not in keys:
-            node[_compact(predicate)] = _one_or_all([_value(value) for value in values])
+            node["@type"] = _single_or_list([_compact(value) for value in values])
+        elif predicate not in short_keys:
+            node[_compact(predicate)] = _single_or_list([_json_value(value) for value in values])
         else:
-            name, definition = keys[predicate]
-            texts = [value_of(value) for value in values]
+            name, definition = short_keys[predicate]
             if "@container" in definition:
-                node[name] = _by_language(values, single=name in ONE_PER_LANGUAGE)
+                node[name] = _language_map(values, one_per_language=name in ONE_PER_LANGUAGE)
             else:
-                node[name] = texts if definition.get("@type") == "@id" else _one_or_all(texts)
+                texts = [value_of(value) for value in values]
+                node[name] = texts if definition.get("@type") == "@id" else _single_or_list(texts)
     return node
 
 
-def _expanded(subject: str, properties: dict[str, list[str]]) -> Json:
-    """For a node with a URI like `dc:x`, which a context would turn into another URI."""
-    values = {value_of(predicate): [_value(value) for value in values] for predicate, values in properties.items()}
-    return {"@context": None, "@id": value_of(subject), **values}
+def _expanded_node(subject: str, properties: Properties) -> Json:
+    """Return a node object with no context, because a context would turn a URI like `dc:x` into another URI."""
+    node: Json = {"@context": None, "@id": value_of(subject)}
+    for predicate, values in properties.items():
+        node[value_of(predicate)] = [_json_value(value) for value in values]
+    return node
 
 
-def _by_language(values: list[str], single: bool) -> Json:
-    texts: dict[str, list[str]] = {}
+def _language_map(values: list[str], one_per_language: bool) -> Json:
+    """Return the texts of the literals by language tag."""
+    by_language: dict[str, list[str]] = {}
     for value in values:
-        texts.setdefault(language_of(value), []).append(value_of(value))
-    return {language: _one_or_all(each) if single else each for language, each in texts.items()}
+        by_language.setdefault(language_of(value), []).append(value_of(value))
+    if one_per_language:
+        return {language: _single_or_list(texts) for language, texts in by_language.items()}
+    return by_language
 
 
-def _value(term: str) -> Json | str:
+def _json_value(term: str) -> Json | str:
+    """Return a term as a node reference, a value object or a plain string."""
     if not is_literal(term):
         return {"@id": value_of(term)}
     if language := language_of(term):
@@ -127,5 +164,5 @@ def _compact(term: str) -> str:
     return abbreviate(value_of(term))
 
 
-def _one_or_all(values: list[Any]) -> Any:
+def _single_or_list(values: list[Any]) -> Any:
     return values[0] if len(values) == 1 else values

@@ -1,15 +1,16 @@
-"""The vocabularies that lodserver writes or abbreviates."""
+"""Define the namespaces that lodserver writes, and abbreviate and expand URIs with their prefixes."""
 
 from collections.abc import Iterable
 from functools import lru_cache
 
 from converters.rdf.terms import Triple, link_in
 
+# Each Namespace below adds its prefix and URI to this table.
 PREFIXES: dict[str, str] = {}
 
 
 class Namespace:
-    """`SKOS.prefLabel` and `SKOS["prefLabel"]` are that term's N-Triples text."""
+    """Give the terms of one vocabulary as N-Triples text, as `SKOS.prefLabel` or `SKOS["prefLabel"]`."""
 
     def __init__(self, prefix: str, uri: str) -> None:
         self._uri = PREFIXES[prefix] = uri
@@ -20,10 +21,12 @@ class Namespace:
     def __getattr__(self, name: str) -> str:
         if name.startswith("_"):
             raise AttributeError(name)
+        # Once the term is stored, later uses are ordinary attribute look-ups and do not come here.
         self.__dict__[name] = self[name]
         return self[name]
 
     def __contains__(self, term: str) -> bool:
+        """Tell whether an IRI term, in its angle brackets, belongs to this namespace."""
         return term.startswith(self._uri, 1)
 
 
@@ -65,7 +68,7 @@ XSD = Namespace("xsd", "http://www.w3.org/2001/XMLSchema#")
 _TYPE = RDF.type
 _PREFIX_OF = {uri: prefix for prefix, uri in PREFIXES.items()}
 
-# The links that a dataset's graph states in both directions, whichever one the source gave.
+# A dataset's graph states these links in both directions, whichever one the source gave.
 INVERSES = {
     SKOS.broader: SKOS.narrower,
     SKOS.related: SKOS.related,
@@ -74,22 +77,23 @@ INVERSES = {
 }
 INVERSES |= {inverse: link for link, inverse in INVERSES.items()}
 
-# In order of preference, for the label of a record.
+# These properties can give a record its label, and are listed in order of preference.
 TITLES = (SKOS.prefLabel, DCTERMS.title, DC.title, RDFS.label, FOAF.name, SCHEMA.name, MADSRDF.authoritativeLabel)
 
 
 @lru_cache(maxsize=4096)
 def split(uri: str) -> tuple[str | None, str]:
-    """A URI's prefix, if its namespace is one of these, and its local name."""
-    cut = max(uri.rfind("#"), uri.rfind("/")) + 1
-    return _PREFIX_OF.get(uri[:cut]), uri[cut:]
+    """Return a URI's prefix and local name. The prefix is None if the namespace is not one of those above."""
+    name_start = max(uri.rfind("#"), uri.rfind("/")) + 1
+    return _PREFIX_OF.get(uri[:name_start]), uri[name_start:]
 
 
-def used_in(triples: Iterable[Triple]) -> dict[str, str]:
-    """The prefixes of the properties, classes and datatypes."""
+def used_prefixes(triples: Iterable[Triple]) -> dict[str, str]:
+    """Return the entries of `PREFIXES` that the triples' properties, classes and datatypes use."""
     terms = set()
     for _, predicate, value in triples:
         terms.add(predicate)
+        # A value that ends in an IRI counts if it is a typed literal or a class.
         if value[-1] == ">" and (value[0] == '"' or predicate == _TYPE):
             terms.add(value[value.rindex("<") :])
     used = {split(term[1:-1])[0] for term in terms}
@@ -97,11 +101,14 @@ def used_in(triples: Iterable[Triple]) -> dict[str, str]:
 
 
 def abbreviate(uri: str) -> str:
+    """Return a URI as a prefixed name such as `skos:broader`, or unchanged if its namespace has no prefix."""
     prefix, name = split(uri)
     return f"{prefix}:{name}" if prefix and name else uri
 
 
 def expand(name: str) -> str | None:
-    """The term for a prefixed name or a full URI."""
-    prefix, _, local = name.partition(":")
-    return link_in(PREFIXES[prefix] + local if prefix in PREFIXES and local else name)
+    """Return the IRI term for a prefixed name or a full URI, or None if the text is neither."""
+    prefix, _, local_name = name.partition(":")
+    if prefix in PREFIXES and local_name:
+        return link_in(PREFIXES[prefix] + local_name)
+    return link_in(name)

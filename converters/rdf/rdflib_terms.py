@@ -1,4 +1,4 @@
-"""Between N-Triples terms and rdflib's."""
+"""Convert between terms as N-Triples text and rdflib's objects."""
 
 from collections.abc import Iterable
 
@@ -10,6 +10,7 @@ from converters.rdf.terms import Triple, datatype_of, iri, is_blank, is_iri, lan
 
 
 def node_of(term: str) -> Identifier:
+    """Return the rdflib node for a term, keeping a literal's text exactly as it is."""
     if is_iri(term):
         return rdflib.URIRef(value_of(term))
     if is_blank(term):
@@ -19,12 +20,17 @@ def node_of(term: str) -> Identifier:
 
 
 def term_for(node: Node) -> str:
+    """Return the N-Triples term for an rdflib node."""
     if isinstance(node, rdflib.Literal):
-        return literal(str(node), node.language or "", iri(node.datatype) if node.datatype else "")
-    return f"_:{node}" if isinstance(node, rdflib.BNode) else iri(str(node))
+        datatype = iri(node.datatype) if node.datatype else ""
+        return literal(str(node), node.language or "", datatype)
+    if isinstance(node, rdflib.BNode):
+        return f"_:{node}"
+    return iri(str(node))
 
 
 def graph_of(triples: Iterable[Triple]) -> rdflib.Graph:
+    """Return an rdflib graph of the triples, with lodserver's prefixes bound."""
     graph = rdflib.Graph(bind_namespaces="none")
     for prefix, uri in PREFIXES.items():
         graph.bind(prefix, uri)

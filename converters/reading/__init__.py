@@ -1,1 +1,1 @@
-"""Bytes to text, tables, XML and triples. Nothing here knows what the records mean."""
+"""Read bytes as text, tables, XML and triples. Nothing here knows what the records mean."""

@@ -1,4 +1,4 @@
-"""Reads a table by what its headings mean, for sheets whose columns are few and known."""
+"""Read a table by what its headings mean, for sheets whose columns are few and known."""
 
 import re
 from collections.abc import Iterator
@@ -9,69 +9,111 @@ from converters.problems import Column, Place, rejection
 from converters.rdf.languages import language_tag
 from converters.reading.tables import Table, plain
 
-_LANGUAGE = re.compile(r"(.+?)\s*(?:@\s*([\w-]+)|[(\[]([a-zA-Z]{2,3}(?:-\w+)?)[)\]]|[_ .:]([a-z]{2}))")
+_NAMESPACE_PREFIX = re.compile(r"^(skos|dcterms|dc|asn|owl):")
+_HEADING_WITH_LANGUAGE = re.compile(
+    r"(?P<name>.+?)\s*(?:"
+    r"@\s*(?P<after_at>[\w-]+)"  # label@fr
+    r"|[(\[](?P<in_brackets>[a-zA-Z]{2,3}(?:-\w+)?)[)\]]"  # label (fr) or label [fr-CA]
+    r"|[_ .:](?P<suffix>[a-z]{2})"  # label_fr
+    r")"
+)
 # Spreadsheets take a cell that starts with one of these for a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*\s*[=+@-]|'*[\t\r]")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
 class Meaning(NamedTuple):
+    """Say which field a column holds, and in which language if its heading names one."""
+
     field: str
     language: str = ""
 
 
+class Entry(NamedTuple):
+    """Hold one row of a table, so that its values can be looked up by field."""
+
+    place: Place
+    # These are the cells that are not empty and have a recognised heading.
+    values: list[tuple[Meaning, str]]
+    cells: list[str]
+
+    def first(self, *fields: str) -> str:
+        """Return the value of the first of these fields that has one, or an empty string."""
+        for field in fields:
+            for meaning, text in self.values:
+                if meaning.field == field:
+                    return text
+        return ""
+
+    def each(self, field: str, separators: str = "|;\n") -> list[str]:
+        """Return every value of a field, which may have several columns and several values in a cell."""
+        values = []
+        for meaning, text in self.values:
+            if meaning.field == field:
+                values += several(text, separators)
+        return values
+
+
 class Headings:
+    """Recognise the column headings of one kind of sheet."""
+
     def __init__(self, spellings: dict[str, str]) -> None:
-        """`spellings` has, for each field, the other headings that people give it."""
+        """Take, for each field, the other headings that people give it, separated by commas."""
         self.spellings = spellings
-        self._fields = {
-            plain(name): field for field, names in spellings.items() for name in (*names.split(", "), field) if name
-        }
+        self._field_by_heading: dict[str, str] = {}
+        for field, other_headings in spellings.items():
+            for heading in (*other_headings.split(", "), field):
+                if heading:
+                    self._field_by_heading[plain(heading)] = field
 
     def __call__(self, heading: str) -> Meaning | None:
-        bare = re.sub(r"^(skos|dcterms|dc|asn|owl):", "", heading)
-        if field := self._fields.get(plain(bare)):
+        """Return what a heading means, or None if it is not recognised."""
+        unprefixed = _NAMESPACE_PREFIX.sub("", heading)
+        if field := self._field_by_heading.get(plain(unprefixed)):
             return Meaning(field)
-        match = _LANGUAGE.fullmatch(bare)
-        language = match and language_tag(match[2] or match[3] or match[4])
-        field = self._fields.get(plain(match[1])) if match else None
+        match = _HEADING_WITH_LANGUAGE.fullmatch(unprefixed)
+        if not match:
+            return None
+        language = language_tag(match["after_at"] or match["in_brackets"] or match["suffix"])
+        field = self._field_by_heading.get(plain(match["name"]))
         return Meaning(field, language) if field and language else None
 
     def fields(self, table: Table) -> set[str]:
+        """Return the fields that the table has columns for."""
         return {meaning.field for meaning in map(self, table.headings) if meaning}
 
-    def entries(self, table: Table, job: Job) -> Iterator["Entry"]:
+    def entries(self, table: Table, job: Job) -> Iterator[Entry]:
+        """Yield each sound row of the table. Report how its columns were read and which rows were rejected."""
         meanings = [self(heading) for heading in table.headings]
-        job.report.columns += [
-            Column(table.name, heading, "@".join(filter(None, meaning or ())))
-            for heading, meaning in zip(table.headings, meanings, strict=True)
-        ]
+        for heading, meaning in zip(table.headings, meanings, strict=True):
+            job.report.columns.append(Column(table.name, heading, _describe(meaning)))
         for row in table.checked_rows(job):
             if row.fault:
                 job.report.add(rejection(table.place(row.number), row.fault + "."))
                 continue
+            # This takes off the apostrophe that protects a cell from being run as a formula.
             cells = [cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell for cell in row.cells]
             values = [(meaning, cell) for meaning, cell in zip(meanings, cells, strict=True) if meaning and cell]
             yield Entry(table.place(row.number), values, cells)
 
 
-class Entry(NamedTuple):
-    place: Place
-    values: list[tuple[Meaning, str]]
-    cells: list[str]
-
-    def first(self, *fields: str) -> str:
-        return next((text for field in fields for meaning, text in self.values if meaning.field == field), "")
-
-    def each(self, field: str, separators: str = "|;\n") -> list[str]:
-        """The values of a field that may hold several."""
-        return [part for meaning, text in self.values if meaning.field == field for part in several(text, separators)]
+def _describe(meaning: Meaning | None) -> str:
+    """Return a meaning as the column report shows it, such as `prefLabel@fr`."""
+    if meaning is None:
+        return ""
+    return f"{meaning.field}@{meaning.language}" if meaning.language else meaning.field
 
 
 def several(text: str, separators: str = "|;\n") -> list[str]:
+    """Split a cell at any of the separator characters, and return the values that are not blank."""
     return [part.strip() for part in re.split(f"[{separators}]", text) if part.strip()]
 
 
 def inert(cell: str) -> str:
-    """A cell that no spreadsheet will run as a formula. Reading the table takes the apostrophe off again."""
-    is_number = re.fullmatch(r"-\d+(\.\d+)?", cell)
-    return "'" + cell if _FORMULA.match(cell) and not is_number else cell
+    """Return a cell in a form that no spreadsheet will run as a formula.
+
+    An apostrophe is put in front where needed. Reading the table takes it off again.
+    """
+    if _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell):
+        return "'" + cell
+    return cell

@@ -1,4 +1,4 @@
-"""Rows of delimited text. A stray quote costs one line, and never the lines after it."""
+"""Split delimited text into rows. A stray quotation mark spoils one line, and never the lines after it."""
 
 import csv
 import re
@@ -7,89 +7,127 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 DELIMITERS = ",\t;|"
-LONGEST_CELL = 1_000_000
-# With fewer columns, a cell of prose can look like a whole row by chance.
-_TELLING_WIDTH = 5
+MAX_CELL_LENGTH = 1_000_000
+# With fewer columns than this, a line of prose in a cell can look like a whole row by chance.
+_MIN_WIDTH_TO_TELL_ROWS = 5
+_LINES_SEARCHED_FOR_HEADINGS = 30
+# Excel lets a first line such as `sep=;` name the delimiter.
+_DELIMITER_DECLARATION = re.compile(r'"?sep=(.)"?\s*')
 
-csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
+csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL_LENGTH))
 
 
 class Row(NamedTuple):
+    """Hold the cells of one row, with the number of the line or row where it starts."""
+
     number: int
     cells: list[str]
+    # This says why the row must be rejected, if it must.
     fault: str = ""
-    doubt: str = ""
+    # This says what may be wrong with a row that can still be used.
+    warning: str = ""
 
 
 class CutShortError(Exception):
+    """Report that the text ends inside a quoted cell."""
+
     def __init__(self, line: int) -> None:
         self.line = line
 
 
-def delimiter_of(lines: list[str], recognised: Callable[[list[str]], int]) -> str:
-    """The one that shows the most known headings, else the one that splits the most lines into equal rows."""
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
-        return declared[1]
+def delimiter_of(lines: list[str], count_known_headings: Callable[[list[str]], int]) -> str:
+    """Return the delimiter that the first lines of a file declare or appear to use.
+
+    The best one reveals the most known headings or, failing that, splits the most lines into rows of equal width.
+    """
+    if lines and (declaration := _DELIMITER_DECLARATION.fullmatch(lines[0])):
+        return declaration[1]
 
     def score(delimiter: str) -> tuple[int, int, int]:
-        sample = [_loosely(line, delimiter) for line in lines if line.strip()]
-        width, rows = max(Counter(map(len, sample)).items(), key=lambda item: (item[0] > 1, item[1]), default=(0, 0))
-        return max(map(recognised, sample[:30]), default=0), rows if width > 1 else 0, width
+        sample = [_split_leniently(line, delimiter) for line in lines if line.strip()]
+        known_headings = max(map(count_known_headings, sample[:_LINES_SEARCHED_FOR_HEADINGS]), default=0)
+        rows_by_width = Counter(map(len, sample))
+        usual_width = max(rows_by_width, key=lambda width: (width > 1, rows_by_width[width]), default=0)
+        equal_rows = rows_by_width[usual_width] if usual_width > 1 else 0
+        return known_headings, equal_rows, usual_width
 
     return max(DELIMITERS, key=score)
 
 
-def rows(text: Iterable[str], delimiter: str, width: int = 0, quoted: bool = True) -> Iterator[Row]:
-    """`width`, the number of columns, is what tells a line break in a cell from a quote that was never closed."""
-    lines, put_back = iter(text), deque[str]()
-    taken: list[str] = []
+def read_rows(text: Iterable[str], delimiter: str, width: int = 0, quoted: bool = True) -> Iterator[Row]:
+    """Yield each row of the lines in `text`.
 
-    def feed() -> Iterator[str]:
-        while line := put_back.popleft() if put_back else next(lines, ""):
-            taken.append(line)
+    `width` is the number of columns, if it is known. It is what tells a line break in a cell from a quotation mark
+    that was never closed. When a row cannot be parsed, its first line is read alone and parsing starts again at the
+    next line.
+    """
+    lines = iter(text)
+    lines_to_reread: deque[str] = deque()
+    row_lines: list[str] = []
+
+    def feed_lines() -> Iterator[str]:
+        """Give lines to the CSV reader, and remember in `row_lines` those that it takes for the present row."""
+        while True:
+            line = lines_to_reread.popleft() if lines_to_reread else next(lines, "")
+            if not line:
+                return
+            row_lines.append(line)
             yield line.replace("\0", " ")
 
+    quoting: Literal[0, 3] = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
     number = 1
     while True:
-        quoting: Literal[0, 3] = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
-        reader = csv.reader(feed(), delimiter=delimiter, quoting=quoting, skipinitialspace=True, strict=True)
+        reader = csv.reader(feed_lines(), delimiter=delimiter, quoting=quoting, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
-                swallowed = len(taken) > 1 and _look_like_rows(taken, delimiter, width)
-                if len(taken) > 1 and (any(cells[width:]) or (swallowed and width >= _TELLING_WIDTH)) and width:
-                    break
-                doubt = f"a quoted cell runs on to line {number + len(taken) - 1}" if swallowed else ""
-                yield Row(number, cells, doubt=doubt)
-                number += len(taken)
-                taken.clear()
+                warning = ""
+                if len(row_lines) > 1 and width:
+                    may_hide_rows = _look_like_rows(row_lines, delimiter, width)
+                    if any(cells[width:]) or (may_hide_rows and width >= _MIN_WIDTH_TO_TELL_ROWS):
+                        break
+                    if may_hide_rows:
+                        warning = f"a quoted cell runs on to line {number + len(row_lines) - 1}"
+                yield Row(number, cells, warning=warning)
+                number += len(row_lines)
+                row_lines.clear()
             else:
                 return
         except csv.Error as error:
-            if "end of data" in str(error) and len(taken) == 1 and not taken[0].endswith(("\n", "\r")):
+            if _is_cut_short(error, row_lines):
                 raise CutShortError(number) from None
-        yield _alone(number, taken[0], delimiter, width)
-        put_back.extendleft(reversed(taken[1:]))
+        yield _single_line_row(number, row_lines[0], delimiter, width)
+        lines_to_reread.extendleft(reversed(row_lines[1:]))
         number += 1
-        taken.clear()
+        row_lines.clear()
+
+
+def _is_cut_short(error: csv.Error, row_lines: list[str]) -> bool:
+    """Tell whether the text ended inside a quoted cell, in the middle of the row's only line."""
+    return "end of data" in str(error) and len(row_lines) == 1 and not row_lines[0].endswith(("\n", "\r"))
 
 
 def _look_like_rows(lines: list[str], delimiter: str, width: int) -> bool:
-    filled = [line for line in lines if line.strip()]
-    return width > 1 and all(len(_loosely(line, delimiter)) == width for line in filled)
+    """Tell whether each line that is not blank would be a row of the right width by itself."""
+    return width > 1 and all(len(_split_leniently(line, delimiter)) == width for line in lines if line.strip())
 
 
-def _alone(number: int, line: str, delimiter: str, width: int) -> Row:
-    cells = _loosely(line, delimiter)
-    if len(line) > LONGEST_CELL:
-        return Row(number, [], f"the line is over {LONGEST_CELL:,} characters long. Shorten it")
-    if any(cell.startswith('"') and cell.count('"') % 2 for cell in cells) or (width and len(cells) > width):
+def _single_line_row(number: int, line: str, delimiter: str, width: int) -> Row:
+    """Read one line that the CSV reader could not, and give the row a fault unless its cells look sound."""
+    if len(line) > MAX_CELL_LENGTH:
+        return Row(number, [], f"the line is over {MAX_CELL_LENGTH:,} characters long. Shorten it")
+    cells = _split_leniently(line, delimiter)
+    has_open_quote = any(cell.startswith('"') and cell.count('"') % 2 for cell in cells)
+    if has_open_quote or (width and len(cells) > width):
         return Row(number, cells, 'a quotation mark is opened and never closed. Close it, or write it twice ("")')
     return Row(number, cells)
 
 
-def _loosely(line: str, delimiter: str) -> list[str]:
-    """Takes a quote as plain text unless it encloses a whole cell."""
-    mark = re.escape(delimiter)
-    cell = rf' *"((?:[^"]|""|"(?! *(?:{mark}|$)))*+)" *(?:{mark})|([^{mark}]*){mark}'
-    found = re.findall(cell, line.rstrip("\r\n")[:LONGEST_CELL] + delimiter)
-    return [enclosed.replace('""', '"') or bare for enclosed, bare in found]
+def _split_leniently(line: str, delimiter: str) -> list[str]:
+    """Split one line into cells, taking a quotation mark as plain text unless it encloses a whole cell."""
+    separator = re.escape(delimiter)
+    # Inside a quoted cell, a quotation mark is either doubled or not at the end of the cell.
+    quoted_text = rf'(?:[^"]|""|"(?! *(?:{separator}|$)))*+'
+    quoted_cell = rf' *"({quoted_text})" *(?:{separator})'
+    bare_cell = rf"([^{separator}]*){separator}"
+    matches = re.findall(f"{quoted_cell}|{bare_cell}", line.rstrip("\r\n")[:MAX_CELL_LENGTH] + delimiter)
+    return [quoted.replace('""', '"') or bare for quoted, bare in matches]

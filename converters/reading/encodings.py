@@ -1,4 +1,4 @@
-"""Finds a text file's encoding. A guess is never silent."""
+"""Find a text file's encoding, and read the file as text. Every guess is reported to the user."""
 
 import codecs
 import io
@@ -10,81 +10,103 @@ from typing import NamedTuple, TextIO
 
 from converters.job import Job
 from converters.problems import SourceError, warning
-from converters.reading.sources import Source
+from converters.reading.sources import CHUNK_BYTES, Source
 
-_MARKS = {
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_WESTERN = ("cp1252", "mac-roman", "cp850")
-_WORD_BEYOND_ASCII = re.compile(rb"[\x21-\x7e]{0,12}[\x80-\xff][\x21-\xff]{0,24}")
-_UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
-_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\ufffe\uffff]")
+# In UTF-16, every other byte of Latin text is zero. This many bytes are examined, and this share must be zero.
+_UTF16_SAMPLE_BYTES = 400
+_UTF16_ZERO_SHARE = 0.6
+
+_WESTERN_CODE_PAGES = ("cp1252", "mac-roman", "cp850")
+_NON_ASCII_WORD = re.compile(rb"[\x21-\x7e]{0,12}[\x80-\xff][\x21-\xff]{0,24}")
+_NON_ASCII_BYTE = re.compile(rb"[\x80-\xff]")
+_NON_ASCII_RUN = re.compile(rb"[\x80-\xff]{4,}")
+# This matches a character that UTF-8 writes in two or three bytes.
+_UTF8_CHARACTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\ufffe\uffff]")
 _SAMPLE_WORDS = 5000
+_MAX_LINE_BYTES = 1024 * 1024
+
+# This names the error handler below, which reads any byte that an encoding rejects as Windows-1252.
+_FALL_BACK_TO_CP1252 = "windows-1252"
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+def _decode_as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Decode one rejected byte as Windows-1252, or as Latin-1 where that code page has no character for it."""
     if not isinstance(error, UnicodeDecodeError):
         raise error
     byte = error.object[error.start : error.start + 1]
     return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
 
 
-codecs.register_error("windows-1252", _as_windows_1252)
+codecs.register_error(_FALL_BACK_TO_CP1252, _decode_as_cp1252)
 
 
 class Encoding(NamedTuple):
+    """Name a Python codec and the error handler to use with it."""
+
     name: str
     errors: str = "strict"
 
 
 def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, by its byte-order mark or by where its zero bytes fall."""
-    for mark, name in _MARKS.items():
+    """Return the codec of UTF-16 or UTF-32 text, judged by its byte-order mark or its zero bytes, or else None."""
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return name
-    even, odd = head[0:400:2], head[1:400:2]
-    if odd.count(0) > len(odd) * 0.6 and not even.count(0):
+    even_bytes = head[0:_UTF16_SAMPLE_BYTES:2]
+    odd_bytes = head[1:_UTF16_SAMPLE_BYTES:2]
+    if odd_bytes.count(0) > len(odd_bytes) * _UTF16_ZERO_SHARE and 0 not in even_bytes:
         return "utf-16-le"
-    if even.count(0) > len(even) * 0.6 and not odd.count(0):
+    if even_bytes.count(0) > len(even_bytes) * _UTF16_ZERO_SHARE and 0 not in odd_bytes:
         return "utf-16-be"
     return None
 
 
 def preview(head: bytes) -> str:
-    """A file's start as text, good enough to tell what kind of file it is."""
+    """Decode the start of a file well enough to tell what kind of file it is."""
     return head.decode(wide_encoding(head) or "utf-8-sig", "replace").lstrip("\ufeff")
 
 
 def detect(source: Source, job: Job, declared: str = "") -> Encoding:
-    """Unicode proves itself, so it wins over what a file declares and over --encoding."""
+    """Return the encoding of a text file, and report a warning if it had to be guessed.
+
+    Unicode can be recognised from the bytes alone, so it wins over --encoding and over what the file declares.
+    """
     if wide := wide_encoding(source.head()):
         return Encoding(wide)
     if _is_utf8(source):
         return Encoding("utf-8-sig")
     if job.options.encoding:
         return Encoding(job.options.encoding)
-    line, words = _sample(source)
-    if declared and (name := _codec(declared)) and not name.startswith("utf"):
-        return Encoding("cp1252", "windows-1252") if name in ("iso8859-1", "ascii", "cp1252") else Encoding(name)
-    encoding = _guess(words)
-    example = next((word for word in words if not _decodes(word, "utf-8")), words[0])
-    how = "UTF-8 mixed with cp1252" if encoding.name == "utf-8-sig" else encoding.name
+    first_bad_line, words = _sample_words(source)
+    declared_codec = _codec_name(declared) if declared else None
+    if declared_codec in ("iso8859-1", "ascii", "cp1252"):
+        return Encoding("cp1252", _FALL_BACK_TO_CP1252)
+    if declared_codec and not declared_codec.startswith("utf"):
+        return Encoding(declared_codec)
+    encoding = _guess_encoding(words)
+    example = next((word for word in words if not _is_valid_utf8(word)), words[0])
+    read_as = "UTF-8 mixed with cp1252" if encoding.name == "utf-8-sig" else encoding.name
     message = (
-        f"the file is not in UTF-8. It was read as {how}, "
-        f"which gives “{example.decode(encoding.name, 'windows-1252')}”. "
+        f"the file is not in UTF-8. It was read as {read_as}, "
+        f"which gives “{example.decode(encoding.name, _FALL_BACK_TO_CP1252)}”. "
         "If that is wrong, name the encoding with --encoding, or save the file as UTF-8."
     )
-    job.report.add(warning(source.line(line), message))
+    job.report.add(warning(source.line(first_bad_line), message))
     return encoding
 
 
 @contextmanager
 def open_text(source: Source, encoding: Encoding) -> Iterator[TextIO]:
-    """Lines end in any of the three ways, and keep their ends."""
-    with source.open() as stream, io.TextIOWrapper(stream, *encoding, newline="") as text:
+    """Open a source as text. Lines may end in LF, CR or CRLF, and keep their endings."""
+    with source.open() as stream, io.TextIOWrapper(stream, encoding.name, encoding.errors, newline="") as text:
         try:
             yield text
         except UnicodeError as error:
@@ -92,7 +114,8 @@ def open_text(source: Source, encoding: Encoding) -> Iterator[TextIO]:
             raise SourceError(source.place, message) from None
 
 
-def utf8_chunks(source: Source, encoding: Encoding, size: int = 1 << 22) -> Iterator[bytes]:
+def utf8_chunks(source: Source, encoding: Encoding, size: int = CHUNK_BYTES) -> Iterator[bytes]:
+    """Yield a source in chunks of UTF-8, without a byte-order mark."""
     if encoding == Encoding("utf-8-sig"):
         with source.open() as stream:
             yield stream.read(size).removeprefix(codecs.BOM_UTF8)
@@ -105,85 +128,105 @@ def utf8_chunks(source: Source, encoding: Encoding, size: int = 1 << 22) -> Iter
 
 
 def clean(text: str) -> str:
-    """NFC text with a space for each control character that XML forbids, and none at its ends."""
+    """Return the text in NFC and trimmed, with a space in place of each control character that XML forbids."""
     if text.isprintable():
         return unicodedata.normalize("NFC", text).strip()
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
-    return unicodedata.normalize("NFC", _CONTROLS.sub(" ", lines)).strip()
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
+    return unicodedata.normalize("NFC", _CONTROL_CHARACTER.sub(" ", text)).strip()
 
 
 def _is_utf8(source: Source) -> bool:
+    """Tell whether the whole file is valid UTF-8."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     with source.open() as stream:
         try:
-            while data := stream.read(1 << 22):
+            while data := stream.read(CHUNK_BYTES):
                 decoder.decode(data)
         except UnicodeDecodeError:
             return False
-    return not decoder.getstate()[0]
+    unfinished_character, _ = decoder.getstate()
+    return not unfinished_character
 
 
-def _sample(source: Source) -> tuple[int, list[bytes]]:
-    """The first line that is not UTF-8, and words that show the encoding."""
-    first, words = 0, list[bytes]()
+def _sample_words(source: Source) -> tuple[int, list[bytes]]:
+    """Return the number of the first line that is not UTF-8, and a sample of the words that are not ASCII."""
+    first_bad_line = 0
+    words: list[bytes] = []
     with source.open() as stream:
-        for number, line in enumerate(iter(lambda: stream.readline(1 << 20), b""), 1):
+        for number, line in enumerate(iter(lambda: stream.readline(_MAX_LINE_BYTES), b""), 1):
             if not line.isascii():
-                first = first or (0 if _decodes(line, "utf-8") else number)
-                words += _WORD_BEYOND_ASCII.findall(line) if first or len(words) < _SAMPLE_WORDS else []
+                if not first_bad_line and not _is_valid_utf8(line):
+                    first_bad_line = number
+                # Half of the sample is kept for the first bad line and those after it.
+                if first_bad_line or len(words) < _SAMPLE_WORDS:
+                    words += _NON_ASCII_WORD.findall(line)
             if len(words) > 2 * _SAMPLE_WORDS:
                 break
-    return first, words
+    return first_bad_line, words
 
 
-def _guess(words: list[bytes]) -> Encoding:
-    text = b" ".join(words)
-    beyond_ascii = len(re.findall(rb"[\x80-\xff]", text))
-    if sum(map(len, _UTF8_LETTER.findall(text))) * 2 >= beyond_ascii and _mixes_utf8(words):
-        return Encoding("utf-8-sig", "windows-1252")
-    if sum(map(len, re.findall(rb"[\x80-\xff]{4,}", text))) * 2 > beyond_ascii:
-        # Whole words of such bytes mean another script.
+def _guess_encoding(words: list[bytes]) -> Encoding:
+    """Choose between UTF-8 with some Windows-1252 in it, an encoding for another script, and a Western code page."""
+    sample = b" ".join(words)
+    non_ascii_bytes = len(_NON_ASCII_BYTE.findall(sample))
+    utf8_bytes = sum(map(len, _UTF8_CHARACTER.findall(sample)))
+    utf8_words = sum(map(_is_valid_utf8, words))
+    if utf8_bytes >= non_ascii_bytes / 2 and utf8_words >= len(words) / 3:
+        return Encoding("utf-8-sig", _FALL_BACK_TO_CP1252)
+    bytes_in_runs = sum(map(len, _NON_ASCII_RUN.findall(sample)))
+    if bytes_in_runs > non_ascii_bytes / 2:
+        # Whole words of such bytes mean a script other than Latin.
         from charset_normalizer import from_bytes
 
-        if match := from_bytes(text).best():
+        if match := from_bytes(sample).best():
             return Encoding(match.encoding)
-    best = max(_WESTERN, key=lambda name: _plausibility(text.decode(name, "replace")))
-    return Encoding(best, "windows-1252")
-
-
-def _mixes_utf8(words: list[bytes]) -> bool:
-    return sum(_decodes(word, "utf-8") for word in words) * 3 >= len(words)
+    code_page = max(_WESTERN_CODE_PAGES, key=lambda name: _plausibility(sample.decode(name, "replace")))
+    return Encoding(code_page, _FALL_BACK_TO_CP1252)
 
 
 def _plausibility(text: str) -> float:
-    """The wrong code page puts capitals and symbols in the middle of words."""
+    """Score how much decoded text looks like real words.
+
+    The wrong code page puts capitals and symbols in the middle of words.
+    """
     score = 0.0
     for match in re.finditer(r"[^\x00-\x7f]", text):
-        start, character = match.start(), match[0]
-        before, after = text[max(start - 1, 0) : start], text[start + 1 : start + 2]
-        if character == "°":
-            score += 2 if before.isdigit() else -1
-        elif character in "àáâãäåæçèéêëìíîïñòóôõöøùúûüß":
-            score += 1 if before.isalpha() else 0.5 if after.isalpha() else -1
-        elif character.isupper():
-            score += -1 if before.islower() or before.isdigit() else 0.6 if character in "ÅÄÖÜÉÁØÆÇÑÓÍ" else 0
-        elif character in "‘’“”–—…×±©¼½¾":
-            score += -0.5 if before.isalpha() and after.isalpha() and character != "’" else 0.9
-        else:
-            score -= 1
+        position = match.start()
+        before = text[max(position - 1, 0) : position]
+        after = text[position + 1 : position + 2]
+        score += _character_score(match[0], before, after)
     return score
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
+def _character_score(character: str, before: str, after: str) -> float:
+    """Score one character that is not ASCII: above zero if it is likely between its neighbours, and below if not."""
+    if character == "°":
+        return 2 if before.isdigit() else -1
+    if character in "àáâãäåæçèéêëìíîïñòóôõöøùúûüß":
+        if before.isalpha():
+            return 1
+        return 0.5 if after.isalpha() else -1
+    if character.isupper():
+        if before.islower() or before.isdigit():
+            return -1
+        return 0.6 if character in "ÅÄÖÜÉÁØÆÇÑÓÍ" else 0
+    if character in "‘’“”–—…×±©¼½¾":
+        is_inside_word = before.isalpha() and after.isalpha()
+        return -0.5 if is_inside_word and character != "’" else 0.9
+    return -1
+
+
+def _is_valid_utf8(data: bytes) -> bool:
     try:
-        data.decode(encoding)
+        data.decode()
     except UnicodeDecodeError:
         return False
     return True
 
 
-def _codec(name: str) -> str | None:
+def _codec_name(encoding: str) -> str | None:
+    """Return Python's own name for an encoding, or None if Python does not know it."""
     try:
-        return codecs.lookup(name).name
+        return codecs.lookup(encoding).name
     except LookupError:
         return None

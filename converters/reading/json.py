@@ -1,4 +1,4 @@
-"""JSON, with errors that name the line."""
+"""Read JSON, with error messages that name the line."""
 
 import json
 import re
@@ -10,30 +10,38 @@ from converters.problems import SourceError
 from converters.reading import encodings
 from converters.reading.sources import Source
 
-_GAP = re.compile(r"\s*")
-_LONE_SURROGATE = re.compile(r"(?<!\\)\\ud[89ab]..(?!\\ud[c-f])|(?<!\\ud[89ab]..)(?<!\\)\\ud[c-f]", re.IGNORECASE)
+_NOT_WHITESPACE = re.compile(r"\S")
+_LONE_SURROGATE = re.compile(
+    r"(?<!\\)\\ud[89ab]..(?!\\ud[c-f])"  # A high surrogate has no low one after it,
+    r"|(?<!\\ud[89ab]..)(?<!\\)\\ud[c-f]",  # or a low surrogate has no high one before it.
+    re.IGNORECASE,
+)
 
 
-def values(source: Source, job: Job) -> Iterator[Any]:
-    """Each top-level value: a file may hold several, one after another."""
+def read_values(source: Source, job: Job) -> Iterator[Any]:
+    """Yield each top-level value of a file, which may hold several in a row. Decimal numbers are kept as text."""
     with encodings.open_text(source, encodings.detect(source, job)) as stream:
         text = stream.read()
-    decoder, position = json.JSONDecoder(strict=False, parse_float=str), 0
+    decoder = json.JSONDecoder(strict=False, parse_float=str)
+    position = 0
     try:
-        if half := _LONE_SURROGATE.search(text):
-            raise json.JSONDecodeError("an escape stands for half a character", text, half.start())
-        while (gap := _GAP.match(text, position)) and gap.end() < len(text):
-            value, position = decoder.raw_decode(text, gap.end())
-            yield value
+        if surrogate := _LONE_SURROGATE.search(text):
+            raise json.JSONDecodeError("an escape stands for half a character", text, surrogate.start())
+        while next_character := _NOT_WHITESPACE.search(text, position):
+            parsed, position = decoder.raw_decode(text, next_character.start())
+            yield parsed
     except json.JSONDecodeError as error:
-        message = f"the JSON is not valid, or is cut short: {error.msg} (column {error.colno}). Mend it there."
+        message = f"the JSON is not valid, or is cut short: {error.msg} (column {error.colno}). Correct it there."
         raise SourceError(source.line(error.lineno), message) from None
     except (RecursionError, ValueError):
-        raise SourceError(source.place, "the JSON is nested too deeply, or holds an endless number.") from None
+        message = "the JSON is nested too deeply, or holds a number with too many digits."
+        raise SourceError(source.place, message) from None
 
 
 def value(source: Source, job: Job) -> Any:
-    found = list(values(source, job))
-    if len(found) != 1:
-        raise SourceError(source.place, f"the file holds {len(found)} JSON values, not one. Save each on its own.")
-    return found[0]
+    """Return the value of a file that must hold exactly one."""
+    values = list(read_values(source, job))
+    if len(values) != 1:
+        message = f"the file holds {len(values)} JSON values, not one. Save each in a file of its own."
+        raise SourceError(source.place, message)
+    return values[0]

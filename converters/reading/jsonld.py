@@ -1,4 +1,4 @@
-"""Makes a JSON-LD source stand alone, because no file may make lodserver reach the network."""
+"""Make a JSON-LD source self-contained, because no file may make lodserver reach the network."""
 
 import re
 from typing import Any
@@ -17,16 +17,21 @@ _SCHEMA_ORG = {
     **PREFIXES,
     **{name: {"@type": "@id"} for name in _SCHEMA_LINKS},
 }
+# These stand in for the remote contexts whose URLs match.
 BUNDLED_CONTEXTS: dict[re.Pattern[str], dict[str, Any]] = {
     re.compile(r"https?://schema\.org/?(docs/jsonldcontext\.json(ld)?)?"): _SCHEMA_ORG,
     re.compile(r"https?://prefix\.cc/context(\.jsonld)?"): PREFIXES,
 }
+# In a container of one of these kinds, the keys are data and not terms.
+_MAP_CONTAINER = re.compile("@language|@index|@id|@type")
+_MAX_KEYS_IN_WARNING = 10
 
 
-def self_contained(source: Source, job: Job) -> Any:
+def read_self_contained(source: Source, job: Job) -> Any:
+    """Return a JSON-LD document with every context written out in it, and warn of keys that no context defines."""
     document = json_source.value(source, job)
-    defined: set[str] = set()
-    used: set[str] = set()
+    contexts = _Contexts(source)
+    used_terms: set[str] = set()
     pending = [document]
     while pending:
         node = pending.pop()
@@ -34,33 +39,45 @@ def self_contained(source: Source, job: Job) -> Any:
             pending += node
         elif isinstance(node, dict):
             if "@context" in node:
-                node["@context"] = _inline(node["@context"], source, defined)
-            used.update(key for key in node if ":" not in key and not key.startswith("@"))
-            pending += [value for key, value in node.items() if key != "@context" and not _is_map(key, defined)]
-    if "@vocab" not in defined and (dropped := sorted(used - defined)):
-        message = f"the @context does not define {', '.join(dropped[:10])}, so those keys are not published."
-        job.report.add(warning(source.place, message))
+                node["@context"] = contexts.inline(node["@context"])
+            used_terms.update(key for key in node if ":" not in key and not key.startswith("@"))
+            pending += [value for key, value in node.items() if key != "@context" and key not in contexts.map_terms]
+    undefined = sorted(used_terms - contexts.terms)
+    if undefined and "@vocab" not in contexts.terms:
+        keys = ", ".join(undefined[:_MAX_KEYS_IN_WARNING])
+        job.report.add(warning(source.place, f"the @context does not define {keys}, so those keys are not published."))
     return document
 
 
-def _is_map(key: str, defined: set[str]) -> bool:
-    return f"@container {key}" in defined
+class _Contexts:
+    """Write out the contexts of one document, and collect the terms that they define."""
 
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.terms: set[str] = set()
+        # The values of these terms are maps, such as language maps.
+        self.map_terms: set[str] = set()
 
-def _inline(context: Any, source: Source, defined: set[str]) -> Any:
-    if isinstance(context, list):
-        return [_inline(part, source, defined) for part in context]
-    if isinstance(context, str):
-        bundled = next((known for url, known in BUNDLED_CONTEXTS.items() if url.fullmatch(context)), None)
-        if bundled is None:
-            message = f"its @context is at {context}, and lodserver fetches nothing. Paste that context into the file."
-            raise SourceError(source.place, message)
-        context = dict(bundled)
-    for term, definition in context.items() if isinstance(context, dict) else ():
-        defined.add(term)
-        if isinstance(definition, dict):
-            if re.search("@language|@index|@id|@type", str(definition.get("@container"))):
-                defined.add(f"@container {term}")
-            if "@context" in definition:
-                definition["@context"] = _inline(definition["@context"], source, defined)
-    return context
+    def inline(self, context: Any) -> Any:
+        """Return the value of an @context with each URL in it replaced by a bundled context."""
+        if isinstance(context, list):
+            return [self.inline(part) for part in context]
+        if isinstance(context, str):
+            context = self._bundled_context(context)
+        if not isinstance(context, dict):
+            return context
+        for term, definition in context.items():
+            self.terms.add(term)
+            if isinstance(definition, dict):
+                if _MAP_CONTAINER.search(str(definition.get("@container"))):
+                    self.map_terms.add(term)
+                if "@context" in definition:
+                    definition["@context"] = self.inline(definition["@context"])
+        return context
+
+    def _bundled_context(self, url: str) -> dict[str, Any]:
+        for pattern, context in BUNDLED_CONTEXTS.items():
+            if pattern.fullmatch(url):
+                return dict(context)
+        message = f"its @context is at {url}, and lodserver fetches nothing. Paste that context into the file."
+        raise SourceError(self._source.place, message)

@@ -1,4 +1,4 @@
-"""The triples of RDF sources, grouped by subject on disk."""
+"""Keep the triples of RDF sources on disk, grouped by subject."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -13,87 +13,114 @@ from converters.reading.rdf import Description
 
 
 class SourceGraph:
+    """Hold the merged graph of a job's RDF files, and answer the questions that converters ask about it.
+
+    The triples stay on disk. Types, links and counts are indexed in memory, for the triples with no blank node.
+    """
+
     def __init__(self, job: Job) -> None:
-        # Every subject, in the order of first appearance.
+        # This holds every subject, in the order of first appearance, with the place where it appeared.
         self.places: dict[str, Place] = {}
+        # This holds, for each subject that could not be read whole, the first description with a fault.
         self.faults: dict[str, Description] = {}
-        self._scope = job.dataset_uri
-        self._types: dict[str, set[str]] = {}
-        self._values: dict[str, set[str]] = {}
-        self._uses: Counter[str] = Counter()
-        self._wrappers: set[str] = set()
-        self._about: Groups[list[Triple]] = Groups()
-        job.cleanup.callback(self._about.close)
+        self._dataset_uri = job.dataset_uri
+        self._subjects_by_class: dict[str, set[str]] = {}
+        self._targets_by_predicate: dict[str, set[str]] = {}
+        self._predicate_counts: Counter[str] = Counter()
+        self._value_nodes: set[str] = set()
+        self._triples_by_subject: Groups[list[Triple]] = Groups()
+        job.cleanup.callback(self._triples_by_subject.close)
 
     def read(self, files: Iterable[Iterable[Description]]) -> None:
-        with_blanks: list[Triple] = []
+        """Add the descriptions of each file, and give their blank nodes labels that last from load to load."""
+        blank_triples: list[Triple] = []
         for number, descriptions in enumerate(files):
-            self._about.extend(self._without_blanks(descriptions, f"_:{number}-", with_blanks))
-        for triple in blank_nodes.relabelled(with_blanks, self._scope):
-            self.places.setdefault(triple[0], Place())
-            self._about.extend([(triple[0], [triple])])
+            self._triples_by_subject.extend(self._index_file(descriptions, f"_:{number}-", blank_triples))
+        for triple in blank_nodes.relabel(blank_triples, self._dataset_uri):
+            subject = triple[0]
+            self.places.setdefault(subject, Place())
+            self._triples_by_subject.extend([(subject, [triple])])
 
     def about(self, subject: str) -> list[Triple]:
-        return [triple for part in self._about[subject] for triple in part] if subject in self.places else []
+        """Return the triples that have this subject."""
+        triples: list[Triple] = []
+        if subject in self.places:
+            for run in self._triples_by_subject[subject]:
+                triples += run
+        return triples
 
     def typed(self, *classes: str) -> set[str]:
-        return set().union(*(self._types.get(each, ()) for each in classes))
+        """Return the subjects that have any of these classes as their rdf:type."""
+        return set().union(*(self._subjects_by_class.get(rdf_class, ()) for rdf_class in classes))
 
     def values_of(self, *predicates: str) -> set[str]:
-        """The IRIs that these properties point to."""
-        return set().union(*(self._values.get(predicate, ()) for predicate in predicates))
+        """Return the IRIs that these properties point to."""
+        return set().union(*(self._targets_by_predicate.get(predicate, ()) for predicate in predicates))
 
     def cited(self) -> set[str]:
-        return self.values_of(*self._values)
+        """Return the IRIs that any property but rdf:type points to."""
+        return self.values_of(*self._targets_by_predicate)
 
     def share_of(self, predicates: Iterable[str]) -> float:
-        return sum(self._uses[predicate] for predicate in predicates) / max(self._uses.total(), 1)
+        """Return the fraction of the triples that use one of these properties."""
+        count = sum(self._predicate_counts[predicate] for predicate in predicates)
+        return count / max(self._predicate_counts.total(), 1)
 
     def wrappers(self) -> set[str]:
-        """The subjects that stand for one value, as a SKOS-XL label does."""
-        return self._wrappers
+        """Return the subjects that stand for one literal value, as a SKOS-XL label does."""
+        return self._value_nodes
 
-    def _without_blanks(
-        self, descriptions: Iterable[Description], scope: str, with_blanks: list[Triple]
+    def _index_file(
+        self, descriptions: Iterable[Description], blank_prefix: str, blank_triples: list[Triple]
     ) -> Iterator[tuple[str, list[Triple]]]:
-        spoilt: dict[str, Description] = {}
+        """Index one file, and yield each subject with its triples that have no blank node.
+
+        The other triples are appended to `blank_triples`, because they can be labelled only when all have been read.
+        """
+        faulty_blank_nodes: dict[str, Description] = {}
         for description in descriptions:
             subject = description.subject
             if description.fault:
-                (spoilt if is_blank(subject) else self.faults).setdefault(_scoped(subject, scope), description)
+                faults = faulty_blank_nodes if is_blank(subject) else self.faults
+                faults.setdefault(_in_file(subject, blank_prefix), description)
             if not is_blank(subject):
                 self.places.setdefault(subject, description.place)
-            ground = []
+            ground_triples = []
             for triple in description.triples:
                 _, predicate, value = triple
                 if is_blank(subject) or is_blank(value):
-                    with_blanks.append((_scoped(subject, scope), predicate, _scoped(value, scope)))
+                    blank_triples.append((_in_file(subject, blank_prefix), predicate, _in_file(value, blank_prefix)))
                     continue
-                ground.append(triple)
-                self._uses[predicate] += 1
+                ground_triples.append(triple)
+                self._predicate_counts[predicate] += 1
                 if predicate == RDF.type:
-                    self._types.setdefault(value, set()).add(subject)
+                    self._subjects_by_class.setdefault(value, set()).add(subject)
                 elif not is_literal(value):
-                    self._values.setdefault(predicate, set()).add(value)
+                    self._targets_by_predicate.setdefault(predicate, set()).add(value)
                 elif predicate in (SKOSXL.literalForm, RDF.value):
-                    self._wrappers.add(subject)
-            if ground:
-                yield subject, ground
-        self._blame_owners(spoilt, with_blanks)
+                    self._value_nodes.add(subject)
+            if ground_triples:
+                yield subject, ground_triples
+        self._propagate_faults(faulty_blank_nodes, blank_triples)
 
-    def _blame_owners(self, spoilt: dict[str, Description], with_blanks: list[Triple]) -> None:
-        """A fault in a blank node spoils the subjects that lead to it."""
-        owners: dict[str, list[str]] = {}
-        for subject, _, value in with_blanks if spoilt else ():
-            owners.setdefault(value, []).append(subject)
-        for node, description in spoilt.items():
-            reached = [node]
-            for each in reached:
-                reached += [owner for owner in owners.get(each, ()) if is_blank(each) and owner not in reached]
-            for subject in [each for each in reached if not is_blank(each)] or [node]:
+    def _propagate_faults(self, faulty_blank_nodes: dict[str, Description], blank_triples: list[Triple]) -> None:
+        """Record the fault of each blank node against the IRIs that lead to it, or against itself if none does."""
+        if not faulty_blank_nodes:
+            return
+        referrers: dict[str, list[str]] = {}
+        for subject, _, value in blank_triples:
+            referrers.setdefault(value, []).append(subject)
+        for faulty_node, description in faulty_blank_nodes.items():
+            # The list grows while it is walked, which makes this a breadth-first search.
+            reached = [faulty_node]
+            for node in reached:
+                if is_blank(node):
+                    reached += [referrer for referrer in referrers.get(node, ()) if referrer not in reached]
+            owners = [node for node in reached if not is_blank(node)]
+            for subject in owners or [faulty_node]:
                 self.faults.setdefault(subject, description)
 
 
-def _scoped(term: str, scope: str) -> str:
-    """Blank nodes of different files are different nodes, whatever their labels."""
-    return scope + term[2:] if is_blank(term) else term
+def _in_file(term: str, blank_prefix: str) -> str:
+    """Put a file's prefix on a blank node, because those of different files are different whatever their labels."""
+    return blank_prefix + term[2:] if is_blank(term) else term

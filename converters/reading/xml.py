@@ -1,4 +1,7 @@
-"""XML that can reach no other file and no host. Internal entities work, within libxml2's limit on their growth."""
+"""Parse XML in a way that can reach no other file and no host.
+
+Internal entities work, within libxml2's limit on their growth.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,52 +16,72 @@ from converters.reading.sources import Source
 
 Element = etree._Element
 
+# Every XML parser must be made with these options.
 SAFE: dict[str, Any] = {"resolve_entities": "internal", "no_network": True, "load_dtd": False}
 _DECLARATION = re.compile(rb"\A(\s*)<\?xml\s[^>]*\?>")
+_DECLARED_ENCODING = re.compile(r"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
+_ERROR_POSITION = re.compile(r"(,? line \d+)?, line \d+, column \d+.*", re.DOTALL)
+_PARSER_CHUNK_BYTES = 64 * 1024
 
 
-def chunks(source: Source, job: Job, size: int = 1 << 22) -> Iterator[bytes]:
-    """The document in UTF-8, less its declaration, which an editor may have left behind when it saved the file."""
-    declared = re.match(r"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", encodings.preview(source.head()))
-    data = encodings.utf8_chunks(source, encodings.detect(source, job, declared[1] if declared else ""), size)
-    yield _DECLARATION.sub(rb"\1", next(data, b""))
-    yield from data
+def utf8_chunks(source: Source, job: Job, size: int) -> Iterator[bytes]:
+    """Yield the document in chunks of UTF-8, without its XML declaration.
+
+    The declaration may name the wrong encoding, because an editor can save a file in another and leave it as it was.
+    """
+    declaration = _DECLARED_ENCODING.match(encodings.preview(source.head()))
+    encoding = encodings.detect(source, job, declaration[1] if declaration else "")
+    chunks = encodings.utf8_chunks(source, encoding, size)
+    yield _DECLARATION.sub(rb"\1", next(chunks, b""))
+    yield from chunks
 
 
-def events(source: Source, job: Job, kinds: tuple[Literal["start", "end"], ...]) -> Iterator[tuple[str, Element]]:
-    parser = etree.XMLPullParser(kinds, remove_comments=True, remove_pis=True, **SAFE)
+def events(source: Source, job: Job, names: tuple[Literal["start", "end"], ...]) -> Iterator[tuple[str, Element]]:
+    """Yield the named parser events, each with its element, while the document is read."""
+    parser = etree.XMLPullParser(names, remove_comments=True, remove_pis=True, **SAFE)
     try:
-        for data in chunks(source, job, 1 << 16):
-            parser.feed(data)
+        for chunk in utf8_chunks(source, job, _PARSER_CHUNK_BYTES):
+            parser.feed(chunk)
             yield from parser.read_events()  # type: ignore[misc]
         parser.close()
     except etree.XMLSyntaxError as error:
-        raise malformed(source, error) from None
+        raise malformed_error(source, error) from None
 
 
 def tree(source: Source, job: Job) -> Element:
-    return [element for _, element in events(source, job, ("start",))][0]  # noqa: RUF015 - reads to the end
+    """Parse the whole document and return its root element."""
+    # The root comes first, but it is complete only when every event has been read.
+    elements = [element for _, element in events(source, job, ("start",))]
+    return elements[0]
 
 
-def malformed(source: Source, error: etree.XMLSyntaxError) -> SourceError:
+def malformed_error(source: Source, error: etree.XMLSyntaxError) -> SourceError:
+    """Return the error to show the user for XML that is not well-formed."""
     return SourceError(
         source.line(error.lineno),
-        f"the XML is not well-formed, or is cut short: {cause_of(error)}. Mend it there, or export the file again.",
+        f"the XML is not well-formed, or is cut short: {cause_of(error)}. Correct it there, or export the file again.",
     )
 
 
 def cause_of(error: etree.XMLSyntaxError) -> str:
-    return re.sub(r"(,? line \d+)?, line \d+, column \d+.*", "", error.msg, flags=re.DOTALL).strip()
+    """Return lxml's message without its line and column."""
+    return _ERROR_POSITION.sub("", error.msg).strip()
 
 
 def line_of(element: Element) -> int | None:
+    """Return the number of the line on which an element starts, if it is known."""
     line: Any = element.sourceline
     return int(line) if line else None
 
 
 def local_name(element: Element) -> str:
+    """Return an element's name without its namespace."""
     return str(element.tag).rpartition("}")[2]
 
 
 def text_of(element: Element | None) -> str:
-    return "" if element is None else " ".join("".join(map(str, element.itertext())).split())
+    """Return all the text inside an element with its white space collapsed, or an empty string for no element."""
+    if element is None:
+        return ""
+    text = "".join(map(str, element.itertext()))
+    return " ".join(text.split())

@@ -1,8 +1,8 @@
-"""The person or body that a name heading stands for."""
+"""Describe the person, family or body that a name heading stands for."""
 
 import re
 
-from converters.formats.marc.headings import Heading
+from converters.formats.marc.headings import PERSONAL_NAME, Heading, is_family_name
 from converters.formats.marc.record import Field, Marc
 from converters.rdf.namespaces import FOAF, RDF, SCHEMA
 from converters.rdf.terms import iri, literal
@@ -11,7 +11,7 @@ from converters.record import SELF, MappedRecord, Role
 
 FRAGMENT = "#agent"
 
-# By 046 subfield.
+# This gives the property for each subfield of 046 (special coded dates).
 DATES = {
     "f": SCHEMA.birthDate,
     "g": SCHEMA.deathDate,
@@ -20,33 +20,55 @@ DATES = {
     "s": SCHEMA.startDate,
     "t": SCHEMA.endDate,
 }
-# Only dates that the heading is sure of: not "approximately 1500", "1858?" or "active 1900-1920".
-_LIFESPAN = re.compile(r"\(?(?:(?:b\. )?(?P<f>\d{4})(?=-|[.,)]*$))?-?(?:(?:(?<=-)|d\. )(?P<g>\d{4}))?[.,)]*")
+# This matches only dates that the heading is sure of, and so not "approximately 1500", "1858?" or "active 1900-1920".
+_LIFESPAN = re.compile(
+    r"\(?(?:(?:b\. )?(?P<birth>\d{4})(?=-|[.,)]*$))?"  # The birth is written "1858-" or "b. 1858",
+    r"-?(?:(?:(?<=-)|d\. )(?P<death>\d{4}))?"  # and the death "-1919" or "d. 1919".
+    r"[.,)]*"
+)
 
 
 def agent_name(name: str) -> str:
-    """Borne only by records that have an agent, so that a creator never links to a title."""
+    """Return the form of a name that only a record with an agent has, so that a creator never links to a title."""
     return f"agent {name}"
 
 
-def add_agent(draft: MappedRecord, marc: Marc, field: Field, heading: Heading) -> None:
+def add_agent(record: MappedRecord, marc: Marc, field: Field, heading: Heading) -> None:
+    """Add the agent that the record's 1XX field names, as the foaf:focus of its concept."""
+    if is_family_name(field, heading.kind):
+        agent_class = FOAF.Group
+    elif heading.kind == PERSONAL_NAME:
+        agent_class = FOAF.Person
+    else:
+        agent_class = FOAF.Organization
     agent = iri(SELF + FRAGMENT)
-    is_person = heading.kind == "00" and field.indicators[0] != "3"
-    draft.known_as(*map(agent_name, draft.names))
-    draft.known_as(SELF + FRAGMENT, role=Role.URI)
-    draft.add(FOAF.focus, agent)
-    draft.add(RDF.type, FOAF.Person if is_person else FOAF.Group if heading.kind == "00" else FOAF.Organization, agent)
-    name = field.text("abc" if heading.kind == "00" else "abe").rstrip(",;: ")
-    draft.add(FOAF.name, literal(name or heading.text), agent)
-    dates = {}
-    if is_person and (lifespan := _LIFESPAN.fullmatch(field.first("d"))) and re.search(r"-|\. ", lifespan[0]):
-        dates = lifespan.groupdict("")
-    for coded in marc.tagged("046"):
-        dates |= {code: _with_hyphens(value) for code, value in coded.subfields if code in DATES}
-    for code, text in dates.items():
+    record.known_as(*map(agent_name, record.names))
+    record.known_as(SELF + FRAGMENT, role=Role.URI)
+    record.add(FOAF.focus, agent)
+    record.add(RDF.type, agent_class, agent)
+    name = field.text("abc" if heading.kind == PERSONAL_NAME else "abe").rstrip(",;: ")
+    record.add(FOAF.name, literal(name or heading.text), agent)
+    dates = _lifespan(field.first("d")) if agent_class == FOAF.Person else {}
+    for coded_dates in marc.fields_tagged("046"):
+        for code, value in coded_dates.subfields:
+            if code in DATES:
+                dates[DATES[code]] = _with_hyphens(value)
+    for predicate, text in dates.items():
         if text:
-            draft.add(DATES[code], date_literal(text) or literal(text), agent)
+            record.add(predicate, date_literal(text) or literal(text), agent)
+
+
+def _lifespan(dates: str) -> dict[str, str]:
+    """Return the years of birth and death in a personal name's $d, by property. Either may be empty."""
+    match = _LIFESPAN.fullmatch(dates)
+    # Without a hyphen, "b." or "d.", a year does not say which it is.
+    if not match or not ("-" in dates or ". " in dates):
+        return {}
+    return {SCHEMA.birthDate: match["birth"] or "", SCHEMA.deathDate: match["death"] or ""}
 
 
 def _with_hyphens(date: str) -> str:
-    return f"{date[:4]}-{date[4:6]}-{date[6:]}" if len(date) == 8 and date.isdigit() else date
+    """Return a date written yyyymmdd as yyyy-mm-dd, and any other unchanged."""
+    if len(date) == 8 and date.isdigit():
+        return f"{date[:4]}-{date[4:6]}-{date[6:]}"
+    return date

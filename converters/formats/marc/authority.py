@@ -1,22 +1,25 @@
-"""MARC authority records to SKOS, after Summers, Isaac, Redding and Krech, "LCSH, SKOS and Linked Data" (2008)."""
+"""Map MARC authority records to SKOS, after Summers, Isaac, Redding and Krech, "LCSH, SKOS and Linked Data" (2008)."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 from converters.formats.marc import agents, matches, numbers
-from converters.formats.marc.coordinates import add_box
-from converters.formats.marc.headings import TYPES, Heading, heading_of
-from converters.formats.marc.record import Field, Marc, Settings
+from converters.formats.marc.coordinates import add_bounding_box
+from converters.formats.marc.headings import TOPICAL_TERM, TYPES, Heading, heading_of
+from converters.formats.marc.record import DELETED_STATUSES, Field, Marc, Settings
 from converters.minting.identifiers import to_id
 from converters.problems import Place, rejection, warning
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DCTERMS, MADSRDF, OWL, RDF, RDFS, SKOS
-from converters.rdf.terms import blank, iri, link_in, literal
+from converters.rdf.terms import blank, iri, link_in, literal, value_of
 from converters.rdf.xsd import TRUE
 from converters.record import SELF, Alias, MappedRecord, Outcome, Reference, fallback_key
 
 
 class Note(NamedTuple):
+    """Say which property a note field becomes, and which of its subfields make up the text."""
+
     predicate: str
     subfields: str
 
@@ -39,7 +42,7 @@ NOTES = {
     "688": Note(SKOS.historyNote, subfields="a"),
 }
 
-# By the first character of a 5XX's $w, or by its $4. Any other 5XX is skos:related alone.
+# This gives the properties of a 5XX by the first character of its $w, or by its $4. Any other is skos:related alone.
 RELATIONS = {
     "g": (SKOS.broader,),
     "h": (SKOS.narrower,),
@@ -48,184 +51,253 @@ RELATIONS = {
     "d": (SKOS.related, MADSRDF.hasAcronymVariant),
     "f": (SKOS.related, DCTERMS.relation),
     "t": (SKOS.related, MADSRDF.hasCorporateParentAuthority),
-    **dict.fromkeys(("obal", "obge", "obin", "obpa", SKOS.broader[1:-1]), (SKOS.broader,)),
-    SKOS.narrower[1:-1]: (SKOS.narrower,),
+    # These are the GND's codes for a broader term: general, generic, instantial and partitive.
+    "obal": (SKOS.broader,),
+    "obge": (SKOS.broader,),
+    "obin": (SKOS.broader,),
+    "obpa": (SKOS.broader,),
+    value_of(SKOS.broader): (SKOS.broader,),
+    value_of(SKOS.narrower): (SKOS.narrower,),
 }
-# How a relation is stated while its target is only text.
-AS_TEXT = {
+# While no record is found for the target of a relation, these properties link to a blank node with its text instead.
+UNRESOLVED_RELATIONS = {
     SKOS.broader: MADSRDF.hasBroaderAuthority,
     SKOS.narrower: MADSRDF.hasNarrowerAuthority,
     SKOS.related: MADSRDF.hasReciprocalAuthority,
     DCTERMS.isReplacedBy: MADSRDF.useInstead,
 }
-# By 008/11.
+# This gives the thesaurus by 008/11.
 THESAURI = {"a": "lcsh", "b": "lcshac", "c": "mesh", "d": "nal", "k": "cash", "r": "aat", "s": "sears", "v": "rvm"}
-DELETED = ("d", "s", "x", "o")
 
 CONCEPT = SELF + "#concept"
+_SUBDIVISIONS_COLLECTION = iri("http://id.loc.gov/authorities/subjects/collection_Subdivisions")
 
 
 def keys_of(marc: Marc) -> list[str]:
-    """Each key that the record could be known by, the best first."""
-    lccn, number, owner = (
-        numbers.lccn(marc.value("010", "a")),
-        marc.control("001").replace(" ", ""),
-        marc.control("003"),
-    )
-    keys = [
-        lccn and f"lccn {lccn}",
-        number and owner and f"001({owner.replace(' ', '')}) {number}",
-        number and f"001 {number}",
-    ]
-    keys += [f"{tag} {value.replace(' ', '')}" for tag in ("016", "035", "024") if (value := marc.value(tag, "a"))]
-    return list(filter(None, keys))
+    """Return each source key that the record could be known by, the best first."""
+    keys = []
+    if lccn := numbers.lccn(marc.value("010", "a")):
+        keys.append(f"lccn {lccn}")
+    if control_number := marc.control("001").replace(" ", ""):
+        if organisation := marc.control("003").replace(" ", ""):
+            keys.append(f"001({organisation}) {control_number}")
+        keys.append(f"001 {control_number}")
+    for tag in ("016", "035", "024"):
+        if number := marc.value(tag, "a"):
+            keys.append(f"{tag} {number.replace(' ', '')}")
+    return keys
 
 
 def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
+    """Yield an authority record mapped to a SKOS concept, after any warning about it, or else its rejection."""
     keys = keys_of(marc)
-    main = next((field for field in marc.fields if field.tag[0] == "1" and field.tag[1:] in TYPES), None)
-    heading = heading_of(main) if main else None
+    heading_field = _heading_field(marc)
+    heading = heading_of(heading_field) if heading_field else None
     if not keys:
         message = "it has no 010, 001, 016, 035 or 024 to make a lasting URI from. Give it a control number in 001."
         yield rejection(place, message, heading.text if heading else "")
         return
-    number = keys[0].partition(" ")[2]
-    if not heading and marc.leader[5:6] not in DELETED:
+    key, *weaker_keys = keys
+    _, _, number = key.partition(" ")
+    if not heading and marc.status not in DELETED_STATUSES:
         yield rejection(place, "it has no heading. Add a 1XX field, such as 150 $a.", number, keys)
         return
-    draft = MappedRecord(
-        keys[0], f"{settings.dataset_uri}/{to_id(number)}", place, CONCEPT, former_keys=tuple(keys[1:])
-    )
-    # A record that cancels a number says for itself what became of that one.
+    address = f"{settings.dataset_uri}/{to_id(number)}"
+    record = MappedRecord(key, address, place, CONCEPT, former_keys=tuple(weaker_keys))
+    # A record with a cancelled number in 010 $z says for itself what became of that number, so it needs no fallback.
     if heading and marc.control("001") and not marc.value("010", "z"):
-        draft.fallback_keys = (fallback_key(marc.control("001"), heading.key),)
-    if not settings.language and (code := marc.value("040", "b")) and not language_tag(code):
-        message = f"040 $b “{code}” names no language, so English is assumed. If that is wrong, use --language."
+        record.fallback_keys = (fallback_key(marc.control("001"), heading.normalised_text),)
+    language_code = marc.value("040", "b")
+    if language_code and not settings.language and not language_tag(language_code):
+        message = (
+            f"040 $b “{language_code}” names no language, so English is assumed. If that is wrong, use --language."
+        )
         yield warning(place, message, "Unknown languages", number)
-    _Authority(marc, draft, settings).describe(number, main, heading)
-    yield draft
+    _AuthorityMapper(marc, record, settings).describe(number, heading_field, heading)
+    yield record
 
 
-class _Authority:
-    def __init__(self, marc: Marc, draft: MappedRecord, settings: Settings) -> None:
-        self.marc, self.draft, self.dataset = marc, draft, settings.dataset_uri
+def _heading_field(marc: Marc) -> Field | None:
+    """Return the record's first 1XX field of a known kind."""
+    for field in marc.fields:
+        if field.tag[0] == "1" and field.tag[1:] in TYPES:
+            return field
+    return None
+
+
+def _relations_of(tracing: Field) -> tuple[str, ...]:
+    """Return the properties for the first code of a 5XX that `RELATIONS` knows, or else skos:related."""
+    for code in (tracing.first("w")[:1].lower(), *tracing.values("4")):
+        if code in RELATIONS:
+            return RELATIONS[code]
+    return (SKOS.related,)
+
+
+class _AuthorityMapper:
+    """Fill in a mapped record's triples, names and references from one authority record."""
+
+    def __init__(self, marc: Marc, record: MappedRecord, settings: Settings) -> None:
+        self.marc = marc
+        self.record = record
+        self.dataset_uri = settings.dataset_uri
         self.language = marc.language(settings)
-        self.deleted = marc.leader[5:6] in DELETED
-        self.thesaurus = marc.value("040", "f").lower() or THESAURI.get(marc.controls.get("008", "")[11:12], "")
+        self.is_deleted = marc.status in DELETED_STATUSES
+        self.thesaurus = marc.value("040", "f").lower() or THESAURI.get(marc.code_in_008(11), "")
 
-    def describe(self, number: str, main: Field | None, heading: Heading | None) -> None:
-        draft = self.draft
-        draft.revised = self.marc.revised
-        draft.add(RDF.type, SKOS.Concept)
+    def describe(self, number: str, heading_field: Field | None, heading: Heading | None) -> None:
+        """Map the whole record. `number` is the identifier in its key. Only a deleted record may lack a heading."""
+        record = self.record
+        record.revised = self.marc.revised
+        record.add(RDF.type, SKOS.Concept)
         if heading:
             self._add_heading(heading)
         for field in self.marc.fields:
             self._add_field(field, heading)
-        draft.add(SKOS.inScheme, iri(self.dataset))
-        if self.deleted:
+        record.add(SKOS.inScheme, iri(self.dataset_uri))
+        if self.is_deleted:
+            record.add(OWL.deprecated, TRUE)
             self._add_successors(heading)
-        elif not any(reference.predicate == SKOS.broader for reference in draft.references):
-            draft.add(SKOS.topConceptOf, iri(self.dataset))
-        self._add_numbers(number)
-        self.marc.add_dates(draft)
-        if main and heading and heading.is_agent:
-            agents.add_agent(draft, self.marc, main, heading)
+        elif not self._has_reference(SKOS.broader):
+            record.add(SKOS.topConceptOf, iri(self.dataset_uri))
+        self._add_identifier(number)
+        self._add_other_numbers()
+        self.marc.add_dates_to(record)
+        if heading_field and heading and heading.is_agent:
+            agents.add_agent(record, self.marc, heading_field, heading)
 
     def _add_heading(self, heading: Heading) -> None:
-        draft = self.draft
-        draft.add(SKOS.prefLabel, literal(heading.text, self.language))
-        if not self.deleted:
-            draft.known_as(heading.name(), heading.name(self.thesaurus))
+        """Add the preferred label and the MADS/RDF type, and let references find the record by its heading."""
+        record = self.record
+        record.add(SKOS.prefLabel, literal(heading.text, self.language))
+        if not self.is_deleted:
+            record.known_as(heading.name(), heading.name(self.thesaurus))
+        # An 18X field establishes a subdivision.
         if heading.kind[0] == "8":
-            draft.add(
-                MADSRDF.isMemberOfMADSCollection, "<http://id.loc.gov/authorities/subjects/collection_Subdivisions>"
-            )
+            record.add(MADSRDF.isMemberOfMADSCollection, _SUBDIVISIONS_COLLECTION)
         if len(heading.parts) == 1:
-            draft.add(RDF.type, heading.parts[0][0])
-            return
-        draft.add(RDF.type, MADSRDF.ComplexSubject if "--" in heading.text else MADSRDF.NameTitle)
-        stem = blank(draft.address, draft.key)
-        subject, link = iri(CONCEPT), MADSRDF.componentList
-        for position, (kind, text) in enumerate(heading.parts):
-            cell, part = f"{stem}l{position}", f"{stem}p{position}"
-            label = literal(text, self.language)
-            draft.triples += [(subject, link, cell), (cell, RDF.first, part)]
-            draft.triples += [(part, RDF.type, kind), (part, MADSRDF.authoritativeLabel, label)]
-            subject, link = cell, RDF.rest
-        draft.triples.append((subject, link, RDF.nil))
+            heading_type, _ = heading.parts[0]
+            record.add(RDF.type, heading_type)
+        else:
+            record.add(RDF.type, MADSRDF.ComplexSubject if "--" in heading.text else MADSRDF.NameTitle)
+            self._add_component_list(heading)
 
-    def _add_field(self, field: Field, main: Heading | None) -> None:
+    def _add_component_list(self, heading: Heading) -> None:
+        """Add the parts of a heading as an RDF list of blank nodes."""
+        record = self.record
+        label_stem = blank(record.address, record.key)
+        previous, link = iri(CONCEPT), MADSRDF.componentList
+        for position, (part_type, text) in enumerate(heading.parts):
+            list_node = f"{label_stem}l{position}"
+            part = f"{label_stem}p{position}"
+            record.triples += [
+                (previous, link, list_node),
+                (list_node, RDF.first, part),
+                (part, RDF.type, part_type),
+                (part, MADSRDF.authoritativeLabel, literal(text, self.language)),
+            ]
+            previous, link = list_node, RDF.rest
+        record.triples.append((previous, link, RDF.nil))
+
+    def _add_field(self, field: Field, main_heading: Heading | None) -> None:
+        """Map one data field, if it is a variant, a tracing, a linking entry, a note or another that is published."""
         if field.tag == "880" and field.first("6")[:1] in ("1", "4"):
-            # A heading in its original script.
+            # This is a heading in its original script, and $6 gives the tag that it stands for.
             field = field._replace(tag=field.first("6")[:3])
-        draft, tag = self.draft, field.tag
-        group = tag[0] if tag[1:] in TYPES else ""
-        if group in ("1", "4") and (variant := heading_of(field)) and variant != main:
-            draft.add(SKOS.altLabel, literal(variant.text, self.language))
-            if not self.deleted:
-                draft.known_as(variant.variant_name(self.thesaurus))
-        elif group == "5":
+        record, tag = self.record, field.tag
+        # For a field that holds a heading, the tag's first digit says what the heading is to this record.
+        heading_block = tag[0] if tag[1:] in TYPES else ""
+        if heading_block in ("1", "4"):
+            variant = heading_of(field)
+            if variant and variant != main_heading:
+                self._add_variant(variant)
+        elif heading_block == "5":
             self._add_tracing(field)
-        elif group == "7":
-            matches.add_linking_entry(draft, field)
-        elif tag in NOTES and (text := field.text(NOTES[tag].subfields)):
-            draft.add(NOTES[tag].predicate, literal(text, self.language))
-        elif tag == "053" and (span := "-".join(field.values("ab"))):
-            draft.add(MADSRDF.classification, literal(span))
+        elif heading_block == "7":
+            matches.add_linking_entry(record, field)
+        elif tag in NOTES:
+            if text := field.text(NOTES[tag].subfields):
+                record.add(NOTES[tag].predicate, literal(text, self.language))
+        elif tag == "053":
+            if class_numbers := "-".join(field.values("ab")):
+                record.add(MADSRDF.classification, literal(class_numbers))
         elif tag == "034":
-            add_box(draft, field)
+            add_bounding_box(record, field)
         elif tag == "024":
-            matches.add_identifiers(draft, field)
+            matches.add_identifiers(record, field)
+
+    def _add_variant(self, variant: Heading) -> None:
+        self.record.add(SKOS.altLabel, literal(variant.text, self.language))
+        if not self.is_deleted:
+            self.record.known_as(variant.variant_name(self.thesaurus))
 
     def _add_tracing(self, field: Field) -> None:
-        codes = [field.first("w")[:1].lower(), *field.values("4")]
-        predicates = next((RELATIONS[code] for code in codes if code in RELATIONS), (SKOS.related,))
-        designators = [link for value in field.values("4") if (link := link_in(value)) and link not in SKOS]
-        for predicate in (*predicates, *designators):
-            self._refer(predicate, heading_of(field), field.values("01"))
+        """Add the references of a see-also tracing (5XX). A URI in $4 from outside SKOS is used as a property too."""
+        predicates = list(_relations_of(field))
+        for designator in field.values("4"):
+            link = link_in(designator)
+            if link and link not in SKOS:
+                predicates.append(link)
+        heading = heading_of(field)
+        identifiers = field.values("01")
+        for predicate in predicates:
+            self._add_reference(predicate, heading, identifiers)
 
-    def _refer(self, predicate: str, heading: Heading | None, identifiers: list[str]) -> None:
-        names = [name for value in identifiers for name in numbers.names_of(value, self.marc.control("003"))]
-        names += [heading.name(self.thesaurus), heading.name()] if heading else []
+    def _add_reference(self, predicate: str, heading: Heading | None, identifiers: list[str]) -> None:
+        """Add a reference to the record with one of these identifiers or, failing that, with this heading."""
+        names = []
+        for identifier in identifiers:
+            names += numbers.names_of(identifier, self.marc.control("003"))
+        if heading:
+            names += [heading.name(self.thesaurus), heading.name()]
         if not names:
             return
-        text, fallback = heading.text if heading else identifiers[0], []
-        if predicate in AS_TEXT:
-            node = blank(self.draft.address, self.draft.key, predicate, text)
-            label = literal(text, self.language)
-            fallback = [(iri(CONCEPT), AS_TEXT[predicate], node), (node, MADSRDF.authoritativeLabel, label)]
-            fallback += [(node, RDFS.seeAlso, iri(uri)) for value in identifiers if (uri := numbers.uri_of(value))]
-        self.draft.references.append(Reference(iri(CONCEPT), predicate, tuple(names), text, tuple(fallback)))
+        text = heading.text if heading else identifiers[0]
+        fallback = []
+        if predicate in UNRESOLVED_RELATIONS:
+            node = blank(self.record.address, self.record.key, predicate, text)
+            fallback.append((iri(CONCEPT), UNRESOLVED_RELATIONS[predicate], node))
+            fallback.append((node, MADSRDF.authoritativeLabel, literal(text, self.language)))
+            for uri in numbers.uris_of(identifiers):
+                fallback.append((node, RDFS.seeAlso, iri(uri)))
+        self.record.references.append(Reference(iri(CONCEPT), predicate, tuple(names), text, tuple(fallback)))
+
+    def _has_reference(self, predicate: str) -> bool:
+        return any(reference.predicate == predicate for reference in self.record.references)
 
     def _add_successors(self, heading: Heading | None) -> None:
-        draft = self.draft
-        draft.add(OWL.deprecated, TRUE)
-        for note in self.marc.tagged("682"):
-            texts, identifiers = note.values("a"), note.values("0")
-            for position in range(max(len(texts), len(identifiers))):
-                named = Field("", "  ", [("a", text) for text in texts[position : position + 1]])
-                successor = heading_of(named, heading.kind if heading else "50")
-                self._refer(DCTERMS.isReplacedBy, successor, identifiers[position : position + 1])
-        if heading and not any(reference.predicate == DCTERMS.isReplacedBy for reference in draft.references):
+        """Refer a deleted record to those that replace it: the ones named in 682, or else any that took its heading."""
+        kind = heading.kind if heading else TOPICAL_TERM
+        for note in self.marc.fields_tagged("682"):
+            for text, identifier in zip_longest(note.values("a"), note.values("0")):
+                successor = heading_of(Field("", "  ", [("a", text)]), kind) if text else None
+                self._add_reference(DCTERMS.isReplacedBy, successor, [identifier] if identifier else [])
+        if heading and not self._has_reference(DCTERMS.isReplacedBy):
             # A replaced or split heading becomes a 4XX of each record that takes its place.
             names = heading.variant_name(self.thesaurus), heading.name(self.thesaurus)
-            draft.references.append(Reference(iri(CONCEPT), DCTERMS.isReplacedBy, names, heading.text, many=True))
+            self.record.references.append(Reference(iri(CONCEPT), DCTERMS.isReplacedBy, names, heading.text, many=True))
 
-    def _add_numbers(self, number: str) -> None:
-        draft, marc = self.draft, self.marc
-        draft.add(DCTERMS.identifier, literal(number))
-        if draft.key.startswith("lccn "):
-            draft.known_as(numbers.lccn_name(number))
+    def _add_identifier(self, number: str) -> None:
+        """Add the number in the record's key, and let references find the record by its LCCN and its 001."""
+        record = self.record
+        record.add(DCTERMS.identifier, literal(number))
+        is_lccn = record.key.startswith("lccn ")
+        if is_lccn:
+            record.known_as(numbers.lccn_name(number))
             if uri := numbers.loc_uri(number):
-                draft.add(SKOS.exactMatch, iri(uri))
-        if (control := marc.control("001").replace(" ", "")) and (
-            control != number or not draft.key.startswith("lccn ")
-        ):
-            draft.known_as(numbers.control_name(control, marc.control("003")))
-        for field in marc.tagged("010", "016", "035"):
-            if field.tag == "010":
-                for former in filter(None, map(numbers.lccn, field.values("z"))):
-                    draft.add(DCTERMS.replaces, iri(f"info:lccn/{to_id(former)}"))
-                    draft.aliases.append(Alias(f"{self.dataset}/{to_id(former)}", f"lccn {former}"))
-            elif value := field.first("a"):
-                draft.known_as(*numbers.names_of(value))
+                record.add(SKOS.exactMatch, iri(uri))
+        control_number = self.marc.control("001").replace(" ", "")
+        repeats_lccn = is_lccn and control_number == number
+        if control_number and not repeats_lccn:
+            record.known_as(numbers.control_name(control_number, self.marc.control("003")))
+
+    def _add_other_numbers(self) -> None:
+        """Make each cancelled LCCN (010 $z) lead to the record, and let references find it by its 016 and 035."""
+        record = self.record
+        for field in self.marc.fields_tagged("010"):
+            for value in field.values("z"):
+                if cancelled := numbers.lccn(value):
+                    record.add(DCTERMS.replaces, iri(f"info:lccn/{to_id(cancelled)}"))
+                    record.aliases.append(Alias(f"{self.dataset_uri}/{to_id(cancelled)}", f"lccn {cancelled}"))
+        for field in self.marc.fields_tagged("016", "035"):
+            if value := field.first("a"):
+                record.known_as(*numbers.names_of(value))

@@ -1,12 +1,13 @@
-"""MARC classification records (Dewey, RVK and others) to SKOS."""
+"""Map MARC classification records (Dewey, RVK and others) to SKOS."""
 
 import re
 from collections.abc import Iterator
 
 from converters.formats.marc import matches
-from converters.formats.marc.authority import AS_TEXT, CONCEPT, DELETED
+from converters.formats.marc.authority import CONCEPT, UNRESOLVED_RELATIONS
 from converters.formats.marc.headings import TYPES, heading_of
-from converters.formats.marc.record import Field, Marc, Settings
+from converters.formats.marc.numbers import class_name
+from converters.formats.marc.record import DELETED_STATUSES, Field, Marc, Settings
 from converters.minting.identifiers import to_id
 from converters.problems import Place, rejection
 from converters.rdf.namespaces import DCTERMS, OWL, RDF, SKOS
@@ -26,118 +27,162 @@ NOTES = {
     "761": SKOS.editorialNote,
     "768": SKOS.editorialNote,
 }
-# By the first character of a 553's $w. Any other 553 is skos:related.
+# This gives the property of a 553 by the first character of its $w. Any other 553 is skos:related.
 RELATIONS = {"a": DCTERMS.replaces, "b": DCTERMS.isReplacedBy}
 
-
-def notations(field: Field, start: str, end: str) -> list[str]:
-    """Each number in subfield `start`, with its table ($z), the end of its span and its add table ($y)."""
-    found: list[str] = []
-    table, continues = "", False
-    for code, value in field.subfields:
-        if code == "z":
-            table = f"T{value}--"
-        elif code == "y" and found:
-            found[-1] += ":" if value == "1" else f":{value};"
-            continues = True
-        elif code == start and continues:
-            found[-1] += value
-            continues = False
-        elif code == start:
-            found.append(table + value)
-        elif code == end and found:
-            found[-1] += f"-{value}"
-    return found
+# A number from a table is written like T1--09, and its id leaves out the T.
+_TABLE_MARK = re.compile(r"^T(?=.+--)")
+# This matches a Dewey number that is still a number when its last digit is dropped.
+_SHORTENABLE_DEWEY = re.compile(r"T\w+--\d\d+|\d+\.\d+")
 
 
 def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
-    field = next(marc.tagged("153"), None)
-    own = notations(field, "a", "c") if field else []
-    if not field or not own:
+    """Yield a classification record mapped to a SKOS concept, or else its rejection."""
+    number_field = next(marc.fields_tagged("153"), None)
+    notations = _notations(number_field, "a", "c") if number_field else []
+    if not number_field or not notations:
         yield rejection(place, "it has no class number. Add a 153 $a.", marc.control("001"))
         return
-    notation, language = own[0], marc.language(settings, marc.value("084", "e"))
-    address = f"{settings.dataset_uri}/{to_id(re.sub(r'^T(?=.+--)', '', notation))}"
-    draft = MappedRecord(f"class {notation}", address, place, CONCEPT, revised=marc.revised)
-    # Exports add short records, with no 084, that only trace a reference to a class. They add to its full record.
-    draft.part = language if marc.value("084", "a") or marc.control("001") else language + digest(repr(marc.fields), 8)
-    draft.add(RDF.type, SKOS.Concept)
-    draft.add(SKOS.notation, literal(notation))
-    draft.known_as(draft.key)
-    if caption := field.text("j"):
-        draft.add(SKOS.prefLabel, literal(caption, language))
-        draft.known_as(_captions(field.values("hkj")))
-    terms = [term for each in marc.fields if (term := _index_term(each))]
-    # A built number has no caption, so its first index term names it.
-    draft.triples += [
-        (iri(CONCEPT), SKOS.altLabel if caption or place else SKOS.prefLabel, literal(term, language))
-        for place, term in enumerate(dict.fromkeys(terms))
-    ]
-    _add_parent(draft, field, notation, language, settings, is_dewey=marc.value("084", "a") in ("ddc", ""))
-    for each in marc.fields:
-        _add_field(draft, each, language)
-    draft.add(SKOS.inScheme, iri(settings.dataset_uri))
+    notation = notations[0]
+    scheme = marc.value("084", "a")
+    language = marc.language(settings, marc.value("084", "e"))
+    address = f"{settings.dataset_uri}/{to_id(_TABLE_MARK.sub('', notation))}"
+    record = MappedRecord(class_name(notation), address, place, CONCEPT, revised=marc.revised)
+    # Translations of a class are parts of one record.
+    record.part = language
+    if not scheme and not marc.control("001"):
+        # Exports add short records, with no 084, that only trace a reference to a class. They add to its full record.
+        record.part += digest(repr(marc.fields), 8)
+    record.add(RDF.type, SKOS.Concept)
+    record.add(SKOS.notation, literal(notation))
+    record.known_as(record.key)
+    _add_labels(record, marc, number_field, language)
+    _add_parent(record, number_field, notation, language, settings, is_dewey=scheme in ("ddc", ""))
+    for field in marc.fields:
+        _add_field(record, field, language)
+    record.add(SKOS.inScheme, iri(settings.dataset_uri))
     if marc.control("001"):
-        draft.add(DCTERMS.identifier, literal(marc.control("001")))
+        record.add(DCTERMS.identifier, literal(marc.control("001")))
     # 008/08 is d for a number that is completely invalid, and e for one that is obsolete.
-    if marc.leader[5:6] in DELETED or marc.controls.get("008", "")[8:9] in ("d", "e"):
-        draft.add(OWL.deprecated, TRUE)
-    marc.add_dates(draft)
-    yield draft
+    if marc.status in DELETED_STATUSES or marc.code_in_008(8) in ("d", "e"):
+        record.add(OWL.deprecated, TRUE)
+    marc.add_dates_to(record)
+    yield record
 
 
-def _captions(path: list[str]) -> str:
-    return "captions " + "|".join(path).casefold()
+def _notations(field: Field, start_code: str, end_code: str) -> list[str]:
+    """Return the class number in each subfield `start_code`.
+
+    Each comes with its table ($z), the end of its span (`end_code`) and its number in an add table (after $y).
+    """
+    notations: list[str] = []
+    table = ""
+    is_in_add_table = False
+    for code, value in field.subfields:
+        if code == "z":
+            table = f"T{value}--"
+        elif code == "y" and notations:
+            notations[-1] += ":" if value == "1" else f":{value};"
+            is_in_add_table = True
+        elif code == start_code and is_in_add_table:
+            notations[-1] += value
+            is_in_add_table = False
+        elif code == start_code:
+            notations.append(table + value)
+        elif code == end_code and notations:
+            notations[-1] += f"-{value}"
+    return notations
 
 
-def _add_parent(
-    draft: MappedRecord, field: Field, notation: str, language: str, settings: Settings, is_dewey: bool
-) -> None:
-    if parents := notations(field, "e", "f"):
-        _refer(draft, SKOS.broader, parents[-1], [f"class {parents[-1]}"])
-    elif path := field.values("hk"):
-        # Without $e, the parent is the class with these captions or, in Dewey, the number that is one digit shorter.
-        is_decimal = is_dewey and re.fullmatch(r"T\w+--\d\d+|\d+\.\d+", notation)
-        names = [_captions(path), *([f"class {notation[:-1].rstrip('.')}"] if is_decimal else [])]
-        draft.references.append(Reference(iri(CONCEPT), SKOS.broader, tuple(names), path[-1]))
-        draft.add(SKOS.note, literal(" > ".join(path), language))
-    else:
-        draft.add(SKOS.topConceptOf, iri(settings.dataset_uri))
-
-
-def _refer(draft: MappedRecord, predicate: str, notation: str, names: list[str]) -> None:
-    node = blank(draft.address, draft.key, predicate, notation)
-    fallback = (iri(CONCEPT), AS_TEXT.get(predicate, predicate), node), (node, SKOS.notation, literal(notation))
-    draft.references.append(Reference(iri(CONCEPT), predicate, tuple(names), notation, fallback))
-
-
-def _add_field(draft: MappedRecord, field: Field, language: str) -> None:
-    tag = field.tag
-    if tag in NOTES and (text := _prose(field)):
-        draft.add(NOTES[tag], literal(text, language))
-    elif tag in ("453", "553"):
-        predicate = DCTERMS.replaces if tag == "453" else RELATIONS.get(field.first("w")[:1], SKOS.related)
-        for notation in notations(field, "a", "c"):
-            _refer(draft, predicate, notation, [f"class {notation}"])
-    elif tag[0] == "7" and tag[1:] in TYPES and field.values("0"):
-        matches.add_linking_entry(draft, field)
+def _add_labels(record: MappedRecord, marc: Marc, number_field: Field, language: str) -> None:
+    """Add the caption (153 $j) as the preferred label, and the index terms as alternative labels."""
+    index_terms = list(dict.fromkeys(term for term in map(_index_term, marc.fields) if term))
+    if caption := number_field.text("j"):
+        record.add(SKOS.prefLabel, literal(caption, language))
+        record.known_as(_caption_path_name(number_field.values("hkj")))
+    elif index_terms:
+        # A built number has no caption, so its first index term names it.
+        record.add(SKOS.prefLabel, literal(index_terms.pop(0), language))
+    for term in index_terms:
+        record.add(SKOS.altLabel, literal(term, language))
 
 
 def _index_term(field: Field) -> str:
+    """Return the index term in a field, or an empty string if it holds none."""
     if field.tag == "753":
         return "--".join(field.values("ab"))
-    heading = heading_of(field) if field.tag[0] == "7" and field.tag[1:] in TYPES else None
+    heading = heading_of(field) if _is_index_heading(field) else None
     return heading.text if heading else ""
 
 
-def _prose(field: Field) -> str:
+def _is_index_heading(field: Field) -> bool:
+    """Tell whether a field is a 7XX that holds a heading from a thesaurus or a name file."""
+    return field.tag[0] == "7" and field.tag[1:] in TYPES
+
+
+def _caption_path_name(captions: list[str]) -> str:
+    """Return the name that finds a class by the captions from the top of the hierarchy down to its own."""
+    return "captions " + "|".join(captions).casefold()
+
+
+def _add_parent(
+    record: MappedRecord, number_field: Field, notation: str, language: str, settings: Settings, is_dewey: bool
+) -> None:
+    """Refer to the broader class that the 153 gives, or make this class a top concept if it gives none."""
+    if parents := _notations(number_field, "e", "f"):
+        _add_reference(record, SKOS.broader, parents[-1])
+    elif captions := number_field.values("hk"):
+        # Without $e, the parent is the class with these captions or, in Dewey, the number that is one digit shorter.
+        names = [_caption_path_name(captions)]
+        if is_dewey and _SHORTENABLE_DEWEY.fullmatch(notation):
+            names.append(class_name(notation[:-1].rstrip(".")))
+        record.references.append(Reference(iri(CONCEPT), SKOS.broader, tuple(names), captions[-1]))
+        record.add(SKOS.note, literal(" > ".join(captions), language))
+    else:
+        record.add(SKOS.topConceptOf, iri(settings.dataset_uri))
+
+
+def _add_reference(record: MappedRecord, predicate: str, notation: str) -> None:
+    """Refer to the class with this notation. Until it is found, a blank node with the notation stands for it."""
+    node = blank(record.address, record.key, predicate, notation)
+    fallback = (
+        (iri(CONCEPT), UNRESOLVED_RELATIONS.get(predicate, predicate), node),
+        (node, SKOS.notation, literal(notation)),
+    )
+    record.references.append(Reference(iri(CONCEPT), predicate, (class_name(notation),), notation, fallback))
+
+
+def _add_field(record: MappedRecord, field: Field, language: str) -> None:
+    """Map a note, a tracing of an invalid (453) or valid (553) number, or an index term that has an identifier."""
+    tag = field.tag
+    if tag in NOTES:
+        if text := _note_text(field):
+            record.add(NOTES[tag], literal(text, language))
+    elif tag in ("453", "553"):
+        predicate = DCTERMS.replaces if tag == "453" else RELATIONS.get(field.first("w")[:1], SKOS.related)
+        for notation in _notations(field, "a", "c"):
+            _add_reference(record, predicate, notation)
+    elif _is_index_heading(field) and field.values("0"):
+        matches.add_linking_entry(record, field)
+
+
+def _note_text(field: Field) -> str:
+    """Join the subfields of a note into a sentence, writing each class number with its table ($z) and span ($c)."""
     text = table = ""
     for code, value in field.subfields:
         if code == "z":
             table = f"T{value}--"
         elif code == "c":
             text += f"-{value}"
-        elif code.isalpha() and code not in "wy" and (field.tag, code) not in (("685", "d"), ("685", "f")):
-            text += ("" if value[0] in ",;.:)" else " ") + table + value
+        elif _is_note_text(field.tag, code):
+            space = "" if value[0] in ",;.:)" else " "
+            text += space + table + value
             table = ""
     return text.strip()
+
+
+def _is_note_text(tag: str, code: str) -> bool:
+    """Tell whether a subfield is part of a note's sentence, and not a code or a history note's date or source."""
+    if tag == "685" and code in ("d", "f"):
+        return False
+    return code.isalpha() and code not in "wy"

@@ -1,4 +1,4 @@
-"""034: the box on the globe that a place or a map covers."""
+"""Read from field 034 the box on the globe that a place or a map covers."""
 
 import re
 
@@ -8,15 +8,20 @@ from converters.rdf.namespaces import SCHEMA
 from converters.rdf.terms import literal
 from converters.record import MappedRecord
 
-# In the order of schema:box, which is south, west, north, east.
+# These are the subfield and axis of each edge, in the order of schema:box, which is south, west, north, east.
 _EDGES = (("g", "Latitude"), ("d", "Longitude"), ("f", "Latitude"), ("e", "Longitude"))
+# MARC runs the hemisphere, degrees, minutes and seconds together, as in W0793000.
+_DEGREES_MINUTES_SECONDS = re.compile(r"^([NSEW+-]?\d{3})(\d\d)(\d\d)")
 
 
-def add_box(draft: MappedRecord, field: Field) -> None:
-    spaced = (re.sub(r"^([NSEW+-]?\d{3})(\d\d)(\d\d)", r"\1 \2 \3", field.first(code)) for code, _ in _EDGES)
-    try:
-        edges = [degrees(text, axis) for text, (_, axis) in zip(spaced, _EDGES, strict=True)]
-    except ValueError:
-        # The field is as often about scale, or about the sky.
-        return
-    draft.add(SCHEMA.box, literal(" ".join(edges)))
+def add_bounding_box(record: MappedRecord, field: Field) -> None:
+    """Add a schema:box if the field gives all four edges."""
+    edges = []
+    for code, axis in _EDGES:
+        text = _DEGREES_MINUTES_SECONDS.sub(r"\1 \2 \3", field.first(code))
+        try:
+            edges.append(degrees(text, axis))
+        except ValueError:
+            # This is no fault, because the field often gives only a scale, or coordinates in the sky.
+            return
+    record.add(SCHEMA.box, literal(" ".join(edges)))

@@ -1,4 +1,4 @@
-"""The table that takes bibliographic MARC to qualified and simple Dublin Core, and a library's changes to it."""
+"""Read the table that maps bibliographic MARC to qualified and simple Dublin Core, and a library's changes to it."""
 
 import csv
 import re
@@ -12,6 +12,7 @@ from converters.reading import sources, tables
 from converters.reading.syntax import syntax_of
 
 COLUMNS = ("tag", "ind1", "ind2", "subfields", "qualified", "simple", "reading", "note")
+# A rule's reading says how its text is interpreted. `bibliographic.py` implements each one.
 READINGS = (
     "text",
     "prose",
@@ -28,47 +29,72 @@ READINGS = (
     "oclc",
 )
 
+Selector = tuple[str, tuple[str, str], str]
+
 
 class Rule(NamedTuple):
+    """Hold one row of the crosswalk."""
+
     tag: str
+    # An empty indicator matches any.
     indicators: tuple[str, str]
-    # Subfield codes, or character positions such as 35-37 in the leader and control fields.
+    # These are subfield codes, or character positions such as 35-37 in the leader and control fields.
     subfields: str
+    # These are the properties in qualified and in simple Dublin Core. Either may be empty.
     qualified: str
     simple: str
     reading: str
 
-    def fits(self, indicators: str) -> bool:
-        return all(wanted in ("", found) for wanted, found in zip(self.indicators, indicators, strict=False))
+    @property
+    def selector(self) -> Selector:
+        """Return the tag, indicators and subfields, which together identify a row."""
+        return self.tag, self.indicators, self.subfields
+
+    @property
+    def has_property(self) -> bool:
+        """Tell whether the rule publishes anything. A row with no property only cancels an earlier one."""
+        return bool(self.qualified or self.simple)
+
+    def matches_indicators(self, indicators: str) -> bool:
+        """Tell whether the rule applies to a field with these indicators."""
+        return all(required in ("", actual) for required, actual in zip(self.indicators, indicators, strict=False))
 
 
 def default_rows() -> list[dict[str, str]]:
-    return list(csv.DictReader(files(__package__).joinpath("crosswalk.csv").read_text("utf-8").splitlines()))
+    """Return the rows of the crosswalk that comes with lodserver."""
+    text = files(__package__).joinpath("crosswalk.csv").read_text("utf-8")
+    return list(csv.DictReader(text.splitlines()))
 
 
 def rules(job: Job) -> dict[str, list[Rule]]:
-    """By tag. A library's row replaces the one with the same tag, indicators and subfields."""
-    chosen: dict[tuple[object, ...], Rule] = {}
-    for place, row in [(Place("crosswalk.csv"), row) for row in default_rows()] + _own_rows(job):
-        rule = _rule(row, place)
-        rivals = [other.subfields for other in chosen.values() if other.tag == rule.tag]
-        if not rule.qualified and not rule.simple and rivals and rule[:3] not in chosen:
-            message = f"this row drops nothing. Repeat the indicators and subfields of a row for {rule.tag}"
-            raise SourceError(place, f"{message}, whose subfields are “{'” or “'.join(rivals)}”.")
-        chosen[rule[:3]] = rule
-    by_tag: dict[str, list[Rule]] = {}
-    for rule in chosen.values():
-        if rule.qualified or rule.simple:
-            by_tag.setdefault(rule.tag, []).append(rule)
-    return by_tag
+    """Return the rules by tag. A library's row replaces the default one with the same tag, indicators and subfields."""
+    rows = [(Place("crosswalk.csv"), row) for row in default_rows()] + _library_rows(job)
+    rules_by_selector: dict[Selector, Rule] = {}
+    for place, row in rows:
+        rule = _parse_rule(row, place)
+        if not rule.has_property and rule.selector not in rules_by_selector:
+            known_subfields = [other.subfields for other in rules_by_selector.values() if other.tag == rule.tag]
+            if known_subfields:
+                message = f"this row drops nothing. Repeat the indicators and subfields of a row for {rule.tag}"
+                raise SourceError(place, f"{message}, whose subfields are “{'” or “'.join(known_subfields)}”.")
+        rules_by_selector[rule.selector] = rule
+    rules_by_tag: dict[str, list[Rule]] = {}
+    for rule in rules_by_selector.values():
+        if rule.has_property:
+            rules_by_tag.setdefault(rule.tag, []).append(rule)
+    return rules_by_tag
 
 
-def _own_rows(job: Job) -> list[tuple[Place, dict[str, str]]]:
+def _library_rows(job: Job) -> list[tuple[Place, dict[str, str]]]:
+    """Return each row of the --crosswalk file, with its place."""
+    if not job.options.crosswalk:
+        return []
     rows = []
-    for source in sources.expand([job.options.crosswalk] if job.options.crosswalk else [], job.cleanup):
-        for table in tables.tables(source, syntax_of(source), job, lambda cell: tables.plain(cell) in COLUMNS and cell):
+    for source in sources.expand([job.options.crosswalk], job.cleanup):
+        for table in tables.tables(source, syntax_of(source), job, _recognise_heading):
             headings = [tables.plain(heading) for heading in table.headings]
-            if "tag" not in headings or not {"qualified", "simple"} & set(headings):
+            has_property_column = "qualified" in headings or "simple" in headings
+            if "tag" not in headings or not has_property_column:
                 raise SourceError(table.place(), f"a crosswalk needs the headings {', '.join(COLUMNS[:-1])}.")
             for row in table.rows():
                 if row.fault:
@@ -77,20 +103,43 @@ def _own_rows(job: Job) -> list[tuple[Place, dict[str, str]]]:
     return rows
 
 
-def _rule(row: dict[str, str], place: Place) -> Rule:
+def _recognise_heading(cell: str) -> str:
+    return cell if tables.plain(cell) in COLUMNS else ""
+
+
+def _parse_rule(row: dict[str, str], place: Place) -> Rule:
+    """Return the rule in a row, or raise a SourceError that says what is wrong with it."""
     # A spreadsheet turns the tag 020 into 20.
-    tag, reading = row["tag"].upper().zfill(3), row.get("reading", "").lower() or "text"
+    tag = row["tag"].upper().zfill(3)
+    reading = row.get("reading", "").lower() or "text"
     subfields = re.sub(r"[$ ]", "", row.get("subfields", ""))
     if not re.fullmatch(r"\d{3}|LDR", tag):
         raise SourceError(place, f"“{row['tag']}” is not a MARC tag. Use three digits, or LDR.")
     if reading not in READINGS:
         raise SourceError(place, f"“{reading}” is not a reading. Use one of {', '.join(READINGS)}.")
-    if (tag == "LDR" or tag < "010") and not re.fullmatch(r"\d+(-\d+)?|", subfields):
+    is_fixed_field = tag == "LDR" or tag < "010"
+    if is_fixed_field and subfields and not re.fullmatch(r"\d+(-\d+)?", subfields):
         raise SourceError(place, f"{tag} has no subfields. Give character positions, such as 35-37.")
-    terms = []
-    for name in row.get("qualified", ""), row.get("simple", ""):
-        if name and not expand(name):
-            raise SourceError(place, f"“{name}” is not a property. Write it like dcterms:title, or as a full URI.")
-        terms.append(expand(name) or "")
-    first, second = (re.sub(r"[#\\_]", " ", row.get(name, "")) for name in ("ind1", "ind2"))
-    return Rule(tag, (first, second), subfields, terms[0], terms[1], reading)
+    return Rule(
+        tag=tag,
+        indicators=(_parse_indicator(row.get("ind1", "")), _parse_indicator(row.get("ind2", ""))),
+        subfields=subfields,
+        qualified=_parse_property(row.get("qualified", ""), place),
+        simple=_parse_property(row.get("simple", ""), place),
+        reading=reading,
+    )
+
+
+def _parse_indicator(cell: str) -> str:
+    """Return an indicator, reading #, _ and a backslash as a blank."""
+    return re.sub(r"[#\\_]", " ", cell)
+
+
+def _parse_property(name: str, place: Place) -> str:
+    """Return the term for a prefixed name or URI, or an empty string for an empty cell."""
+    if not name:
+        return ""
+    term = expand(name)
+    if not term:
+        raise SourceError(place, f"“{name}” is not a property. Write it like dcterms:title, or as a full URI.")
+    return term

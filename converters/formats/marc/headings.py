@@ -1,11 +1,11 @@
-"""Headings: their text, their parts and the names by which they are matched."""
+"""Read headings: their text, their parts and the names by which references find them."""
 
 from typing import NamedTuple
 
 from converters.formats.marc.record import Field
 from converters.rdf.namespaces import MADSRDF
 
-# By the last two digits of the tag.
+# A heading's kind is the last two digits of its tag. This gives the MADS/RDF type of each kind.
 TYPES = {
     "00": MADSRDF.PersonalName,
     "10": MADSRDF.CorporateName,
@@ -22,55 +22,87 @@ TYPES = {
     "82": MADSRDF.Temporal,
     "85": MADSRDF.GenreForm,
 }
+PERSONAL_NAME = "00"
+TOPICAL_TERM = "50"
+_AGENT_KINDS = (PERSONAL_NAME, "10", "11")
+_NAME_AND_TITLE_KINDS = (*_AGENT_KINDS, "30")
+
+# This gives the MADS/RDF type of a subdivision by its subfield code.
 SUBDIVISIONS = {"v": MADSRDF.GenreForm, "x": MADSRDF.Topic, "y": MADSRDF.Temporal, "z": MADSRDF.Geographic}
 
-_NOT_TEXT = "wi0123456789"
-# The subfield of a relator term, such as "author".
-_RELATORS = {"00": "eu", "10": "eu", "11": "ju", "30": "e", "50": "e", "51": "e"}
+# These subfields hold codes, identifiers and relationship phrases, which are no part of the heading.
+_CONTROL_SUBFIELDS = "wi0123456789"
+# Nor are these, which hold a relator term such as "author" or an affiliation. They differ with the kind of heading.
+_RELATOR_SUBFIELDS = {"00": "eu", "10": "eu", "11": "ju", "30": "e", "50": "e", "51": "e"}
 _FINAL_PUNCTUATION = " .,;:/"
 
 
 class Heading(NamedTuple):
+    """Hold the heading of a field such as a 1XX, 4XX, 5XX, 6XX or 7XX."""
+
+    # This is the last two digits of the tag.
     kind: str
-    # The MADS/RDF type and the text of the main heading, its title if it has one, and each subdivision.
+    # These are the MADS/RDF type and the text of the main heading, its title if it has one, and each subdivision.
     parts: list[tuple[str, str]]
     text: str
-    key: str
+    # This is the text without the case, commas and final punctuation that differ between uses of one heading.
+    normalised_text: str
 
     def name(self, thesaurus: str = "*") -> str:
-        """The same text can be a heading, a subdivision and a genre term, so the kind is part of the name."""
-        return f"heading|{thesaurus}|{self.kind}|{self.key}"
+        """Return the name that finds the record with this as its authorised heading, by default in any thesaurus.
+
+        The same text can be a heading, a subdivision and a genre term, so the kind is part of the name.
+        """
+        return f"heading|{thesaurus}|{self.kind}|{self.normalised_text}"
 
     def variant_name(self, thesaurus: str) -> str:
-        return f"variant|{'*' if self.is_name else thesaurus}|{self.kind}|{self.key}"
+        """Return the name that finds the records with this heading as a variant (4XX)."""
+        if self.is_name_or_title:
+            thesaurus = "*"
+        return f"variant|{thesaurus}|{self.kind}|{self.normalised_text}"
 
     @property
-    def is_name(self) -> bool:
-        """Names and titles are shared by every thesaurus."""
-        return self.kind in ("00", "10", "11", "30")
+    def is_name_or_title(self) -> bool:
+        """Tell whether this is a name or a uniform title, which every thesaurus shares."""
+        return self.kind in _NAME_AND_TITLE_KINDS
 
     @property
     def is_agent(self) -> bool:
-        return self.kind in ("00", "10", "11") and len(self.parts) == 1
+        """Tell whether this names a person, family, body or meeting, with no title or subdivision."""
+        return self.kind in _AGENT_KINDS and len(self.parts) == 1
 
 
 def heading_of(field: Field, kind: str = "") -> Heading | None:
+    """Return the heading in a field, or None if it has no text. The kind comes from the tag unless it is given."""
     kind = kind or field.tag[1:]
-    left_out = _NOT_TEXT + _RELATORS.get(kind, "")
+    ignored_codes = _CONTROL_SUBFIELDS + _RELATOR_SUBFIELDS.get(kind, "")
     parts: list[tuple[str, str]] = []
-    text = key = ""
+    text = unpunctuated = ""
     for code, value in field.subfields:
-        if code in left_out:
+        if code in ignored_codes:
             continue
-        joint = "" if not parts else "--" if code in SUBDIVISIONS else " "
-        if code in SUBDIVISIONS or code == "t" or not parts:
-            parts.append((SUBDIVISIONS.get(code) or (MADSRDF.Title if code == "t" else _type(field, kind)), value))
+        if parts:
+            separator = "--" if code in SUBDIVISIONS else " "
+            text += separator
+            unpunctuated += separator
+        text += value
+        unpunctuated += value.rstrip(_FINAL_PUNCTUATION)
+        if code in SUBDIVISIONS:
+            parts.append((SUBDIVISIONS[code], value))
+        elif code == "t":
+            parts.append((MADSRDF.Title, value))
+        elif not parts:
+            main_type = MADSRDF.FamilyName if is_family_name(field, kind) else TYPES.get(kind, MADSRDF.Topic)
+            parts.append((main_type, value))
         else:
-            parts[-1] = parts[-1][0], f"{parts[-1][1]} {value}"
-        text += joint + value
-        key += joint + value.rstrip(_FINAL_PUNCTUATION)
-    return Heading(kind, parts, text, " ".join(key.casefold().replace(",", " ").split())) if parts else None
+            part_type, part_text = parts[-1]
+            parts[-1] = part_type, f"{part_text} {value}"
+    if not parts:
+        return None
+    normalised_text = " ".join(unpunctuated.casefold().replace(",", " ").split())
+    return Heading(kind, parts, text, normalised_text)
 
 
-def _type(field: Field, kind: str) -> str:
-    return MADSRDF.FamilyName if kind == "00" and field.indicators[0] == "3" else TYPES.get(kind, MADSRDF.Topic)
+def is_family_name(field: Field, kind: str) -> bool:
+    """Tell whether a field names a family, which an X00 shows by a first indicator of 3."""
+    return kind == PERSONAL_NAME and field.indicators[0] == "3"

@@ -1,4 +1,7 @@
-"""Binary MARC, in UTF-8 or MARC-8. The separators and the bytes are trusted over the leader, which often lies."""
+"""Read binary MARC (ISO 2709) in UTF-8 or MARC-8.
+
+The separators and the bytes are trusted over the leader, whose lengths and encoding are often wrong.
+"""
 
 import contextlib
 import io
@@ -7,55 +10,79 @@ from collections.abc import Iterator
 
 from pymarc.marc8 import marc8_to_unicode
 
-from converters.formats.marc.record import LONGEST_RECORD, DamageError, Marc, Raw, Settings
+from converters.formats.marc.record import MAX_RECORD_BYTES, DamageError, Marc, Raw, Settings
 from converters.job import Job
 from converters.problems import Place, SourceError
 from converters.reading.encodings import clean
 from converters.reading.sources import Source
 
-END_OF_RECORD, END_OF_FIELD, SUBFIELD = b"\x1d", b"\x1e", b"\x1f"
-_PADDING = b" \r\n\x00\x1a"
+RECORD_TERMINATOR = b"\x1d"
+FIELD_TERMINATOR = b"\x1e"
+SUBFIELD_DELIMITER = b"\x1f"
+# MARC-8 switches between character sets with sequences that start with this byte.
+_ESCAPE = b"\x1b"
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+# Exports leave line breaks, NULs and the end-of-file mark of DOS between records.
+_PADDING = b"\r\n\x00\x1a"
+_READ_BYTES = 1024 * 1024
+
+_LEADER_LENGTH = 24
+# A directory entry has three characters of tag, four digits of length and five digits of starting position.
 _DIRECTORY = re.compile(rb"(?:[0-9A-Za-z]{3}[0-9]{9})+")
-# MARC-8 writes a character that it lacks as a reference.
-_REFERENCE = re.compile(r"&#x((?![dD][89a-fA-F])[0-9a-fA-F]{4}|[12][0-9a-fA-F]{4});")
+_ENTRY_LENGTH = 12
+_ENTRY_TAG = slice(0, 3)
+_ENTRY_START = slice(7, 12)
+# In a longer record, the starting positions do not fit in their five digits.
+_MAX_ADDRESSABLE_LENGTH = 99_999
+
+_TWO_BYTE_UTF8 = re.compile(rb"[\xc2-\xdf][\x80-\xbf]")
+# MARC-8 writes a character that it lacks as a reference such as &#x20AC;. References to surrogates are not matched.
+_CHARACTER_REFERENCE = re.compile(r"&#x((?![dD][89a-fA-F])[0-9a-fA-F]{4}|[12][0-9a-fA-F]{4});")
 
 
 def split(source: Source, job: Job) -> Iterator[Raw]:
-    number, rest = 0, b""
+    """Yield each record of a file, unparsed."""
+    number = 0
+    unfinished = b""
     with source.open() as stream:
-        while len(rest) < LONGEST_RECORD and (chunk := stream.read(1 << 20)):
-            *records, rest = (rest + chunk).split(END_OF_RECORD)
+        while len(unfinished) < MAX_RECORD_BYTES and (chunk := stream.read(_READ_BYTES)):
+            *records, unfinished = (unfinished + chunk).split(RECORD_TERMINATOR)
             for record in records:
-                if data := record.removeprefix(b"\xef\xbb\xbf").lstrip(b"\r\n\x00\x1a"):
+                if data := record.removeprefix(_BYTE_ORDER_MARK).lstrip(_PADDING):
                     number += 1
                     yield Raw(f"record {number}", data)
-    if rest.strip(_PADDING):
+    if unfinished.strip(b" " + _PADDING):
         message = "the record never ends, so the file is probably cut short. Export it again."
         raise SourceError(Place(source.name, f"record {number + 1}"), message)
 
 
 def parse(raw: Raw, settings: Settings) -> Marc:
-    directory, _, body = raw.data[24:].partition(END_OF_FIELD)
-    marc = Marc(raw.data[:24].decode("ascii", "replace"))
-    fields = body.removesuffix(END_OF_FIELD).split(END_OF_FIELD)
-    entries = [directory[start : start + 12] for start in range(0, len(directory), 12)]
-    sound = _DIRECTORY.fullmatch(directory) and len(entries) == len(fields)
-    if sound and len(raw.data) < 100_000:
+    """Parse one record, or raise DamageError.
+
+    A damaged record is read to its end first, so that the error can carry its identifiers.
+    """
+    marc = Marc(raw.data[:_LEADER_LENGTH].decode("ascii", "replace"))
+    directory, _, body = raw.data[_LEADER_LENGTH:].partition(FIELD_TERMINATOR)
+    fields = body.removesuffix(FIELD_TERMINATOR).split(FIELD_TERMINATOR)
+    entries = [directory[start : start + _ENTRY_LENGTH] for start in range(0, len(directory), _ENTRY_LENGTH)]
+    directory_is_sound = _DIRECTORY.fullmatch(directory) and len(entries) == len(fields)
+    if directory_is_sound and len(raw.data) <= _MAX_ADDRESSABLE_LENGTH:
         # The fields need not be stored in the directory's order.
-        stored = dict(zip(sorted(entries, key=lambda entry: entry[7:]), fields, strict=True))
-        fields = [stored[entry] for entry in entries]
+        entries_in_stored_order = sorted(entries, key=lambda entry: entry[_ENTRY_START])
+        field_by_entry = dict(zip(entries_in_stored_order, fields, strict=True))
+        fields = [field_by_entry[entry] for entry in entries]
     decoder = _Decoder(raw.data, marc, settings)
     for entry, data in zip(entries, fields, strict=False):
-        tag = entry[:3].decode("ascii", "replace")
-        indicators, *subfields = data.split(SUBFIELD)
-        if tag.startswith("00") or (not subfields and data[2:].strip()):
-            marc.add_control(tag, decoder.text(data))
+        tag = entry[_ENTRY_TAG].decode("ascii", "replace")
+        indicators, *coded_values = data.split(SUBFIELD_DELIMITER)
+        if tag.startswith("00") or (not coded_values and data[2:].strip()):
+            marc.add_control(tag, decoder.decode(data))
         else:
-            pairs = [(each[:1].decode("latin-1"), clean(decoder.text(each[1:]))) for each in subfields]
-            if len(indicators) > 2:
-                pairs.insert(0, ("", clean(decoder.text(indicators[2:]))))
-            marc.add_field(tag, indicators[:2].decode("latin-1"), pairs)
-    if not sound:
+            subfields = [(coded[:1].decode("latin-1"), clean(decoder.decode(coded[1:]))) for coded in coded_values]
+            if stray_text := indicators[2:]:
+                subfields.insert(0, ("", clean(decoder.decode(stray_text))))
+            marc.add_field(tag, indicators[:2].decode("latin-1"), subfields)
+    if not directory_is_sound:
         raise DamageError(f"its directory does not match its {len(fields)} fields", marc)
     if decoder.fault:
         raise DamageError(decoder.fault, marc)
@@ -63,45 +90,52 @@ def parse(raw: Raw, settings: Settings) -> Marc:
 
 
 class _Decoder:
+    """Choose the encoding of one record, and decode its values. `fault` says why that failed, if it did."""
+
     def __init__(self, data: bytes, marc: Marc, settings: Settings) -> None:
         self.fault = ""
         self._marc = marc
-        self._encoding = "marc-8" if b"\x1b" in data and data.isascii() else "utf-8"
+        self._encoding = "marc-8" if _ESCAPE in data and data.isascii() else "utf-8"
         try:
             data.decode()
         except UnicodeDecodeError:
             self._encoding = settings.encoding or "marc-8"
-            if not settings.encoding and re.search(rb"[\xc2-\xdf][\x80-\xbf]", data) and marc.leader[9:10] == "a":
-                self.fault = "it holds bytes that are not UTF-8"
-            elif not settings.encoding and marc.leader[9:10] == "a":
-                message = "the leader says UTF-8, but it was read as MARC-8. If it is neither, use --encoding."
-                marc.doubt("Leaders with the wrong encoding", message)
+            if not settings.encoding and marc.declares_unicode:
+                if _TWO_BYTE_UTF8.search(data):
+                    self.fault = "it holds bytes that are not UTF-8"
+                else:
+                    message = "the leader says UTF-8, but it was read as MARC-8. If it is neither, use --encoding."
+                    marc.warn("Leaders with the wrong encoding", message)
 
-    def text(self, data: bytes) -> str:
-        if self._encoding != "marc-8" or (data.isascii() and b"\x1b" not in data):
+    def decode(self, data: bytes) -> str:
+        """Return the text of a control field or subfield, or an empty string if it cannot be decoded."""
+        if self._encoding != "marc-8":
             try:
-                text = data.decode(self._encoding.replace("marc-8", "ascii"))
+                text = data.decode(self._encoding)
             except UnicodeDecodeError:
                 self.fault = f"it holds bytes that are not {self._encoding}"
                 return ""
+        elif data.isascii() and _ESCAPE not in data:
+            text = data.decode("ascii")
         else:
-            text = from_marc8(data, self._marc)
-        if "&#x" in text and self._marc.leader[9:10] != "a":
-            return _REFERENCE.sub(lambda match: chr(int(match[1], 16)), text)
+            text = decode_marc8(data, self._marc)
+        if "&#x" in text and not self._marc.declares_unicode:
+            return _CHARACTER_REFERENCE.sub(lambda match: chr(int(match[1], 16)), text)
         return text
 
 
-def from_marc8(data: bytes, marc: Marc) -> str:
+def decode_marc8(data: bytes, marc: Marc) -> str:
+    """Return the text of MARC-8 bytes, and add a warning to the record if some are not MARC-8."""
     # pymarc reports a character that it does not know only by printing.
     with contextlib.redirect_stderr(io.StringIO()) as complaints:
         try:
             text: str = marc8_to_unicode(data)
         except (UnicodeDecodeError, IndexError):
             raise DamageError("it holds a MARC-8 escape that is cut short", marc) from None
-    # It also complains of a space between words in another script, which it reads rightly.
+    # It also complains of a space between words in another script, although it reads that correctly.
     if any("character 0x20 " not in complaint for complaint in complaints.getvalue().splitlines()):
         message = (
             f"“{text[:60]}” has bytes that are not MARC-8, read as spaces. If it is Latin-1, use --encoding cp1252."
         )
-        marc.doubt("Characters that are not MARC-8", message)
+        marc.warn("Characters that are not MARC-8", message)
     return text

@@ -1,7 +1,8 @@
-"""MARC-in-JSON: one record, a list of them, or one on each line."""
+"""Read MARC-in-JSON from a file that holds one record, a list of records, or a record on each line."""
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
 from converters.formats.marc.record import DamageError, Marc, Raw, Settings
 from converters.job import Job
@@ -11,23 +12,36 @@ from converters.reading.sources import Source
 
 
 def split(source: Source, job: Job) -> Iterator[Raw]:
-    values = json_source.values(source, job)
-    records = (record for value in values for record in (value if isinstance(value, list) else [value]))
-    for number, record in enumerate(records, 1):
-        yield Raw(f"record {number}", json.dumps(record).encode())
+    """Yield each record of a file, as its own JSON text."""
+    number = 0
+    for value in json_source.read_values(source, job):
+        records = value if isinstance(value, list) else [value]
+        for record in records:
+            number += 1
+            yield Raw(f"record {number}", json.dumps(record).encode())
 
 
 def parse(raw: Raw, settings: Settings) -> Marc:
+    """Parse one record, or raise DamageError."""
     marc = Marc()
     try:
         record = json.loads(raw.data)
         marc.leader = str(record.get("leader") or "")
-        for tag, content in (item for field in record["fields"] for item in field.items()):
-            if isinstance(content, str | int):
-                marc.add_control(tag, str(content))
-            else:
-                pairs = [(code, clean(str(text or ""))) for each in content["subfields"] for code, text in each.items()]
-                marc.add_field(tag, f"{content.get('ind1') or ' '}{content.get('ind2') or ' '}", pairs)
+        for field in record["fields"]:
+            for tag, content in field.items():
+                _add_field(marc, tag, content)
     except (AttributeError, KeyError, TypeError):
         raise DamageError("it is not a list of fields, each with a list of subfields", marc) from None
     return marc
+
+
+def _add_field(marc: Marc, tag: str, content: Any) -> None:
+    if isinstance(content, str | int):
+        marc.add_control(tag, str(content))
+        return
+    subfields = []
+    for subfield in content["subfields"]:
+        for code, value in subfield.items():
+            subfields.append((code, clean(str(value or ""))))
+    indicators = f"{content.get('ind1') or ' '}{content.get('ind2') or ' '}"
+    marc.add_field(tag, indicators, subfields)

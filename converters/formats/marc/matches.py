@@ -1,13 +1,13 @@
-"""Links to other vocabularies, from 024 and 7XX."""
+"""Add links to other vocabularies, from 024 and 7XX fields."""
 
 from converters.formats.marc import numbers
 from converters.formats.marc.headings import heading_of
 from converters.formats.marc.record import Field
 from converters.rdf.namespaces import MADSRDF, RDF, SKOS
-from converters.rdf.terms import blank, iri, literal
+from converters.rdf.terms import blank, iri, literal, value_of
 from converters.record import MappedRecord
 
-# By 7XX $4, in the codes of ISO 25964.
+# This gives the property of a 7XX by its $4, which holds a code of ISO 25964 or the URI of the property itself.
 MATCHES = {
     "=EQ": SKOS.exactMatch,
     "EQ": SKOS.closeMatch,
@@ -16,30 +16,30 @@ MATCHES = {
     "NM": SKOS.narrowMatch,
     "RM": SKOS.relatedMatch,
 }
-MATCHES |= {match[1:-1]: match for match in MATCHES.values()}
+MATCHES |= {value_of(predicate): predicate for predicate in MATCHES.values()}
 
 
-def add_identifiers(draft: MappedRecord, field: Field) -> None:
-    """024: other identifiers of the same thing."""
+def add_identifiers(record: MappedRecord, field: Field) -> None:
+    """Link to the other identifiers in an 024. Its $1 identifies the real-world object and not the concept."""
+    source = field.first("2") or "unknown"
     for code, value in field.subfields:
-        if code in "a01" and (uri := numbers.uri_of(value, field.first("2") or "unknown")):
-            draft.add(MADSRDF.identifiesRWO if code == "1" else SKOS.exactMatch, iri(uri))
-            draft.known_as(uri)
+        if code in "a01" and (uri := numbers.uri_of(value, source)):
+            record.add(MADSRDF.identifiesRWO if code == "1" else SKOS.exactMatch, iri(uri))
+            record.known_as(uri)
 
 
-def add_linking_entry(draft: MappedRecord, field: Field) -> None:
-    """7XX: the heading in another vocabulary. Without a URI it stays text, in a language that is not known."""
-    predicate = next((MATCHES[code] for code in field.values("4") if code in MATCHES), SKOS.closeMatch)
-    uris = [uri for value in field.values("0") if (uri := numbers.uri_of(value))]
+def add_linking_entry(record: MappedRecord, field: Field) -> None:
+    """Link to the heading of another vocabulary in a 7XX. Without a URI it stays text, in an unknown language."""
+    predicates = [MATCHES[code] for code in field.values("4") if code in MATCHES]
+    predicate = predicates[0] if predicates else SKOS.closeMatch
+    uris = numbers.uris_of(field.values("0"))
     for uri in uris:
-        draft.add(predicate, iri(uri))
-    for uri in filter(None, map(numbers.uri_of, field.values("1"))):
-        draft.add(MADSRDF.identifiesRWO, iri(uri))
+        record.add(predicate, iri(uri))
+    for uri in numbers.uris_of(field.values("1")):
+        record.add(MADSRDF.identifiesRWO, iri(uri))
     if not uris and (heading := heading_of(field)):
-        link = MADSRDF.hasRelatedAuthority if field.tag[1] == "8" else MADSRDF.hasCloseExternalAuthority
-        node = blank(draft.address, draft.key, field.tag, heading.text)
-        draft.add(link, node)
-        draft.triples += [
-            (node, RDF.type, MADSRDF.Authority),
-            (node, MADSRDF.authoritativeLabel, literal(heading.text)),
-        ]
+        is_subdivision = field.tag[1] == "8"
+        node = blank(record.address, record.key, field.tag, heading.text)
+        record.add(MADSRDF.hasRelatedAuthority if is_subdivision else MADSRDF.hasCloseExternalAuthority, node)
+        record.add(RDF.type, MADSRDF.Authority, node)
+        record.add(MADSRDF.authoritativeLabel, literal(heading.text), node)

@@ -1,105 +1,143 @@
-"""MarcEdit's .mrk text: a line for each field, with mnemonics such as {dollar} and {acute}."""
+"""Read MarcEdit's .mrk text, which has a line for each field and mnemonics such as {dollar} and {acute}."""
 
 import re
 from collections.abc import Iterable, Iterator
 
-from converters.formats.marc.iso2709 import from_marc8
+from converters.formats.marc.iso2709 import decode_marc8
 from converters.formats.marc.record import DamageError, Marc, Raw, Settings
 from converters.job import Job
 from converters.reading import encodings
 from converters.reading.sources import Source
 
-_PLAIN = {"dollar": "$", "bsol": "\\", "lcub": "{", "rcub": "}", "amp": "&", "lt": "<", "gt": ">"}
-# The mnemonics of the MARC-8 bytes from each starting point on; a dash marks a byte that has none.
-_RUNS = {
-    0xA1: "Lstrok Ostrok Dstrok THORN AElig OElig softsign middot flat reg plusmn Ohorn Uhorn mlrhring - mllhring "
+_ASCII_MNEMONICS = {"dollar": "$", "bsol": "\\", "lcub": "{", "rcub": "}", "amp": "&", "lt": "<", "gt": ">"}
+# These are the mnemonics of consecutive MARC-8 bytes, from each first byte on. A dash marks a byte that has none.
+_SPECIAL_CHARACTERS_FROM_A1 = (
+    "Lstrok Ostrok Dstrok THORN AElig OElig softsign middot flat reg plusmn Ohorn Uhorn mlrhring - mllhring "
     "lstrok ostrok dstrok thorn aelig oelig hardsign inodot pound eth - ohorn uhorn - - deg scriptl phono copy sharp "
-    "iquest iexcl",
-    0xE0: "hooka grave acute circ tilde macr breve dot uml caron ring llig rlig rcommaa dblac candra cedil ogon dotb "
-    "dbldotb ringb dblunder under commab rcedil breveb ldbltil rdbltil - - commaa",
-}
-_MARC8 = {name: start + offset for start, run in _RUNS.items() for offset, name in enumerate(run.split())}
-_MARC8 |= {"diaer": _MARC8["uml"], "esc": 0x1B}
+    "iquest iexcl"
+)
+_DIACRITICS_FROM_E0 = (
+    "hooka grave acute circ tilde macr breve dot uml caron ring llig rlig rcommaa dblac candra cedil ogon dotb "
+    "dbldotb ringb dblunder under commab rcedil breveb ldbltil rdbltil - - commaa"
+)
+_MARC8_MNEMONICS = {name: byte for byte, name in enumerate(_SPECIAL_CHARACTERS_FROM_A1.split(), 0xA1)}
+_MARC8_MNEMONICS |= {name: byte for byte, name in enumerate(_DIACRITICS_FROM_E0.split(), 0xE0)}
+_MARC8_MNEMONICS |= {"diaer": _MARC8_MNEMONICS["uml"], "esc": 0x1B}
 _MNEMONIC = re.compile(r"\{(\w+|U\+[0-9A-Fa-f]{4})\}")
-# The start of a field: with its =, or so plainly a tag that it cannot be a wrapped line of text.
-_FIELD = re.compile(r"\s*(?:=|(?=LDR\s|\d{3}\s\s|\d{3}\s[\d\\#]{2}\$))(\w{3})(?:\s\s?|$)")
-_LEADERS = ("LDR", "000")
+_SURROGATES = range(0xD800, 0xE000)
+
+_FIELD_START = re.compile(
+    r"\s*(?:="  # A field starts with an equals sign,
+    r"|(?=LDR\s|\d{3}\s\s|\d{3}\s[\d\\#]{2}\$))"  # or is so plainly a tag that it cannot be a wrapped line of text.
+    r"(?P<tag>\w{3})(?:\s\s?|$)"
+)
+_INDICATORS_ONLY = re.compile(r"[\d\\#]{0,2}")
+_LEADER_TAGS = ("LDR", "000")
 # A record has each of these once, so a second one after a blank line begins a record that has no leader.
-_ONCE = ("001", "003", "005", "008", "010")
+_NON_REPEATABLE_TAGS = ("001", "003", "005", "008", "010")
 
 
 def split(source: Source, job: Job) -> Iterator[Raw]:
+    """Yield each record of a file, unparsed."""
     lines: list[str] = []
     tags: set[str] = set()
-    start = 1
+    first_line = 1
     with encodings.open_text(source, encodings.detect(source, job)) as text:
-        for number, line in _lines(text):
-            if field := _FIELD.match(line):
-                tag = field[1].upper()
-                if tags and (tag in _LEADERS or (tag in _ONCE and tag in tags and not lines[-1].strip())):
-                    yield Raw(f"line {start}", "\n".join(lines).encode())
-                    lines, tags, start = [], set(), number
+        for number, line in _numbered_lines(text):
+            if field_start := _FIELD_START.match(line):
+                tag = field_start["tag"].upper()
+                repeats_after_blank_line = tag in _NON_REPEATABLE_TAGS and tag in tags and not lines[-1].strip()
+                if tags and (tag in _LEADER_TAGS or repeats_after_blank_line):
+                    yield Raw(f"line {first_line}", "\n".join(lines).encode())
+                    lines, tags, first_line = [], set(), number
                 tags.add(tag)
             lines.append(line.rstrip("\r\n"))
-    yield Raw(f"line {start}", "\n".join(lines).encode())
+    yield Raw(f"line {first_line}", "\n".join(lines).encode())
 
 
-def _lines(text: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Where two files were joined, a leader may follow a byte order mark, or the last line of the first."""
+def _numbered_lines(text: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Yield each line with its number, and put every leader at the start of a line.
+
+    Where two files were joined, a leader may follow a byte-order mark, or the last line of the first file.
+    """
     for number, line in enumerate(text, 1):
-        before, leader, rest = line.partition("=LDR  ")
-        if leader and (before := before.strip().removesuffix("\ufeff")):
+        before, leader_tag, leader = line.partition("=LDR  ")
+        if not leader_tag:
+            yield number, line
+            continue
+        before = before.strip().removesuffix("\ufeff")
+        if before:
             yield number, before
-        yield number, leader + rest if leader else line
+        yield number, leader_tag + leader
 
 
 def parse(raw: Raw, settings: Settings) -> Marc:
+    """Parse one record, or raise DamageError. In this format a backslash stands for a blank."""
     marc = Marc()
-    for line in _unwrapped(raw, marc):
-        field = _FIELD.match(line)
-        tag, content = (field[1].upper(), line[field.end() :]) if field else ("", "")
-        if tag in _LEADERS:
+    for line in _field_lines(raw, marc):
+        field_start = _FIELD_START.match(line)
+        if not field_start:
+            raise _not_a_field(line, marc)
+        tag = field_start["tag"].upper()
+        content = line[field_start.end() :]
+        if tag in _LEADER_TAGS:
             marc.leader = content.replace("\\", " ")
         elif tag.startswith("00") or (tag.isalpha() and "$" not in content):
-            marc.add_control(tag, _unescaped(content.replace("\\", " "), marc))
+            marc.add_control(tag, _expand_mnemonics(content.replace("\\", " "), marc))
         elif "$" in content[:4]:
-            indicators, *subfields = content.split("$")
-            pairs = [(each[:1], encodings.clean(_unescaped(each[1:], marc))) for each in subfields]
-            marc.add_field(tag, indicators[:2], [("", indicators[2:].strip("\\")), *pairs])
-        elif not field or not re.fullmatch(r"[\d\\#]{0,2}", content.strip()):
-            raise DamageError(f"“{line[:40]}” is not a field with two indicators and $ subfields", marc)
+            indicators, *coded_values = content.split("$")
+            stray_text = indicators[2:].strip("\\")
+            subfields = [(coded[:1], encodings.clean(_expand_mnemonics(coded[1:], marc))) for coded in coded_values]
+            marc.add_field(tag, indicators[:2], [("", stray_text), *subfields])
+        elif not _INDICATORS_ONLY.fullmatch(content.strip()):
+            raise _not_a_field(line, marc)
     return marc
 
 
-def _unwrapped(raw: Raw, marc: Marc) -> list[str]:
-    """A line that begins no field continues the one directly above it."""
+def _not_a_field(line: str, marc: Marc) -> DamageError:
+    return DamageError(f"“{line[:40]}” is not a field with two indicators and $ subfields", marc)
+
+
+def _field_lines(raw: Raw, marc: Marc) -> list[str]:
+    """Return each field as one line. A line that begins no field continues the one directly above it."""
     fields: list[list[str]] = []
-    is_open = False
+    is_in_field = False
     for line in raw.data.decode().split("\n"):
-        if _FIELD.match(line) or line.lstrip().startswith("="):
+        if _FIELD_START.match(line) or line.lstrip().startswith("="):
             fields.append([line])
-            is_open = True
+            is_in_field = True
         elif not line.strip():
-            is_open = False
-        elif is_open:
+            is_in_field = False
+        elif is_in_field:
             fields[-1].append(line)
         else:
-            marc.doubt("Lines outside fields", f"“{line[:60]}” belongs to no field, and was left out.")
+            marc.warn("Lines outside fields", f"“{line[:60]}” belongs to no field, and was left out.")
     return [" ".join(lines) for lines in fields]
 
 
-def _unescaped(text: str, marc: Marc) -> str:
+def _expand_mnemonics(text: str, marc: Marc) -> str:
+    """Replace each mnemonic with its character, and add a warning to the record for any that is unknown."""
     if "{" not in text:
         return text
-    if text.isascii() and any(name in _MARC8 for name in _MNEMONIC.findall(text)):
-        data = _MNEMONIC.sub(lambda match: chr(_MARC8[match[1]]) if match[1] in _MARC8 else match[0], text)
-        text = from_marc8(data.encode("latin-1"), marc)
+    if text.isascii() and any(name in _MARC8_MNEMONICS for name in _MNEMONIC.findall(text)):
+        # In MARC-8 a diacritic comes before its letter, so the text is decoded as a whole.
+        text = decode_marc8(_MNEMONIC.sub(_marc8_byte, text).encode("latin-1"), marc)
 
-    def character(match: re.Match[str]) -> str:
-        if match[1].startswith("U+") and not 0xD800 <= int(match[1][2:], 16) <= 0xDFFF:
-            return chr(int(match[1][2:], 16))
-        if match[1] not in _PLAIN:
-            marc.doubt("Unknown mnemonics", f"{match[0]} was left as it is. Save the file as UTF-8 in MarcEdit.")
-        return _PLAIN.get(match[1], match[0])
+    def character(mnemonic: re.Match[str]) -> str:
+        name = mnemonic[1]
+        if name in _ASCII_MNEMONICS:
+            return _ASCII_MNEMONICS[name]
+        if name.startswith("U+"):
+            code_point = int(name.removeprefix("U+"), 16)
+            if code_point not in _SURROGATES:
+                return chr(code_point)
+        marc.warn("Unknown mnemonics", f"{mnemonic[0]} was left as it is. Save the file as UTF-8 in MarcEdit.")
+        return mnemonic[0]
 
     return _MNEMONIC.sub(character, text)
+
+
+def _marc8_byte(mnemonic: re.Match[str]) -> str:
+    """Return a mnemonic's MARC-8 byte as a Latin-1 character, or the mnemonic unchanged if it has none."""
+    name = mnemonic[1]
+    return chr(_MARC8_MNEMONICS[name]) if name in _MARC8_MNEMONICS else mnemonic[0]

@@ -1,8 +1,8 @@
-"""Groups the editions of a work by author and title, after Malmsten, "Making a Library Catalogue Part of the
-Semantic Web" (2008).
+"""Group the editions of a work by author and title.
 
-Each edition links to one blank node for the work, so the links grow with the editions and not with their square.
-The node is blank because a key changes when a heading is corrected, and so must never be cited.
+The method follows Malmsten, "Making a Library Catalogue Part of the Semantic Web" (2008). Each edition links to one
+blank node for the work, so the number of links grows with the editions and not with their square. The node is blank
+because its key changes when a heading is corrected, and so it must never be cited.
 """
 
 import re
@@ -13,8 +13,8 @@ from converters.rdf.namespaces import BF, DCTERMS, RDF, RDFS
 from converters.rdf.terms import blank, literal
 from converters.record import MappedRecord, Role
 
-# Uniform titles that gather different works.
-COLLECTIVE = {
+# These uniform titles gather different works, so they identify none.
+COLLECTIVE_TITLES = {
     "works",
     "selections",
     "novels",
@@ -25,42 +25,65 @@ COLLECTIVE = {
     "correspondence",
     "laws etc",
 }
-# The indicator that counts a title's leading article.
-_NONFILING = {"130": 0, "240": 1, "245": 1}
+# This says which indicator of each title field counts the characters of a leading article.
+_NONFILING_INDICATOR = {"130": 0, "240": 1, "245": 1}
+_LEADING_ARTICLE = re.compile(r"^(the|an?) ")
+_AUTHOR_RELATOR = re.compile(r"\baut(hor)?\b")
+# This matches a cataloguer's addition at the end, such as "[videorecording]".
+_FINAL_BRACKETS = re.compile(r"\[[^\]]*\]\W*$")
+# A word keeps a final + or #, so that C, C++ and C# stay different.
+_WORD = re.compile(r"\w+[+#]*")
 
 
-def add_works(draft: MappedRecord, marc: Marc, dataset_uri: str) -> None:
-    for key in keys_of(marc):
+def add_works(record: MappedRecord, marc: Marc, dataset_uri: str) -> None:
+    """Link a bibliographic record to a work for each of its keys."""
+    for key in _work_keys(marc):
         work = blank(dataset_uri, "work", key)
-        draft.add(DCTERMS.isVersionOf, work)
-        draft.triples += [(work, RDF.type, BF.Work), (work, RDFS.label, literal(key))]
-        draft.known_as(work, role=Role.CITED)
+        record.add(DCTERMS.isVersionOf, work)
+        record.add(RDF.type, BF.Work, work)
+        record.add(RDFS.label, literal(key), work)
+        record.known_as(work, role=Role.CITED)
 
 
-def keys_of(marc: Marc) -> list[str]:
-    titles = [_title(field) for field in [*marc.tagged("130", "240"), *marc.tagged("245")]]
-    title = next((each for each in titles if each and each not in COLLECTIVE), "")
-    authors = [*marc.tagged("100", "110", "111")]
-    # An added entry counts only as a joint author: a shared translator or editor does not make one work.
-    authors += [
-        each
-        for each in marc.tagged("700")
-        if authors and re.search(r"\baut(hor)?\b", each.text("e4")) and not each.first("t")
-    ]
+def _work_keys(marc: Marc) -> list[str]:
+    """Return an "author / title" key for each author. With no author, only a record with a 130 gets a key."""
+    title = _work_title(marc)
+    if not title:
+        return []
+    authors = list(marc.fields_tagged("100", "110", "111"))
     if not authors:
-        return [title] if title and any(marc.tagged("130")) else []
-    return [f"{_plain(author.text('ab'))} / {title}" for author in authors if title]
+        return [title] if any(marc.fields_tagged("130")) else []
+    # An added entry counts only as a joint author: a shared translator or editor does not make one work.
+    for added_entry in marc.fields_tagged("700"):
+        if _AUTHOR_RELATOR.search(added_entry.text("e4")) and not added_entry.first("t"):
+            authors.append(added_entry)
+    return [f"{_normalise(author.text('ab'))} / {title}" for author in authors]
 
 
-def _title(field: Field) -> str:
-    article = field.indicators[_NONFILING[field.tag]]
-    text = field.text("amnpr" if field.tag != "245" else "anp")
-    skipped = int(article) if article.isdecimal() else 0
+def _work_title(marc: Marc) -> str:
+    """Return the normalised uniform title, or else the title proper, passing over collective titles."""
+    for field in marc.fields_tagged("130", "240", "245"):
+        title = _filing_title(field)
+        if title and title not in COLLECTIVE_TITLES:
+            return title
+    return ""
+
+
+def _filing_title(field: Field) -> str:
+    """Return a field's title, normalised and without its leading article."""
+    text = field.text("anp" if field.tag == "245" else "amnpr")
+    indicator = field.indicators[_NONFILING_INDICATOR[field.tag]]
+    nonfiling_count = int(indicator) if indicator.isdecimal() else 0
     # A count that would cut a word in two is a cataloguer's slip.
-    title = _plain(text[skipped:] if not text[skipped - 1 : skipped].isalnum() else text)
-    return re.sub(r"^(the|an?) ", "", title)
+    cuts_a_word = text[nonfiling_count - 1 : nonfiling_count].isalnum()
+    if not cuts_a_word:
+        text = text[nonfiling_count:]
+    return _LEADING_ARTICLE.sub("", _normalise(text))
 
 
-def _plain(text: str) -> str:
-    letters = (each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))
-    return " ".join(re.findall(r"\w+[+#]*", re.sub(r"\[[^\]]*\]\W*$", "", "".join(letters)).replace("&", " and ")))
+def _normalise(text: str) -> str:
+    """Return the words of a name or title, without case, accents or punctuation."""
+    decomposed = unicodedata.normalize("NFKD", text.casefold())
+    unaccented = "".join(character for character in decomposed if not unicodedata.combining(character))
+    words = _WORD.findall(_FINAL_BRACKETS.sub("", unaccented).replace("&", " and "))
+    return " ".join(words)
