@@ -1,4 +1,4 @@
-"""The search buckets that each converter's properties go into, after the ADEPT bucket framework."""
+"""Assign each converter's properties to search buckets, following the ADEPT bucket framework."""
 
 from enum import IntEnum
 
@@ -7,7 +7,11 @@ from converters.rdf.namespaces import AC, ASN, BIBO, DC, DCTERMS, DWC, MADSRDF, 
 
 
 class Bucket(IntEnum):
-    """The textual buckets are in the order that their matches rank. The numbers are stored."""
+    """Name a search field that gathers similar properties from every kind of dataset.
+
+    The textual buckets, TITLE to TEXT, are listed from the best match to the weakest. The numbers are stored in the
+    index, so they must not change.
+    """
 
     TITLE = 0
     VARIANT = 1
@@ -58,25 +62,32 @@ _SPECIMENS = {
         AC.caption,
     ),
 }
-TEXTUAL = dict.fromkeys(TITLES, Bucket.TITLE) | {
-    predicate: bucket
-    for table in (_VOCABULARIES, _CATALOGUES, _STANDARDS, _SPECIMENS)
-    for bucket, predicates in table.items()
-    for predicate in predicates
-}
 
-# A record's place and its date each come from the first of these that it has.
+
+def _buckets_by_property() -> dict[str, Bucket]:
+    """Merge the tables above, and the title properties, into one map from a property to its bucket."""
+    by_property = dict.fromkeys(TITLES, Bucket.TITLE)
+    for table in (_VOCABULARIES, _CATALOGUES, _STANDARDS, _SPECIMENS):
+        for bucket, predicates in table.items():
+            by_property.update(dict.fromkeys(predicates, bucket))
+    return by_property
+
+
+TEXTUAL = _buckets_by_property()
+
+# A record's place and its date each come from the first of these properties that it has.
+# A point is a pair of properties: the latitude and then the longitude.
 POINTS = ((DWC.decimalLatitude, DWC.decimalLongitude), (WGS84.lat, WGS84["long"]), (SCHEMA.latitude, SCHEMA.longitude))
 BOXES = (SCHEMA.box,)
 DATES = (DWC.eventDate, DCTERMS.temporal, DCTERMS.issued, DCTERMS.date, DC.date, DCTERMS.valid, SCHEMA.datePublished)
 
-# Numeric buckets, all in metres.
+# The numeric buckets are all measured in metres.
 NUMBERS = {
     "elevation": (DWC.minimumElevationInMeters, DWC.maximumElevationInMeters, WGS84.alt),
     "depth": (DWC.minimumDepthInMeters, DWC.maximumDepthInMeters),
     "uncertainty": (DWC.coordinateUncertaintyInMeters,),
 }
-# The links that put a record under a concept, besides the concept's own hierarchy.
+# These links put a record under a concept, in addition to the concept's own hierarchy.
 CLASSIFYING = (
     DCTERMS.subject,
     DCTERMS.spatial,
@@ -87,7 +98,9 @@ CLASSIFYING = (
     ASN.conceptTerm,
     DCTERMS.type,
 )
+# These properties put a specimen under a taxon, which they give by its name.
 TAXA = (*(DWC[rank] for rank in RANKS), DWC.scientificName, DWC.higherClassification)
+# The results of a search are counted by the values of these properties.
 FACETS = {
     "taxon": (DWC.family,),
     "place": (DWC.country, DWC.stateProvince, DWC.county),

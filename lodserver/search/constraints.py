@@ -1,12 +1,17 @@
-"""The six types of constraint in the ADEPT bucket framework. `field` narrows any of them to one source field."""
+"""Describe a search as a list of constraints, following the ADEPT bucket framework.
+
+The framework has six types of constraint: textual, qualified textual, spatial, temporal, hierarchical and numeric.
+A constraint's `field` narrows it from a whole bucket to one source property.
+"""
 
 import operator
 from dataclasses import dataclass
 
 from converters.problems import Error
 from lodserver.search.buckets import Bucket
-from lodserver.search.entries import Box
+from lodserver.search.extents import Box, Point
 
+# A search names its bucket in ADEPT's terms, and one such name can cover several buckets of the index.
 TEXT_BUCKETS = {
     "any": frozenset(bucket for bucket in Bucket if bucket <= Bucket.TEXT),
     "subject-related-text": frozenset({Bucket.TITLE, Bucket.VARIANT, Bucket.TERM, Bucket.TEXT}),
@@ -34,17 +39,16 @@ COMPARISONS = {
     ">": operator.gt,
 }
 
-Point = tuple[float, float]
-
 
 class SearchError(Error):
-    """The search cannot be run as it was asked."""
+    """Report that a search cannot be run as it was asked."""
 
 
 @dataclass(frozen=True)
-class Textual:
+class TextConstraint:
+    """Require words in a record's text. The operator is "all", "any" or "phrase"."""
+
     text: str
-    # all, any or phrase
     operator: str = "all"
     buckets: frozenset[Bucket] = TEXT_BUCKETS["any"]
     field: str = ""
@@ -52,33 +56,42 @@ class Textual:
 
 
 @dataclass(frozen=True)
-class Extensive:
-    """Spatial or temporal. The operator is how the record's extent stands to the query's."""
+class ExtentConstraint:
+    """Require a place or a period: this is both ADEPT's spatial constraint and its temporal one.
+
+    The operator says how the record's extent relates to the query's: "overlaps", "within" or "contains".
+    """
 
     bucket: Bucket
     boxes: tuple[Box, ...]
     operator: str = "overlaps"
     field: str = ""
-    # Longitude and latitude. `boxes` then bound it.
+    # If the query has a polygon, `boxes` are its bounding boxes.
     polygon: tuple[Point, ...] = ()
 
 
 @dataclass(frozen=True)
-class Hierarchical:
+class HierarchyConstraint:
+    """Require that a record is under a concept or a taxon, at any depth."""
+
     term: str
     vocabulary: str = ""
     field: str = ""
 
 
 @dataclass(frozen=True)
-class Qualified:
+class IdentifierConstraint:
+    """Require an identifier, optionally in a namespace: this is ADEPT's qualified textual constraint."""
+
     text: str
     namespace: str = ""
     field: str = ""
 
 
 @dataclass(frozen=True)
-class Numeric:
+class NumberConstraint:
+    """Compare the numeric bucket called `name` with a value. The operator is a key of COMPARISONS."""
+
     name: str
     operator: str
     value: float
@@ -86,22 +99,26 @@ class Numeric:
 
 
 @dataclass(frozen=True)
-class Facet:
+class FacetConstraint:
+    """Require one exact value of a facet."""
+
     name: str
     value: str
 
 
-Constraint = Textual | Extensive | Hierarchical | Qualified | Numeric | Facet
+Constraint = (
+    TextConstraint | ExtentConstraint | HierarchyConstraint | IdentifierConstraint | NumberConstraint | FacetConstraint
+)
 
 
 @dataclass(frozen=True)
 class Search:
-    """A record must meet every constraint. With none, every record of the datasets does."""
+    """Hold a whole search. A record must meet every constraint; with none, every record of the datasets matches."""
 
     constraints: tuple[Constraint, ...] = ()
     datasets: tuple[str, ...] = ()
     limit: int = 20
     offset: int = 0
-    # translations, mappings or both
+    # The query can be expanded with "translations", "mappings" or both.
     widen: frozenset[str] = frozenset()
     with_images: bool = False

@@ -1,4 +1,4 @@
-"""A dataset's description of itself, as ADEPT's collection-level metadata: its buckets, and its spread."""
+"""Summarise a dataset as ADEPT's collection-level metadata: its buckets, languages, years and places."""
 
 from typing import Any
 
@@ -9,7 +9,9 @@ from lodserver.search import buckets
 from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import BUCKET_NAMES
 
-_TYPES = {
+Json = dict[str, Any]
+
+_BUCKET_TYPES = {
     Bucket.IDENTIFIER: "qualified-textual",
     Bucket.PLACE: "spatial",
     Bucket.DATE: "temporal",
@@ -17,28 +19,50 @@ _TYPES = {
 }
 
 
-def of(dataset: Dataset) -> dict[str, Any]:
-    """From counts that each load keeps up, so it reads no record."""
-    found: dict[str, dict[str, Any]] = {}
-    for key, count in dataset.tally("field").items():
-        name, _, field = key.partition(" ")
-        bucket = Bucket(int(name))
-        title = next((each for each, fields in buckets.NUMBERS.items() if field in fields), BUCKET_NAMES[bucket])
-        described = found.setdefault(title, {"name": title, "type": _TYPES.get(bucket, "textual"), "fields": []})
-        described["fields"].append({"field": abbreviate(value_of(field)), "items": count})
-    if fields := [
-        {"field": abbreviate(value_of(each)), "items": count} for each, count in dataset.tally("is-a").items()
-    ]:
-        found["is-a"] = {"name": "is-a", "type": "hierarchical", "fields": fields}
-    squares = [(*map(int, key.split()), count) for key, count in dataset.tally("square").items()]
+def of(dataset: Dataset) -> Json:
+    """Return a dataset's coverage. It comes from the tallies that each load updates, so no record is read."""
     return {
         "dataset": dataset.name,
         "items": dataset.size,
-        "buckets": [found[name] for name in sorted(found)],
+        "buckets": _describe_buckets(dataset),
         "languages": {language: count for language, count in dataset.tally("language").most_common() if language},
         "years": dict(dataset.tally("year")),
-        "squares": [
-            {"south": south, "west": west, "north": south + 1, "east": west + 1, "items": count}
-            for south, west, count in squares
-        ],
+        "squares": _describe_squares(dataset),
     }
+
+
+def _describe_buckets(dataset: Dataset) -> list[Json]:
+    """List the buckets that the dataset fills, each with its source fields and their numbers of records."""
+    by_name: dict[str, Json] = {}
+    for key, count in dataset.tally("field").items():
+        bucket_number, _, field = key.partition(" ")
+        bucket = Bucket(int(bucket_number))
+        name = _bucket_name(bucket, field)
+        if name not in by_name:
+            by_name[name] = {"name": name, "type": _BUCKET_TYPES.get(bucket, "textual"), "fields": []}
+        by_name[name]["fields"].append(_describe_field(field, count))
+    classifying_fields = [_describe_field(field, count) for field, count in dataset.tally("is-a").items()]
+    if classifying_fields:
+        by_name["is-a"] = {"name": "is-a", "type": "hierarchical", "fields": classifying_fields}
+    return [by_name[name] for name in sorted(by_name)]
+
+
+def _bucket_name(bucket: Bucket, field: str) -> str:
+    """Return the public name of a field's bucket. Each measurement, such as elevation, has a name of its own."""
+    for name, fields in buckets.NUMBERS.items():
+        if field in fields:
+            return name
+    return BUCKET_NAMES[bucket]
+
+
+def _describe_field(field: str, count: int) -> Json:
+    return {"field": abbreviate(value_of(field)), "items": count}
+
+
+def _describe_squares(dataset: Dataset) -> list[Json]:
+    """List the one-degree squares of the map that hold records."""
+    squares = []
+    for corner, count in dataset.tally("square").items():
+        south, west = map(int, corner.split())
+        squares.append({"south": south, "west": west, "north": south + 1, "east": west + 1, "items": count})
+    return squares

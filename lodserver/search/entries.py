@@ -1,8 +1,7 @@
-"""What the search index holds for one record: its values, each in a bucket and with its source field."""
+"""Extract what the search index holds for one record: its values, each with its bucket and its source property."""
 
-import math
-from collections.abc import Iterator
 from enum import IntEnum
+from itertools import chain
 from typing import NamedTuple
 
 from converters.rdf.languages import language_tag
@@ -13,200 +12,199 @@ from converters.reading import html
 from lodserver.registry.records import RecordSummary
 from lodserver.search import buckets
 from lodserver.search.buckets import Bucket
-from lodserver.search.periods import period, year_of
+from lodserver.search.extents import MEASUREMENT_NAMES, Extent, ValuesByProperty, extents_of
+from lodserver.search.periods import year_of
 
-# West, east, south and north. Dates and numbers are spans from west to east, each on a parallel of its own.
-Box = tuple[float, float, float, float]
-DATE_PARALLEL = 1000.0
-NUMBER_PARALLELS = {name: 2000.0 + 1000 * place for place, name in enumerate(buckets.NUMBERS)}
+MAX_FACET_LENGTH = 200
 
 
 class Kind(IntEnum):
+    """Say what part a record plays in browsing. The numbers are stored in the index."""
+
     OTHER = 0
-    # What a tree shows: a concept, or a standards document.
+    # A tree shows these records, which are concepts and standards documents.
     CONCEPT = 1
     GROUP = 2
 
 
-class Text(NamedTuple):
+class IndexedText(NamedTuple):
+    """Hold one searchable text of a record, with the property that it came from."""
+
     bucket: Bucket
     field: str
     language: str
     text: str
 
 
-class Extent(NamedTuple):
-    bucket: Bucket
-    field: str
-    box: Box
-
-
 class Entry(NamedTuple):
+    """Hold everything that is indexed for one record."""
+
     kind: Kind
-    texts: list[Text]
+    texts: list[IndexedText]
     extents: list[Extent]
+    # Each facet is a name and a value.
     facets: set[tuple[str, str]]
     types: list[str]
     image: str | None
-    # The fields that put it under something.
+    # These are the properties by which the record is under a concept or a taxon.
     classifiers: set[str]
 
 
-_KINDS = {
+def _facets_by_property() -> dict[str, str]:
+    by_property: dict[str, str] = {}
+    for name, predicates in buckets.FACETS.items():
+        by_property.update(dict.fromkeys(predicates, name))
+    return by_property
+
+
+_KINDS_BY_TYPE = {
     SKOS.Concept: Kind.CONCEPT,
     ASN.StandardDocument: Kind.CONCEPT,
     SKOS.Collection: Kind.GROUP,
     SKOS.OrderedCollection: Kind.GROUP,
 }
-_LANGUAGE = DC.language
-_NUMERIC = {predicate: name for name, predicates in buckets.NUMBERS.items() for predicate in predicates}
-_FACET_OF = {predicate: name for name, predicates in buckets.FACETS.items() for predicate in predicates}
-_CLASSIFYING = {SKOS.broader, *buckets.CLASSIFYING, *buckets.TAXA}
-_MEASURED = {
-    *_NUMERIC,
-    *_FACET_OF,
+_DC_LANGUAGE = DC.language
+_FACET_NAMES = _facets_by_property()
+_CLASSIFYING_PROPERTIES = {SKOS.broader, *buckets.CLASSIFYING, *buckets.TAXA}
+# These properties give a record its extents, its facets and its image.
+_STRUCTURED_PROPERTIES = {
+    *MEASUREMENT_NAMES,
+    *_FACET_NAMES,
     *buckets.DATES,
     *buckets.BOXES,
     *buckets.TAXA,
-    *(each for pair in buckets.POINTS for each in pair),
+    *chain.from_iterable(buckets.POINTS),
     AC.accessURI,
 }
+# The fragment of an image's access point starts with one of these if it is a lower-quality copy or a thumbnail.
+_SMALL_IMAGE_FRAGMENTS = ("lq", "tn")
 
 
 def entry_of(record: RecordSummary, triples: list[Triple]) -> Entry:
-    """Of outside subjects and blank nodes that travel with a record, nothing is indexed."""
-    topic, parts = iri(record.uri), "<" + record.uri.partition("#")[0] + "#"
-    texts: dict[tuple[Bucket, str, str], Text] = {}
-    types, measured, classifiers = [], list[Triple](), set()
+    """Return the index entry of a record.
+
+    Only statements about the record and its parts (its hash URIs) are indexed. Those about outside subjects and blank
+    nodes that are stored with the record are not.
+    """
+    topic = iri(record.uri)
+    part_prefix = "<" + record.uri.partition("#")[0] + "#"
+    texts: dict[tuple[Bucket, str, str], IndexedText] = {}
+    types: list[str] = []
+    structured: list[Triple] = []
+    classifiers: set[str] = set()
     for triple in triples:
         subject, predicate, value = triple
-        if subject != topic and not subject.startswith(parts):
+        if subject != topic and not subject.startswith(part_prefix):
             continue
         if predicate in buckets.TEXTUAL and value[0] == '"':
-            bucket, text = buckets.TEXTUAL[predicate], value_of(value)
+            bucket = buckets.TEXTUAL[predicate]
             if bucket == Bucket.TITLE and subject != topic:
                 continue
-            text = html.plain_text(text) if ("<" in text or "&" in text) and html.is_in(triples) else text
-            # Simple Dublin Core repeats the qualified terms.
-            key = (bucket if predicate != DC.title else Bucket.TITLE, predicate if predicate not in DC else "", text)
-            language = language_of(value) or (_item_language(triples) if bucket == Bucket.TITLE else "")
-            texts.setdefault(key, Text(bucket, predicate, language, text))
+            _add_text(texts, bucket, predicate, value, triples)
         elif predicate == RDF.type and subject == topic:
             types.append(value)
-        if predicate in _MEASURED:
-            measured.append(triple)
-        if predicate in _CLASSIFYING and (value[0] == "<" or predicate in buckets.TAXA):
+        if predicate in _STRUCTURED_PROPERTIES:
+            structured.append(triple)
+        if predicate in _CLASSIFYING_PROPERTIES and (value[0] == "<" or predicate in buckets.TAXA):
             classifiers.add(predicate)
-    kind = next((_KINDS[each] for each in types if each in _KINDS), Kind.OTHER)
-    if not measured:
+    kind = _kind_of(types)
+    if not structured:
         return Entry(kind, list(texts.values()), [], set(), types, None, classifiers)
-    superseded = {o for _, p, o in triples if p == DSW.hasIdentification} - {
-        s for s, p, o in triples if (p, o) == (DWC.isAcceptedIdentification, TRUE)
-    }
-    values: dict[str, list[str]] = {}
-    for subject, predicate, value in measured:
-        if subject not in superseded and value_of(value) not in values.setdefault(predicate, []):
-            values[predicate].append(value_of(value))
-    extents = [*_places(values), *_dates(values), *_numbers(values)]
-    sizes = sorted(
-        (subject.partition("#")[2][:2] not in ("lq", "tn"), subject, value)
-        for subject, predicate, value in measured
-        if predicate == AC.accessURI
-    )
-    return Entry(
-        kind,
-        list(texts.values()),
-        extents,
-        _facets(values, extents),
-        types,
-        value_of(sizes[0][2]) if sizes else None,
-        classifiers,
-    )
+    values = _current_values(structured, triples)
+    extents = extents_of(values)
+    facets = _facets_of(values, extents)
+    return Entry(kind, list(texts.values()), extents, facets, types, _preview_image(structured), classifiers)
+
+
+def _add_text(
+    texts: dict[tuple[Bucket, str, str], IndexedText], bucket: Bucket, predicate: str, value: str, triples: list[Triple]
+) -> None:
+    """Add a literal to a record's texts, without its HTML, unless it repeats one that is there."""
+    text = value_of(value)
+    if ("<" in text or "&" in text) and html.is_in(triples):
+        text = html.plain_text(text)
+    language = language_of(value)
+    if not language and bucket == Bucket.TITLE:
+        language = _item_language(triples)
+    # Simple Dublin Core repeats the qualified terms, so its properties share one key.
+    key_bucket = Bucket.TITLE if predicate == DC.title else bucket
+    key_field = "" if predicate in DC else predicate
+    texts.setdefault((key_bucket, key_field, text), IndexedText(bucket, predicate, language, text))
 
 
 def _item_language(triples: list[Triple]) -> str:
-    """A book's title is in the book's language, though its subject headings are in the catalogue's."""
-    codes = {value for _, predicate, value in triples if predicate == _LANGUAGE}
-    return (language_tag(value_of(codes.pop())) or "") if len(codes) == 1 else ""
+    """Return the tag of the item's language, if it has exactly one.
+
+    A book's title is in the book's language, though its subject headings are in the catalogue's.
+    """
+    codes = {value for _, predicate, value in triples if predicate == _DC_LANGUAGE}
+    if len(codes) != 1:
+        return ""
+    return language_tag(value_of(codes.pop())) or ""
 
 
-def split_box(west: float, south: float, east: float, north: float) -> list[Box]:
-    """A box whose west is east of its east crosses the date line."""
-    return [(west, east, south, north)] if west <= east else [(west, 180, south, north), (-180, east, south, north)]
+def _kind_of(types: list[str]) -> Kind:
+    for rdf_type in types:
+        if rdf_type in _KINDS_BY_TYPE:
+            return _KINDS_BY_TYPE[rdf_type]
+    return Kind.OTHER
 
 
-def _floats(texts: list[str]) -> list[float]:
-    try:
-        return [number for number in map(float, texts) if abs(number) < 1e30 and math.isfinite(number)]
-    except ValueError:
-        return []
+def _current_values(structured: list[Triple], triples: list[Triple]) -> ValuesByProperty:
+    """Group the values of `structured` by property, leaving out a specimen's superseded identifications."""
+    identifications = {value for _, predicate, value in triples if predicate == DSW.hasIdentification}
+    accepted = {
+        subject for subject, predicate, value in triples if predicate == DWC.isAcceptedIdentification and value == TRUE
+    }
+    superseded = identifications - accepted
+    values: ValuesByProperty = {}
+    for subject, predicate, value in structured:
+        if subject in superseded:
+            continue
+        texts = values.setdefault(predicate, [])
+        text = value_of(value)
+        if text not in texts:
+            texts.append(text)
+    return values
 
 
-def _places(values: dict[str, list[str]]) -> list[Extent]:
-    for latitude, longitude in buckets.POINTS:
-        point = _floats(values.get(latitude, [])[:1] + values.get(longitude, [])[:1])
-        if len(point) == 2 and abs(point[0]) <= 90 and abs(point[1]) <= 180:
-            return [Extent(Bucket.PLACE, latitude, (point[1], point[1], point[0], point[0]))]
-    edges = [
-        (field, _floats(text.replace(",", " ").split())) for field in buckets.BOXES for text in values.get(field, ())
-    ]
-    return [
-        Extent(Bucket.PLACE, field, box)
-        for field, each in edges
-        if len(each) == 4 and -90 <= each[0] <= each[2] <= 90 and abs(each[1]) <= 180 and abs(each[3]) <= 180
-        for box in split_box(each[1], each[0], each[3], each[2])
-    ]
+def _preview_image(triples: list[Triple]) -> str | None:
+    """Return the URL of the image to show among search results, preferring a small one."""
+    images = []
+    for subject, predicate, value in triples:
+        if predicate == AC.accessURI:
+            is_large = not subject.partition("#")[2].startswith(_SMALL_IMAGE_FRAGMENTS)
+            images.append((is_large, subject, value))
+    if not images:
+        return None
+    _, _, url = min(images)
+    return value_of(url)
 
 
-def _dates(values: dict[str, list[str]]) -> list[Extent]:
-    for field in buckets.DATES:
-        if spans := sorted({span for text in values.get(field, ()) if (span := period(text))}):
-            return [Extent(Bucket.DATE, field, (*span, DATE_PARALLEL, DATE_PARALLEL)) for span in spans]
-    return []
+def year_label(extent: Extent) -> str:
+    """Return the four-digit year in which a date's extent starts."""
+    first_day = extent.box[0]
+    return f"{year_of(first_day):04}"
 
 
-def _numbers(values: dict[str, list[str]]) -> Iterator[Extent]:
-    for field, name in _NUMERIC.items():
-        for number in _floats(values.get(field, [])):
-            yield Extent(Bucket.NUMBER, field, (number, number, NUMBER_PARALLELS[name], NUMBER_PARALLELS[name]))
-
-
-def _facets(values: dict[str, list[str]], extents: list[Extent]) -> set[tuple[str, str]]:
-    facets = {(_FACET_OF[field], text[:200]) for field in _FACET_OF.keys() & values.keys() for text in values[field]}
-    facets |= {("year", f"{year_of(extent.box[0]):04}") for extent in extents if extent.bucket == Bucket.DATE}
+def _facets_of(values: ValuesByProperty, extents: list[Extent]) -> set[tuple[str, str]]:
+    """Return the name and value of each facet. The "is-a" facet is never shown: it finds specimens by taxon."""
+    facets = {("year", year_label(extent)) for extent in extents if extent.bucket == Bucket.DATE}
+    for field in _FACET_NAMES.keys() & values.keys():
+        for text in values[field]:
+            facets.add((_FACET_NAMES[field], text[:MAX_FACET_LENGTH]))
     for field in buckets.TAXA:
         for text in values.get(field, ()):
-            words = text.split()
-            names = (
-                [" ".join(words[:count]) for count in {1, 2, len(words)}]
-                if field == DWC.scientificName
-                else text.replace(";", "|").split("|")
-            )
-            facets |= {("is-a", name.strip().casefold()[:200]) for name in names if name.strip()}
+            for taxon in _taxon_names(field, text):
+                facets.add(("is-a", taxon.casefold()[:MAX_FACET_LENGTH]))
     return {(name, text.replace("\0", "")) for name, text in facets}
 
 
-def tallies_of(record: RecordSummary, entry: Entry) -> list[tuple[int, str, str]]:
-    """What a record adds to its dataset's description of itself."""
-    if record.derived:
-        return [(record.dataset_id, "size", "paths")]
-    found = {
-        ("size", "paths"),
-        ("size", "records"),
-        *(("type", each) for each in entry.types),
-        *(("is-a", each) for each in entry.classifiers),
-        *(("field", f"{text.bucket:d} {text.field}") for text in entry.texts),
-    }
-    found |= {("language", text.language) for text in entry.texts if text.bucket <= Bucket.VARIANT}
-    found |= {
-        ("size", name)
-        for name, has in (("deprecated", record.deprecated), ("images", entry.image), ("faceted", entry.facets))
-        if has
-    }
-    for bucket, field, (west, east, south, north) in entry.extents:
-        found.add(("field", f"{bucket:d} {field}"))
-        if bucket == Bucket.DATE:
-            found.add(("year", f"{year_of(west):04}"))
-        elif bucket == Bucket.PLACE:
-            found.add(("square", f"{math.floor((south + north) / 2)} {math.floor((west + east) / 2)}"))
-    return [(record.dataset_id, kind, name) for kind, name in found]
+def _taxon_names(field: str, text: str) -> list[str]:
+    """Return the genus, the binomial and the whole of a scientific name, or else each name in a list of taxa."""
+    if field == DWC.scientificName:
+        words = text.split()
+        names = [" ".join(words[:count]) for count in {1, 2, len(words)}]
+    else:
+        names = text.replace(";", "|").split("|")
+    return [name.strip() for name in names if name.strip()]

@@ -1,6 +1,8 @@
-"""Writes the search index.
+"""Write the search index.
 
-A value's id holds its record and its bucket, so a match needs no join to be filtered, ranked or deleted.
+The id of an indexed value holds its record and its bucket, so a match needs no join to be filtered, ranked or deleted:
+
+    value_id = record_id << RECORD_SHIFT | bucket << BUCKET_SHIFT | position among the record's values
 """
 
 from collections import Counter
@@ -11,84 +13,112 @@ from lodserver.registry.database import Connection, Row
 from lodserver.registry.links import Properties
 from lodserver.registry.records import RecordSummary
 from lodserver.search.buckets import Bucket
-from lodserver.search.entries import Entry, Kind, entry_of, tallies_of
-from lodserver.search.folding import collated, fold
+from lodserver.search.collation import collation_key
+from lodserver.search.entries import Entry, Kind, entry_of
+from lodserver.search.folding import fold
+from lodserver.search.tallies import TallyKey, tallies_of
 
-RECORD_SHIFT, BUCKET_SHIFT = 20, 16
-MOST_VALUES = 1 << BUCKET_SHIFT
-LONGEST_LABEL = 200
+RECORD_SHIFT = 20
+BUCKET_SHIFT = 16
+BUCKET_MASK = (1 << (RECORD_SHIFT - BUCKET_SHIFT)) - 1
+MAX_VALUES_PER_RECORD = 1 << BUCKET_SHIFT
+MAX_LABEL_LENGTH = 200
 
-_COLUMNS = {
+_COLUMNS_BY_TABLE = {
     "entries": "id, dataset_id, kind, deprecated, length, image",
     "words": "rowid, field, folded, language",
     "labels": "id, dataset_id, language, folded, collated, text",
     "facets": "record_id, name, value",
     "extents": "id, field, parts, west, east, south, north",
 }
+_TABLES_WITH_FIELD = ("words", "extents")
+_VALUE_ID_COLUMNS = {"words": "rowid", "labels": "id", "extents": "id"}
 
 
 class Rows:
-    """What some records add to the index. It needs no database, so a source field is still a term and not a number."""
+    """Collect the rows that some records add to the index.
+
+    This needs no database, so a source field is still a term here. It becomes a number when the rows are written.
+    """
 
     def __init__(self) -> None:
-        self.tables: dict[str, list[Row]] = {table: [] for table in _COLUMNS}
-        self.tallies: Counter[tuple[int, str, str]] = Counter()
+        self.tables: dict[str, list[Row]] = {table: [] for table in _COLUMNS_BY_TABLE}
+        self.tallies: Counter[TallyKey] = Counter()
 
     def add(self, record: RecordSummary, triples: list[Triple]) -> None:
+        """Add the rows of one record. A derived record is counted, but cannot be searched for."""
         entry = entry_of(record, triples)
         self.tallies.update(tallies_of(record, entry))
-        if not record.derived:
-            self._add_entry(record, entry, self.tables)
+        if record.derived:
+            return
+        title_length = self._add_texts(record, entry)
+        self.tables["entries"].append(
+            (record.id, record.dataset_id, int(entry.kind), record.deprecated, title_length, entry.image)
+        )
+        self.tables["facets"] += [(record.id, name, value) for name, value in entry.facets]
+        for position, (bucket, field, box) in enumerate(entry.extents[:MAX_VALUES_PER_RECORD]):
+            value_id = record.id << RECORD_SHIFT | bucket << BUCKET_SHIFT | position
+            part_count = sum(extent.bucket == bucket for extent in entry.extents)
+            self.tables["extents"].append((value_id, field, part_count, *map(float, box)))
 
-    def _add_entry(self, record: RecordSummary, entry: Entry, rows: dict[str, list[Row]]) -> None:
-        base, length = record.id << RECORD_SHIFT, LONGEST_LABEL
-        for number, (bucket, field, language, text) in enumerate(entry.texts[:MOST_VALUES]):
-            key, folded = base | bucket << BUCKET_SHIFT | number, fold(text)
-            rows["words"].append((key, field, folded, language))
-            if bucket <= Bucket.IDENTIFIER:
-                is_variant = bucket == Bucket.VARIANT and entry.kind == Kind.CONCEPT and field != SKOS.hiddenLabel
-                order = (
-                    collated(text, language)
-                    if (bucket == Bucket.TITLE or is_variant) and not record.deprecated
-                    else None
-                )
-                shown = text[:LONGEST_LABEL].replace("\0", "")
-                rows["labels"].append((key, record.dataset_id, language, folded[:LONGEST_LABEL], order, shown))
-                length = min(length, len(folded)) if bucket == Bucket.TITLE else length
-        rows["entries"].append((record.id, record.dataset_id, int(entry.kind), record.deprecated, length, entry.image))
-        rows["facets"] += [(record.id, *facet) for facet in entry.facets]
-        for number, (bucket, field, box) in enumerate(entry.extents[:MOST_VALUES]):
-            parts = sum(other.bucket == bucket for other in entry.extents)
-            rows["extents"].append((base | bucket << BUCKET_SHIFT | number, field, parts, *map(float, box)))
+    def _add_texts(self, record: RecordSummary, entry: Entry) -> int:
+        """Add a record's words and labels. Return the length of its shortest title, which breaks ties in ranking."""
+        word_rows, label_rows = self.tables["words"], self.tables["labels"]
+        first_id = record.id << RECORD_SHIFT
+        title_length = MAX_LABEL_LENGTH
+        for position, (bucket, field, language, text) in enumerate(entry.texts[:MAX_VALUES_PER_RECORD]):
+            value_id = first_id | bucket << BUCKET_SHIFT | position
+            folded = fold(text)
+            word_rows.append((value_id, field, folded, language))
+            if bucket > Bucket.IDENTIFIER:
+                continue
+            if bucket == Bucket.TITLE:
+                title_length = min(title_length, len(folded))
+                is_browsable = True
+            else:
+                is_browsable = bucket == Bucket.VARIANT and entry.kind == Kind.CONCEPT and field != SKOS.hiddenLabel
+            # Only labels that have a collation key appear in the lists from A to Z.
+            sort_key = collation_key(text, language) if is_browsable and not record.deprecated else None
+            label = text[:MAX_LABEL_LENGTH].replace("\0", "")
+            label_rows.append((value_id, record.dataset_id, language, folded[:MAX_LABEL_LENGTH], sort_key, label))
+        return title_length
 
 
 class Index:
+    """Add records to the index and remove them, within one release. Call `finish` at the end."""
+
     def __init__(self, connection: Connection, properties: Properties) -> None:
-        self._connection, self._properties = connection, properties
-        self._tallies: Counter[tuple[int, str, str]] = Counter()
+        self._connection = connection
+        self._properties = properties
+        self._tally_changes: Counter[TallyKey] = Counter()
 
     def add(self, rows: Rows) -> None:
-        self._tallies.update(rows.tallies)
-        for table, columns in _COLUMNS.items():
-            # FTS5 is much faster when its ids only go up.
-            found = sorted(self._properties.numbered(rows.tables[table])) if "field" in columns else rows.tables[table]
-            self._connection.insert(table, columns, found)
+        """Write the rows that were collected for some records."""
+        self._tally_changes.update(rows.tallies)
+        for table, columns in _COLUMNS_BY_TABLE.items():
+            table_rows = rows.tables[table]
+            if table in _TABLES_WITH_FIELD:
+                # The rows are sorted because FTS5 is much faster when its ids only go up.
+                table_rows = sorted(self._properties.numbered(table_rows))
+            self._connection.insert(table, columns, table_rows)
 
     def remove(self, records: list[tuple[RecordSummary, list[Triple]]]) -> None:
+        """Delete the rows of some records. Each must come with the triples that it was indexed with."""
         for record, triples in records:
-            self._tallies.subtract(tallies_of(record, entry_of(record, triples)))
-        ids = [record.id for record, _ in records]
-        self._connection.run("DELETE FROM entries WHERE id IN (?*)", ids)
-        self._connection.run("DELETE FROM facets WHERE record_id IN (?*)", ids)
-        spans = [(each << RECORD_SHIFT, each + 1 << RECORD_SHIFT) for each in ids]
-        for table, key in (("words", "rowid"), ("labels", "id"), ("extents", "id")):
-            self._connection.run_many(f"DELETE FROM {table} WHERE {key} >= ? AND {key} < ?", spans)
+            self._tally_changes.subtract(tallies_of(record, entry_of(record, triples)))
+        record_ids = [record.id for record, _ in records]
+        self._connection.run("DELETE FROM entries WHERE id IN (?*)", record_ids)
+        self._connection.run("DELETE FROM facets WHERE record_id IN (?*)", record_ids)
+        id_ranges = [(record_id << RECORD_SHIFT, (record_id + 1) << RECORD_SHIFT) for record_id in record_ids]
+        for table, column in _VALUE_ID_COLUMNS.items():
+            self._connection.run_many(f"DELETE FROM {table} WHERE {column} >= ? AND {column} < ?", id_ranges)
 
     def finish(self) -> None:
+        """Write the changes to the datasets' tallies."""
         sql = (
             "INSERT INTO tallies VALUES (?, ?, ?, ?) "
             "ON CONFLICT (dataset_id, kind, name) DO UPDATE SET total = tallies.total + excluded.total"
         )
-        self._connection.run_many(sql, [(*key, change) for key, change in self._tallies.items()])
+        self._connection.run_many(sql, [(*key, change) for key, change in self._tally_changes.items()])
         self._connection.run("DELETE FROM tallies WHERE total = 0")
-        self._tallies.clear()
+        self._tally_changes.clear()

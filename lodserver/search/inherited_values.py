@@ -1,4 +1,7 @@
-"""The values that rules pass from collections to their items. They are not in the index, since a rule can change."""
+"""Search the values that items inherit from their collections through the site's "pass" rules.
+
+These values are not in the index, because a rule can change without a load.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -10,36 +13,55 @@ from lodserver.registry.snapshot import Snapshot, values_of
 from lodserver.settings.record_rules import Rule
 
 
-def items(snapshot: Snapshot, field: str, meets: Callable[[str, str], bool]) -> Iterator[int]:
-    """Those that are passed a value for which `meets`, given the property and the value, holds."""
-    for dataset in snapshot.state.datasets.values() if snapshot.settings.rules else ():
+def matching_items(snapshot: Snapshot, field: str, is_match: Callable[[str, str], bool]) -> Iterator[int]:
+    """Yield the id of each item that inherits a value for which `is_match(predicate, value)` is true.
+
+    If `field` is not empty, only the values of that property are considered.
+    """
+    if not snapshot.settings.rules:
+        return
+    for dataset in snapshot.state.datasets.values():
         for rule in snapshot.rules(dataset, "pass"):
-            if repr(rule) not in dataset.memory:
-                dataset.memory[repr(rule)] = _items_by_value(snapshot, dataset, rule)
-            for value, ids in dataset.memory[repr(rule)].items() if field in ("", rule.own) else ():
-                yield from ids if meets(rule.own, value) else ()
+            cache_key = repr(rule)
+            if cache_key not in dataset.memory:
+                dataset.memory[cache_key] = _items_by_value(snapshot, dataset, rule)
+            if field and field != rule.own:
+                continue
+            for value, item_ids in dataset.memory[cache_key].items():
+                if is_match(rule.own, value):
+                    yield from item_ids
 
 
-def texts(snapshot: Snapshot, value: str) -> list[tuple[str, str]]:
-    """The language and text of a literal, or of each label of the record that a URI names."""
+def texts_of(snapshot: Snapshot, value: str) -> list[tuple[str, str]]:
+    """Return the language and text of a literal, or of each label of the records that a URI names."""
     if is_literal(value):
         return [(language_of(value), value_of(value))]
-    return [label for record in snapshot.look_up(value_of(value)) for label in record.labels.items()]
+    texts: list[tuple[str, str]] = []
+    for record in snapshot.look_up(value_of(value)):
+        texts += record.labels.items()
+    return texts
 
 
 def _items_by_value(snapshot: Snapshot, dataset: Dataset, rule: Rule) -> dict[str, list[int]]:
-    connection, catalogue = snapshot.connection, snapshot.state
-    ids = records.live_ids(connection, [dataset.id])
+    """Return each value that a rule passes on, with the ids of the items that inherit it."""
+    connection, state = snapshot.connection, snapshot.state
+    item_ids = records.live_ids(connection, [dataset.id])
     if not rule.link:
-        return dict.fromkeys(snapshot.governing(rule, dataset.record)[0][1], ids)
+        # A rule with no link passes the dataset's own values to all of its items.
+        [(_, dataset_values)] = snapshot.governing(rule, dataset.record)
+        return dict.fromkeys(dataset_values, item_ids)
+
     members: dict[int, list[int]] = {}
-    for item, _, collection in links.neighbours(connection, ids, catalogue.property_ids([rule.link]), inward=False):
-        members.setdefault(collection, []).append(item)
-    inverse = catalogue.property_ids([INVERSES.get(rule.link, "")])
-    for collection, _, item in links.neighbours(connection, ids, inverse, outward=False):
-        members.setdefault(collection, []).append(item)
-    found: dict[str, list[int]] = {}
-    for record, triples in records.with_triples(connection, members):
-        for value in [rule.value] if rule.value else values_of(triples, record, rule.property):
-            found.setdefault(value, []).extend(members[record.id])
-    return found
+    link_ids = state.property_ids([rule.link])
+    for item_id, _, collection_id in links.neighbours(connection, item_ids, link_ids, inward=False):
+        members.setdefault(collection_id, []).append(item_id)
+    inverse_ids = state.property_ids([INVERSES.get(rule.link, "")])
+    for collection_id, _, item_id in links.neighbours(connection, item_ids, inverse_ids, outward=False):
+        members.setdefault(collection_id, []).append(item_id)
+
+    items_by_value: dict[str, list[int]] = {}
+    for collection, triples in records.with_triples(connection, members):
+        values = [rule.value] if rule.value else values_of(triples, collection, rule.property)
+        for value in values:
+            items_by_value.setdefault(value, []).extend(members[collection.id])
+    return items_by_value

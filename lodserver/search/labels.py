@@ -1,20 +1,29 @@
-"""Finding records by their labels: exactly, by their start, and from A to Z."""
+"""Find records by their labels: by a whole label, by part of one, or from A to Z.
+
+Titles, variant labels and identifiers all count as labels here.
+"""
 
 import unicodedata
 from typing import NamedTuple
 
 from lodserver.registry import records
-from lodserver.registry.database import Connection
+from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import RecordSummary
 from lodserver.search.buckets import Bucket
-from lodserver.search.folding import collated, fold, letter_of
-from lodserver.search.index import BUCKET_SHIFT, LONGEST_LABEL, RECORD_SHIFT
+from lodserver.search.collation import DIGITS_HEADING, EMPTY_KEY, collation_key, initial_letter
+from lodserver.search.folding import fold
+from lodserver.search.index import BUCKET_MASK, BUCKET_SHIFT, MAX_LABEL_LENGTH, RECORD_SHIFT
 
-_LAST = "\U0010ffff"
-_SELECT = "SELECT id, folded, language, text FROM labels WHERE "
+# Added to a prefix, this makes a string that sorts after everything that starts with the prefix.
+_LAST_CHARACTER = "\U0010ffff"
+_SELECT_LABELS = "SELECT id, folded, language, text FROM labels WHERE "
+# Autocompletion reads more labels than it returns, because some share a record and some are deprecated.
+_LABELS_PER_COMPLETION = 4
 
 
 class Label(NamedTuple):
+    """Hold one label, with the record that has it."""
+
     record: RecordSummary
     bucket: Bucket
     folded: str
@@ -22,95 +31,134 @@ class Label(NamedTuple):
     text: str
 
 
-def _labels(connection: Connection, rows: list[tuple[int, str, str, str]]) -> list[Label]:
-    found = records.by_id(connection, {row[0] >> RECORD_SHIFT for row in rows}) if rows else {}
-    return [Label(found[key >> RECORD_SHIFT], Bucket(key >> BUCKET_SHIFT & 15), *rest) for key, *rest in rows]
+def _labels_from_rows(connection: Connection, rows: list[Row]) -> list[Label]:
+    """Turn rows of _SELECT_LABELS into labels, fetching all of their records in one query."""
+    if not rows:
+        return []
+    records_by_id = records.by_id(connection, {value_id >> RECORD_SHIFT for value_id, _, _, _ in rows})
+    return [
+        Label(
+            records_by_id[value_id >> RECORD_SHIFT],
+            Bucket(value_id >> BUCKET_SHIFT & BUCKET_MASK),
+            folded,
+            language,
+            text,
+        )
+        for value_id, folded, language, text in rows
+    ]
 
 
-def equal(connection: Connection, dataset_ids: list[int], text: str, limit: int = 1000) -> list[Label]:
-    """Whatever their case, accents and punctuation. Preferred labels come first."""
-    rows = connection.rows(
-        _SELECT + "dataset_id IN (?*) AND folded = ? ORDER BY id LIMIT ?",
-        dataset_ids,
-        fold(text)[:LONGEST_LABEL],
-        limit,
-    )
-    return sorted(_labels(connection, rows), key=lambda label: label.bucket)
+def equal_to(connection: Connection, dataset_ids: list[int], text: str, limit: int = 1000) -> list[Label]:
+    """Return the labels that equal a text, ignoring case, accents and punctuation. Preferred labels come first."""
+    sql = _SELECT_LABELS + "dataset_id IN (?*) AND folded = ? ORDER BY id LIMIT ?"
+    rows = connection.rows(sql, dataset_ids, fold(text)[:MAX_LABEL_LENGTH], limit)
+    return sorted(_labels_from_rows(connection, rows), key=lambda label: label.bucket)
 
 
 def called(connection: Connection, dataset_ids: list[int], text: str) -> list[RecordSummary]:
-    """The records that a label best means: current before deprecated, as typed before folded, preferred first."""
+    """Return the records whose labels match a text best. More than one comes back only if they tie.
 
-    def doubt(label: Label) -> tuple[int, bool, int, bool]:
-        typed = unicodedata.normalize("NFC", text).strip()
+    A current record beats a deprecated one. Then a label with the accents and punctuation as typed beats one that is
+    equal only when folded, a preferred label beats a variant, and a label with the case as typed beats the rest.
+    """
+    if not fold(text):
+        return []
+    typed = unicodedata.normalize("NFC", text).strip()
+
+    def rank(label: Label) -> tuple[int, bool, int, bool]:
         return label.record.deprecated, label.text.casefold() != typed.casefold(), label.bucket, label.text != typed
 
-    found = equal(connection, dataset_ids, text) if fold(text) else []
-    return sorted({label.record for label in found if doubt(label) == min(map(doubt, found))})
+    matches = equal_to(connection, dataset_ids, text)
+    best_rank = min(map(rank, matches), default=None)
+    return sorted({label.record for label in matches if rank(label) == best_rank})
 
 
-def starting(connection: Connection, dataset_ids: list[int], text: str, limit: int, language: str = "") -> list[Label]:
-    """In alphabetical order. Each dataset is one short walk along an index, however many labels match."""
-    prefix = fold(text)[:LONGEST_LABEL]
-    sql = _SELECT + (
-        "dataset_id = ? AND folded >= ? AND folded < ? AND (? = '' OR language = ? OR language LIKE ?) ORDER "
-        "BY folded, id LIMIT ?"
+def starting_with(
+    connection: Connection, dataset_ids: list[int], text: str, limit: int, language: str = ""
+) -> list[Label]:
+    """Return the labels that start with a text, in alphabetical order.
+
+    Each dataset is queried on its own, because that is one short walk along an index, however many labels match.
+    """
+    prefix = fold(text)[:MAX_LABEL_LENGTH]
+    sql = _SELECT_LABELS + (
+        "dataset_id = ? AND folded >= ? AND folded < ? AND (? = '' OR language = ? OR language LIKE ?) "
+        "ORDER BY folded, id LIMIT ?"
     )
-    rows = [
-        row
-        for each in dataset_ids
-        for row in connection.rows(sql, each, prefix, prefix + _LAST, language, language, language + "-%", limit)
-    ]
-    return _labels(connection, sorted(rows, key=lambda row: (row[1], row[0] >> BUCKET_SHIFT & 15, row[0]))[:limit])
+    rows: list[Row] = []
+    for dataset_id in dataset_ids:
+        rows += connection.rows(
+            sql, dataset_id, prefix, prefix + _LAST_CHARACTER, language, language, language + "-%", limit
+        )
+    rows.sort(key=_by_text_then_bucket)
+    return _labels_from_rows(connection, rows[:limit])
+
+
+def _by_text_then_bucket(row: Row) -> tuple[str, int, int]:
+    value_id, folded, _, _ = row
+    return folded, value_id >> BUCKET_SHIFT & BUCKET_MASK, value_id
 
 
 def completions(
     connection: Connection, dataset_ids: list[int], text: str, limit: int, language: str = ""
 ) -> list[Label]:
-    """One label for each current record."""
-    first: dict[int, Label] = {}
-    for label in starting(connection, dataset_ids, text, limit * 4, language) if fold(text) else ():
+    """Return labels that complete what was typed: one for each record, and none for a deprecated record."""
+    if not fold(text):
+        return []
+    first_by_record: dict[int, Label] = {}
+    for label in starting_with(connection, dataset_ids, text, limit * _LABELS_PER_COMPLETION, language):
         if not label.record.deprecated:
-            first.setdefault(label.record.id, label)
-    return list(first.values())[:limit]
+            first_by_record.setdefault(label.record.id, label)
+    return list(first_by_record.values())[:limit]
 
 
 def containing(connection: Connection, dataset_ids: list[int], pieces: list[str], limit: int) -> list[Label]:
-    """Labels that hold these pieces in order. It reads all of a dataset's labels."""
+    """Return the labels that contain these pieces of text in order. This reads every label of the datasets."""
     pattern = "%" + "%".join(map(fold, pieces)) + "%"
-    return _labels(
-        connection,
-        connection.rows(
-            _SELECT + "dataset_id IN (?*) AND folded LIKE ? ORDER BY folded, id LIMIT ?", dataset_ids, pattern, limit
-        ),
-    )
+    sql = _SELECT_LABELS + "dataset_id IN (?*) AND folded LIKE ? ORDER BY folded, id LIMIT ?"
+    return _labels_from_rows(connection, connection.rows(sql, dataset_ids, pattern, limit))
 
 
-def letters(connection: Connection, dataset_id: int, language: str, most: int = 150) -> list[str]:
-    """The letters that have labels, in the language's order."""
+def letters(connection: Connection, dataset_id: int, language: str, limit: int = 150) -> list[str]:
+    """Return the letters that a dataset's labels start with, in the language's order."""
     sql = "SELECT min(collated) FROM labels WHERE dataset_id = ? AND language = ? AND collated > ?"
-    found: dict[str, None] = {}
-    key = ""
-    while len(found) < most and (key := connection.value(sql, dataset_id, language, key and key[0] + _LAST)):
-        found[letter_of(key, language)] = None
-    return list(found)
+    initials: list[str] = []
+    after = ""
+    while len(initials) < limit:
+        key = connection.value(sql, dataset_id, language, after)
+        if not key:
+            break
+        initial = initial_letter(key, language)
+        if initial not in initials:
+            initials.append(initial)
+        # The next query skips every other label that starts with this character.
+        after = key[0] + _LAST_CHARACTER
+    return initials
 
 
 def under_letter(
     connection: Connection, dataset_id: int, language: str, letter: str, offset: int, limit: int
 ) -> list[Label]:
-    """An empty letter stands for all of them."""
-    start, end = ("!", "9") if letter == "0-9" else (collated(letter, language)[0],) * 2 if letter else ("", _LAST)
+    """Return one page of the labels that are filed under a letter, or of all labels if `letter` is empty."""
+    if not letter:
+        first, last = "", _LAST_CHARACTER
+    elif letter == DIGITS_HEADING:
+        first, last = EMPTY_KEY, "9"
+    else:
+        first = last = collation_key(letter, language)[0]
     sql = (
-        "SELECT id FROM labels WHERE dataset_id = ? AND language = ? AND collated >= ? AND collated < ? ORDER BY "
-        "collated, id LIMIT ? OFFSET ?"
+        "SELECT id FROM labels WHERE dataset_id = ? AND language = ? AND collated >= ? AND collated < ? "
+        "ORDER BY collated, id LIMIT ? OFFSET ?"
     )
-    ids = connection.column(sql, dataset_id, language, start, end + _LAST, limit, offset)
-    rows = {row[0]: row for row in connection.run(_SELECT + "id IN (?*)", ids)}
-    return _labels(connection, [rows[each] for each in ids])
+    value_ids = connection.column(sql, dataset_id, language, first, last + _LAST_CHARACTER, limit, offset)
+    rows_by_id = {row[0]: row for row in connection.run(_SELECT_LABELS + "id IN (?*)", value_ids)}
+    return _labels_from_rows(connection, [rows_by_id[value_id] for value_id in value_ids])
 
 
 def of_dataset(connection: Connection, dataset_id: int) -> list[tuple[int, int, str, str]]:
-    """The record, bucket, language and text of every label."""
+    """Return the record id, bucket, language and text of every label in a dataset."""
     rows = connection.run("SELECT id, language, text FROM labels WHERE dataset_id = ? ORDER BY id", dataset_id)
-    return [(key >> RECORD_SHIFT, key >> BUCKET_SHIFT & 15, language, text) for key, language, text in rows]
+    return [
+        (value_id >> RECORD_SHIFT, value_id >> BUCKET_SHIFT & BUCKET_MASK, language, text)
+        for value_id, language, text in rows
+    ]

@@ -1,4 +1,6 @@
-"""The records that meet one constraint, each with a rank. Lower is better."""
+"""Find the records that meet one constraint of any type. Text constraints are passed on to `text_matching`."""
+
+from collections.abc import Callable
 
 from converters.formats.marc import numbers
 from converters.rdf.namespaces import PREFIXES
@@ -6,216 +8,186 @@ from converters.rdf.terms import is_iri, value_of
 from lodserver.registry import links, names, records
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
-from lodserver.search import buckets, geometry, inherited_values, labels, lookups
+from lodserver.search import buckets, dialect_queries, geometry, inherited_values, labels
 from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import (
     COMPARISONS,
     Constraint,
-    Extensive,
-    Facet,
-    Hierarchical,
-    Numeric,
-    Qualified,
+    ExtentConstraint,
+    FacetConstraint,
+    HierarchyConstraint,
+    IdentifierConstraint,
+    NumberConstraint,
     SearchError,
-    Textual,
+    TextConstraint,
 )
-from lodserver.search.entries import DATE_PARALLEL, NUMBER_PARALLELS, Box
-from lodserver.search.folding import fold, symbols
-from lodserver.search.index import BUCKET_SHIFT, RECORD_SHIFT
+from lodserver.search.extents import NUMBER_LIMIT, NUMBER_PARALLELS, Box, period_box
+from lodserver.search.folding import fold, significant_symbols
+from lodserver.search.index import RECORD_SHIFT
 from lodserver.search.periods import period
+from lodserver.search.text_matching import Ranks, rank_text_matches
 
-Ranks = dict[int, int]
-
-MOST_WORDS = 32
-# A label that is the whole query ranks above these; a match inside a bucket ranks at this plus the bucket's number.
-_PARTIAL = 2
-INFERRED = _PARTIAL + Bucket.TEXT + 1
-
-
-def phrases_of(constraint: Textual) -> list[str]:
-    """What must be found in a row. Hyphenated words and runs of CJK characters stay together."""
-    typed = [constraint.text] if constraint.operator == "phrase" else constraint.text.split()
-    return list(dict.fromkeys(filter(None, map(fold, typed))))[:MOST_WORDS]
-
-
-def is_in(language: str, wanted: str, default: str) -> bool:
-    """Text with no language counts as being in the site's."""
-    return not wanted or (language or default).partition("-")[0] == wanted.partition("-")[0]
+_STANDARD_NUMBERS = ("isbn", "issn", "lccn", "oclc")
 
 
 class Matcher:
+    """Match constraints against every dataset of one snapshot."""
+
     def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot, self._connection, self._catalogue = snapshot, snapshot.connection, snapshot.state
-        self._dataset_ids = list(snapshot.state.by_id)
+        self._snapshot = snapshot
+        self._connection = snapshot.connection
+        self._state = snapshot.state
 
     def ranks(self, constraint: Constraint) -> Ranks:
+        """Return the rank of each record that meets a constraint. Lower is better, and only text matches differ."""
         match constraint:
-            case Textual():
-                return self._textual(constraint)
-            case Extensive():
-                ids = self._extensive(constraint)
-            case Hierarchical():
-                ids = self._hierarchical(constraint)
-            case Qualified():
-                ids = self._qualified(constraint)
-            case Numeric():
-                ids = self._numeric(constraint)
-            case Facet():
-                ids = self._facet(constraint.name, constraint.value)
-        return dict.fromkeys(ids, 0)
+            case TextConstraint():
+                return rank_text_matches(self._snapshot, constraint)
+            case ExtentConstraint():
+                record_ids = self._match_extent(constraint)
+            case HierarchyConstraint():
+                record_ids = self._match_hierarchy(constraint)
+            case IdentifierConstraint():
+                record_ids = self._match_identifier(constraint)
+            case NumberConstraint():
+                record_ids = self._match_number(constraint)
+            case FacetConstraint():
+                record_ids = self._match_facet(constraint.name, constraint.value)
+        return dict.fromkeys(record_ids, 0)
 
-    def concepts(self, constraint: Hierarchical) -> list[RecordSummary]:
-        """What a term names: by its URI or identifier, or else by its label."""
-        named = [
-            each.id
-            for each in self._catalogue.datasets.values()
-            if constraint.vocabulary in ("", each.name, each.uri, each.record.label())
-        ]
-        if constraint.vocabulary and not named:
-            raise SearchError(f"This site has no vocabulary “{constraint.vocabulary}”.")
-        vocabularies = [each for each in named if constraint.vocabulary or self._catalogue.by_id[each].kind.has_tree]
-        found = [record for record in self._snapshot.look_up(constraint.term) if record.dataset_id in named]
-        return found or labels.called(self._connection, vocabularies, constraint.term)
+    def _extents_near(self, boxes: tuple[Box, ...], field: str) -> dict[int, tuple[int, Box]]:
+        """Return the extents near any of the boxes. Each one's id leads to its record's part count and its box."""
+        requested_field_id = self._state.properties.get(field)
+        extents: dict[int, tuple[int, Box]] = {}
+        for box in boxes:
+            rows = dialect_queries.extents_near(self._connection, box)
+            for value_id, field_id, part_count, west, east, south, north in rows:
+                if not field or field_id == requested_field_id:
+                    extents[value_id] = part_count, (west, east, south, north)
+        return extents
 
-    def _textual(self, constraint: Textual) -> Ranks:
-        ranks: Ranks | None = None
-        for phrase in phrases_of(constraint):
-            found = self._passed_on(phrase, constraint) | self._with_phrase(phrase, constraint)
-            if ranks is None:
-                ranks = found
-            elif constraint.operator == "any":
-                # More of the words rank higher.
-                ranks = (
-                    ranks | found | {each: min(ranks[each], found[each]) - 1 for each in ranks.keys() & found.keys()}
-                )
-            else:
-                ranks = {each: max(ranks[each], found[each]) for each in ranks.keys() & found.keys()}
-        for label in labels.equal(self._connection, self._dataset_ids, constraint.text) if ranks else ():
-            if ranks and label.record.id in ranks and label.bucket in constraint.buckets:
-                doubt = (label.bucket == Bucket.VARIANT) + 2 * (symbols(label.text) != symbols(constraint.text))
-                ranks[label.record.id] = min(ranks[label.record.id], doubt - 3 * MOST_WORDS)
-        return ranks or {}
-
-    def _with_phrase(self, phrase: str, constraint: Textual) -> Ranks:
-        if constraint.field or constraint.language:
-            field, default = self._catalogue.properties.get(constraint.field), self._snapshot.settings.language
-            rows = lookups.with_phrase(self._connection, phrase, "rowid, field, language")
-            keys = [
-                key
-                for key, each, language in rows
-                if (not constraint.field or each == field) and is_in(language, constraint.language, default)
-            ]
-        else:
-            keys = [row[0] for row in lookups.with_phrase(self._connection, phrase)]
-        wanted = constraint.buckets
-        # From the highest id down, so that each record ends with its best bucket.
-        return {
-            key >> RECORD_SHIFT: _PARTIAL + bucket
-            for key in sorted(keys, reverse=True)
-            if (bucket := key >> BUCKET_SHIFT & 15) in wanted
+    def _match_extent(self, constraint: ExtentConstraint) -> set[int]:
+        boxes_by_record: dict[tuple[int, int], list[Box]] = {}
+        for value_id, (part_count, box) in self._extents_near(constraint.boxes, constraint.field).items():
+            boxes_by_record.setdefault((value_id >> RECORD_SHIFT, part_count), []).append(box)
+        record_ids = {
+            record_id
+            for (record_id, part_count), boxes in boxes_by_record.items()
+            if geometry.meets_constraint(constraint, boxes, part_count)
         }
 
-    def _passed_on(self, phrase: str, constraint: Textual) -> Ranks:
-        def has_phrase(predicate: str, value: str) -> bool:
-            return buckets.TEXTUAL.get(predicate, Bucket.TEXT) in constraint.buckets and any(
-                f" {phrase} " in f" {fold(text)} "
-                and is_in(language, constraint.language, self._snapshot.settings.language)
-                for language, text in inherited_values.texts(self._snapshot, value)
-            )
+        def is_matching_date(predicate: str, value: str) -> bool:
+            if constraint.bucket != Bucket.DATE or predicate not in buckets.DATES:
+                return False
+            days = period(value_of(value))
+            return days is not None and geometry.meets_constraint(constraint, [period_box(days)], part_count=1)
 
-        return dict.fromkeys(inherited_values.items(self._snapshot, constraint.field, has_phrase), INFERRED)
+        record_ids.update(inherited_values.matching_items(self._snapshot, constraint.field, is_matching_date))
+        return record_ids
 
-    def _extents(self, boxes: tuple[Box, ...], field: str) -> dict[int, tuple[int, Box]]:
-        number = self._catalogue.properties.get(field)
+    def _match_number(self, constraint: NumberConstraint) -> set[int]:
+        parallel = NUMBER_PARALLELS[constraint.name]
+        low = constraint.value if constraint.operator in ("=", ">", ">=") else -NUMBER_LIMIT
+        high = constraint.value if constraint.operator in ("=", "<", "<=") else NUMBER_LIMIT
+        extents = self._extents_near(((low, high, parallel, parallel),), constraint.field)
+        compare = COMPARISONS[constraint.operator]
         return {
-            row[0]: (row[2], row[3:])
-            for box in boxes
-            for row in lookups.near(self._connection, box)
-            if not field or row[1] == number
+            value_id >> RECORD_SHIFT
+            for value_id, (_, (number, _, _, _)) in extents.items()
+            if compare(number, constraint.value)
         }
 
-    def _extensive(self, constraint: Extensive) -> set[int]:
-        nearby: dict[tuple[int, int], list[Box]] = {}
-        for key, (parts, box) in self._extents(constraint.boxes, constraint.field).items():
-            nearby.setdefault((key >> RECORD_SHIFT, parts), []).append(box)
-        found = {record for (record, parts), boxes in nearby.items() if geometry.meets(constraint, boxes, parts)}
-
-        def is_in_range(predicate: str, value: str) -> bool:
-            days = constraint.bucket == Bucket.DATE and predicate in buckets.DATES and period(value_of(value))
-            return geometry.meets(constraint, [(*days, DATE_PARALLEL, DATE_PARALLEL)], 1) if days else False
-
-        return found.union(inherited_values.items(self._snapshot, constraint.field, is_in_range))
-
-    def _numeric(self, constraint: Numeric) -> set[int]:
-        parallel, sign, value = NUMBER_PARALLELS[constraint.name], constraint.operator, constraint.value
-        box = (
-            value if sign in ("=", ">", ">=") else -1e30,
-            value if sign in ("=", "<", "<=") else 1e30,
-            parallel,
-            parallel,
-        )
-        found = self._extents((box,), constraint.field)
-        return {key >> RECORD_SHIFT for key, (_, extent) in found.items() if COMPARISONS[sign](extent[0], value)}
-
-    def _facet(self, name: str, value: str) -> set[int]:
+    def _match_facet(self, name: str, value: str) -> set[int]:
         return set(self._connection.column("SELECT record_id FROM facets WHERE name = ? AND value = ?", name, value))
 
-    def _hierarchical(self, constraint: Hierarchical) -> set[int]:
-        concepts = self.concepts(constraint)
-        below = links.descendants(self._connection, [concept.id for concept in concepts])
-        fields, under = [constraint.field] if constraint.field else buckets.CLASSIFYING, set(below)
-        linking = links.neighbours(self._connection, below, self._catalogue.property_ids(fields), outward=False)
+    def _match_hierarchy(self, constraint: HierarchyConstraint) -> set[int]:
+        """Return the term's concepts and their descendants, the records that link to those, and a taxon's specimens."""
+        concepts = self._concepts_named(constraint)
+        subtree = links.descendants(self._connection, [concept.id for concept in concepts])
+        subtree_ids = set(subtree)
+        fields = [constraint.field] if constraint.field else buckets.CLASSIFYING
+        incoming = links.neighbours(self._connection, subtree, self._state.property_ids(fields), outward=False)
+        record_ids = {source_id for source_id, _, _ in incoming}
 
-        def is_under(predicate: str, value: str) -> bool:
-            named = self._snapshot.look_up(value_of(value)) if predicate in fields and is_iri(value) else []
-            return any(each.id in under for each in named)
+        def links_into_subtree(predicate: str, value: str) -> bool:
+            if predicate not in fields or not is_iri(value):
+                return False
+            return any(record.id in subtree_ids for record in self._snapshot.look_up(value_of(value)))
 
-        found = {row[0] for row in linking}.union(inherited_values.items(self._snapshot, constraint.field, is_under))
+        record_ids.update(inherited_values.matching_items(self._snapshot, constraint.field, links_into_subtree))
         if not constraint.field or constraint.field in links.UP:
-            found.update(
-                below,
-                records.live_ids(self._connection, [each.dataset_id for each in concepts if "/" not in each.path]),
-            )
-        taxon = constraint.term.removeprefix("taxon:").casefold()
-        classified = self._facet("is-a", taxon)
-        if constraint.field:
-            stated = records.with_triples(self._connection, classified)
-            classified = {
-                record.id
-                for record, triples in stated
-                if any(p == constraint.field and taxon in value_of(o).casefold() for _, p, o in triples)
-            }
-        return found | classified
+            record_ids.update(subtree)
+            # A path with no slash is a dataset's own record, and everything in the dataset is under it.
+            whole_datasets = [concept.dataset_id for concept in concepts if "/" not in concept.path]
+            record_ids.update(records.live_ids(self._connection, whole_datasets))
+        return record_ids | self._match_taxon(constraint)
 
-    def _qualified(self, constraint: Qualified) -> set[int]:
-        """A namespace is a kind of standard number, a dataset, or the start of a URI."""
-        text, space = constraint.text, constraint.namespace
-        if space.lower() in ("isbn", "issn", "lccn", "oclc"):
-            uri = numbers.standard_uri(
-                space.lower(), f"(OCoLC){text}" if space.lower() == "oclc" and text.isdecimal() else text
-            )
-            spelt = [uri, numbers.lccn_name(numbers.lccn(text))] if space.lower() == "lccn" else [uri]
-            found = {record.id for name in filter(None, spelt) for record in names.look_up(self._connection, [name])}
-        elif space and space not in self._catalogue.datasets:
-            found = {record.id for record in self._snapshot.look_up(PREFIXES.get(space, space) + text)}
-        else:
-            alike = [
-                each
-                for each in labels.equal(self._connection, self._dataset_ids, text)
-                if each.bucket == Bucket.IDENTIFIER
+    def _concepts_named(self, constraint: HierarchyConstraint) -> list[RecordSummary]:
+        """Return the records that the constraint's term names: by URI or identifier, or else by label."""
+        if constraint.vocabulary:
+            dataset_ids = [
+                dataset.id
+                for dataset in self._state.datasets.values()
+                if constraint.vocabulary in (dataset.name, dataset.uri, dataset.record.label())
             ]
-            equal = [each.record for each in [one for one in alike if symbols(one.text) == symbols(text)] or alike]
-            found = {
-                record.id
-                for record in equal + self._snapshot.look_up(text)
-                if space in ("", self._snapshot.dataset_of(record).name)
-            }
+            if not dataset_ids:
+                raise SearchError(f"This site has no vocabulary “{constraint.vocabulary}”.")
+            vocabulary_ids = dataset_ids
+        else:
+            dataset_ids = [dataset.id for dataset in self._state.datasets.values()]
+            vocabulary_ids = [dataset.id for dataset in self._state.datasets.values() if dataset.kind.has_tree]
+        identified = [record for record in self._snapshot.look_up(constraint.term) if record.dataset_id in dataset_ids]
+        return identified or labels.called(self._connection, vocabulary_ids, constraint.term)
+
+    def _match_taxon(self, constraint: HierarchyConstraint) -> set[int]:
+        taxon = constraint.term.removeprefix("taxon:").casefold()
+        record_ids = self._match_facet("is-a", taxon)
         if not constraint.field:
-            return found
-        spellings = {fold(text), *(fold(each.rpartition(":")[2]) for each in numbers.spellings(text))}
-        stated = records.with_triples(self._connection, found)
-        return {
-            record.id
-            for record, triples in stated
-            if any(p == constraint.field and fold(value_of(o)) in spellings for _, p, o in triples)
-        }
+            return record_ids
+        return self._filter_by_field(record_ids, constraint.field, lambda text: taxon in text.casefold())
+
+    def _match_identifier(self, constraint: IdentifierConstraint) -> set[int]:
+        """Return the records with an identifier. Its namespace is a standard number, a dataset, or a URI's start."""
+        text, namespace = constraint.text, constraint.namespace
+        if namespace.lower() in _STANDARD_NUMBERS:
+            matches = self._with_standard_number(namespace.lower(), text)
+        elif namespace and namespace not in self._state.datasets:
+            matches = self._snapshot.look_up(PREFIXES.get(namespace, namespace) + text)
+        else:
+            matches = self._with_indexed_identifier(text) + self._snapshot.look_up(text)
+            if namespace:
+                matches = [record for record in matches if self._snapshot.dataset_of(record).name == namespace]
+        record_ids = {record.id for record in matches}
+        if not constraint.field:
+            return record_ids
+        spellings = {fold(spelling.rpartition(":")[2]) for spelling in numbers.spellings(text)}
+        spellings.add(fold(text))
+        return self._filter_by_field(record_ids, constraint.field, lambda stated: fold(stated) in spellings)
+
+    def _with_standard_number(self, scheme: str, text: str) -> list[RecordSummary]:
+        """Return the records that have an ISBN, ISSN, LCCN or OCLC number."""
+        if scheme == "oclc" and text.isdecimal():
+            text = f"(OCoLC){text}"
+        lookup_names = [numbers.standard_uri(scheme, text)]
+        if scheme == "lccn":
+            lookup_names.append(numbers.lccn_name(numbers.lccn(text)))
+        matches: list[RecordSummary] = []
+        for name in lookup_names:
+            if name:
+                matches += names.look_up(self._connection, [name])
+        return matches
+
+    def _with_indexed_identifier(self, text: str) -> list[RecordSummary]:
+        """Return the records with an identifier that folds like the text, preferring those with the same symbols."""
+        equal_labels = labels.equal_to(self._connection, list(self._state.by_id), text)
+        identifiers = [label for label in equal_labels if label.bucket == Bucket.IDENTIFIER]
+        exact = [label for label in identifiers if significant_symbols(label.text) == significant_symbols(text)]
+        return [label.record for label in exact or identifiers]
+
+    def _filter_by_field(self, record_ids: set[int], field: str, is_match: Callable[[str], bool]) -> set[int]:
+        """Keep the records that have a value of `field` whose text passes `is_match`."""
+        kept_ids = set()
+        for record, triples in records.with_triples(self._connection, record_ids):
+            if any(predicate == field and is_match(value_of(value)) for _, predicate, value in triples):
+                kept_ids.add(record.id)
+        return kept_ids

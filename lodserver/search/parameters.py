@@ -1,246 +1,154 @@
-"""A search as URL parameters, or as the ADEPT paper's XML constraints."""
+"""Read a search from URL parameters. The `constraints` parameter holds further constraints as XML."""
 
-import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 from lxml import etree
 
-from converters.rdf.namespaces import expand
-from converters.reading import xml
-from lodserver.search import buckets
-from lodserver.search.buckets import Bucket
+from lodserver.search import buckets, xml_constraints
+from lodserver.search.constraint_parsing import (
+    MAX_TEXT_LENGTH,
+    box_constraint,
+    date_constraint,
+    parse_choice,
+    parse_field,
+    parse_number,
+    polygon_constraint,
+    text_constraint,
+)
 from lodserver.search.constraints import (
     COMPARISONS,
-    TEXT_BUCKETS,
     Constraint,
-    Extensive,
-    Facet,
-    Hierarchical,
-    Numeric,
-    Qualified,
+    FacetConstraint,
+    HierarchyConstraint,
+    IdentifierConstraint,
+    NumberConstraint,
     Search,
     SearchError,
-    Textual,
 )
-from lodserver.search.entries import DATE_PARALLEL, split_box
-from lodserver.search.periods import period
 
-MOST_RESULTS = 1000
-DEEPEST_OFFSET = 1_000_000
-MOST_CONSTRAINTS = 20
-LONGEST_TEXT = 1000
-MOST_CORNERS = 200
+MAX_RESULTS = 1000
+MAX_OFFSET = 1_000_000
+MAX_CONSTRAINTS = 20
 FACETS = (*buckets.FACETS, "year")
+
+# A limit up to this is accepted, and then lowered to MAX_RESULTS.
+_MAX_ACCEPTED_LIMIT = 10**9
+_MAX_DIGITS = 10
+_MAX_PARAMETER_LENGTH = 10 * MAX_TEXT_LENGTH
 
 Parameters = dict[str, list[str]]
 
-_OPERATORS = {
-    "contains-all-words": "all",
-    "contains-any-words": "any",
-    "contains-phrase": "phrase",
-    "is-contained-in": "within",
-    "less-than": "<",
-    "less-than-or-equal": "<=",
-    "less-than-or-equal-to": "<=",
-    "equal": "=",
-    "equals": "=",
-    "equal-to": "=",
-    "not-equal": "!=",
-    "not-equal-to": "!=",
-    "greater-than-or-equal": ">=",
-    "greater-than-or-equal-to": ">=",
-    "greater-than": ">",
-}
-_METRES = {
-    "": 1.0,
-    "m": 1.0,
-    "meters": 1.0,
-    "metres": 1.0,
-    "km": 1000.0,
-    "kilometers": 1000.0,
-    "ft": 0.3048,
-    "feet": 0.3048,
-}
+
+class _CleanParameters:
+    """Give access to URL parameters that are trimmed, free of NUL characters, and not blank."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self._values: Parameters = {}
+        for name, values in parameters.items():
+            self._values[name] = [
+                value.replace("\0", " ").strip()[:_MAX_PARAMETER_LENGTH] for value in values if value.strip()
+            ]
+
+    def values(self, name: str) -> list[str]:
+        """Return every value of a parameter that may be repeated."""
+        return self._values.get(name, [])
+
+    def first(self, name: str, default: str = "") -> str:
+        """Return the first value of a parameter."""
+        values = self.values(name)
+        return values[0] if values else default
+
+    def comma_separated(self, name: str) -> list[str]:
+        """Return the items of a parameter that may be repeated, or list several items with commas."""
+        items = []
+        for value in self.values(name):
+            items += value.split(",")
+        return items
+
+    def field_for(self, name: str) -> str:
+        """Return the property that a constraint is narrowed to: `date_field` narrows `date`, and so on."""
+        return parse_field(self.first(f"{name}_field"))
 
 
 def from_parameters(parameters: Parameters) -> Search:
-    given = {
-        name: texts
-        for name, values in parameters.items()
-        if (texts := [each.replace("\0", " ").strip()[: LONGEST_TEXT * 10] for each in values if each.strip()])
-    }
-
-    def one(name: str, default: str = "") -> str:
-        return given.get(name, [default])[0]
-
-    def field(name: str) -> str:
-        return _field(one(f"{name}_field"))
-
-    found = [each for text in parameters.get("constraints", ()) for each in _from_element(_root(text.encode()))]
-    found += [
-        _textual(text, one("op", "all"), one("bucket", "any"), _field(one("field")), one("lang"))
-        for text in given.get("q", ())
-    ]
-    found += [_box(text.split(","), one("bbox_op", "overlaps"), field("bbox")) for text in given.get("bbox", ())]
-    found += [
-        _polygon(re.split(r"[,\s]+", text), one("bbox_op", "overlaps"), field("bbox"))
-        for text in given.get("polygon", ())
-    ]
-    found += [_dates(text, one("date_op", "overlaps"), field("date")) for text in given.get("date", ())]
-    found += [Hierarchical(text, one("vocabulary"), field("under")) for text in given.get("under", ())]
-    found += [Qualified(text, one("namespace"), field("identifier")) for text in given.get("identifier", ())]
-    found += [
-        each for name in buckets.NUMBERS for text in given.get(name, ()) for each in _numbers(name, text, field(name))
-    ]
-    found += [Facet(name, text) for name in FACETS for text in given.get(name, ())]
-    if len(found) > MOST_CONSTRAINTS:
-        raise SearchError(f"A search can have at most {MOST_CONSTRAINTS} constraints.")
-    widen = {
-        _choice(each, ("translations", "mappings"), "widen")
-        for text in given.get("widen", ())
-        for each in text.split(",")
-    }
-    datasets = tuple(name for text in given.get("dataset", ()) for name in text.split(","))
-    limit, offset = (
-        min(_whole(one("limit", "20"), "limit", 10**9), MOST_RESULTS),
-        _whole(one("offset", "0"), "offset", DEEPEST_OFFSET),
-    )
+    """Return the search that URL parameters ask for. Raise SearchError if any of them is invalid."""
+    query = _CleanParameters(parameters)
+    constraints: list[Constraint] = []
+    for document in parameters.get("constraints", ()):
+        constraints += xml_constraints.constraints_in(xml_constraints.parse_document(document.encode()))
+    constraints += _constraints_in(query)
+    if len(constraints) > MAX_CONSTRAINTS:
+        raise SearchError(f"A search can have at most {MAX_CONSTRAINTS} constraints.")
+    widen = [parse_choice(name, ("translations", "mappings"), "widen") for name in query.comma_separated("widen")]
+    limit = _parse_whole_number(query.first("limit", "20"), "limit", _MAX_ACCEPTED_LIMIT)
+    offset = _parse_whole_number(query.first("offset", "0"), "offset", MAX_OFFSET)
     return Search(
-        tuple(found), datasets, limit, offset, frozenset(widen), one("images", "0").lower() not in ("0", "false", "no")
+        constraints=tuple(constraints),
+        datasets=tuple(query.comma_separated("dataset")),
+        limit=min(limit, MAX_RESULTS),
+        offset=offset,
+        widen=frozenset(widen),
+        with_images=query.first("images", "0").lower() not in ("0", "false", "no"),
     )
 
 
 def xml_text(data: bytes) -> str:
-    """Whatever its declared encoding."""
-    return etree.tostring(_root(data), encoding="unicode")
+    """Decode an XML document, whatever encoding it declares, into a value for the `constraints` parameter."""
+    return etree.tostring(xml_constraints.parse_document(data), encoding="unicode")
 
 
-def _root(data: bytes) -> xml.Element:
-    """One constraint, or any element around several."""
-    try:
-        return etree.fromstring(data, etree.XMLParser(remove_comments=True, remove_pis=True, **xml.SAFE))
-    except etree.XMLSyntaxError as error:
-        raise SearchError(f"The XML is not well-formed: {error.msg}.") from None
+def _constraints_in(query: _CleanParameters) -> Iterator[Constraint]:
+    """Yield each constraint that is given as an ordinary parameter."""
+    for text in query.values("q"):
+        field = parse_field(query.first("field"))
+        yield text_constraint(text, query.first("op", "all"), query.first("bucket", "any"), field, query.first("lang"))
+    spatial_operator = query.first("bbox_op", "overlaps")
+    for text in query.values("bbox"):
+        yield box_constraint(text.split(","), spatial_operator, query.field_for("bbox"))
+    for text in query.values("polygon"):
+        yield polygon_constraint(re.split(r"[,\s]+", text), spatial_operator, query.field_for("bbox"))
+    for text in query.values("date"):
+        yield date_constraint(text, query.first("date_op", "overlaps"), query.field_for("date"))
+    for text in query.values("under"):
+        yield HierarchyConstraint(text, query.first("vocabulary"), query.field_for("under"))
+    for text in query.values("identifier"):
+        yield IdentifierConstraint(text, query.first("namespace"), query.field_for("identifier"))
+    for name in buckets.NUMBERS:
+        for text in query.values(name):
+            yield from _number_constraints(name, text, query.field_for(name))
+    for name in FACETS:
+        for text in query.values(name):
+            yield FacetConstraint(name, text)
 
 
-def _from_element(element: xml.Element) -> Iterator[Constraint]:
-    name, get = xml.local_name(element), element.get
-    field, operator = _field(get("field", "")), get("operator", "")
-    if name == "textual-constraint":
-        yield _textual(get("text", ""), operator or "all", get("bucket", "any"), field, get("language", ""))
-    elif name == "temporal-constraint":
-        yield _dates(f"{get('from', '')}/{get('to', '')}", operator or "overlaps", field)
-    elif name == "hierarchical-constraint":
-        _choice(operator, ("", "is-a"), "operator")
-        yield Hierarchical(get("term", ""), get("vocabulary", ""), field)
-    elif name == "qualified-textual-constraint":
-        yield Qualified(get("text", ""), get("namespace", ""), field)
-    elif name == "numeric-constraint":
-        value = _number(get("value", ""), "value") * _METRES[_choice(get("unit", ""), _METRES, "unit")]
-        yield Numeric(
-            _choice(get("bucket", ""), buckets.NUMBERS, "bucket"),
-            _choice(operator, COMPARISONS, "operator"),
-            value,
-            field,
-        )
-    elif name == "spatial-constraint" and (box := element.find("{*}box")) is not None:
-        yield _box([box.get(edge, "") for edge in ("west", "south", "east", "north")], operator or "overlaps", field)
-    elif name == "spatial-constraint":
-        points = element.iterfind("{*}polygon/{*}point")
-        yield _polygon(
-            [point.get(axis, "") for point in points for axis in ("longitude", "latitude")],
-            operator or "overlaps",
-            field,
-        )
-    elif len(element) and name not in ("or", "not"):
-        yield from (constraint for child in element for constraint in _from_element(child))
-    else:
-        raise SearchError(f"<{name}> is not a constraint. Use one such as <textual-constraint>; several must all hold.")
-
-
-def _textual(text: str, operator: str, bucket: str, field: str, language: str) -> Textual:
-    chosen = TEXT_BUCKETS[_choice(bucket, TEXT_BUCKETS, "bucket")]
-    return Textual(
-        text[:LONGEST_TEXT], _choice(operator, ("all", "any", "phrase"), "op"), chosen, field, language.lower()
-    )
-
-
-def _relation(operator: str) -> str:
-    return _choice(operator, ("overlaps", "within", "contains"), "The operator")
-
-
-def _box(edges: list[str], operator: str, field: str) -> Extensive:
-    numbers = [_number(edge, "bbox") for edge in edges]
-    if len(numbers) != 4 or not -90 <= numbers[1] <= numbers[3] <= 90 or max(abs(numbers[0]), abs(numbers[2])) > 180:
-        raise SearchError("bbox must be west,south,east,north in degrees, with south no greater than north.")
-    return Extensive(Bucket.PLACE, tuple(split_box(*numbers)), _relation(operator), field)
-
-
-def _polygon(texts: list[str], operator: str, field: str) -> Extensive:
-    numbers = [_number(text, "polygon") for text in texts]
-    if (
-        len(numbers) % 2
-        or not 3 <= len(numbers) / 2 <= MOST_CORNERS
-        or max(map(abs, numbers[::2])) > 360
-        or max(map(abs, numbers[1::2])) > 90
-    ):
-        raise SearchError(f"A polygon must have 3 to {MOST_CORNERS} corners, each a longitude and then a latitude.")
-    corners = [(numbers[0], numbers[1])]
-    for longitude, latitude in zip(numbers[2::2], numbers[3::2], strict=True):
-        # An edge takes the short way round, across the date line if need be, unless it spans the whole map.
-        turns = (longitude - corners[-1][0]) / 360
-        corners.append((longitude - 360 * round(turns) * (abs(turns) != 1), latitude))
-    (west, east), (south, north) = ((min(axis), max(axis)) for axis in zip(*corners, strict=True))
-    boxes = tuple(
-        (west + turn, east + turn, south, north)
-        for turn in (-360, 0, 360)
-        if west + turn <= 180 and east + turn >= -180
-    )
-    return Extensive(Bucket.PLACE, boxes, _relation(operator), field, tuple(corners))
-
-
-def _dates(text: str, operator: str, field: str) -> Extensive:
-    if not (days := period(text, open_ends=True)):
-        raise SearchError(f"“{text}” is not a date or a range. Write it like 1991, 1991-05/1992 or /1900.")
-    return Extensive(Bucket.DATE, ((*days, DATE_PARALLEL, DATE_PARALLEL),), _relation(operator), field)
-
-
-def _numbers(name: str, text: str, field: str) -> list[Numeric]:
-    low, slash, high = text.partition("/")
-    if low and high and _number(low, name) > _number(high, name):
-        raise SearchError(f"{name}: “{text}” ends below its start.")
-    if text.lstrip("=")[:1] not in "<>!" and not slash:
-        # A record whose range spans the value has it.
-        low = high = slash = text.lstrip("=")
-    if slash:
-        return [Numeric(name, sign, _number(end, name), field) for sign, end in ((">=", low), ("<=", high)) if end]
+def _number_constraints(name: str, text: str, field: str) -> list[NumberConstraint]:
+    """Parse a range such as `100/200`, a single value such as `150`, or a comparison such as `>=100`."""
+    if "/" in text:
+        low, _, high = text.partition("/")
+        if low and high and parse_number(low, name) > parse_number(high, name):
+            raise SearchError(f"{name}: “{text}” ends below its start.")
+        return _range_constraints(name, low, high, field)
+    value = text.lstrip("=")
+    if value and not value.startswith(("<", ">", "!")):
+        # A single value is sought as a range, so that a record matches if its own range spans the value.
+        return _range_constraints(name, value, value, field)
     number = text.lstrip("<>=!")
-    return [Numeric(name, _choice(text.removesuffix(number) or "=", COMPARISONS, name), _number(number, name), field)]
+    comparison = parse_choice(text.removesuffix(number) or "=", COMPARISONS, name)
+    return [NumberConstraint(name, comparison, parse_number(number, name), field)]
 
 
-def _field(name: str) -> str:
-    if name and not expand(name):
-        raise SearchError(f"“{name}” is not a field. Write it like dwc:locality, or as a full URI.")
-    return expand(name) or ""
+def _range_constraints(name: str, low: str, high: str, field: str) -> list[NumberConstraint]:
+    """Return a constraint for each end of a range that is not left open."""
+    constraints = []
+    if low:
+        constraints.append(NumberConstraint(name, ">=", parse_number(low, name), field))
+    if high:
+        constraints.append(NumberConstraint(name, "<=", parse_number(high, name), field))
+    return constraints
 
 
-def _choice(text: str, known: Collection[str], what: str) -> str:
-    if (chosen := _OPERATORS.get(text, text)) not in known:
-        raise SearchError(f"{what} must be one of {', '.join(filter(None, known))}, not “{text}”.")
-    return chosen
-
-
-def _number(text: str, what: str) -> float:
-    try:
-        if math.isfinite(number := float(text)) and abs(number) < 1e30:
-            return number
-    except ValueError:
-        pass
-    raise SearchError(f"{what}: “{text}” is not a number.")
-
-
-def _whole(text: str, what: str, most: int) -> int:
-    if not text.isdecimal() or len(text) > 10 or int(text) > most:
-        raise SearchError(f"{what} must be a whole number from 0 to {most:,}.")
+def _parse_whole_number(text: str, parameter: str, maximum: int) -> int:
+    if not text.isdecimal() or len(text) > _MAX_DIGITS or int(text) > maximum:
+        raise SearchError(f"{parameter} must be a whole number from 0 to {maximum:,}.")
     return int(text)

@@ -1,47 +1,32 @@
-"""Runs a search: its total, one page of results with why each matched, and its facets."""
+"""Run a search, and return its total, its facets, and one page of results with the reasons why they matched."""
 
 import heapq
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from converters.rdf.namespaces import abbreviate
-from converters.rdf.terms import Triple, value_of
+from converters.rdf.terms import Triple
 from lodserver.registry import records
 from lodserver.registry.records import RecordSummary
-from lodserver.registry.snapshot import Snapshot, values_of
-from lodserver.search import buckets, inherited_values, query_expansion
+from lodserver.registry.snapshot import Snapshot
+from lodserver.search import query_expansion, spelling
 from lodserver.search.buckets import Bucket
-from lodserver.search.constraints import (
-    BUCKET_NAMES,
-    Constraint,
-    Extensive,
-    Facet,
-    Hierarchical,
-    Numeric,
-    Qualified,
-    Search,
-    SearchError,
-    Textual,
-)
+from lodserver.search.constraints import Constraint, Search, SearchError, TextConstraint
 from lodserver.search.entries import Entry, entry_of
-from lodserver.search.folding import fold
 from lodserver.search.index import BUCKET_SHIFT, RECORD_SHIFT
-from lodserver.search.matching import INFERRED, Matcher, is_in, phrases_of
+from lodserver.search.match_reasons import Reason, reasons_for
+from lodserver.search.matching import Matcher
+from lodserver.search.query_expansion import Expansion
+from lodserver.search.text_matching import INFERRED_RANK, Ranks
 
 VALUES_PER_FACET = 12
-
-
-class Reason(NamedTuple):
-    bucket: str
-    field: str
-    value: str
-    language: str = ""
-    inferred: bool = False
+MAX_REASONS = 6
+_NO_LIMIT = 1 << 30
 
 
 class Hit(NamedTuple):
+    """Hold one result of a search, with the reasons why it matched."""
+
     record: RecordSummary
     triples: list[Triple]
     entry: Entry
@@ -50,145 +35,138 @@ class Hit(NamedTuple):
 
 @dataclass
 class Results:
+    """Hold everything that one page of results shows."""
+
     total: int
     hits: list[Hit]
-    # By facet, the commonest values and their counts.
+    # For each facet, this holds the commonest values and their counts.
     facets: dict[str, list[tuple[str, int]]] = field(default_factory=dict)
-    added: list[query_expansion.Addition] = field(default_factory=list)
+    # These are the labels that query expansion added to the search.
+    added: list[Expansion] = field(default_factory=list)
+    # If nothing matched, this may hold a likelier spelling.
     suggestion: str | None = None
 
 
 class Found:
-    """Every record that a search matches."""
+    """Find every record that a search matches, ignoring its offset and limit. Records are read only on demand."""
 
     def __init__(self, snapshot: Snapshot, search: Search) -> None:
-        self._snapshot, self._search, self.added = snapshot, search, list[query_expansion.Addition]()
-        self._explained = list(search.constraints)
-        if unknown := [name for name in search.datasets if name not in snapshot.state.datasets]:
-            raise SearchError(
-                f"There is no dataset “{unknown[0]}”. This site has: {', '.join(snapshot.state.datasets)}."
-            )
-        wanted = [
-            each.id
-            for each in snapshot.state.datasets.values()
-            # A mapping shows on the pages of its ends, and would only crowd them out.
-            if each.name in search.datasets or (not search.datasets and not each.kind.holds_mappings)
-        ]
-        ranks = self._ranks(Matcher(snapshot), wanted)
+        self._snapshot = snapshot
+        self._search = search
+        self.expansions: list[Expansion] = []
+        self._constraints_to_explain = list(search.constraints)
+        dataset_ids = self._searched_dataset_ids()
+        ranks = self._rank_records(dataset_ids)
+
+        # Adding 0 to the dataset's id makes the database find the rows by their own ids.
         sql = "SELECT id, dataset_id, deprecated, length FROM entries WHERE id IN (?*) AND dataset_id + 0 IN (?*)"
-        rows = snapshot.connection.rows(sql + " AND image IS NOT NULL" * search.with_images, sorted(ranks), wanted)
-        is_ranked = any(isinstance(each, Textual) for each in search.constraints)
-        self._order = [(ranks[key], deprecated, length if is_ranked else 0, key) for key, _, deprecated, length in rows]
-        self._by_dataset = Counter(row[1] for row in rows)
+        if search.with_images:
+            sql += " AND image IS NOT NULL"
+        rows = snapshot.connection.rows(sql, sorted(ranks), dataset_ids)
+        # Among equal ranks, current records come first. Shorter titles come next, but only in a search for words.
+        has_text = any(isinstance(constraint, TextConstraint) for constraint in search.constraints)
+        self._sort_keys = [
+            (ranks[record_id], deprecated, title_length if has_text else 0, record_id)
+            for record_id, _, deprecated, title_length in rows
+        ]
+        self._counts_by_dataset = Counter(dataset_id for _, dataset_id, _, _ in rows)
 
     def __len__(self) -> int:
-        return len(self._order)
+        return len(self._sort_keys)
 
-    def ids(self, offset: int = 0, limit: int = 1 << 30) -> list[int]:
-        return [each[-1] for each in heapq.nsmallest(offset + limit, self._order)[offset:]]
+    def ids(self, offset: int = 0, limit: int = _NO_LIMIT) -> list[int]:
+        """Return the ids of one page of the matching records, with the best first."""
+        page = heapq.nsmallest(offset + limit, self._sort_keys)[offset:]
+        return [record_id for _, _, _, record_id in page]
 
-    def hits(self, ids: list[int]) -> list[Hit]:
-        found = {}
-        for record, triples in records.with_triples(self._snapshot.connection, ids):
+    def hits(self, record_ids: list[int]) -> list[Hit]:
+        """Read these records and work out why each matched. They come back in the order given."""
+        hits_by_id = {}
+        for record, triples in records.with_triples(self._snapshot.connection, record_ids):
             entry = entry_of(record, triples)
-            reasons = dict.fromkeys(
-                each
-                for constraint in self._explained
-                for each in _reasons(self._snapshot, constraint, record, triples, entry)
-            )
-            found[record.id] = Hit(record, triples, entry, list(reasons)[:6])
-        return [found[each] for each in ids]
+            reasons: list[Reason] = []
+            for constraint in self._constraints_to_explain:
+                reasons += reasons_for(self._snapshot, constraint, record, triples, entry)
+            distinct_reasons = list(dict.fromkeys(reasons))
+            hits_by_id[record.id] = Hit(record, triples, entry, distinct_reasons[:MAX_REASONS])
+        return [hits_by_id[record_id] for record_id in record_ids]
 
     def facets(self) -> dict[str, list[tuple[str, int]]]:
-        catalogue = self._snapshot.state
-        counts = {"dataset": Counter({catalogue.by_id[key].name: count for key, count in self._by_dataset.items()})}
-        if any(catalogue.by_id[key].tally("size")["faceted"] for key in self._by_dataset):
-            sql = (
-                "SELECT name, value, "
-                "count(*) FROM facets WHERE record_id IN (?*) AND name <> 'is-a' GROUP BY name || '', name, value"
-            )
-            for name, value, count in self._snapshot.connection.run(sql, [each[-1] for each in self._order]):
-                counts.setdefault(name, Counter())[value] = count
-        return {
-            name: sorted(each.items(), key=lambda item: (-item[1], item[0]))[:VALUES_PER_FACET]
-            for name, each in sorted(counts.items())
+        """Return each facet's commonest values among the matches, with their counts. The dataset is a facet too."""
+        datasets = self._snapshot.state.by_id
+        counts: dict[str, dict[str, int]] = {
+            "dataset": {datasets[dataset_id].name: count for dataset_id, count in self._counts_by_dataset.items()}
         }
+        if any(datasets[dataset_id].tally("size")["faceted"] for dataset_id in self._counts_by_dataset):
+            # Grouping by an expression keeps the database from scanning its whole index of names and values.
+            sql = (
+                "SELECT name, value, count(*) FROM facets WHERE record_id IN (?*) AND name <> 'is-a' "
+                "GROUP BY name || '', name, value"
+            )
+            for name, value, count in self._snapshot.connection.run(sql, self._unordered_ids()):
+                counts.setdefault(name, {})[value] = count
+        return {name: _commonest_values(counts[name]) for name in sorted(counts)}
 
     def points(self, limit: int) -> list[tuple[RecordSummary, float, float]]:
-        """The latitude and longitude of the first records that have a place."""
-        keys = [each[-1] << RECORD_SHIFT | Bucket.PLACE << BUCKET_SHIFT for each in self._order]
+        """Return the first matching records that have a place, each with its latitude and longitude."""
+        # A place comes first among a record's extents, so its position in the value's id is 0.
+        value_ids = [record_id << RECORD_SHIFT | Bucket.PLACE << BUCKET_SHIFT for record_id in self._unordered_ids()]
         sql = "SELECT id, (south + north) / 2, (west + east) / 2 FROM extents WHERE id IN (?*) ORDER BY id LIMIT ?"
-        rows = self._snapshot.connection.rows(sql, keys, limit)
-        placed = records.by_id(self._snapshot.connection, [row[0] >> RECORD_SHIFT for row in rows])
-        return [(placed[key >> RECORD_SHIFT], latitude, longitude) for key, latitude, longitude in rows]
+        rows = self._snapshot.connection.rows(sql, value_ids, limit)
+        records_by_id = records.by_id(self._snapshot.connection, [value_id >> RECORD_SHIFT for value_id, _, _ in rows])
+        return [
+            (records_by_id[value_id >> RECORD_SHIFT], latitude, longitude) for value_id, latitude, longitude in rows
+        ]
 
-    def _ranks(self, matcher: Matcher, dataset_ids: list[int]) -> dict[int, int]:
-        ranks = None
-        for constraint in self._search.constraints:
-            found = matcher.ranks(constraint)
-            if isinstance(constraint, Textual) and self._search.widen:
-                for addition in query_expansion.additions(self._snapshot, constraint, self._search.widen):
-                    wider = replace(constraint, text=addition.text, operator="phrase", language=addition.language)
-                    found = dict.fromkeys(matcher.ranks(wider), INFERRED) | found
-                    self.added.append(addition)
-                    self._explained.append(wider)
-            ranks = (
-                found if ranks is None else {each: ranks[each] + found[each] for each in ranks.keys() & found.keys()}
-            )
-        return dict.fromkeys(records.live_ids(self._snapshot.connection, dataset_ids), 0) if ranks is None else ranks
+    def _unordered_ids(self) -> list[int]:
+        return [record_id for _, _, _, record_id in self._sort_keys]
+
+    def _searched_dataset_ids(self) -> list[int]:
+        """Return the ids of the datasets that the search names, or by default of all but those of mappings."""
+        datasets, names = self._snapshot.state.datasets, self._search.datasets
+        for name in names:
+            if name not in datasets:
+                raise SearchError(f"There is no dataset “{name}”. This site has: {', '.join(datasets)}.")
+        if names:
+            return [dataset.id for dataset in datasets.values() if dataset.name in names]
+        # A mapping is shown on the pages of the concepts that it joins, and would only crowd them out of the results.
+        return [dataset.id for dataset in datasets.values() if not dataset.kind.holds_mappings]
+
+    def _rank_records(self, dataset_ids: list[int]) -> Ranks:
+        """Return the records that meet every constraint, each with the sum of its ranks."""
+        if not self._search.constraints:
+            return dict.fromkeys(records.live_ids(self._snapshot.connection, dataset_ids), 0)
+        matcher = Matcher(self._snapshot)
+        first, *others = self._search.constraints
+        totals = self._rank_with_expansions(matcher, first)
+        for constraint in others:
+            ranks = self._rank_with_expansions(matcher, constraint)
+            totals = {record_id: totals[record_id] + ranks[record_id] for record_id in totals.keys() & ranks.keys()}
+        return totals
+
+    def _rank_with_expansions(self, matcher: Matcher, constraint: Constraint) -> Ranks:
+        """Rank the matches of one constraint. If the search is widened, add those of its expansions and note them."""
+        ranks = matcher.ranks(constraint)
+        if isinstance(constraint, TextConstraint) and self._search.widen:
+            for expansion in query_expansion.expansions_of(self._snapshot, constraint, self._search.widen):
+                expanded = replace(constraint, text=expansion.text, operator="phrase", language=expansion.language)
+                ranks = dict.fromkeys(matcher.ranks(expanded), INFERRED_RANK) | ranks
+                self.expansions.append(expansion)
+                self._constraints_to_explain.append(expanded)
+        return ranks
+
+
+def _commonest_values(counts: dict[str, int]) -> list[tuple[str, int]]:
+    values = sorted(counts, key=lambda value: (-counts[value], value))
+    return [(value, counts[value]) for value in values[:VALUES_PER_FACET]]
 
 
 def run(snapshot: Snapshot, search: Search) -> Results:
-    found = Found(snapshot, search)
-    typed = next((each.text for each in search.constraints if isinstance(each, Textual)), "")
-    suggestion = query_expansion.respelt(snapshot, typed) if typed and not found else None
-    return Results(
-        len(found), found.hits(found.ids(search.offset, search.limit)), found.facets(), found.added, suggestion
-    )
-
-
-def _reasons(
-    snapshot: Snapshot, constraint: Constraint, record: RecordSummary, triples: list[Triple], entry: Entry
-) -> Iterator[Reason]:
-    match constraint:
-        case Textual():
-            yield from _textual_reasons(snapshot, constraint, record, entry)
-        case Extensive() | Numeric():
-            bucket = constraint.bucket if isinstance(constraint, Extensive) else Bucket.NUMBER
-            for extent in entry.extents:
-                if extent.bucket == bucket and (
-                    isinstance(constraint, Extensive) or extent.field in buckets.NUMBERS[constraint.name]
-                ):
-                    fields = next((pair for pair in buckets.POINTS if pair[0] == extent.field), [extent.field])
-                    texts = [value_of(value) for each in fields for value in values_of(triples, record, each)]
-                    yield Reason(
-                        getattr(constraint, "name", BUCKET_NAMES[bucket]), _short(extent.field), ", ".join(texts)
-                    )
-        case Hierarchical():
-            yield Reason("is-a", _short(constraint.field), constraint.term)
-        case Qualified():
-            yield Reason("identifier", _short(constraint.field), constraint.text)
-        case Facet():
-            yield Reason(constraint.name, "", constraint.value)
-
-
-def _textual_reasons(snapshot: Snapshot, constraint: Textual, record: RecordSummary, entry: Entry) -> Iterator[Reason]:
-    phrases = phrases_of(constraint)
-
-    def has_phrase(text: str) -> bool:
-        folded = f" {fold(text)} "
-        return any(f" {phrase} " in folded for phrase in phrases)
-
-    for bucket, predicate, language, text in sorted(entry.texts, key=lambda each: each.bucket):
-        is_sought = bucket in constraint.buckets and constraint.field in ("", predicate)
-        if is_sought and is_in(language, constraint.language, snapshot.settings.language) and has_phrase(text):
-            yield Reason(BUCKET_NAMES[bucket], _short(predicate), text, language)
-    for rule in snapshot.rules(snapshot.dataset_of(record), "pass"):
-        values = (value for _, values in snapshot.governing(rule, record) for value in values)
-        texts = (text for value in values for _, text in inherited_values.texts(snapshot, value))
-        name = BUCKET_NAMES[buckets.TEXTUAL.get(rule.own, Bucket.TEXT)]
-        yield from (Reason(name, _short(rule.own), text, inferred=True) for text in texts if has_phrase(text))
-
-
-def _short(predicate: str) -> str:
-    return predicate and abbreviate(value_of(predicate))
+    """Run a search and return the page of results that it asks for."""
+    matches = Found(snapshot, search)
+    texts = [constraint.text for constraint in search.constraints if isinstance(constraint, TextConstraint)]
+    suggestion = None
+    if texts and not matches:
+        suggestion = spelling.suggest_spelling(snapshot.connection, texts[0])
+    hits = matches.hits(matches.ids(search.offset, search.limit))
+    return Results(len(matches), hits, matches.facets(), matches.expansions, suggestion)

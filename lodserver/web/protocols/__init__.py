@@ -1,1 +1,1 @@
-"""One module for each protocol that the site speaks."""
+"""Serve the standard protocols that other software speaks, with one module or package for each."""

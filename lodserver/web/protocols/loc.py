@@ -1,4 +1,4 @@
-"""id.loc.gov's known-label look-up and its suggestions, which cataloguers' tools already speak."""
+"""Imitate id.loc.gov's known-label look-up and its suggestions, which cataloguers' tools already use."""
 
 import re
 from urllib.parse import quote
@@ -14,46 +14,57 @@ from lodserver.web.responses import Response, as_json, redirect
 blueprint = Blueprint("loc", __name__)
 
 # A proxy refuses an answer whose headers are over a few thousand bytes.
-LONGEST_LABEL = 200
+MAX_HEADER_LABEL_LENGTH = 200
+DEFAULT_SUGGESTIONS = 10
+MAX_SUGGESTIONS = 100
 
-
-def _dataset_ids(visit: RequestContext, name: str) -> list[int]:
-    return [visit.dataset(name).id] if name else list(visit.snapshot.state.by_id)
+_NOT_PRINTABLE_ASCII = re.compile(r"[^\s!-~]")
 
 
 @blueprint.get("/-/label/<path:text>")
 @blueprint.get("/<name>/-/label/<path:text>")
 @public
-def label(visit: RequestContext, text: str, name: str = "") -> Response:
-    found = labels.called(visit.snapshot.connection, _dataset_ids(visit, name), text)
-    if not found:
+def look_up_label(context: RequestContext, text: str, name: str = "") -> Response:
+    """Redirect to the record that has a label, or list the choices if several records have it."""
+    matches = labels.called(context.snapshot.connection, _dataset_ids(context, name), text)
+    if not matches:
         raise MissingError(f"No record has the label “{text}”.")
-    if len(found) > 1:
-        return visit.error(
-            300, f"{len(found)} records have the label “{text}”:", choices=[(each.path, each.label()) for each in found]
-        )
-    [record] = found
-    same = (each for each in record.labels.values() if each.casefold() == text.casefold())
-    headers = label_headers(record, next(same, record.label(visit.settings.language)))
-    return redirect(302, visit.root + record.path).adding(*headers)
+    if len(matches) > 1:
+        choices = [(record.path, record.label()) for record in matches]
+        return context.error(300, f"{len(matches)} records have the label “{text}”:", choices=choices)
+    [record] = matches
+    equal_labels = [label for label in record.labels.values() if label.casefold() == text.casefold()]
+    preferred_label = equal_labels[0] if equal_labels else record.label(context.settings.language)
+    return redirect(302, context.root + record.path).adding(*label_headers(record, preferred_label))
 
 
 def label_headers(record: RecordSummary, label: str) -> list[tuple[str, str]]:
-    """Clients read these from the look-up, and from the concept's own URI."""
-    plain = " ".join(re.sub(r"[^\s!-~]", "?", label[:LONGEST_LABEL]).split())
+    """Return the headers that give a concept's URI and label.
+
+    Clients read these both from the look-up and from the concept's own URI.
+    """
+    label = label[:MAX_HEADER_LABEL_LENGTH]
+    ascii_label = " ".join(_NOT_PRINTABLE_ASCII.sub("?", label).split())
     uri = quote(record.uri, safe="%/:#?=&~")
-    return [("X-URI", uri), ("X-PrefLabel", plain), ("X-PrefLabel-Encoded", quote(label[:LONGEST_LABEL]))]
+    return [("X-URI", uri), ("X-PrefLabel", ascii_label), ("X-PrefLabel-Encoded", quote(label))]
 
 
 @blueprint.get("/-/suggest")
 @blueprint.get("/<name>/-/suggest")
 @blueprint.get("/<name>/-/suggest/")
 @public
-def suggest(visit: RequestContext, name: str = "") -> Response:
-    """An OpenSearch array: the query, the labels, a description of each, and the URIs."""
-    query = visit.arguments.get("q", "")
-    found = labels.completions(
-        visit.snapshot.connection, _dataset_ids(visit, name), query, visit.whole_number("count", 10, 100)
-    )
-    texts = [each.record.label(each.language or visit.settings.language) for each in found]
-    return as_json([query, texts, ["1 result"] * len(found), [each.record.uri for each in found]])
+def suggest(context: RequestContext, name: str = "") -> Response:
+    """Return an OpenSearch suggestions array: the query, the labels, a description of each, and the URIs."""
+    query = context.arguments.get("q", "")
+    dataset_ids = _dataset_ids(context, name)
+    count = context.whole_number("count", DEFAULT_SUGGESTIONS, MAX_SUGGESTIONS)
+    matches = labels.completions(context.snapshot.connection, dataset_ids, query, count)
+    texts = [label.record.label(label.language or context.settings.language) for label in matches]
+    descriptions = ["1 result"] * len(matches)
+    uris = [label.record.uri for label in matches]
+    return as_json([query, texts, descriptions, uris])
+
+
+def _dataset_ids(context: RequestContext, name: str) -> list[int]:
+    """Return the id of the named dataset, or the ids of all datasets if the name is empty."""
+    return [context.dataset(name).id] if name else list(context.snapshot.state.by_id)

@@ -1,7 +1,11 @@
-"""Memento (RFC 7089), in its pattern 2.1: the identifier keeps its 303, and has a TimeGate of its own."""
+"""Serve a record's past versions by Memento (RFC 7089).
+
+This is the RFC's pattern 2.1: the identifier keeps its 303, and has a separate TimeGate.
+"""
 
 import re
 from email.utils import formatdate
+from typing import NamedTuple
 
 from flask import Blueprint
 from werkzeug.http import parse_date
@@ -15,79 +19,113 @@ from lodserver.web.responses import Response, content, redirect
 
 blueprint = Blueprint("memento", __name__)
 
-_DATETIME = re.compile(r"(Mon|Tue|Wed|Thu|Fri|Sat|Sun), \d\d [A-Z][a-z]{2} \d{4} \d\d:\d\d:\d\d GMT")
+# RFC 7089 allows only this form of date, although Werkzeug would parse others.
+_RFC_1123_DATE = re.compile(r"(Mon|Tue|Wed|Thu|Fri|Sat|Sun), \d\d [A-Z][a-z]{2} \d{4} \d\d:\d\d:\d\d GMT")
+
+
+class Memento(NamedTuple):
+    """Hold the URL of one version of a record, and its time in seconds since the epoch."""
+
+    url: str
+    time: int
 
 
 def http_date(seconds: int) -> str:
+    """Format a time as HTTP headers do."""
     return formatdate(seconds, usegmt=True)
 
 
-def links_of(visit: RequestContext, record: RecordSummary) -> tuple[str, ...]:
+def links_of(context: RequestContext, record: RecordSummary) -> tuple[str, ...]:
+    """Return the Link values for a record's TimeGate and TimeMap, or none if it has no versions."""
     if not record.release_id:
         return ()
-    views = f"{visit.root}{record.path}/-"
-    return f'<{views}/timegate>; rel="timegate"', f'<{views}/timemap>; rel="timemap"; type="application/link-format"'
+    return _timegate_link(context, record), _timemap_link(context, record)
 
 
-def links_of_memento(visit: RequestContext, record: RecordSummary, version: Version) -> tuple[str, ...]:
-    mementos = _mementos(visit, record)
-    place = records.versions(visit.snapshot.connection, record.id).index(version)
-    near = {0: ["first"], len(mementos) - 1: ["last"]} if len(mementos) > 1 else {0: ["first", "last"]}
-    for other, relation in ((place - 1, "prev"), (place + 1, "next")):
-        if 0 <= other < len(mementos):
-            near.setdefault(other, []).append(relation)
-    return (
-        _original(visit, record),
-        *links_of(visit, record),
-        *(_link(*mementos[each], near[each]) for each in sorted(near)),
-    )
+def links_of_memento(context: RequestContext, record: RecordSummary, version: Version) -> tuple[str, ...]:
+    """Return the Link values for one version.
+
+    They lead to the original, its TimeGate and TimeMap, and the first, last, previous and next versions.
+    """
+    mementos = _mementos(context, record)
+    current = records.versions(context.snapshot.connection, record.id).index(version)
+    positions = {"first": 0, "last": len(mementos) - 1, "prev": current - 1, "next": current + 1}
+    relations_by_position: dict[int, list[str]] = {}
+    for relation, position in positions.items():
+        if 0 <= position < len(mementos):
+            relations_by_position.setdefault(position, []).append(relation)
+    version_links = [
+        _memento_link(mementos[position], relations) for position, relations in sorted(relations_by_position.items())
+    ]
+    return (_original_link(context, record), *links_of(context, record), *version_links)
 
 
 @blueprint.get("/<path:path>/-/timegate")
 @public
-def timegate(visit: RequestContext, path: str) -> Response:
-    record, asked = visit.record(path), visit.environ.get("HTTP_ACCEPT_DATETIME")
-    mementos = _mementos(visit, record)
-    moment = parse_date(asked) if asked and _DATETIME.fullmatch(asked) else None
-    if asked is not None and not moment:
-        reply = content("Accept-Datetime must be like: Mon, 05 Jan 2026 09:00:00 GMT\n", "text/plain", 400)
-    else:
-        earlier = [url for url, seconds in mementos if not moment or seconds <= moment.timestamp()]
-        reply = redirect(302, earlier[-1] if earlier else mementos[0][0])
-    return reply.adding(
-        ("Vary", "accept-datetime"), ("Link", f"{_original(visit, record)}, {links_of(visit, record)[1]}")
-    )
+def timegate(context: RequestContext, path: str) -> Response:
+    """Redirect to the version that was current at the time in Accept-Datetime, or by default to the latest."""
+    record = context.record(path)
+    response = _negotiate_datetime(_mementos(context, record), context.environ.get("HTTP_ACCEPT_DATETIME"))
+    links = f"{_original_link(context, record)}, {_timemap_link(context, record)}"
+    return response.adding(("Vary", "accept-datetime"), ("Link", links))
+
+
+def _negotiate_datetime(mementos: list[Memento], accept_datetime: str | None) -> Response:
+    """Choose a version. A time before the first version leads to the first."""
+    if accept_datetime is None:
+        return redirect(302, mementos[-1].url)
+    moment = parse_date(accept_datetime) if _RFC_1123_DATE.fullmatch(accept_datetime) else None
+    if not moment:
+        return content("Accept-Datetime must be like: Mon, 05 Jan 2026 09:00:00 GMT\n", "text/plain", 400)
+    earlier = [memento for memento in mementos if memento.time <= moment.timestamp()]
+    return redirect(302, earlier[-1].url if earlier else mementos[0].url)
 
 
 @blueprint.get("/<path:path>/-/timemap")
 @public
-def timemap(visit: RequestContext, path: str) -> Response:
-    record = visit.record(path)
-    mementos = _mementos(visit, record)
-    span = f'from="{http_date(mementos[0][1])}"; until="{http_date(mementos[-1][1])}"'
-    lines = [
-        _original(visit, record),
-        links_of(visit, record)[0],
-        f'<{visit.root}{path}/-/timemap>; rel="self"; type="application/link-format"; {span}',
+def timemap(context: RequestContext, path: str) -> Response:
+    """List every version of a record, in link format."""
+    record = context.record(path)
+    mementos = _mementos(context, record)
+    span = f'from="{http_date(mementos[0].time)}"; until="{http_date(mementos[-1].time)}"'
+    links = [
+        _original_link(context, record),
+        _timegate_link(context, record),
+        f'<{context.root}{path}/-/timemap>; rel="self"; type="application/link-format"; {span}',
     ]
-    for place, (url, seconds) in enumerate(mementos):
-        lines.append(_link(url, seconds, ["first"] * (place == 0) + ["last"] * (place == len(mementos) - 1)))
-    return content(",\n".join(lines) + "\n", "application/link-format")
+    for position, memento in enumerate(mementos):
+        relations = []
+        if position == 0:
+            relations.append("first")
+        if position == len(mementos) - 1:
+            relations.append("last")
+        links.append(_memento_link(memento, relations))
+    return content(",\n".join(links) + "\n", "application/link-format")
 
 
-def _mementos(visit: RequestContext, record: RecordSummary) -> list[tuple[str, int]]:
-    releases = [
-        visit.snapshot.state.releases[each.release_id]
-        for each in records.versions(visit.snapshot.connection, record.id)
-    ]
-    if not releases:
+def _mementos(context: RequestContext, record: RecordSummary) -> list[Memento]:
+    """Return a record's versions, oldest first. Raise MissingError for an alias, which has none."""
+    mementos = []
+    for version in records.versions(context.snapshot.connection, record.id):
+        release = context.snapshot.state.releases[version.release_id]
+        mementos.append(Memento(context.root + history.version_path(record, release), release.time))
+    if not mementos:
         raise MissingError(f"/{record.path} only leads to another record, and has no versions of its own.")
-    return [(visit.root + history.version_path(record, each), each.time) for each in releases]
+    return mementos
 
 
-def _original(visit: RequestContext, record: RecordSummary) -> str:
-    return f'<{visit.root}{record.path}>; rel="original"'
+def _original_link(context: RequestContext, record: RecordSummary) -> str:
+    return f'<{context.root}{record.path}>; rel="original"'
 
 
-def _link(url: str, seconds: int, relations: list[str]) -> str:
-    return f'<{url}>; rel="{" ".join([*relations, "memento"])}"; datetime="{http_date(seconds)}"'
+def _timegate_link(context: RequestContext, record: RecordSummary) -> str:
+    return f'<{context.root}{record.path}/-/timegate>; rel="timegate"'
+
+
+def _timemap_link(context: RequestContext, record: RecordSummary) -> str:
+    return f'<{context.root}{record.path}/-/timemap>; rel="timemap"; type="application/link-format"'
+
+
+def _memento_link(memento: Memento, relations: list[str]) -> str:
+    rel = " ".join([*relations, "memento"])
+    return f'<{memento.url}>; rel="{rel}"; datetime="{http_date(memento.time)}"'

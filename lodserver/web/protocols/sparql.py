@@ -1,4 +1,4 @@
-"""The query operation of the SPARQL 1.1 Protocol, a service description, and a form."""
+"""Serve the query operation of the SPARQL 1.1 Protocol, a service description, and a form for writing queries."""
 
 import json
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import flask
 from flask import Blueprint
 from werkzeug.datastructures import MultiDict
+from werkzeug.wrappers import Request
 
 from converters.rdf import serialisers
 from converters.rdf.namespaces import PREFIXES, RDF, SD
@@ -13,182 +14,231 @@ from converters.rdf.terms import Triple, blank, iri, is_valid_uri
 from lodserver.documents import formats
 from lodserver.documents.formats import Format
 from lodserver.registry.database import UnavailableError
+from lodserver.registry.snapshot import Snapshot
 from lodserver.sparql import examples
 from lodserver.sparql.pool import Query, QueryError
-from lodserver.web.context import RequestContext, content_policy, current_service, respond, to_flask
+from lodserver.web.context import AppState, RequestContext, content_policy, current_service, respond, to_flask
 from lodserver.web.responses import Response, content, finished
 
 blueprint = Blueprint("sparql", __name__)
 
-TABLES = (
+# SELECT and ASK queries are answered in these formats. CONSTRUCT and DESCRIBE are answered in the RDF formats.
+TABLE_FORMATS = (
     Format("json", "JSON", ("application/sparql-results+json", "application/json"), "srj"),
     Format("xml", "XML", ("application/sparql-results+xml", "application/xml", "text/xml"), "srx"),
     Format("csv", "CSV", ("text/csv",), "csv"),
     Format("tsv", "TSV", ("text/tab-separated-values",), "tsv"),
 )
-ROWS_ON_A_PAGE = 1000
-_FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"
-_READ_ONLY = "This endpoint is read-only. It takes a query, and never an update."
+MAX_ROWS_ON_PAGE = 1000
+MAX_GRAPH_BYTES_ON_PAGE = 2_000_000
+
+# If the client accepts no format that suits the query, the worker's error message is one of these two words.
+_FORMATS_BY_RESULT_KIND = {"table": TABLE_FORMATS, "graph": formats.RDF_FORMATS}
+# The service description names each format by its URI under http://www.w3.org/ns/formats/.
+_W3C_FORMAT_NAMES = (
+    "SPARQL_Results_JSON",
+    "SPARQL_Results_XML",
+    "SPARQL_Results_CSV",
+    "SPARQL_Results_TSV",
+    "Turtle",
+    "RDF_XML",
+    "N-Triples",
+    "N3",
+    "JSON-LD",
+)
+_FORM_MEDIA_TYPE = "application/x-www-form-urlencoded"
+_QUERY_MEDIA_TYPE = "application/sparql-query"
+_READ_ONLY_MESSAGE = "This endpoint is read-only. It takes a query, and never an update."
 
 
 @blueprint.route("/sparql", methods=["GET", "POST"])
 def endpoint() -> flask.Response:
-    """No snapshot is held while a query runs, because that would keep the database's log from being cleared."""
-    service, request = current_service(), flask.request
-    text, wants_page = "", False
+    """Run a query. If there is none, return the form or the service description.
+
+    No snapshot is held while a query runs, because that would keep the database's log from being cleared.
+    """
+    return to_flask(_answer(current_service(), flask.request))
+
+
+def _answer(app_state: AppState, request: Request) -> Response:
+    query_text, wants_page = "", False
     try:
-        arguments = _arguments(request)
+        arguments = _read_arguments(request)
         if "query" not in arguments and request.method != "POST":
-            return to_flask(respond(service, request.environ, _without_query, {}))
-        text, accept = _query_text(arguments), request.headers.get("Accept", "")
-        named = arguments.get("format") or arguments.get("output") or ""
-        wants_page = named == "html" or (
-            not named
-            and "text/html" in accept
-            and formats.negotiate(accept, (*TABLES, *formats.FORMATS)) == formats.HTML
-        )
-        table, graph = (
-            each[0] if wants_page else _chosen(named, accept, each) for each in (TABLES, formats.RDF_FORMATS)
+            return respond(app_state, request.environ, _describe_endpoint, {})
+        query_text = _query_text(arguments)
+        accept = request.headers.get("Accept", "")
+        format_name = arguments.get("format") or arguments.get("output") or ""
+        wants_page = _wants_page(format_name, accept)
+        # Only the worker learns whether the query gives a table or a graph, so a format is chosen for both.
+        table_format = TABLE_FORMATS[0] if wants_page else _choose_format(format_name, accept, TABLE_FORMATS)
+        graph_format = (
+            formats.RDF_FORMATS[0] if wants_page else _choose_format(format_name, accept, formats.RDF_FORMATS)
         )
         query = Query(
-            text,
-            table.syntax if table else "",
-            graph.syntax if graph else "",
-            _graphs(arguments, "default"),
-            _graphs(arguments, "named"),
+            query_text,
+            table_format.syntax if table_format else "",
+            graph_format.syntax if graph_format else "",
+            _graph_uris(arguments, "default-graph-uri"),
+            _graph_uris(arguments, "named-graph-uri"),
         )
-        syntax, body = service.site.answer(query)
+        syntax, body = app_state.site.answer(query)
     except (QueryError, UnavailableError) as error:
-        status = getattr(error, "status", 503)
-        offered = {"table": TABLES, "graph": formats.RDF_FORMATS}.get(str(error))
-        message = (
-            f"This query's result comes as {', '.join(each.media_types[0] for each in offered)}."
-            if offered
-            else str(error)
-        )
-        message = (
-            "The site's database does not answer. Try again shortly." if message.startswith("The database") else message
-        )
+        status = error.status if isinstance(error, QueryError) else 503
+        message = _error_message(error)
         if wants_page:
-            return to_flask(
-                respond(service, request.environ, _form, {"query": text, "status": status, "problem": message})
-            )
-        reply = content(message + "\n", "text/plain", status).adding(*([("Retry-After", "5")] if status == 503 else []))
-        return to_flask(finished(reply, request.environ, service))
+            variables = {"query": query_text, "status": status, "problem": message}
+            return respond(app_state, request.environ, _form_page, variables)
+        response = content(message + "\n", "text/plain", status)
+        if status == 503:
+            response = response.adding(("Retry-After", "5"))
+        return finished(response, request.environ, app_state)
+
     if wants_page:
-        return to_flask(respond(service, request.environ, _form, {"query": text, **_shown(syntax, body)}))
-    chosen = table if table and table.syntax == syntax else graph
-    assert chosen
-    return to_flask(finished(content(body, chosen.content_type).adding(("Vary", "Accept")), request.environ, service))
+        return respond(app_state, request.environ, _form_page, {"query": query_text, **_result_variables(syntax, body)})
+    result_format = table_format if table_format and table_format.syntax == syntax else graph_format
+    assert result_format
+    response = content(body, result_format.content_type).adding(("Vary", "Accept"))
+    return finished(response, request.environ, app_state)
 
 
-def _arguments(request: flask.Request) -> MultiDict[str, str]:
+def _read_arguments(request: Request) -> MultiDict[str, str]:
+    """Return the parameters of the URL and of a POSTed form. A query that is POSTed directly counts as `query`."""
     arguments = MultiDict(request.args)
     if request.method != "POST":
         return arguments
     if request.mimetype == "application/sparql-update":
-        raise QueryError(400, _READ_ONLY)
-    if request.mimetype not in (_FORM, _DIRECT) or request.mimetype_params.get("charset", "utf-8").lower() not in (
-        "utf-8",
-        "utf8",
-    ):
-        raise QueryError(415, f"POST a query in UTF-8, as {_DIRECT} or as {_FORM}.")
+        raise QueryError(400, _READ_ONLY_MESSAGE)
+    charset = request.mimetype_params.get("charset", "utf-8").lower()
+    if request.mimetype not in (_FORM_MEDIA_TYPE, _QUERY_MEDIA_TYPE) or charset not in ("utf-8", "utf8"):
+        raise QueryError(415, f"POST a query in UTF-8, as {_QUERY_MEDIA_TYPE} or as {_FORM_MEDIA_TYPE}.")
     try:
-        arguments.update(request.form if request.mimetype == _FORM else {"query": request.get_data().decode()})
+        if request.mimetype == _FORM_MEDIA_TYPE:
+            arguments.update(request.form)
+        else:
+            arguments.add("query", request.get_data().decode())
     except UnicodeDecodeError:
         raise QueryError(400, "The query is not in UTF-8.") from None
     return arguments
 
 
 def _query_text(arguments: MultiDict[str, str]) -> str:
-    if len(queries := arguments.getlist("query")) != 1 or "update" in arguments:
-        raise QueryError(400, _READ_ONLY if "update" in arguments else "Send exactly one query.")
+    if "update" in arguments:
+        raise QueryError(400, _READ_ONLY_MESSAGE)
+    queries = arguments.getlist("query")
+    if len(queries) != 1:
+        raise QueryError(400, "Send exactly one query.")
     return queries[0]
 
 
-def _graphs(arguments: MultiDict[str, str], kind: str) -> tuple[str, ...]:
-    uris = tuple(dict.fromkeys(filter(None, arguments.getlist(f"{kind}-graph-uri"))))
+def _graph_uris(arguments: MultiDict[str, str], parameter: str) -> tuple[str, ...]:
+    """Return the distinct URIs that a parameter gives. Empty values are ignored."""
+    uris = tuple(dict.fromkeys(uri for uri in arguments.getlist(parameter) if uri))
     if not all(map(is_valid_uri, uris)):
-        raise QueryError(400, f"{kind}-graph-uri must be a full URI.")
+        raise QueryError(400, f"{parameter} must be a full URI.")
     return uris
 
 
-def _chosen(named: str, accept: str, offered: tuple[Format, ...]) -> Format | None:
-    by_name = (each for each in offered if named in (each.extension, each.name.lower(), *each.media_types))
-    return next(by_name, None) or formats.negotiate(accept, offered) or (offered[0] if named else None)
+def _wants_page(format_name: str, accept: str) -> bool:
+    """Tell whether the results should be shown as HTML, under the form."""
+    if format_name:
+        return format_name == "html"
+    return "text/html" in accept and formats.negotiate(accept, (*TABLE_FORMATS, *formats.FORMATS)) == formats.HTML
 
 
-def _shown(syntax: str, body: bytes) -> dict[str, Any]:
+def _choose_format(format_name: str, accept: str, offered: tuple[Format, ...]) -> Format | None:
+    """Return the offered format that a parameter names, or else the one that Accept prefers.
+
+    If neither gives one, a client that named some format gets the default, and any other client gets None.
+    """
+    for candidate in offered:
+        if format_name in (candidate.extension, candidate.name.lower(), *candidate.media_types):
+            return candidate
+    default = offered[0] if format_name else None
+    return formats.negotiate(accept, offered) or default
+
+
+def _error_message(error: Exception) -> str:
+    """Return what a client is told about a failed query. The details of a database failure are kept from it."""
+    message = str(error)
+    if message in _FORMATS_BY_RESULT_KIND:
+        media_types = ", ".join(offered.media_types[0] for offered in _FORMATS_BY_RESULT_KIND[message])
+        return f"This query's result comes as {media_types}."
+    if message.startswith("The database"):
+        return "The site's database does not answer. Try again shortly."
+    return message
+
+
+def _result_variables(syntax: str, body: bytes) -> dict[str, Any]:
+    """Return the template variables that show a query's result: a table, or the text of a graph or a boolean."""
     if syntax != "srj":
-        return {"graph_text": body[:2_000_000].decode(errors="ignore"), "is_partial": len(body) > 2_000_000}
+        return {
+            "graph_text": body[:MAX_GRAPH_BYTES_ON_PAGE].decode(errors="ignore"),
+            "is_partial": len(body) > MAX_GRAPH_BYTES_ON_PAGE,
+        }
     results = json.loads(body)
     if "boolean" in results:
         return {"graph_text": str(results["boolean"]).lower()}
     rows = results["results"]["bindings"]
     return {
         "variables": results["head"]["vars"],
-        "rows": rows[:ROWS_ON_A_PAGE],
+        "rows": rows[:MAX_ROWS_ON_PAGE],
         "total": len(rows),
-        "is_partial": len(rows) > ROWS_ON_A_PAGE,
+        "is_partial": len(rows) > MAX_ROWS_ON_PAGE,
     }
 
 
-def _without_query(visit: RequestContext) -> Response:
-    if "update" in visit.arguments:
-        return content(_READ_ONLY + "\n", "text/plain", 400)
-    chosen = formats.negotiate(visit.accept, (*formats.RDF_FORMATS, formats.HTML)) or formats.TURTLE
-    reply = (
-        _form(visit)
-        if chosen == formats.HTML
-        else content(serialisers.document(_description(visit), chosen.syntax), chosen.content_type)
-    )
-    return reply.adding(("Vary", "Accept"))
+def _describe_endpoint(context: RequestContext) -> Response:
+    """Answer a request that has no query: a browser gets the form, and other clients get the service description."""
+    if "update" in context.arguments:
+        return content(_READ_ONLY_MESSAGE + "\n", "text/plain", 400)
+    negotiated = formats.negotiate(context.accept, (*formats.RDF_FORMATS, formats.HTML)) or formats.TURTLE
+    if negotiated == formats.HTML:
+        response = _form_page(context)
+    else:
+        body = serialisers.document(_service_description(context.snapshot), negotiated.syntax)
+        response = content(body, negotiated.content_type)
+    return response.adding(("Vary", "Accept"))
 
 
-def _form(visit: RequestContext, query: str = "", status: int = 200, **outcome: object) -> Response:
-    offered = examples.of(visit.snapshot)
-    page = visit.page(
+def _form_page(context: RequestContext, query: str = "", status: int = 200, **outcome: object) -> Response:
+    """Return the form, holding the query or else the first example. `outcome` gives the result or the error."""
+    example_queries = examples.of(context.snapshot)
+    if not query:
+        _, query = example_queries[0]
+    page = context.page(
         "sparql.html",
         status,
         title="SPARQL",
-        query=query or offered[0][1],
-        examples=offered,
+        query=query,
+        examples=example_queries,
         prefixes=PREFIXES,
-        base_url=visit.snapshot.base_url,
+        base_url=context.snapshot.base_url,
         **outcome,
     )
-    return page.adding(("Content-Security-Policy", content_policy(visit.settings.yasgui_url)), ("Vary", "Accept"))
+    return page.adding(("Content-Security-Policy", content_policy(context.settings.yasgui_url)), ("Vary", "Accept"))
 
 
-def _description(visit: RequestContext) -> list[Triple]:
-    service, dataset, default = iri(visit.snapshot.base_url + "sparql#service"), blank("dataset"), blank("default")
-    names = (
-        "SPARQL_Results_JSON",
-        "SPARQL_Results_XML",
-        "SPARQL_Results_CSV",
-        "SPARQL_Results_TSV",
-        "Turtle",
-        "RDF_XML",
-        "N-Triples",
-        "N3",
-        "JSON-LD",
-    )
+def _service_description(snapshot: Snapshot) -> list[Triple]:
+    """Return the endpoint's SPARQL 1.1 Service Description, in which each of the site's datasets is a named graph."""
+    service = iri(snapshot.base_url + "sparql#service")
+    rdf_dataset, default_graph = blank("dataset"), blank("default")
     triples = [
         (service, RDF.type, SD.Service),
-        (service, SD.endpoint, iri(visit.snapshot.base_url + "sparql")),
+        (service, SD.endpoint, iri(snapshot.base_url + "sparql")),
         (service, SD.supportedLanguage, SD.SPARQL11Query),
         (service, SD.feature, SD.UnionDefaultGraph),
-        *((service, SD.resultFormat, iri("http://www.w3.org/ns/formats/" + name)) for name in names),
-        (service, SD.defaultDataset, dataset),
-        (dataset, RDF.type, SD.Dataset),
-        (dataset, SD.defaultGraph, default),
-        (default, RDF.type, SD.Graph),
+        *((service, SD.resultFormat, iri("http://www.w3.org/ns/formats/" + name)) for name in _W3C_FORMAT_NAMES),
+        (service, SD.defaultDataset, rdf_dataset),
+        (rdf_dataset, RDF.type, SD.Dataset),
+        (rdf_dataset, SD.defaultGraph, default_graph),
+        (default_graph, RDF.type, SD.Graph),
     ]
-    for each in visit.snapshot.state.datasets.values():
-        graph = blank(each.uri)
+    for dataset in snapshot.state.datasets.values():
+        graph = blank(dataset.uri)
         triples += [
-            (dataset, SD.namedGraph, graph),
+            (rdf_dataset, SD.namedGraph, graph),
             (graph, RDF.type, SD.NamedGraph),
-            (graph, SD["name"], iri(each.uri)),
+            (graph, SD["name"], iri(dataset.uri)),
         ]
     return triples

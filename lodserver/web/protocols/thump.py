@@ -1,167 +1,187 @@
-"""THUMP, which asks for a record's ERC by what follows the question mark, and ARKs."""
+"""Resolve ARKs, and answer THUMP (The HTTP URL Mapping Protocol), which ARKs use to ask for a description.
+
+A THUMP request is what follows the question mark in a URL: nothing, a second question mark, `info`, or commands such
+as `in(subjects)find(drama)list(1-10)`. The answer is a set of Electronic Resource Citations (ERCs).
+"""
 
 import re
 import time
+from typing import NamedTuple
 from urllib.parse import quote, unquote_plus
 
 from flask import Blueprint
 
 from converters.formats.dublin_core.erc import escaped
-from lodserver.documents import dublin_core
 from lodserver.documents.document import MissingError
 from lodserver.registry import arks, names, records
 from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
 from lodserver.search import results
-from lodserver.search.constraints import Search, SearchError, Textual
+from lodserver.search.constraints import Search, SearchError, TextConstraint
 from lodserver.web.context import RequestContext, public
+from lodserver.web.protocols import erc
 from lodserver.web.responses import Response, content, redirect
 
 blueprint = Blueprint("thump", __name__)
 
 VERSION = "0.6"
-MOST_LISTED = 200
-_COMMANDS = ("in", "find", "list", "show", "as")
+MAX_LISTED = 200
+MAX_QUERY_LENGTH = 2000
+
+_COMMAND_NAMES = {"in", "find", "list", "show", "as"}
+_SEARCH_COMMANDS = {"in", "find", "list"}
+# A command is a name and then an argument in parentheses, which may hold one more level of parentheses.
 _COMMAND = re.compile(r"\s*([a-z]+)\(((?:[^()]|\([^()]*\))*)\)\s*")
-_KERNEL = ("who", "what", "when", "where")
+# This matches the start of a command in a query string, where the parenthesis may be percent-encoded.
+_COMMAND_START = re.compile(r"[a-z]+(\(|%28)")
+# The argument of `list` is a count such as 10, or a range such as 11-20.
+_COUNT_OR_RANGE = re.compile(r"([1-9][0-9]{0,5})(?:-([0-9]{1,6}))?")
+# The items in an argument are separated by bars, commas or spaces.
+_ITEM = re.compile(r"[^|, ]+")
 
 
 class ThumpError(Exception):
-    pass
+    """Report a THUMP request that cannot be understood."""
 
 
-def query_of(visit: RequestContext) -> str:
-    """The THUMP request with its question mark, or nothing. Only some servers reveal a bare one."""
-    query, target = (
-        visit.environ.get("QUERY_STRING", ""),
-        visit.environ.get("RAW_URI") or visit.environ.get("REQUEST_URI", ""),
-    )
+class _Selection(NamedTuple):
+    """Hold the records to cite, with the position of the first (counted from 1) among all that matched."""
+
+    records: list[RecordSummary]
+    first_position: int
+    total: int
+
+
+def query_of(context: RequestContext) -> str:
+    """Return the THUMP request with its question mark, or an empty string if the URL has none."""
+    query = context.environ.get("QUERY_STRING", "")
     if not query:
+        # WSGI hides a bare question mark. Only some servers reveal it, in the raw target of the request.
+        target = context.environ.get("RAW_URI") or context.environ.get("REQUEST_URI", "")
         return "?" if target.endswith("?") else ""
-    is_thump = query in ("?", "%3F", "info", "help") or re.match(r"[a-z]+(\(|%28)", query)
-    return "?" + quote(query, safe="?%()+/|,-", encoding="latin-1", errors="replace") if is_thump else ""
+    if query in ("?", "%3F", "info", "help") or _COMMAND_START.match(query):
+        return "?" + quote(query, safe="?%()+/|,-", encoding="latin-1", errors="replace")
+    return ""
 
 
-def is_asked(visit: RequestContext) -> bool:
-    return bool(query_of(visit))
+def is_asked(context: RequestContext) -> bool:
+    """Tell whether the URL ends with a THUMP request."""
+    return bool(query_of(context))
 
 
-def answer(visit: RequestContext, record: RecordSummary | None) -> Response:
-    query = unquote_plus(query_of(visit)[1:])
+def answer(context: RequestContext, record: RecordSummary | None) -> Response:
+    """Answer the THUMP request about a record, or about the whole site if `record` is None."""
+    query = unquote_plus(query_of(context).removeprefix("?"))
     try:
-        commands = {"show": "full" if query == "?" else "support"} if query in ("", "?", "info") else _commands(query)
-        text = _record_set(visit, record, commands)
+        text = _record_set(context, record, _parse_commands(query))
         status = 410 if record and not record.is_live else 200
     except (ThumpError, SearchError) as error:
-        status, text = 200 if query == "help" else 400, f"# {' '.join(str(error).split())}\n"
-    reply = content(text, "text/plain", status)
-    described = [("Link", f'<{visit.root}{record.path}>; rel="describes"')] if record else []
-    return reply.adding(("THUMP-Status", f"{VERSION} {reply.status_line}"), *described)
+        # `help` is not a command, so it fails too, and the error message serves as the help.
+        status = 200 if query == "help" else 400
+        message = " ".join(str(error).split())
+        text = f"# {message}\n"
+    response = content(text, "text/plain", status)
+    headers = [("THUMP-Status", f"{VERSION} {response.status_line}")]
+    if record:
+        headers.append(("Link", f'<{context.root}{record.path}>; rel="describes"'))
+    return response.adding(*headers)
 
 
-def _commands(query: str) -> dict[str, str]:
-    found = dict(_COMMAND.findall(query[:2000]))
-    if _COMMAND.sub("", query[:2000]) or len(query) > 2000 or not found.keys() <= set(_COMMANDS):
-        raise ThumpError("A request is like ?in(dataset)find(words)list(1-10)show(brief)as(anvl/erc), or ?info.")
-    if found.get("as", "erc").lower() not in ("anvl/erc", "erc", "anvl"):
+def _parse_commands(query: str) -> dict[str, str]:
+    """Return the argument of each command in a request, given without its first question mark."""
+    if query == "?":
+        return {"show": "full"}
+    if query in ("", "info"):
+        return {"show": "support"}
+    usage = "A request is like ?in(dataset)find(words)list(1-10)show(brief)as(anvl/erc), or ?info."
+    if len(query) > MAX_QUERY_LENGTH:
+        raise ThumpError(usage)
+    commands = dict(_COMMAND.findall(query))
+    has_stray_text = bool(_COMMAND.sub("", query))
+    if has_stray_text or not _COMMAND_NAMES.issuperset(commands):
+        raise ThumpError(usage)
+    if commands.get("as", "erc").lower() not in ("anvl/erc", "erc", "anvl"):
         raise ThumpError("The only format is as(anvl/erc).")
-    return found
+    return commands
 
 
-def _record_set(visit: RequestContext, record: RecordSummary | None, commands: dict[str, str]) -> str:
-    snapshot, first = visit.snapshot, 1
-    if commands.keys() & {"find", "list", "in"}:
-        span = re.fullmatch(r"([1-9][0-9]{0,5})(?:-([0-9]{1,6}))?", commands.get("list", "10").strip())
-        if not span or int(span[2] or span[1]) < int(span[1]):
-            raise ThumpError("list takes a number of records, or a range like list(11-20).")
-        first, last = (int(span[1]), int(span[2])) if span[2] else (1, int(span[1]))
-        named = commands.get("in") or (snapshot.dataset_of(record).name if record else "")
-        words = (Textual(commands["find"]),) if "find" in commands else ()
-        found = results.Found(snapshot, Search(words, tuple(re.findall(r"[^|, ]+", named))))
-        ids, total = found.ids(first - 1, min(last - first + 1, MOST_LISTED)), len(found)
-        listed = sorted(records.by_id(snapshot.connection, ids).values(), key=lambda each: ids.index(each.id))
-    else:
-        listed = [record] if record else [each.record for each in snapshot.state.datasets.values()]
-        total = len(listed)
-    changed = time.strftime("%Y%m%d%H%M%S", time.gmtime(snapshot.state.modified))
-    heading = [
-        f"set-start: {escaped(visit.settings.publisher or visit.settings.title)} | THUMP {VERSION} | {changed}",
-        f"  | {snapshot.base_url}{record.path if record else ''}{escaped(query_of(visit))}",
+def _record_set(context: RequestContext, record: RecordSummary | None, commands: dict[str, str]) -> str:
+    """Return the text of an answer: a header about the set, and then each record's ERC."""
+    snapshot, settings = context.snapshot, context.settings
+    selection = _select_records(snapshot, record, commands)
+    site_modified = time.strftime("%Y%m%d%H%M%S", time.gmtime(snapshot.state.modified))
+    path = record.path if record else ""
+    header = [
+        f"set-start: {escaped(settings.publisher or settings.title)} | THUMP {VERSION} | {site_modified}",
+        f"  | {snapshot.base_url}{path}{escaped(query_of(context))}",
         "  | http://dublincore.org/groups/kernel/erc",
-        f"here: {len(listed)} | {first} | {total}",
+        f"here: {len(selection.records)} | {selection.first_position} | {selection.total}",
     ]
-    return (
-        "\n\n".join(["\n".join(heading), *(_erc(visit, each, commands.get("show", "brief")) for each in listed)]) + "\n"
-    )
+    show = commands.get("show", "brief")
+    citations = [_citation(snapshot, selected, show) for selected in selection.records]
+    return "\n\n".join(["\n".join(header), *citations]) + "\n"
 
 
-def _erc(visit: RequestContext, record: RecordSummary, show: str) -> str:
-    snapshot, settings = visit.snapshot, visit.settings
-    statements = dublin_core.simple(record, snapshot.stated(record))
+def _select_records(snapshot: Snapshot, record: RecordSummary | None, commands: dict[str, str]) -> _Selection:
+    """Return the results of a search if the commands ask for one, or else the record, or else every dataset."""
+    if _SEARCH_COMMANDS.isdisjoint(commands):
+        selected = [record] if record else [dataset.record for dataset in snapshot.state.datasets.values()]
+        return _Selection(selected, first_position=1, total=len(selected))
+    first, last = _parse_range(commands.get("list", "10"))
+    dataset_names = commands.get("in", "")
+    if not dataset_names and record:
+        dataset_names = snapshot.dataset_of(record).name
+    constraints = (TextConstraint(commands["find"]),) if "find" in commands else ()
+    matches = results.Found(snapshot, Search(constraints, tuple(_ITEM.findall(dataset_names))))
+    record_ids = matches.ids(first - 1, min(last - first + 1, MAX_LISTED))
+    records_by_id = records.by_id(snapshot.connection, record_ids)
+    return _Selection([records_by_id[record_id] for record_id in record_ids], first, len(matches))
 
-    def joined(*elements: str) -> str:
-        return next(
-            filter(
-                None,
-                (" | ".join(escaped(text) for each, text, _ in statements if each == element) for element in elements),
-            ),
-            "",
-        )
 
-    # A concept has no author, while a book's or a specimen's is only not known.
-    nobody = "(:unap) not applicable" if not snapshot.dataset_of(record).kind.has_creators else "(:unkn) unknown"
-    date = "-".join(
-        part[:10].replace("-", "") if re.match(r"\d{4}-\d\d\b", part) else part
-        for part in dublin_core.first(statements, "date").split("/")
-    )
-    kernel = {
-        "who": joined("creator", "contributor", "publisher") or nobody,
-        "what": escaped(record.label(settings.language)) if record.labels else "(:unas) unassigned",
-        "when": escaped(date) or "(:unkn) unknown",
-        "where": snapshot.base_url + record.path if not record.uri.startswith(snapshot.base_url) else record.uri,
-    }
-    shown = _KERNEL if show in ("brief", "support", "full") else re.findall(r"[^|, ]+", show)
-    if not shown or not set(shown) <= set(_KERNEL):
-        raise ThumpError("show takes brief, support, full, or some of who, what, when and where.")
-    lines = ["erc:", *(f"{name}: {kernel[name]}" for name in shown)]
-    lines += [f"ark: {arks.ark_of(settings.naan, record.id)}"] if settings.naan and shown == _KERNEL else []
-    if show == "full":
-        lines += [
-            "erc-about:",
-            "who: (:unap) not applicable",
-            f"what: {joined('subject') or '(:unas) unassigned'}",
-            "when: (:unas) unassigned",
-            f"where: {joined('coverage') or '(:unas) unassigned'}",
-        ]
-    if show in ("support", "full"):
-        since = time.strftime("%Y%m%d", time.gmtime(snapshot.state.created))
-        lines += [
-            "erc-support:",
-            f"who: {escaped(settings.publisher or settings.title)}",
-            f"what: {escaped(settings.persistence)}",
-            f"when: {since}",
-            f"where: {snapshot.base_url}",
-        ]
-    return "\n".join(lines)
+def _parse_range(argument: str) -> tuple[int, int]:
+    """Return the first and last position, counted from 1, that the argument of `list` asks for."""
+    match = _COUNT_OR_RANGE.fullmatch(argument.strip())
+    if match:
+        start, end = match.groups()
+        if not end:
+            return 1, int(start)
+        if int(start) <= int(end):
+            return int(start), int(end)
+    raise ThumpError("list takes a number of records, or a range like list(11-20).")
+
+
+def _citation(snapshot: Snapshot, record: RecordSummary, show: str) -> str:
+    """Return as much of a record's ERC as the argument of `show` asks for."""
+    elements = None
+    if show not in ("brief", "support", "full"):
+        elements = _ITEM.findall(show)
+        if not elements or not set(elements).issubset(erc.KERNEL_ELEMENTS):
+            raise ThumpError("show takes brief, support, full, or some of who, what, when and where.")
+    return erc.citation(snapshot, record, elements, with_about=show == "full", with_support=show in ("support", "full"))
 
 
 @blueprint.get("/.well-known/ark")
 @public
-def resolver(visit: RequestContext) -> Response:
-    if not visit.settings.naan:
+def resolver(context: RequestContext) -> Response:
+    """Give the path at which the site resolves ARKs."""
+    if not context.settings.naan:
         raise MissingError("This site has no NAAN, and so no ARKs.")
-    return content(visit.root + "\n", "text/plain")
+    return content(context.root + "\n", "text/plain")
 
 
-def resolve_ark(visit: RequestContext, path: str) -> Response:
-    """What follows a record's name is passed through to its address."""
+def resolve_ark(context: RequestContext, path: str) -> Response:
+    """Redirect an ARK to its record, or answer its THUMP request.
+
+    Whatever follows the record's name in the ARK is passed through to the record's address.
+    """
+    connection = context.snapshot.connection
     naan, name, suffix = arks.parsed(path) or ("", "", "")
-    number = arks.record_id(naan, name) if naan and naan == visit.settings.naan else None
-    record = records.by_id(visit.snapshot.connection, [number]).get(number) if number else None
+    record_id = arks.record_id(naan, name) if naan and naan == context.settings.naan else None
+    record = records.by_id(connection, [record_id]).get(record_id) if record_id else None
     if not record:
         raise MissingError("This site has given no such ARK. Check it for a mistyped character.")
-    if is_asked(visit) and not suffix:
-        return answer(visit, record)
-    successors = names.successors(visit.snapshot.connection, record)
-    return redirect(
-        302, visit.root + (successors[0] if len(successors) == 1 else record).path + quote(suffix) + query_of(visit)
-    )
+    if is_asked(context) and not suffix:
+        return answer(context, record)
+    successors = names.successors(connection, record)
+    target = successors[0] if len(successors) == 1 else record
+    return redirect(302, context.root + target.path + quote(suffix) + query_of(context))

@@ -1,10 +1,10 @@
-"""Calls about one concept."""
+"""Answer the Skosmos methods that are about one concept."""
 
 import json
+from collections import deque
 
-from converters.rdf.namespaces import PREFIXES, RDF, RDFS, SKOS, abbreviate
-from converters.rdf.terms import Triple, datatype_of, is_literal, language_of, value_of
-from converters.references import MATCHES
+from converters.rdf.namespaces import SKOS, abbreviate
+from converters.rdf.terms import is_literal, language_of, value_of
 from lodserver.documents import concordances, description
 from lodserver.documents.document import MissingError
 from lodserver.documents.html import display_names
@@ -12,150 +12,144 @@ from lodserver.registry import links, records
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import values_of
 from lodserver.search import tree
-from lodserver.search.matching import is_in
-from lodserver.web.protocols.skosmos.calls import Call, Json, notation
+from lodserver.search.text_matching import language_matches
+from lodserver.web.protocols.skosmos.calls import Call, Json, add_notation
+from lodserver.web.protocols.skosmos.jsonld import as_jsonld
 
-_SHORT = {
-    SKOS[name]: name for name in ("prefLabel", "altLabel", "hiddenLabel", "broader", "narrower", "related", "inScheme")
-}
-_SHORT |= {each: each[:-1].rpartition("#")[2] for each in (*MATCHES, RDFS.label)}
+# Following a relation transitively stops at this many concepts, unless the call sets its own limit.
+CLOSURE_LIMIT = 1000
 
 
-def label(call: Call) -> Json:
-    record = call.concept()
-    triples, found = call.snapshot.stated(record), dict[str, object](uri=record.uri)
+def labels(call: Call) -> Json:
+    """Return a concept's preferred, alternative and hidden labels in the call's language."""
+    concept = call.concept()
+    triples = call.snapshot.stated(concept)
+    body: Json = {"uri": concept.uri}
     for name in ("prefLabel", "altLabel", "hiddenLabel"):
-        values = [each for each in values_of(triples, record, SKOS[name]) if is_literal(each)]
-        if texts := [value_of(each) for each in values if is_in(language_of(each), call.language, call.language)]:
-            found[name] = texts[0] if name == "prefLabel" else texts
-    return found
+        texts = [
+            value_of(value)
+            for value in values_of(triples, concept, SKOS[name])
+            if is_literal(value) and language_matches(language_of(value), call.language, default=call.language)
+        ]
+        if texts:
+            body[name] = texts[0] if name == "prefLabel" else texts
+    return body
 
 
-def linked(call: Call, record: RecordSummary, name: str) -> list[RecordSummary]:
-    if name == "related":
-        return call.snapshot.linked(record, [SKOS.related], inward=True)
-    found = (
-        links.parents(call.connection, record.id) if name == "broader" else links.children(call.connection, record.id)
-    )
-    return tree.ordered(found, call.language)
+def linked_concepts(call: Call, concept: RecordSummary, relation: str) -> list[RecordSummary]:
+    """Return a concept's "broader", "narrower" or "related" concepts."""
+    if relation == "related":
+        return call.snapshot.linked(concept, [SKOS.related], inward=True)
+    if relation == "broader":
+        return tree.ordered(links.parents(call.connection, concept.id), call.language)
+    return tree.ordered(links.children(call.connection, concept.id), call.language)
 
 
 def neighbours(call: Call) -> Json:
-    record = call.concept()
-    return {
-        "uri": record.uri,
-        call.name: [{"uri": each.uri, "prefLabel": call.label(each)} for each in linked(call, record, call.name)],
-    }
+    """Answer the methods `broader`, `narrower` and `related`."""
+    concept = call.concept()
+    linked = linked_concepts(call, concept, call.method)
+    return {"uri": concept.uri, call.method: [call.uri_and_label(neighbour) for neighbour in linked]}
 
 
-def _closure(call: Call, record: RecordSummary, name: str, limit: int) -> dict[RecordSummary, list[RecordSummary]]:
-    found, pending = dict[RecordSummary, list[RecordSummary]](), [record]
-    for each in pending:
-        if each not in found and len(found) < limit:
-            found[each] = linked(call, each, name)
-            pending += found[each]
-    return found
+def _closure(call: Call, start: RecordSummary, relation: str, limit: int) -> dict[RecordSummary, list[RecordSummary]]:
+    """Follow a relation breadth first. Return each concept reached, including `start`, with those that it links to."""
+    closure: dict[RecordSummary, list[RecordSummary]] = {}
+    pending = deque([start])
+    while pending and len(closure) < limit:
+        concept = pending.popleft()
+        if concept not in closure:
+            closure[concept] = linked_concepts(call, concept, relation)
+            pending.extend(closure[concept])
+    return closure
 
 
-def transitive(call: Call) -> Json:
-    record, name = call.concept(), call.name.removesuffix("Transitive")
-    closure = _closure(call, record, name, call.page(default=1000)[1])
-    entries = {
-        each.uri: {"uri": each.uri, "prefLabel": call.label(each)}
-        | ({name: [other.uri for other in onward]} if onward else {})
-        for each, onward in closure.items()
-    }
-    return {"uri": record.uri, call.name: entries}
+def transitive_neighbours(call: Call) -> Json:
+    """Answer the methods `broaderTransitive` and `narrowerTransitive`."""
+    start = call.concept()
+    relation = call.method.removesuffix("Transitive")
+    _, limit = call.offset_and_limit(default_limit=CLOSURE_LIMIT)
+    nodes = {}
+    for concept, linked in _closure(call, start, relation, limit).items():
+        node = call.uri_and_label(concept)
+        if linked:
+            node[relation] = [neighbour.uri for neighbour in linked]
+        nodes[concept.uri] = node
+    return {"uri": start.uri, call.method: nodes}
 
 
 def children(call: Call) -> Json:
-    record = call.concept()
-    return {
-        "uri": record.uri,
-        "narrower": call.nodes(tree.children(call.connection, record, call.language), "prefLabel"),
-    }
+    """Return a concept's current children, each saying whether it has children of its own."""
+    concept = call.concept()
+    narrower = tree.children(call.connection, concept, call.language)
+    return {"uri": concept.uri, "narrower": call.tree_nodes(narrower, "prefLabel")}
 
 
 def hierarchy(call: Call) -> Json:
-    record, entries = call.concept(), {}
-    for each, parents in _closure(call, record, "broader", 1000).items():
-        schemes = [value_of(scheme) for scheme in values_of(call.snapshot.stated(each), each, SKOS.inScheme)]
-        tops: Json = {"top": schemes[0], "tops": schemes} if schemes else {}
-        above = {"broader": [parent.uri for parent in parents]} if parents else tops
-        below = call.nodes(tree.children(call.connection, each, call.language), "label")
-        entries[each.uri] = (
-            {"uri": each.uri, "prefLabel": call.label(each)}
-            | notation(each)
-            | above
-            | ({"narrower": below} if below else {})
-        )
-    return {"uri": record.uri, "broaderTransitive": entries}
+    """Return a concept and its ancestors, each with its children, so that a client can draw the tree."""
+    start = call.concept()
+    nodes = {}
+    for concept, parents in _closure(call, start, "broader", CLOSURE_LIMIT).items():
+        node = call.uri_and_label(concept)
+        add_notation(node, concept)
+        if parents:
+            node["broader"] = [parent.uri for parent in parents]
+        else:
+            schemes = [value_of(scheme) for scheme in call.values(concept, SKOS.inScheme)]
+            if schemes:
+                node["top"] = schemes[0]
+                node["tops"] = schemes
+        narrower = call.tree_nodes(tree.children(call.connection, concept, call.language), "label")
+        if narrower:
+            node["narrower"] = narrower
+        nodes[concept.uri] = node
+    return {"uri": start.uri, "broaderTransitive": nodes}
 
 
 def group_members(call: Call) -> Json:
+    """Return the members of a SKOS collection, sorted by label."""
     group = call.concept()
-    if not (members := tree.ordered(call.snapshot.linked(group, [SKOS.member]), call.language)):
+    members = call.snapshot.linked(group, [SKOS.member])
+    if not members:
         raise MissingError(f"Could not find group <{group.uri}>")
-    listing = []
-    for member, triples in records.with_triples(call.connection, [each.id for each in members]):
-        details = {
-            "type": call.types(member),
-            "isSuper": False,
-            "hasMembers": bool(values_of(triples, member, SKOS.member)),
-        }
-        listing.append({"uri": member.uri, "prefLabel": call.label(member)} | details | notation(member))
-    return {"uri": group.uri, "members": sorted(listing, key=lambda each: str(each["prefLabel"]))}
+    nodes = []
+    for member, triples in records.with_triples(call.connection, [member.id for member in members]):
+        node = call.uri_and_label(member)
+        node["type"] = call.types(member)
+        node["isSuper"] = False
+        node["hasMembers"] = bool(values_of(triples, member, SKOS.member))
+        add_notation(node, member)
+        nodes.append(node)
+    return {"uri": group.uri, "members": sorted(nodes, key=lambda node: node["prefLabel"])}
 
 
 def mappings(call: Call) -> Json:
-    record = call.concept()
-    listing = [
-        {
-            "uri": record.uri,
-            "type": [abbreviate(value_of(each.predicate))],
-            "typeLabel": display_names.of_term(each.predicate),
-            "prefLabel": each.objects[0].label or each.objects[0].uri,
-            "notation": "",
-            "hrefLink": each.objects[0].uri,
-            "lang": call.language,
-            "vocabName": each.objects[0].vocabulary,
-            "from": {"memberSet": [{"uri": record.uri}]},
-            "to": {
-                "memberSet": [
-                    {"uri": end.uri} | ({"prefLabel": {call.language: end.label}} if end.label else {})
-                    for end in each.objects
-                ]
-            },
-        }
-        for each in concordances.of_term(call.snapshot, record.uri)
-        if each.subject.uri == record.uri and each.objects and not each.modifier
-    ]
-    return {"mappings": listing, "graph": json.dumps(as_jsonld(description.of_record(call.snapshot, record).triples))}
-
-
-def as_jsonld(triples: list[Triple]) -> Json:
-    """Skosmos's own compaction, which its clients read as plain JSON."""
-    nodes: dict[str, dict[str, list[object]]] = {}
-    for subject, predicate, value in dict.fromkeys(triples):
-        key = (
-            "type"
-            if predicate == RDF.type and not is_literal(value)
-            else _SHORT.get(predicate) or abbreviate(value_of(predicate))
+    """Return the mappings from a concept to other vocabularies, and the concept's own graph as a JSON string."""
+    concept = call.concept()
+    nodes = []
+    for mapping in concordances.of_term(call.snapshot, concept.uri):
+        if mapping.subject.uri != concept.uri or not mapping.objects or mapping.modifier:
+            continue
+        targets = []
+        for target in mapping.objects:
+            member: Json = {"uri": target.uri}
+            if target.label:
+                member["prefLabel"] = {call.language: target.label}
+            targets.append(member)
+        first_target = mapping.objects[0]
+        nodes.append(
+            {
+                "uri": concept.uri,
+                "type": [abbreviate(value_of(mapping.predicate))],
+                "typeLabel": display_names.of_term(mapping.predicate),
+                "prefLabel": first_target.label or first_target.uri,
+                "notation": "",
+                "hrefLink": first_target.uri,
+                "lang": call.language,
+                "vocabName": first_target.vocabulary,
+                "from": {"memberSet": [{"uri": concept.uri}]},
+                "to": {"memberSet": targets},
+            }
         )
-        nodes.setdefault(value_of(subject), {}).setdefault(key, []).append(
-            abbreviate(value_of(value)) if key == "type" else _value(value)
-        )
-    aliases = {"graph": "@graph", "uri": "@id", "type": "@type", "lang": "@language", "value": "@value"}
-    graph = [
-        {"uri": uri} | {key: each[0] if len(each) == 1 else each for key, each in node.items()}
-        for uri, node in nodes.items()
-    ]
-    return {"@context": PREFIXES | aliases | {name: value_of(term) for term, name in _SHORT.items()}, "graph": graph}
-
-
-def _value(term: str) -> object:
-    if not is_literal(term):
-        return {"uri": value_of(term)}
-    if language_of(term):
-        return {"lang": language_of(term), "value": value_of(term)}
-    return {"type": value_of(datatype_of(term)), "value": value_of(term)} if datatype_of(term) else value_of(term)
+    graph = as_jsonld(description.of_record(call.snapshot, concept).triples)
+    return {"mappings": nodes, "graph": json.dumps(graph)}

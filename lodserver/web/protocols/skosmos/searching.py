@@ -1,10 +1,10 @@
-"""Skosmos's search, which matches a pattern against whole labels, and its look-up."""
+"""Answer Skosmos's `search`, which matches a pattern against whole labels, and its `lookup` of one label."""
 
 import unicodedata
 from fnmatch import fnmatchcase
 
 from converters.rdf.namespaces import SKOS, abbreviate, expand
-from converters.rdf.terms import is_literal, language_of, literal, value_of
+from converters.rdf.terms import Triple, is_literal, language_of, literal, value_of
 from lodserver.documents.document import BadArgumentError, MissingError
 from lodserver.registry import links, records
 from lodserver.registry.records import RecordSummary
@@ -12,128 +12,153 @@ from lodserver.registry.snapshot import values_of
 from lodserver.search import labels
 from lodserver.search.buckets import Bucket
 from lodserver.search.labels import Label
-from lodserver.search.matching import is_in
+from lodserver.search.text_matching import language_matches
 from lodserver.web.protocols.skosmos import concepts
-from lodserver.web.protocols.skosmos.calls import Call, Json, notation
+from lodserver.web.protocols.skosmos.calls import Call, Json, add_notation
 
-# The labels that are weighed for one search.
-MOST_READ = 50_000
+# One search considers at most this many labels.
+MAX_LABELS_READ = 50_000
+# The database is asked about this many of the pieces between a pattern's asterisks. The rest are checked afterwards.
+_MAX_PATTERN_PIECES = 20
+_MAX_EXTRA_FIELDS = 20
 
 
 def search(call: Call) -> Json:
-    pattern, scope = unicodedata.normalize("NFC", call.get("query").strip()), _scope(call)
+    """Return one page of the labels that match a pattern, in which an asterisk stands for any text."""
+    pattern = unicodedata.normalize("NFC", call.argument("query").strip())
+    scope = _scope(call)
     if not pattern and scope is None:
         raise BadArgumentError("query parameter missing")
-    offset, limit = call.page("maxhits")
-    found = sorted(_matching(call, pattern, scope), key=lambda each: (each.text.lower(), each.language, each.record.id))
-    if call.get("unique").lower() in ("true", "1", "yes"):
-        best: dict[int, Label] = {}
-        for label in sorted(found, key=lambda each: each.bucket):
-            best.setdefault(label.record.id, label)
-        found = [each for each in found if best[each.record.id] is each]
-    types = {abbreviate(value_of(expand(each) or "<>")) for each in call.get("type").split()}
-    schemes = {f"<{each}>" for each in call.get("scheme").split()}
-    if types or schemes:
-        found = [each for each in found if _is_of(call, each.record, types, schemes)]
-    return {"results": [_hit(call, each) for each in found[offset : offset + limit]]}
+    offset, limit = call.offset_and_limit("maxhits")
+    matches = _matching_labels(call, pattern, scope)
+    matches.sort(key=lambda label: (label.text.lower(), label.language, label.record.id))
+    if call.argument("unique").lower() in ("true", "1", "yes"):
+        matches = _one_per_record(matches)
+    # A type that cannot be expanded becomes the empty URI, which no record has.
+    types = {abbreviate(value_of(expand(name) or "<>")) for name in call.argument("type").split()}
+    if types:
+        matches = [label for label in matches if types.intersection(call.types(label.record))]
+    schemes = {f"<{uri}>" for uri in call.argument("scheme").split()}
+    if schemes:
+        matches = [label for label in matches if schemes.intersection(call.values(label.record, SKOS.inScheme))]
+    return {"results": [_describe_match(call, label) for label in matches[offset : offset + limit]]}
 
 
 def lookup(call: Call) -> Json:
-    text = unicodedata.normalize("NFC", call.required("label"))
-    found = [
-        each
-        for each in labels.equal(call.connection, [call.vocabulary.id], text)
-        if each.text.lower() == text.lower() and each.bucket <= Bucket.VARIANT
-    ]
-    hits = [
-        (each, hit)
-        for each in found
-        if not each.record.deprecated
-        and is_in(each.language, call.get("lang"), each.language)
-        and "hiddenLabel" not in (hit := _hit(call, each))
-    ]
+    """Return the concepts that best match a whole label, ignoring case. Hidden labels do not count.
 
-    def tier(label: Label) -> tuple[int, bool, bool]:
-        return label.bucket, not is_in(label.language, call.language, call.language), label.text != text
-
-    if not hits:
+    A preferred label beats an alternative one. Then the call's language beats others, and the exact case beats others.
+    """
+    text = unicodedata.normalize("NFC", call.require("label"))
+    ranked = []
+    for label in labels.equal_to(call.connection, [call.vocabulary.id], text):
+        if label.text.lower() != text.lower() or label.bucket > Bucket.VARIANT or label.record.deprecated:
+            continue
+        if not language_matches(label.language, call.argument("lang"), default=label.language):
+            continue
+        result = _describe_match(call, label)
+        if "hiddenLabel" not in result:
+            is_foreign = not language_matches(label.language, call.language, default=call.language)
+            rank = (label.bucket, is_foreign, label.text != text)
+            ranked.append((rank, result))
+    if not ranked:
         raise MissingError(f"Could not find label '{text}'")
-    return {"result": [hit for each, hit in hits if tier(each) == min(tier(other) for other, _ in hits)]}
+    best_rank = min(rank for rank, _ in ranked)
+    return {"result": [result for rank, result in ranked if rank == best_rank]}
 
 
 def _scope(call: Call) -> set[int] | None:
+    """Return the ids of the records that `parent` and `group` limit a search to, or None if neither is given."""
     scopes = []
-    if call.get("parent"):
+    if call.argument("parent"):
         parent = call.concept("parent")
         scopes.append(set(links.descendants(call.connection, [parent.id])) - {parent.id})
-    if call.get("group"):
-        scopes.append({each.id for each in call.snapshot.linked(call.concept("group"), [SKOS.member])})
+    if call.argument("group"):
+        members = call.snapshot.linked(call.concept("group"), [SKOS.member])
+        scopes.append({member.id for member in members})
     return set.intersection(*scopes) if scopes else None
 
 
-def _matching(call: Call, pattern: str, scope: set[int] | None) -> list[Label]:
-    ids = [call.visit.dataset(name).id for name in call.get("vocab").split()] or [
-        each.id for each in call.vocabularies()
-    ]
+def _matching_labels(call: Call, pattern: str, scope: set[int] | None) -> list[Label]:
+    """Return the labels and notations of current concepts that match a pattern, ignoring only case."""
+    # Only the asterisk is special in Skosmos, so the other wildcards of fnmatch are escaped.
+    escaped_pieces = [piece.lower().replace("[", "[[]").replace("?", "[?]") for piece in pattern.split("*")]
+    glob = "*".join(escaped_pieces) or "*"
+    language = call.argument("lang")
+    matches = []
+    for label in _candidate_labels(call, pattern, scope):
+        record = label.record
+        if record.deprecated or (scope is not None and record.id not in scope):
+            continue
+        if label.bucket == Bucket.IDENTIFIER and label.text != record.notation:
+            continue
+        if fnmatchcase(label.text.lower(), glob) and language_matches(label.language, language, default=language):
+            matches.append(label)
+    return matches
+
+
+def _candidate_labels(call: Call, pattern: str, scope: set[int] | None) -> list[Label]:
+    """Return the labels that may match a pattern, using the quickest look-up that the pattern allows."""
+    datasets = [call.context.dataset(name) for name in call.argument("vocab").split()] or call.vocabularies()
+    dataset_ids = [dataset.id for dataset in datasets]
     pieces = pattern.split("*")
     if not any(pieces):
-        held = records.by_id(call.connection, sorted(scope or ())[:MOST_READ]).values()
-        found = [
-            Label(each, Bucket.TITLE, "", language, text) for each in held for language, text in each.labels.items()
-        ]
-    elif len(pieces) == 1:
-        found = labels.equal(call.connection, ids, pattern)
-    elif pieces[0]:
-        found = labels.starting(call.connection, ids, pieces[0], MOST_READ)
-    else:
-        found = labels.containing(call.connection, ids, pieces[1:20], MOST_READ)
-    wildcard = "*".join(piece.lower().replace("[", "[[]").replace("?", "[?]") for piece in pieces) or "*"
-    return [
-        each
-        for each in found
-        if fnmatchcase(each.text.lower(), wildcard)
-        and (each.bucket < Bucket.IDENTIFIER or each.text == each.record.notation)
-        and is_in(each.language, call.get("lang"), call.get("lang"))
-        and not each.record.deprecated
-        and (scope is None or each.record.id in scope)
-    ]
+        # A pattern with no text lists the preferred labels in the scope, and nothing if there is no scope.
+        candidates = []
+        for record in records.by_id(call.connection, sorted(scope or ())[:MAX_LABELS_READ]).values():
+            candidates += [Label(record, Bucket.TITLE, "", language, text) for language, text in record.labels.items()]
+        return candidates
+    if len(pieces) == 1:
+        return labels.equal_to(call.connection, dataset_ids, pattern)
+    if pieces[0]:
+        return labels.starting_with(call.connection, dataset_ids, pieces[0], MAX_LABELS_READ)
+    return labels.containing(call.connection, dataset_ids, pieces[1:_MAX_PATTERN_PIECES], MAX_LABELS_READ)
 
 
-def _is_of(call: Call, record: RecordSummary, types: set[str], schemes: set[str]) -> bool:
-    in_schemes = not schemes or schemes & set(values_of(call.snapshot.stated(record), record, SKOS.inScheme))
-    return bool(in_schemes and (not types or types & set(call.types(record))))
+def _one_per_record(matches: list[Label]) -> list[Label]:
+    """Keep only the best label of each record, without changing the order."""
+    best_by_record: dict[int, Label] = {}
+    for label in sorted(matches, key=lambda label: label.bucket):
+        best_by_record.setdefault(label.record.id, label)
+    return [label for label in matches if best_by_record[label.record.id] is label]
 
 
-def _hit(call: Call, label: Label) -> Json:
-    record, triples = label.record, call.snapshot.stated(label.record)
-    shown = record.label(call.get("labellang") or label.language or call.language)
-    hit: Json = {
+def _describe_match(call: Call, label: Label) -> Json:
+    """Return one result: the concept, and the label that matched if that is not the preferred label shown."""
+    record = label.record
+    triples = call.snapshot.stated(record)
+    preferred_label = record.label(call.argument("labellang") or label.language or call.language)
+    result: Json = {
         "uri": record.uri,
         "type": call.types(record),
-        "prefLabel": shown,
+        "prefLabel": preferred_label,
         "lang": label.language or call.language,
+        "vocab": call.snapshot.dataset_of(record).name,
+        "localname": record.local_id,
     }
-    hit |= {"vocab": call.home(record).name, "localname": record.local_id} | notation(record)
+    add_notation(result, record)
     if label.bucket == Bucket.VARIANT:
         is_hidden = literal(label.text, label.language) in values_of(triples, record, SKOS.hiddenLabel)
-        hit["hiddenLabel" if is_hidden else "altLabel"] = label.text
-    elif label.bucket == Bucket.TITLE and not shown.startswith(label.text):
-        hit["matchedPrefLabel"] = label.text
-    for name in filter(str.isalpha, call.get("fields").split()[:20]):
-        if name in ("broader", "narrower", "related"):
-            hit[name] = [
-                {"uri": each.uri, "prefLabel": call.label(each)} for each in concepts.linked(call, record, name)
-            ]
-        elif name == "prefLabel":
-            hit["prefLabels"] = record.labels
-        else:
-            values = values_of(triples, record, SKOS[name])
-            hit.setdefault(
-                name,
-                [
-                    value_of(each) if is_literal(each) else {"uri": value_of(each)}
-                    for each in values
-                    if not is_literal(each) or is_in(language_of(each), hit["lang"], hit["lang"])
-                ],
-            )
-    return hit
+        result["hiddenLabel" if is_hidden else "altLabel"] = label.text
+    elif label.bucket == Bucket.TITLE and not preferred_label.startswith(label.text):
+        result["matchedPrefLabel"] = label.text
+    for name in call.argument("fields").split()[:_MAX_EXTRA_FIELDS]:
+        if name.isalpha():
+            _add_field(call, result, name, record, triples)
+    return result
+
+
+def _add_field(call: Call, result: Json, name: str, record: RecordSummary, triples: list[Triple]) -> None:
+    """Add to a result the values of a SKOS property that the `fields` parameter names."""
+    if name in ("broader", "narrower", "related"):
+        result[name] = [call.uri_and_label(concept) for concept in concepts.linked_concepts(call, record, name)]
+    elif name == "prefLabel":
+        result["prefLabels"] = record.labels
+    elif name not in result:
+        values: list[object] = []
+        for value in values_of(triples, record, SKOS[name]):
+            if not is_literal(value):
+                values.append({"uri": value_of(value)})
+            elif language_matches(language_of(value), result["lang"], default=result["lang"]):
+                values.append(value_of(value))
+        result[name] = values

@@ -1,4 +1,4 @@
-"""Calls about a whole vocabulary."""
+"""Answer the Skosmos methods that are about a whole vocabulary."""
 
 from collections import Counter
 
@@ -8,146 +8,166 @@ from lodserver.documents.html import display_names
 from lodserver.registry import records
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import Change
-from lodserver.registry.snapshot import values_of
 from lodserver.search import labels, tree
 from lodserver.search.buckets import Bucket
-from lodserver.web.protocols.skosmos.calls import MOST_LISTED, Call, Json, notation
+from lodserver.search.collation import DIGITS_HEADING
+from lodserver.web.protocols.skosmos.calls import MAX_LISTED, Call, Json, add_notation
 
-_LABELS = {"skos:prefLabel": Bucket.TITLE, "skos:altLabel": Bucket.VARIANT}
-
-
-def _schemes(dataset: Dataset) -> list[str]:
-    return [value_of(each) for each in dataset.values(VOID.rootResource)] or [dataset.uri]
+DEFAULT_CHANGES = 200
+_COUNTED_LABELS = {"skos:prefLabel": Bucket.TITLE, "skos:altLabel": Bucket.VARIANT}
 
 
-def listed(call: Call) -> Json:
-    call.required("lang")
-    return {
-        "vocabularies": [
-            {"uri": each.name, "id": each.name, "title": each.record.label(call.language)}
-            for each in call.vocabularies()
-        ]
-    }
+def _scheme_uris(dataset: Dataset) -> list[str]:
+    """Return the URIs of a dataset's concept schemes. A dataset with none stands as its own scheme."""
+    return [value_of(scheme) for scheme in dataset.values(VOID.rootResource)] or [dataset.uri]
 
 
-def described(call: Call) -> Json:
+def list_vocabularies(call: Call) -> Json:
+    """Return the id and title of each vocabulary."""
+    call.require("lang")
+    vocabularies = [
+        {"uri": dataset.name, "id": dataset.name, "title": dataset.record.label(call.language)}
+        for dataset in call.vocabularies()
+    ]
+    return {"vocabularies": vocabularies}
+
+
+def describe(call: Call) -> Json:
+    """Return a vocabulary's title, languages and concept schemes."""
     dataset = call.vocabulary
     title = dataset.record.label(call.language)
     return {
         "id": dataset.name,
         "marcSource": dataset.name,
         "title": title,
-        "defaultLanguage": tree.main_language(dataset, call.visit.settings.language),
-        "languages": sorted(filter(None, dataset.tally("language"))),
+        "defaultLanguage": tree.main_language(dataset, call.context.settings.language),
+        "languages": _languages(dataset),
         "conceptschemes": [
             {"uri": uri, "type": "skos:ConceptScheme", "title": title, "label": title, "prefLabel": title}
-            for uri in _schemes(dataset)
+            for uri in _scheme_uris(dataset)
         ],
     }
 
 
+def _languages(dataset: Dataset) -> list[str]:
+    return sorted(language for language in dataset.tally("language") if language)
+
+
 def types(call: Call) -> Json:
+    """Return the types of the records in one vocabulary, or in all of them."""
     if not call.dataset:
-        call.required("lang")
-    found = sorted({term for dataset in call.vocabularies() for term in dataset.tally("type")})
-    return {"types": [{"uri": value_of(term), "label": display_names.of_term(term)} for term in found]}
+        call.require("lang")
+    rdf_types: set[str] = set()
+    for dataset in call.vocabularies():
+        rdf_types.update(dataset.tally("type"))
+    return {"types": [{"uri": value_of(term), "label": display_names.of_term(term)} for term in sorted(rdf_types)]}
 
 
 def top_concepts(call: Call) -> Json:
-    dataset = call.vocabulary
-    scheme, tops = (
-        call.get("scheme") or _schemes(dataset)[0],
-        tree.tops(call.connection, dataset, call.language, 0, MOST_LISTED),
-    )
-    if documents := [each for each in tops if each.uri in _schemes(dataset)]:
-        tops = [
-            child
-            for each in documents
-            if each.uri == scheme
-            for child in tree.children(call.connection, each, call.language)
-        ]
-    elif len(_schemes(dataset)) > 1:
-        tops = [each for each in tops if f"<{scheme}>" in values_of(call.snapshot.stated(each), each, SKOS.inScheme)]
-    return {"uri": scheme, "topconcepts": [node | {"topConceptOf": scheme} for node in call.nodes(tops, "label")]}
+    """Return the top concepts of the scheme that the call names, or by default of the vocabulary's first scheme."""
+    scheme_uris = _scheme_uris(call.vocabulary)
+    scheme_uri = call.argument("scheme") or scheme_uris[0]
+    tops = tree.tops(call.connection, call.vocabulary, call.language, 0, MAX_LISTED)
+    # A standards document is both a scheme and the top of its tree, so its children are the top concepts.
+    documents = [record for record in tops if record.uri in scheme_uris]
+    if documents:
+        tops = []
+        for document in documents:
+            if document.uri == scheme_uri:
+                tops += tree.children(call.connection, document, call.language)
+    elif len(scheme_uris) > 1:
+        tops = [concept for concept in tops if f"<{scheme_uri}>" in call.values(concept, SKOS.inScheme)]
+    nodes = [node | {"topConceptOf": scheme_uri} for node in call.tree_nodes(tops, "label")]
+    return {"uri": scheme_uri, "topconcepts": nodes}
 
 
 def groups(call: Call) -> Json:
-    found = tree.groups(call.connection, call.vocabulary, call.language)
-    uris, listing = {f"<{each.uri}>" for each in found}, []
-    for group in found:
-        members = values_of(call.snapshot.stated(group), group, SKOS.member)
-        inner = {"childGroups": [value_of(each) for each in members if each in uris]} if uris & set(members) else {}
-        listing.append(
-            {"uri": group.uri, "prefLabel": call.label(group), "hasMembers": bool(members)} | inner | notation(group)
-        )
-    return {"groups": listing}
+    """Return a vocabulary's SKOS collections, each with the collections inside it."""
+    collections = tree.groups(call.connection, call.vocabulary, call.language)
+    collection_terms = {f"<{collection.uri}>" for collection in collections}
+    nodes = []
+    for collection in collections:
+        members = call.values(collection, SKOS.member)
+        node = call.uri_and_label(collection)
+        node["hasMembers"] = bool(members)
+        child_groups = [value_of(member) for member in members if member in collection_terms]
+        if child_groups:
+            node["childGroups"] = child_groups
+        add_notation(node, collection)
+        nodes.append(node)
+    return {"groups": nodes}
 
 
-def index(call: Call) -> Json:
-    language = tree.main_language(call.vocabulary, call.language)
+def alphabetical_index(call: Call) -> Json:
+    """Return the letters of a vocabulary's index, or the labels under one letter. An asterisk means every letter."""
+    dataset = call.vocabulary
+    language = tree.main_language(dataset, call.language)
     if not call.letter:
-        letters = labels.letters(call.connection, call.vocabulary.id, language)
-        return {"indexLetters": [each.upper() for each in sorted(letters, key=lambda each: each == "0-9")]}
+        letters = labels.letters(call.connection, dataset.id, language)
+        # Skosmos lists the digits last.
+        letters.sort(key=lambda letter: letter == DIGITS_HEADING)
+        return {"indexLetters": [letter.upper() for letter in letters]}
     letter = "" if call.letter == "*" else call.letter.lower()
-    found = labels.under_letter(call.connection, call.vocabulary.id, language, letter, *call.page())
-    concepts = [
-        {
-            "uri": each.record.uri,
-            "localname": each.record.local_id,
-            "prefLabel": each.record.label(language),
-            "lang": language,
-        }
-        | ({"altLabel": each.text} if each.bucket == Bucket.VARIANT else {})
-        for each in found
-    ]
-    return {"indexConcepts": concepts}
+    offset, limit = call.offset_and_limit()
+    nodes = []
+    for label in labels.under_letter(call.connection, dataset.id, language, letter, offset, limit):
+        record = label.record
+        node = {"uri": record.uri, "localname": record.local_id, "prefLabel": record.label(language), "lang": language}
+        if label.bucket == Bucket.VARIANT:
+            node["altLabel"] = label.text
+        nodes.append(node)
+    return {"indexConcepts": nodes}
 
 
 def changes(call: Call) -> Json:
-    (offset, limit), found = call.page(default=200), dict[int, Json]()
+    """Answer the methods `new` and `modified`, starting from the latest release."""
+    offset, limit = call.offset_and_limit(default_limit=DEFAULT_CHANGES)
+    end = offset + limit
+    # More of a release is read than the page needs, because some of its records are left out.
+    read_limit = 2 * end + MAX_LISTED
+    nodes: dict[int, Json] = {}
     for release in reversed(call.vocabulary.releases):
-        for record, version in (
-            records.in_release(call.connection, release.id, 0, 2 * (offset + limit) + MOST_LISTED)
-            if len(found) < offset + limit
-            else ()
-        ):
-            if record.is_live and not record.derived and (call.name == "modified" or version.changes == Change.ADDED):
-                found.setdefault(
-                    record.id,
-                    {"uri": record.uri, "prefLabel": call.label(record), "date": release.stamp.replace("Z", "+0000")},
-                )
-    return {"changeList": list(found.values())[offset : offset + limit]}
+        if len(nodes) >= end:
+            break
+        date = release.stamp.replace("Z", "+0000")
+        for record, version in records.in_release(call.connection, release.id, 0, read_limit):
+            if not record.is_live or record.derived or record.id in nodes:
+                continue
+            if call.method == "modified" or version.changes == Change.ADDED:
+                nodes[record.id] = call.uri_and_label(record) | {"date": date}
+    return {"changeList": list(nodes.values())[offset:end]}
 
 
 def statistics(call: Call) -> Json:
+    """Count a vocabulary's records by type."""
     dataset = call.vocabulary
-    counts, deprecated = dataset.tally("type"), dataset.tally("size")["deprecated"]
+    counts = dataset.tally("type")
 
-    def counted(term: str, key: str, retired: int = 0) -> Json:
+    def describe_count(rdf_type: str, uri_key: str, deprecated_count: int = 0) -> Json:
         return {
-            key: value_of(term),
-            "label": display_names.of_term(term),
-            "count": counts[term] - retired,
-            "deprecatedCount": retired,
+            uri_key: value_of(rdf_type),
+            "label": display_names.of_term(rdf_type),
+            "count": counts[rdf_type] - deprecated_count,
+            "deprecatedCount": deprecated_count,
         }
 
-    return {
+    body = {
         "id": dataset.name,
         "title": dataset.record.label(call.language),
-        "concepts": counted(SKOS.Concept, "class", deprecated),
-        "subTypes": [counted(term, "type") for term in counts if term not in SKOS],
-    } | ({"conceptGroups": counted(SKOS.Collection, "class")} if counts[SKOS.Collection] else {})
+        "concepts": describe_count(SKOS.Concept, "class", dataset.tally("size")["deprecated"]),
+        "subTypes": [describe_count(rdf_type, "type") for rdf_type in counts if rdf_type not in SKOS],
+    }
+    if counts[SKOS.Collection]:
+        body["conceptGroups"] = describe_count(SKOS.Collection, "class")
+    return body
 
 
 def label_statistics(call: Call) -> Json:
+    """Count a vocabulary's preferred and alternative labels in each language."""
     dataset = call.vocabulary
     counts = Counter((language, bucket) for _, bucket, language, _ in labels.of_dataset(call.connection, dataset.id))
-    languages = [
-        {
-            "language": tag,
-            "literal": display_names.of_language(tag),
-            "properties": [{"property": name, "labels": counts[tag, bucket]} for name, bucket in _LABELS.items()],
-        }
-        for tag in sorted(filter(None, dataset.tally("language")))
-    ]
+    languages = []
+    for tag in _languages(dataset):
+        properties = [{"property": name, "labels": counts[tag, bucket]} for name, bucket in _COUNTED_LABELS.items()]
+        languages.append({"language": tag, "literal": display_names.of_language(tag), "properties": properties})
     return {"id": dataset.name, "title": dataset.record.label(call.language), "languages": languages}

@@ -1,0 +1,87 @@
+"""Write a record as OAI-PMH XML: its header, and its metadata in simple Dublin Core or RDF/XML."""
+
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from lxml import etree
+from lxml.builder import ElementMaker
+
+from converters.rdf import serialisers
+from converters.rdf.namespaces import PREFIXES
+from converters.rdf.terms import Triple
+from converters.reading.xml import Element
+from lodserver.documents import dublin_core
+from lodserver.registry.records import RecordSummary
+from lodserver.registry.snapshot import Snapshot
+from lodserver.web.responses import xml_text
+
+OAI_NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
+_XSI_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance"
+SCHEMA_LOCATION = f"{{{_XSI_NAMESPACE}}}schemaLocation"
+_XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+
+# This makes elements in the protocol's namespace: OAI.setSpec("subjects") is <setSpec>subjects</setSpec>.
+OAI = ElementMaker(namespace=OAI_NAMESPACE, nsmap={None: OAI_NAMESPACE, "xsi": _XSI_NAMESPACE})
+
+
+class MetadataFormat(NamedTuple):
+    """Hold the XML namespace of a metadata format, and the URL of its schema."""
+
+    namespace: str
+    schema: str
+
+
+METADATA_FORMATS = {
+    "oai_dc": MetadataFormat(OAI_NAMESPACE + "oai_dc/", OAI_NAMESPACE + "oai_dc.xsd"),
+    "rdf": MetadataFormat(PREFIXES["rdf"], OAI_NAMESPACE + "rdf.xsd"),
+}
+
+
+def host_name(snapshot: Snapshot) -> str:
+    """Return the host of the site's base URL."""
+    return urlsplit(snapshot.base_url).hostname or ""
+
+
+def identifier_prefix(snapshot: Snapshot) -> str:
+    """Return what comes before a record's path in its OAI identifier."""
+    return f"oai:{host_name(snapshot)}:"
+
+
+def header_element(snapshot: Snapshot, record: RecordSummary) -> Element:
+    """Return a record's <header>, which marks a withdrawn record as deleted."""
+    header: Element = OAI.header(
+        {} if record.is_live else {"status": "deleted"},
+        OAI.identifier(identifier_prefix(snapshot) + record.path),
+        OAI.datestamp(snapshot.release_of(record).stamp),
+        OAI.setSpec(snapshot.dataset_of(record).name),
+    )
+    return header
+
+
+def record_element(snapshot: Snapshot, record: RecordSummary, metadata_prefix: str) -> Element:
+    """Return a <record> in one of METADATA_FORMATS. A withdrawn record has only a header."""
+    element: Element = OAI.record(header_element(snapshot, record))
+    if record.is_live:
+        triples = snapshot.stated(record)
+        metadata = _as_rdf_xml(record, triples) if metadata_prefix == "rdf" else _as_dublin_core(record, triples)
+        element.append(OAI.metadata(metadata))
+    return element
+
+
+def _as_rdf_xml(record: RecordSummary, triples: list[Triple]) -> Element:
+    """Return the record as RDF/XML, leaving out any triple that XML cannot express."""
+    if not record.fits_xml:
+        triples = [triple for triple in triples if not serialisers.xml_obstacle([triple])]
+    return etree.fromstring(serialisers.document(triples, "rdf"), etree.XMLParser(huge_tree=True))
+
+
+def _as_dublin_core(record: RecordSummary, triples: list[Triple]) -> Element:
+    namespace, schema = METADATA_FORMATS["oai_dc"]
+    dc_namespace = PREFIXES["dc"]
+    metadata = etree.Element(f"{{{namespace}}}dc", nsmap={"oai_dc": namespace, "dc": dc_namespace})
+    for name, text, language in dublin_core.simple(record, triples):
+        attributes = {_XML_LANG: language} if language else {}
+        element = etree.SubElement(metadata, f"{{{dc_namespace}}}{name}", attributes)
+        element.text = xml_text(text)
+    metadata.set(SCHEMA_LOCATION, f"{namespace} {schema}")
+    return metadata
