@@ -64,7 +64,7 @@ def is_quick(item):
 @pytest.fixture(autouse=True)
 def only_python_in_quick_tests(request, monkeypatch):
     """Fail a quick test that asks for an outside program, even on a machine that has it."""
-    if is_quick(request.node):
+    if is_quick(request.node) and not request.config.getoption("postgresql"):
         monkeypatch.setattr(servers, "program", lambda name, *_: pytest.fail(f"It needs {name}: mark it `servers`."))
 
 
