@@ -1,4 +1,4 @@
-"""Publishes records as linked data, at URIs that never break.
+"""Publish records as linked data, at URIs that never break.
 
 The names in `__all__` are the public API. Everything else in this package is internal.
 """
@@ -13,11 +13,14 @@ if TYPE_CHECKING:
 
 __all__ = ["Error", "Site", "create_app"]
 
-_HOMES = {"Error": "converters.problems", "Site": "lodserver.site", "create_app": "lodserver.web"}
+_MODULES_BY_NAME = {"Error": "converters.problems", "Site": "lodserver.site", "create_app": "lodserver.web"}
 
 
 def __getattr__(name: str) -> Any:
-    # Worker processes and `--help` import this package too, and should not pay for Flask and SQLAlchemy.
-    if name not in _HOMES:
+    """Import a public name when it is first used.
+
+    Worker processes and `--help` import this package too, and should not wait for Flask and SQLAlchemy.
+    """
+    if name not in _MODULES_BY_NAME:
         raise AttributeError(name)
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_MODULES_BY_NAME[name]), name)

@@ -1,4 +1,7 @@
-"""A site: a folder with lodserver.toml and its data."""
+"""Create, open and use a site, which is a folder that holds lodserver.toml and its data.
+
+Modules that only some methods need are imported inside those methods, so that a server or a command starts quickly.
+"""
 
 import io
 import shutil
@@ -7,6 +10,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property
+from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,12 +18,12 @@ import tomli_w
 
 from converters.problems import Error
 from lodserver import settings
-from lodserver.maintenance import copy_log
 from lodserver.registry import datasets, migrations, upkeep
 from lodserver.registry.database import Connection, Database
 from lodserver.registry.datasets import SiteState
+from lodserver.releases import copy_log
 from lodserver.sparql.pool import Pool, Query, QueryError
-from lodserver.triples.store import store_of
+from lodserver.triples.backends import store_of
 
 if TYPE_CHECKING:
     import rdflib.query
@@ -27,11 +31,17 @@ if TYPE_CHECKING:
     from lodserver.loading.load import LoadResult
     from lodserver.releases.transaction import Transaction
 
+# Another process may be upgrading the site, and a large one takes long.
+_UPGRADE_WAIT_SECONDS = 3600
+# A query can fail with either of these if its store is deleted as it opens it.
+_RETRIED_STATUSES = (HTTPStatus.BAD_REQUEST, HTTPStatus.SERVICE_UNAVAILABLE)
+
 
 class Site:
-    """`Site(folder)` opens a site, and `Site.create` makes one. Every failure is a `lodserver.Error`.
+    """Give access to one site. `Site(folder)` opens a site, and `Site.create` makes one.
 
-    The public names are `create`, `open`, `load`, `query`, `close`, `folder` and `base_url`.
+    Every failure is a `lodserver.Error`. The public names are `create`, `open`, `load`, `query`, `close`, `folder` and
+    `base_url`.
     """
 
     def __init__(self, folder: str | Path = ".") -> None:
@@ -40,9 +50,9 @@ class Site:
         self.base_url = self.settings.base_url
         self.database = Database(self.folder, self.settings.database)
         self.store = store_of(self.folder, self.settings, self.database)
-        self._catalogue: SiteState | None = None
+        self._cached_state: SiteState | None = None
         try:
-            self._check_format()
+            self._upgrade_if_older()
             self._check_base_url()
         except Error:
             self.close()
@@ -50,34 +60,37 @@ class Site:
 
     @classmethod
     def open(cls, folder: str | Path = ".") -> Self:
+        """Open the site in a folder. A site of an older format is backed up and then upgraded."""
         return cls(folder)
 
     @classmethod
     def create(cls, folder: str | Path, base_url: str, **other_settings: Any) -> Self:
-        """`other_settings` are those of lodserver.toml, such as `title`, `database` and `triple_store`."""
-        with _new_site(Path(folder), {"base_url": base_url, **other_settings}) as (connection, checked):
+        """Make a new site and open it.
+
+        `other_settings` are those of lodserver.toml, such as `title`, `database` and `triple_store`.
+        """
+        with _new_site(Path(folder), {"base_url": base_url, **other_settings}) as (connection, site_settings):
             migrations.upgrade(connection)
-            datasets.start(connection, checked.base_url)
+            datasets.start(connection, site_settings.base_url)
         return cls(folder)
 
     @classmethod
     def restore(cls, backup: Path, folder: Path, **changed_settings: str) -> Self:
-        from lodserver.maintenance.backup import Backup
+        """Make a new site from a backup, rebuild its indexes and triple store, and open it."""
+        from lodserver.maintenance.backup import DAMAGE_ERRORS, BackupReader
 
         try:
             with zipfile.ZipFile(backup) as archive:
-                content = Backup(archive)
-                # The backup's own database and store may well be in use, so they are named again or not at all.
-                values = (
-                    tomllib.loads(content.settings_text)
-                    | {"database": "", "triple_store": "embedded"}
-                    | changed_settings
-                )
+                reader = BackupReader(archive)
+                values = tomllib.loads(reader.settings_text)
+                # The backup's own database and store may well be in use, so they are used only if named again.
+                values.update(database="", triple_store="embedded")
+                values.update(changed_settings)
                 with _new_site(folder, values) as (connection, _):
-                    content.fill(connection)
+                    reader.restore_tables(connection)
                     datasets.set_triple_store(connection, "")
-                    content.unpack_files(folder)
-        except Backup.DAMAGE as error:
+                    reader.restore_files(folder)
+        except DAMAGE_ERRORS as error:
             raise Error(f"{backup} cannot be restored: it is not a whole lodserver backup ({error}).") from None
         site = cls(folder)
         site.heal()
@@ -96,16 +109,28 @@ class Site:
         workers: int = 1,
         **options: str | Path,
     ) -> "LoadResult":
-        """As `lodserver load`. With more than one worker, the script needs an `if __name__ == "__main__"` guard."""
+        """Load sources into a dataset, as `lodserver load` does, and return what changed.
+
+        With more than one worker, the calling script needs an `if __name__ == "__main__"` guard.
+        """
         from converters.api import as_list
         from lodserver.loading.load import LoadResult, Request, run
 
-        texts = {name: str(value) for name, value in options.items()}
-        request = Request(dataset, as_list(sources), texts, merge, release, dry_run, force, strict, workers)
+        request = Request(
+            dataset,
+            as_list(sources),
+            options={name: str(value) for name, value in options.items()},
+            merge=merge,
+            label=release,
+            dry_run=dry_run,
+            force=force,
+            strict=strict,
+            workers=workers,
+        )
         return run(self.database, self.store, request, LoadResult(dataset))
 
     def query(self, sparql: str) -> "rdflib.query.Result":
-        """Runs a SPARQL query under the site's limits."""
+        """Run a SPARQL query under the site's limits, and return its result."""
         import rdflib.query
 
         syntax, body = self.answer(Query(sparql, "srj", "nt"))
@@ -116,9 +141,10 @@ class Site:
         return result
 
     def close(self) -> None:
+        """Close the site's database connections, and stop any query workers that it started."""
         self.database.close()
-        if "_pool" in self.__dict__:
-            self._pool.close()
+        if "_query_pool" in self.__dict__:
+            self._query_pool.close()
 
     def __enter__(self) -> Self:
         return self
@@ -132,46 +158,56 @@ class Site:
 
     @contextmanager
     def reading(self) -> Iterator[tuple[Connection, SiteState]]:
+        """Yield a connection that sees one snapshot of the registry, and the site's state in that snapshot."""
         with self.database.reading() as connection:
-            catalogue = self._catalogue
-            if catalogue is None or catalogue.revision != datasets.revision(connection):
-                catalogue = self._catalogue = datasets.read_site_state(connection)
-            yield connection, catalogue
+            state = self._cached_state
+            if state is None or state.revision != datasets.revision(connection):
+                state = self._cached_state = datasets.read_site_state(connection)
+            yield connection, state
 
     def changing(self, warnings: list[str]) -> AbstractContextManager["Transaction"]:
-        from lodserver.releases.transaction import changing
+        """Lock the site and begin a write transaction. Problems that follow the commit are added to `warnings`."""
+        from lodserver.releases.transaction import write_transaction
 
-        return changing(self.database, self.store, warnings)
+        return write_transaction(self.database, self.store, warnings)
 
     def answer(self, query: Query) -> tuple[str, bytes]:
-        """A load may retire the store's generation just as a query opens it. That query is run again."""
+        """Run a query in a worker, and return the answer's syntax and body.
+
+        A load may delete the store's old generation just as a query opens it. That query is run again.
+        """
         while True:
-            with self.reading() as (connection, catalogue):
-                state, graphs = catalogue.triple_store, [each.uri for each in catalogue.datasets.values()]
-                is_there = self.store.holds(state)
-                location = self.store.location(connection, state) if is_there else ["embedded", ""]
+            with self.reading() as (connection, state):
+                store_state = state.triple_store
+                graphs = [dataset.uri for dataset in state.datasets.values()]
+                store_exists = self.store.holds(store_state)
+                # A site with no datasets has no store yet, so its queries are run on an empty one.
+                location = self.store.location(connection, store_state) if store_exists else ["embedded", ""]
             try:
-                if graphs and not is_there:
+                if graphs and not store_exists:
                     raise QueryError(
                         503, "The triple store is missing. The publisher can rebuild it with lodserver verify --repair."
                     )
-                return self._pool.run(query, location, graphs)
+                return self._query_pool.run(query, location, graphs)
             except QueryError as error:
-                with self.reading() as (_, now):
-                    if error.status not in (400, 503) or now.triple_store == state:
-                        raise
+                with self.reading() as (_, latest_state):
+                    store_was_replaced = latest_state.triple_store != store_state
+                if error.status not in _RETRIED_STATUSES or not store_was_replaced:
+                    raise
 
-    def store_is_current(self, connection: Connection, catalogue: SiteState) -> bool:
-        return not catalogue.datasets or (
-            self.store.holds(catalogue.triple_store) and upkeep.outbox_is_empty(connection)
-        )
+    def store_is_current(self, connection: Connection, state: SiteState) -> bool:
+        """Tell whether the triple store is there and has received every change."""
+        if not state.datasets:
+            return True
+        return self.store.holds(state.triple_store) and upkeep.outbox_is_empty(connection)
 
     def heal(self) -> list[str]:
-        """Rebuilds a missing triple store, and sends a remote one what it lacks. Returns any warnings."""
+        """Rebuild a missing triple store, or send a remote one the changes that it lacks. Return any warnings."""
         warnings: list[str] = []
-        with self.reading() as (connection, catalogue):
-            if self.store_is_current(connection, catalogue):
+        with self.reading() as (connection, state):
+            if self.store_is_current(connection, state):
                 return warnings
+        # Every transaction sends the outbox, even one that is abandoned.
         with self.changing(warnings) as transaction:
             if transaction.store_is_sound:
                 transaction.abandon()
@@ -179,37 +215,42 @@ class Site:
         return warnings
 
     def backup(self, target: Path) -> None:
-        from lodserver.maintenance import backup
+        """Write the whole site to one file, and log that this copy exists."""
+        from lodserver.maintenance.backup import write_backup
 
-        backup.write(self.database, self.folder, target)
+        write_backup(self.database, self.folder, target)
         copy_log.note(self.folder, "backup", target)
 
     @cached_property
-    def _pool(self) -> Pool:
+    def _query_pool(self) -> Pool:
         return Pool(self.settings)
 
-    def _check_format(self) -> None:
+    def _upgrade_if_older(self) -> None:
+        """Back up and migrate a site of an older format. Refuse one of a newer format."""
         with self.database.reading() as connection:
-            found = migrations.format_of(connection)
-        migrations.check(found, self.database.name)
-        if found != migrations.FORMATS[-1]:
-            from lodserver.releases.transaction import alone
+            site_format = migrations.format_of(connection)
+        migrations.check_format(site_format, self.database.name)
+        if site_format == migrations.latest_format():
+            return
 
-            target = self.folder / f"before-upgrade-from-format-{found}.zip"
-            with alone(self.folder, wait=3600):
-                if not target.exists():
-                    self.backup(target)
-                with self.database.writing() as connection:
-                    migrations.upgrade(connection)
+        from lodserver.releases.transaction import alone
+
+        safety_copy = self.folder / f"before-upgrade-from-format-{site_format}.zip"
+        with alone(self.folder, wait=_UPGRADE_WAIT_SECONDS):
+            if not safety_copy.exists():
+                self.backup(safety_copy)
+            with self.database.writing() as connection:
+                migrations.upgrade(connection)
 
     def _check_base_url(self) -> None:
-        with self.reading() as (_, catalogue):
-            if catalogue.base_url == self.base_url:
+        """Accept a changed base_url setting only while the site has published nothing."""
+        with self.reading() as (_, state):
+            if state.base_url == self.base_url:
                 return
-        if catalogue.datasets:
+        if state.datasets:
             raise Error(
                 f"{self.folder / settings.FILE_NAME}: base_url cannot change to {self.base_url}, because every URI "
-                f"that the site has published starts with {catalogue.base_url}. Put that back, or start a new site."
+                f"that the site has published starts with {state.base_url}. Put that back, or start a new site."
             )
         with self.changing([]) as transaction:
             datasets.set_base_url(transaction.connection, self.base_url)
@@ -217,9 +258,13 @@ class Site:
 
 @contextmanager
 def _new_site(folder: Path, values: dict[str, Any]) -> Iterator[tuple[Connection, settings.Settings]]:
-    """The settings file is written last, so a folder is a site only once it is a whole one."""
-    checked = settings.checked(values, "The new site")
-    database, is_new = Database(folder, checked.database), not folder.exists()
+    """Yield a connection to a new site's empty database, and its checked settings. Clear away both if the block fails.
+
+    The settings file is written last, so a folder is a site only once it is a whole one.
+    """
+    site_settings = settings.checked(values, "The new site")
+    database = Database(folder, site_settings.database)
+    folder_existed = folder.exists()
     if (folder / settings.FILE_NAME).exists() or (database.is_sqlite and database.file.exists()):
         raise Error(f"{folder} is a site already. Choose another folder.")
     try:
@@ -229,12 +274,14 @@ def _new_site(folder: Path, values: dict[str, Any]) -> Iterator[tuple[Connection
                 raise Error(
                     f"{database.name} holds a site already. To share it, copy that site's {settings.FILE_NAME}."
                 )
-            yield connection, checked
+            yield connection, site_settings
     except BaseException:
-        for leftover in folder.glob(database.file.name + "*") if database.is_sqlite else ():
-            leftover.unlink()
-        if is_new:
+        if database.is_sqlite:
+            for leftover in folder.glob(database.file.name + "*"):
+                leftover.unlink()
+        if not folder_existed:
             shutil.rmtree(folder, ignore_errors=True)
         raise
-    given = {name: value for name, value in values.items() if value != ""} | {"base_url": checked.base_url}
-    (folder / settings.FILE_NAME).write_text(tomli_w.dumps(given), "utf-8")
+    written_values = {name: value for name, value in values.items() if value != ""}
+    written_values["base_url"] = site_settings.base_url
+    (folder / settings.FILE_NAME).write_text(tomli_w.dumps(written_values), "utf-8")

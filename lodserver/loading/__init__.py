@@ -1,1 +1,1 @@
-"""Everything that changes a site: loads, purges, repairs and restores."""
+"""Turn source files into records, check that the load is not a mistake, and hand the records to `releases`."""

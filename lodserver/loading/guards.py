@@ -1,113 +1,174 @@
-"""Stops a load that looks like a mistake."""
+"""Stop a load that looks like a mistake, such as the wrong file or a sheet whose rows were renumbered."""
 
 from collections.abc import Callable
 
-from converters.problems import Error, Problem
+from converters.problems import Error, Place, Problem, Report, warning
 from converters.rdf.namespaces import DC, DCTERMS, DWC, RDFS, SKOS
 from converters.rdf.terms import Triple, iri, value_of
 from lodserver.kinds import DatasetKind
 from lodserver.registry.records import RecordSummary
+from lodserver.releases.publish import ChangeCounts
 
-EXAMPLES = 5
-# What tells one thing from another. A record is known by the first of these groups that it has.
-_COLLECTING = (DWC.recordedBy, DWC.eventDate, DWC.scientificName, DWC.recordNumber)
-_TRAITS = (_COLLECTING, (SKOS.prefLabel,), (DCTERMS.title, DC.title, DC.creator), (RDFS.label,))
+MAX_EXAMPLES = 5
+# A load may withdraw or wholly relabel this many records, however small its dataset is.
+_ALWAYS_ALLOWED = 10
+# One id that takes over another's description may be a correction. This many look like a renumbering.
+_MIN_SUSPICIOUS_MOVES = 2
+# A specimen is taken for a different one if this many of its collecting details have all changed.
+_MIN_CHANGED_COLLECTING_DETAILS = 3
 
+_COLLECTING_PROPERTIES = (DWC.recordedBy, DWC.eventDate, DWC.scientificName, DWC.recordNumber)
+# These properties tell one thing from another. A record is recognised by the first of the groups that it has.
+_IDENTIFYING_GROUPS = (
+    _COLLECTING_PROPERTIES,
+    (SKOS.prefLabel,),
+    (DCTERMS.title, DC.title, DC.creator),
+    (RDFS.label,),
+)
+
+# The properties and values by which a record is recognised, apart from its id.
 Traits = frozenset[tuple[str, str]]
 
 
 class StoppedError(Error):
+    """Report that a guard has stopped a load, which --force would allow."""
+
     def __init__(self, reason: str, examples: list[str], advice: str) -> None:
-        listed = "".join(f"\n  {example}" for example in examples[:EXAMPLES])
-        super().__init__(
-            f"Stopped, and nothing has changed: {reason}{listed}\n{advice} If this is what you mean, add --force."
-        )
+        example_lines = "".join(f"\n  {example}" for example in examples[:MAX_EXAMPLES])
+        self.explanation = f"{reason}{example_lines}\n{advice} If this is what you mean, add --force."
+        super().__init__(f"Stopped, and nothing has changed: {self.explanation}")
 
 
-class Guards:
-    def __init__(self) -> None:
-        self._changed = 0
-        self._former: dict[Traits, str] = {}
-        self._renamed: list[tuple[Traits, str]] = []
-        self._vacated: set[Traits] = set()
-        # By the hash of its traits, since there may be very many.
-        self._added: dict[int, str] = {}
-        self._replaced: list[str] = []
-        self._unrecognisable: list[str] = []
+class MistakeGuard:
+    """Review a reload, and stop it if it withdraws too much or makes ids name other things.
 
-    def see_change(self, record: RecordSummary, old: list[Triple], new: list[Triple], new_label: str) -> None:
-        self._changed += 1
-        before, after = _traits(old, record.uri), _traits(new, record.uri)
-        if not before or not after or before == after:
+    This is the `Reviewer` that a load gives to `publish`. In a dry run it only warns.
+    """
+
+    def __init__(self, dataset_size: int, sources_lack_ids: bool, is_dry_run: bool, report: Report) -> None:
+        self._dataset_size = dataset_size
+        self._sources_lack_ids = sources_lack_ids
+        self._is_dry_run = is_dry_run
+        self._report = report
+        self._withdrawal_examples: list[str] = []
+        # The id of each changed or withdrawn record, by the traits that it had before the load.
+        self._ids_by_old_traits: dict[Traits, str] = {}
+        # The old traits of the changed records alone.
+        self._vacated_traits: set[Traits] = set()
+        # The new traits of each record whose traits have changed, with a description of the change.
+        self._changed_traits: list[tuple[Traits, str]] = []
+        # The id of each added record, by the hash of its traits, since there may be very many.
+        self._added_ids: dict[int, str] = {}
+        # These describe the records that keep none of their traits, and the specimens among them.
+        self._unrecognisable_records: list[str] = []
+        self._replaced_specimens: list[str] = []
+
+    def note_addition(self, summary: RecordSummary, triples: list[Triple]) -> None:
+        """Remember the traits of a new record, in case it has taken them from an old one."""
+        self._added_ids[hash(_traits(triples, summary.uri))] = summary.local_id
+
+    def note_change(
+        self, old: RecordSummary, old_triples: list[Triple], new: RecordSummary, new_triples: list[Triple]
+    ) -> None:
+        """Remember a record whose identifying traits have changed."""
+        old_traits, new_traits = _traits(old_triples, old.uri), _traits(new_triples, old.uri)
+        if not old_traits or not new_traits or old_traits == new_traits:
             return
-        example = f"{record.local_id}: was “{record.label()}”, now “{new_label}”"
-        self._former[before] = record.local_id
-        self._vacated.add(before)
-        self._renamed.append((after, example))
-        if not before & after:
-            self._unrecognisable.append(example)
-            if len({trait for trait, _ in before} & {trait for trait, _ in after} & set(_COLLECTING)) >= 3:
-                self._replaced.append(example)
+        example = f"{old.local_id}: was “{old.label()}”, now “{new.label()}”"
+        self._ids_by_old_traits[old_traits] = old.local_id
+        self._vacated_traits.add(old_traits)
+        self._changed_traits.append((new_traits, example))
+        if old_traits.isdisjoint(new_traits):
+            self._unrecognisable_records.append(example)
+            changed_details = _collecting_properties(old_traits) & _collecting_properties(new_traits)
+            if len(changed_details) >= _MIN_CHANGED_COLLECTING_DETAILS:
+                self._replaced_specimens.append(example)
 
-    def see_addition(self, record: RecordSummary, new: list[Triple]) -> None:
-        self._added[hash(_traits(new, record.uri))] = record.local_id
+    def note_withdrawal(self, summary: RecordSummary, old_triples: list[Triple]) -> None:
+        """Remember the traits of a withdrawn record, in case another id has taken them."""
+        self._ids_by_old_traits[_traits(old_triples, summary.uri)] = summary.local_id
+        if not summary.derived and len(self._withdrawal_examples) < MAX_EXAMPLES:
+            self._withdrawal_examples.append(f"{summary.local_id}: {summary.label()}")
 
-    def see_withdrawal(self, record: RecordSummary, old: list[Triple]) -> None:
-        self._former[_traits(old, record.uri)] = record.local_id
+    def review(self, counts: ChangeCounts) -> None:
+        """Raise `StoppedError` if the load looks like a mistake."""
+        try:
+            self._check_withdrawals(counts)
+            self._check_identities(counts)
+        except StoppedError as error:
+            if not self._is_dry_run:
+                raise
+            self._report.add(warning(Place(), f"A real load would stop: {error.explanation}"))
 
-    def check_identities(self, size: int) -> None:
-        advice = "An id must go on naming the same thing. If the rows were renumbered, restore their ids."
-        moved = [
-            f"{example}, which was {self._former[traits]}"
-            for traits, example in self._renamed
-            if traits in self._former
-        ]
-        moved += sorted(
-            f"{self._added[hash(traits)]} is new, and is what {self._former[traits]} was"
-            for traits in self._vacated
-            if hash(traits) in self._added
-        )
-        if len(moved) >= max(2, self._changed / 10):
-            raise StoppedError(f"{len(moved):,} ids now seem to name other records.", moved, advice)
-        if self._replaced:
+    def _check_withdrawals(self, counts: ChangeCounts) -> None:
+        examples = self._withdrawal_examples
+        if counts.withdrawn > max(_ALWAYS_ALLOWED, self._dataset_size / 10):
             reason = (
-                f"{len(self._replaced):,} ids now seem to name other specimens: their collector, "
+                f"this would withdraw {counts.withdrawn:,} of the dataset's {self._dataset_size:,} records, such as:"
+            )
+            raise StoppedError(reason, examples, "To add these records and keep the others, use --merge.")
+        if counts.withdrawn and counts.added and self._sources_lack_ids:
+            reason = (
+                "the sheet has no ids, "
+                f"and this would add records and withdraw {counts.withdrawn:,} that may only have been renamed:"
+            )
+            advice = "Edit and load the copy with an id column, which is in the site's sheets folder."
+            raise StoppedError(reason, examples, advice)
+
+    def _check_identities(self, counts: ChangeCounts) -> None:
+        advice = "An id must go on naming the same thing. If the rows were renumbered, restore their ids."
+        moves = self._describe_moves()
+        if len(moves) >= max(_MIN_SUSPICIOUS_MOVES, counts.changed / 10):
+            raise StoppedError(f"{len(moves):,} ids now seem to name other records.", moves, advice)
+        if self._replaced_specimens:
+            reason = (
+                f"{len(self._replaced_specimens):,} ids now seem to name other specimens: their collector, "
                 "date and name all differ."
             )
-            raise StoppedError(reason, self._replaced, advice)
-        if len(self._unrecognisable) > max(10, size / 2):
-            raise StoppedError(
-                f"{len(self._unrecognisable):,} ids now have wholly different labels.", self._unrecognisable, advice
-            )
+            raise StoppedError(reason, self._replaced_specimens, advice)
+        if len(self._unrecognisable_records) > max(_ALWAYS_ALLOWED, self._dataset_size / 2):
+            reason = f"{len(self._unrecognisable_records):,} ids now have wholly different labels."
+            raise StoppedError(reason, self._unrecognisable_records, advice)
+
+    def _describe_moves(self) -> list[str]:
+        """Describe each case of traits that have moved from one id to another."""
+        moves_to_old_ids = [
+            f"{example}, which was {self._ids_by_old_traits[traits]}"
+            for traits, example in self._changed_traits
+            if traits in self._ids_by_old_traits
+        ]
+        moves_to_new_ids = [
+            f"{self._added_ids[hash(traits)]} is new, and is what {self._ids_by_old_traits[traits]} was"
+            for traits in self._vacated_traits
+            if hash(traits) in self._added_ids
+        ]
+        return moves_to_old_ids + sorted(moves_to_new_ids)
 
 
-def check_withdrawals(missing: list[RecordSummary], size: int, adds_without_ids: bool) -> None:
-    examples = [f"{record.local_id}: {record.label()}" for record in missing[:EXAMPLES]]
-    if len(missing) > max(10, size / 10):
-        reason = f"this would withdraw {len(missing):,} of the dataset's {size:,} records, such as:"
-        raise StoppedError(reason, examples, "To add these records and keep the others, use --merge.")
-    if missing and adds_without_ids:
-        reason = (
-            "the sheet has no ids, "
-            f"and this would add records and withdraw {len(missing):,} that may only have been renamed:"
-        )
-        raise StoppedError(
-            reason, examples, "Edit and load the copy with an id column, which is in the site's sheets folder."
-        )
+def check_kind(dataset_name: str, dataset_kind: DatasetKind, source_kind: DatasetKind) -> None:
+    """Raise `StoppedError` if the sources hold a kind of record that does not belong in the dataset."""
+    if source_kind is not dataset_kind and source_kind.name not in dataset_kind.may_become:
+        reason = f"{dataset_name} holds {dataset_kind} records, but these are {source_kind} records."
+        raise StoppedError(reason, [], "Load them into another dataset.")
 
 
-def check_kind(name: str, known: DatasetKind, found: DatasetKind) -> None:
-    if found is not known and found.name not in known.may_become:
-        raise StoppedError(
-            f"{name} holds {known} records, but these are {found} records.", [], "Load them into another dataset."
-        )
-
-
-def unidentified(rejections: list[Problem], has_published: Callable[[str], bool]) -> list[Problem]:
-    return [each for each in rejections if each.damaged and not any(map(has_published, each.keys))]
+def unidentified_rejections(rejections: list[Problem], has_published: Callable[[str], bool]) -> list[Problem]:
+    """Return the rejections so damaged that they might be any of the published records."""
+    return [problem for problem in rejections if problem.damaged and not any(map(has_published, problem.keys))]
 
 
 def _traits(triples: list[Triple], uri: str) -> Traits:
-    own = [(predicate, value) for subject, predicate, value in triples if subject == iri(uri)]
-    groups = (frozenset((p, value_of(value).casefold()) for p, value in own if p in group) for group in _TRAITS)
-    return next(filter(None, groups), frozenset())
+    """Return the values of the first group of identifying properties that a record has."""
+    topic = iri(uri)
+    statements = [(predicate, value) for subject, predicate, value in triples if subject == topic]
+    for group in _IDENTIFYING_GROUPS:
+        traits = frozenset(
+            (predicate, value_of(value).casefold()) for predicate, value in statements if predicate in group
+        )
+        if traits:
+            return traits
+    return frozenset()
+
+
+def _collecting_properties(traits: Traits) -> set[str]:
+    return {predicate for predicate, _ in traits if predicate in _COLLECTING_PROPERTIES}

@@ -1,42 +1,37 @@
-"""One load: a single transaction, whose commit is the release."""
+"""Run one load: convert the sources, and publish their records as a release in a single transaction."""
 
-import re
 import shutil
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, field, fields, replace
-from itertools import chain, count
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, fields
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from converters.formats.specimens import protection
 from converters.job import Job
-from converters.minting.identifiers import EXTENSION
 from converters.options import Options, flag_of
 from converters.pipeline.conversion import Conversion, Progress, silent
 from converters.problems import Error, Place, Problem, Report, warning
-from converters.references import label_name
+from converters.record import Record
 from lodserver import kinds
-from lodserver.loading import guards
+from lodserver.loading import guards, merging
 from lodserver.loading.minter import SiteMinter
-from lodserver.maintenance import purge
-from lodserver.registry import changes, datasets, names, records
+from lodserver.registry import changes, datasets, records, writing
 from lodserver.registry.database import Database
-from lodserver.registry.datasets import Dataset, Release
-from lodserver.registry.records import RecordSummary
-from lodserver.releases import protection as protecting
-from lodserver.releases.indexes import IndexUpdater, NoStore
-from lodserver.releases.relinking import Relinker
-from lodserver.releases.transaction import Transaction, changing
-from lodserver.releases.writer import Writer
+from lodserver.registry.datasets import Dataset
+from lodserver.registry.records import Status
+from lodserver.releases.publish import Publication, PublishOptions, Submission, check_label, publish
+from lodserver.releases.transaction import Transaction, write_transaction
 from lodserver.triples.store import Store
 
+# These are the counts of a `LoadResult`, in the order that they are shown.
 COUNTS = ("added", "changed", "unchanged", "withdrawn", "rejected", "skipped")
 
 
 @dataclass(frozen=True)
 class Request:
+    """Describe a load. The fields are the arguments of `lodserver load`, and `options` are those of the conversion."""
+
     dataset: str
     sources: Sequence[str | Path]
     options: dict[str, str]
@@ -51,7 +46,10 @@ class Request:
 
 @dataclass
 class LoadResult:
-    """`release` is the number of the release that was made, or None if nothing changed or it was a dry run."""
+    """Describe what a load did.
+
+    `release` is the number of the release that was made, or None if nothing changed or it was a dry run.
+    """
 
     dataset: str
     release: int | None = None
@@ -60,188 +58,196 @@ class LoadResult:
     unchanged: int = 0
     withdrawn: int = 0
     report: Report = field(default_factory=Report, repr=False)
-    # Filled by a dry run.
+    # Only a dry run lists the differences.
     differences: list[changes.Difference] = field(default_factory=list, repr=False)
 
     @property
     def rejected(self) -> int:
+        """Return the number of source records that could not be published."""
         return len(self.report.rejections)
 
     @property
     def skipped(self) -> int:
+        """Return the number of source records that were left out on purpose."""
         return self.report.skipped.total()
 
     @property
     def problems(self) -> list[Problem]:
+        """Return every warning and rejection."""
         return self.report.problems
 
     def as_json(self) -> dict[str, Any]:
-        details = {
+        """Return the result as `lodserver load --json` prints it."""
+        return {
+            "dataset": self.dataset,
+            "release": self.release,
+            **{name: getattr(self, name) for name in COUNTS},
             "problems": [problem.as_json() for problem in self.problems],
             "columns": [column._asdict() for column in self.report.columns],
-            "changes": [each.as_json() for each in self.differences if not each.record.derived],
+            "changes": [difference.as_json() for difference in self.differences if not difference.record.derived],
         }
-        return {name: getattr(self, name) for name in ("dataset", "release", *COUNTS)} | details
 
 
 def run(database: Database, store: Store, request: Request, result: LoadResult) -> LoadResult:
-    """Fills `result`, whose report is there to be shown even if the load fails."""
+    """Run a load, and fill in and return `result`.
+
+    The caller makes `result`, so that it can show the report even if the load fails.
+    """
     warnings: list[str] = []
-    with changing(database, store, warnings) as transaction:
-        _Load(transaction, request, result).run()
+    with write_transaction(database, store, warnings) as transaction:
+        publication = _Load(transaction, request, result.report).run()
+    result.release = publication.release_number
+    result.added = publication.counts.added
+    result.changed = publication.counts.changed
+    result.unchanged = publication.counts.unchanged
+    result.withdrawn = publication.counts.withdrawn
+    result.differences = publication.differences
     for message in warnings:
         result.report.add(warning(Place(), message))
     return result
 
 
 class _Load:
-    def __init__(self, transaction: Transaction, request: Request, result: LoadResult) -> None:
-        self._transaction, self._connection = transaction, transaction.connection
-        self._request, self._result, self._report = request, result, result.report
-        self._known = known = transaction.state.datasets.get(request.dataset)
-        self._id = known.id if known else datasets.create(self._connection, request.dataset)
-        base_url, others = transaction.state.base_url, set(transaction.state.datasets) - {request.dataset}
-        transaction.graphs[self._id] = base_url + request.dataset
-        self._minter = SiteMinter(self._connection, base_url, request.dataset, self._id, others, request.merge)
-        self._job = Job(self._minter, _options(request.options, known), self._report)
-        self._job.new_files, self._job.kept_files = transaction.staging, transaction.folder / "files" / request.dataset
-        if not re.fullmatch(r"|\w[\w .,()+-]{0,79}(?<![ .])", request.label) or EXTENSION.search(request.label):
-            raise Error(f"“{request.label}” cannot be part of a URL. Label the release like ddc23 or 2026-03.")
+    """Work out which records a load writes and which it withdraws."""
 
-    def run(self) -> None:
-        request, transaction = self._request, self._transaction
-        store = NoStore() if request.dry_run else transaction.store_update()
-        derived = IndexUpdater(self._connection, store, transaction.graphs, is_whole=not self._known)
-        writer = Writer(self._connection, self._minter, derived, self._report, self._id, request.merge)
-        with closing(Conversion(self._job, request.workers, request.progress).records(request.sources)) as converted:
-            first = next(converted)
+    def __init__(self, transaction: Transaction, request: Request, report: Report) -> None:
+        self._transaction = transaction
+        self._request = request
+        self._report = report
+        # This is the dataset as it was before the load, or None if it is new.
+        self._previous = transaction.state.datasets.get(request.dataset)
+        self._dataset_id = self._previous.id if self._previous else transaction.create_dataset(request.dataset)
+        self._minter = SiteMinter(
+            transaction.connection, transaction.state, request.dataset, self._dataset_id, request.merge
+        )
+        self._files_folder = transaction.folder / "files" / request.dataset
+        self._job = Job(
+            self._minter,
+            _combine_options(request.options, self._previous),
+            report,
+            new_files=transaction.staging,
+            kept_files=self._files_folder,
+        )
+        # The published records that the sources hold too.
+        self._seen_ids: set[int] = set()
+
+    def run(self) -> Publication:
+        """Convert the sources and publish the changes."""
+        request = self._request
+        # A bad label is refused now, and not after the sources have been read.
+        check_label(request.label)
+        conversion = Conversion(self._job, request.workers, request.progress)
+        with closing(conversion.records(request.sources)) as converted:
+            # By the first record every source has been read, so the kind, the options and the rejections are known.
+            first_record = next(converted)
             self._check_sources()
-            writer.write(chain([first], converted), request.workers)
-        self._withdraw_missing(writer)
-        writer.save_aliases()
-        for name, total in writer.counts.items():
-            setattr(self._result, name, total)
-        if request.dry_run:
-            self._result.differences = changes.differences(self._connection, [writer.release_id])
-            transaction.abandon()
-        self._describe()
-        doomed = [*records.by_id(self._connection, writer.newly_protected).values(), *self._exposed(writer)]
-        if writer.written or writer.has_versions or doomed:
-            request.progress("Linking", 0, None)
-            self._relink(writer, derived)
-            transaction.set_store_state(derived.finish())
-        if doomed:
-            self._report.add(
-                warning(Place(), f"Newly protected records had been public. {purge.erase(transaction, doomed)}")
+            self._save_kind_and_options()
+            publication = publish(
+                self._transaction,
+                request.dataset,
+                self._submissions(chain([first_record], converted)),
+                self._missing_record_ids(),
+                request.label,
+                self._publish_options(),
             )
-        self._keep_files()
-        if writer.has_versions:
-            self._release(writer)
-
-    def _exposed(self, writer: Writer) -> Iterator[RecordSummary]:
-        """The withdrawn records that --protect now covers. Only their owner can say what becomes of the live ones."""
-        if self._known and kinds.named(self._job.kind).has_localities and self._job.options.protect:
-            with ExitStack() as cleanup:
-                listed = protection.of(replace(self._job, report=Report(), cleanup=cleanup))
-            brought = writer.seen | set(writer.written)
-            for record in protecting.exposed(self._connection, self._id, listed, brought):
-                if record.is_live:
-                    message = "its place is still public, though its name is on the list. Load a good row for it."
-                    self._report.add(warning(Place(), message, record=record.local_id))
-                else:
-                    yield record
+        if not request.dry_run:
+            self._keep_new_files()
+        return publication
 
     def _check_sources(self) -> None:
-        if self._request.strict and (rejections := self._report.rejections):
+        rejections = self._report.rejections
+        if self._request.strict and rejections:
             raise Error(f"Nothing has changed, because of --strict and {len(rejections):,} rejected records.")
-        if self._known and not self._request.force:
-            guards.check_kind(self._known.name, self._known.kind, kinds.named(self._job.kind))
+        if self._previous and not self._request.force:
+            guards.check_kind(self._previous.name, self._previous.kind, kinds.named(self._job.kind))
 
-    def _withdraw_missing(self, writer: Writer) -> None:
-        request, size = self._request, self._known.size if self._known else 0
-        missing = [] if request.merge else writer.missing()
-        damaged = guards.unidentified(self._report.rejections, self._minter.has_published)
-        if missing and damaged and not request.force:
-            message = (
-                f"this reject cannot be identified, so the {len(missing):,} records that are missing from the sources "
-                "were not withdrawn. Mend it, or add --force to withdraw them."
-            )
-            self._report.add(warning(damaged[0].place, message))
-            missing = []
-        counted = [record for record in records.by_id(self._connection, missing).values() if not record.derived]
-        writer.withdraw(missing)
-        try:
-            if not request.force:
-                guards.check_withdrawals(counted, size, self._job.lacks_ids and writer.counts["added"] > 0)
-                writer.guards.check_identities(size)
-        except guards.StoppedError as stop:
-            if not request.dry_run:
-                raise
-            self._report.add(
-                warning(Place(), str(stop).replace("Stopped, and nothing has changed", "A real load would stop"))
-            )
-
-    def _describe(self) -> None:
+    def _save_kind_and_options(self) -> None:
+        """Store the dataset's kind, and the options that later loads will use unless they are given again."""
         remembered = {}
         for option in fields(Options):
-            if (value := getattr(self._job.options, option.name)) and option.metadata["remembered"]:
-                remembered[option.name] = (
-                    str(Path(value).resolve()) if option.metadata["value"] in ("FILE", "FOLDER") else value
-                )
-        kind = self._known.kind.name if self._known and self._request.merge else self._job.kind
-        datasets.describe(self._connection, self._id, kind, remembered)
+            value = getattr(self._job.options, option.name)
+            if value and option.metadata["remembered"]:
+                is_path = option.metadata["value"] in ("FILE", "FOLDER")
+                remembered[option.name] = str(Path(value).resolve()) if is_path else value
+        kind = self._previous.kind if self._previous and self._request.merge else kinds.named(self._job.kind)
+        datasets.describe(self._transaction.connection, self._dataset_id, kind.name, remembered)
 
-    def _relink(self, writer: Writer, derived: IndexUpdater) -> None:
-        connection, name = self._connection, self._request.dataset
-        connection.analyse()
-        waiting = (
-            writer.waiting
-            | names.records_waiting_for(connection, writer.written)
-            | names.satisfiable(connection, writer.written)
+    def _publish_options(self) -> PublishOptions:
+        request = self._request
+        reviewer = None
+        if self._previous and not request.force:
+            reviewer = guards.MistakeGuard(self._previous.size, self._job.lacks_ids, request.dry_run, self._report)
+        return PublishOptions(
+            dry_run=request.dry_run,
+            report=self._report,
+            reviewer=reviewer,
+            kind=kinds.named(self._job.kind),
+            localities_are_screened=True,
+            workers=request.workers,
+            on_linking=lambda: request.progress("Linking", 0, None),
         )
-        dataset_ids = {uri.rpartition("/")[2]: number for number, uri in self._transaction.graphs.items()}
-        by_label = dataset_ids if kinds.named(self._job.kind).holds_mappings else [name]
-        waiting |= names.records_waiting_for_names(connection, [label_name(each, "") for each in ("", *by_label)])
-        relinker = Relinker(connection, dataset_ids, self._report)
-        relinker.relink(waiting, derived)
-        if kinds.named(self._job.kind).reports_unresolved_links:
-            relinker.report_open(writer.written)
 
-    def _keep_files(self) -> None:
-        staging, kept = self._transaction.staging, self._job.kept_files
-        for file in sorted(staging.glob("*/*")) if kept else ():
-            assert kept
-            target = kept / file.relative_to(staging)
+    def _submissions(self, converted: Iterable[Record]) -> Iterator[Submission]:
+        """Yield each converted record. In a merge, a partial record is first completed from its published version."""
+        for record in converted:
+            existing = self._minter.existing_records.get(record.address)
+            is_partial = False
+            if existing:
+                self._seen_ids.add(existing.id)
+                if self._request.merge and existing.status == Status.LIVE:
+                    is_partial = self._complete_from_published(record, existing.id)
+            yield Submission(record, is_partial, self._minter.first_parts.get(record.address, ""))
+
+    def _complete_from_published(self, record: Record, record_id: int) -> bool:
+        version = writing.current_versions(self._transaction.connection, [record_id])[record_id]
+        old_triples = records.triples_in(version.body)
+        return merging.merge_partial_record(record, old_triples, records.unpack_references(version.open_references))
+
+    def _missing_record_ids(self) -> Iterator[int]:
+        """Yield the live records that the sources did not hold, even as rejects. A merge withdraws nothing.
+
+        This is a generator, so it runs only when `publish` has taken every submission.
+        """
+        if self._request.merge:
+            return
+        present_ids = self._seen_ids | self._minter.rejected_ids
+        missing_ids = sorted(
+            existing.id
+            for existing in self._minter.existing_records.values()
+            if existing.status == Status.LIVE and existing.id not in present_ids
+        )
+        unidentified = guards.unidentified_rejections(self._report.rejections, self._minter.has_published)
+        if missing_ids and unidentified and not self._request.force:
+            message = (
+                f"this reject cannot be identified, so the {len(missing_ids):,} records that are missing from the "
+                "sources were not withdrawn. Mend it, or add --force to withdraw them."
+            )
+            self._report.add(warning(unidentified[0].place, message))
+            return
+        yield from missing_ids
+
+    def _keep_new_files(self) -> None:
+        """Move the images and sheets that the conversion made from the staging folder into the site."""
+        staging = self._transaction.staging
+        for file in sorted(staging.glob("*/*")):
+            target = self._files_folder / file.relative_to(staging)
             target.parent.mkdir(parents=True, exist_ok=True)
             if target.exists() and target.suffix == ".csv" and target.read_bytes() != file.read_bytes():
-                # Someone may have been editing it.
+                # Someone may have been editing the old sheet, so it is kept under another name.
                 target.rename(target.with_suffix(f".{int(target.stat().st_mtime)}.csv"))
             shutil.move(file, target)
 
-    def _release(self, writer: Writer) -> None:
-        last = self._known.releases[-1] if self._known else None
-        result = self._result
-        if self._known and self._request.label and self._known.release(self._request.label):
-            raise Error(f"{self._known.name} has a release called {self._request.label} already. Choose another label.")
-        # A URL names a release by its number or its label, so a number that is a label already is passed over.
-        numbers = count(last.number + 1 if last else 1)
-        result.release = next(each for each in numbers if not self._known or not self._known.release(str(each)))
-        # Memento tells versions apart by the second.
-        moment = max(int(time.time()), last.time + 1 if last else 0)
-        counts = result.added, result.changed, result.unchanged, result.withdrawn
-        release = Release(writer.release_id, self._id, result.release, self._request.label, moment, *counts)
-        datasets.add_release(self._connection, release)
-        self._transaction.release = release
 
-
-def _options(given: dict[str, str], known: Dataset | None) -> Options:
-    """An option that is given, even as empty, replaces the one remembered."""
-    remembered = known.options if known else {}
+def _combine_options(given_options: dict[str, str], previous: Dataset | None) -> Options:
+    """Return the dataset's remembered options, each replaced by the one given, even if that is empty."""
+    if not previous:
+        return Options(**given_options)
     for option in fields(Options):
-        was, now = remembered.get(option.name, ""), given.get(option.name)
-        if known and option.metadata["shapes_ids"] and now is not None and now.replace(" ", "") != was.replace(" ", ""):
-            raise Error(
-                f"{flag_of(option)} cannot change from “{was}” to “{now}”, because the published ids of {known.name} "
-                "were made with it. Leave it out, or load into a new dataset."
-            )
-    return Options(**remembered | given)
+        if option.metadata["shapes_ids"] and option.name in given_options:
+            old_value, new_value = previous.options.get(option.name, ""), given_options[option.name]
+            if new_value.replace(" ", "") != old_value.replace(" ", ""):
+                raise Error(
+                    f"{flag_of(option)} cannot change from “{old_value}” to “{new_value}”, because the published ids "
+                    f"of {previous.name} were made with it. Leave it out, or load into a new dataset."
+                )
+    return Options(**(previous.options | given_options))

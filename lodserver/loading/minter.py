@@ -1,64 +1,83 @@
-"""A minter that knows every id which the site has ever given."""
+"""Mint addresses for a load, knowing every address that the site has ever given."""
 
 from converters.minting.minter import Minter
 from converters.problems import Report
 from converters.record import DATASET_KEY
 from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
-from lodserver.registry.datasets import RESERVED
+from lodserver.registry.datasets import RESERVED, SiteState
 from lodserver.registry.writing import ExistingRecord
 
 
 class SiteMinter(Minter):
+    """Mint addresses in one dataset of a site, starting from those that its registry holds."""
+
     def __init__(
-        self, connection: Connection, base_url: str, name: str, dataset_id: int, others: set[str], merge: bool
+        self, connection: Connection, state: SiteState, dataset_name: str, dataset_id: int, merge: bool
     ) -> None:
-        super().__init__(base_url + name, base_url)
-        self._connection, self._name, self._id, self._others = connection, name, dataset_id, others
-        # The records that were rejected this time, and so keep their last good version.
-        self.kept: set[int] = set()
-        # By address.
-        self.known: dict[str, ExistingRecord] = {}
-        for path, key, first_part, known in writing.known(connection, dataset_id):
-            address = base_url + path
-            self.known[address] = known
-            self.remember(address, key)
-            if first_part:
-                self.first_parts[address] = first_part
-        self._merge = merge and bool(self.known)
+        super().__init__(state.base_url + dataset_name, state.base_url)
+        self._connection = connection
+        self._dataset_name = dataset_name
+        self._dataset_id = dataset_id
+        self._other_dataset_names = set(state.datasets) - {dataset_name}
+        # The published records that were rejected this time, and so keep their last good version.
+        self.rejected_ids: set[int] = set()
+        # Every record that the dataset has ever had, by its address.
+        self.existing_records: dict[str, ExistingRecord] = {}
+        for path, source_key, existing in writing.existing_in_dataset(connection, dataset_id):
+            address = state.base_url + path
+            self.existing_records[address] = existing
+            self.remember(address, source_key)
+            if existing.first_part:
+                self.first_parts[address] = existing.first_part
+        self._is_merge = merge and bool(self.existing_records)
 
     def refusal(self, address: str) -> str | None:
+        """Return the reason that this dataset may not use an address, or None if it may."""
         path = address.removeprefix(self.site_url)
-        first = path.partition("/")[0]
-        if first == self._name or address in self.known:
+        first_segment = path.partition("/")[0]
+        if first_segment == self._dataset_name or address in self.existing_records:
             return None
-        if first in RESERVED or "." in first:
+        if first_segment in RESERVED or "." in first_segment:
             return f"its URI {address} is on a path that the site reserves for itself. Give it another URI."
-        if first in self._others or records.at_path(self._connection, path):
+        if first_segment in self._other_dataset_names or records.at_path(self._connection, path):
             return f"its URI {address} is on a path of another dataset. Load it into that one, or give it another URI."
         return None
 
     def spare_keys(self, sought: set[str]) -> dict[str, list[str]]:
-        """A merge replaces no record that it does not name, so there a lookalike is another record."""
-        found: dict[str, list[str]] = {}
-        for key, spares in writing.spare_keys(self._connection, self._id) if sought and not self._merge else ():
-            for spare in sought.intersection(spares.split()):
-                found.setdefault(spare, []).append(key)
-        return found
+        """Return, for each of these fallback keys, the source keys of the live records that have it.
+
+        A merge replaces no record that it does not name, so in a merge a lookalike is another record.
+        """
+        if self._is_merge or not sought:
+            return {}
+        source_keys: dict[str, list[str]] = {}
+        for source_key, fallback_keys in writing.live_fallback_keys(self._connection, self._dataset_id):
+            for fallback_key in sought.intersection(fallback_keys):
+                source_keys.setdefault(fallback_key, []).append(source_key)
+        return source_keys
 
     def note_rejections(self, report: Report) -> None:
-        keys = (key for problem in report.rejections for key in problem.keys)
-        self.kept = {self.known[self.addresses[key]].id for key in keys if self.addresses.get(key) in self.known}
+        """Find the published records whose source records were rejected, so that they are not withdrawn."""
+        for problem in report.rejections:
+            for key in problem.keys:
+                if existing := self._existing_with_key(key):
+                    self.rejected_ids.add(existing.id)
 
     def has_published(self, key: str) -> bool:
-        return key != DATASET_KEY and self.addresses.get(key) in self.known
+        """Tell whether a source key is that of a record which an earlier load published."""
+        return key != DATASET_KEY and self._existing_with_key(key) is not None
 
     def find(self, name: int) -> list[tuple[str, str]]:
-        if not self._merge and not self.kept:
+        """Return the address and URI of each record that bears a name and stays even if the sources lack it."""
+        if not self._is_merge and not self.rejected_ids:
             return []
-        found = [record for _, record in names.records_named(self._connection, [name]).get(name, ())]
-        return [
-            (self.site_url + record.path, record.uri)
-            for record in found
-            if record.dataset_id == self._id and record.is_live and (self._merge or record.id in self.kept)
-        ]
+        matches = []
+        for _, summary in names.records_named(self._connection, [name]).get(name, ()):
+            will_stay = self._is_merge or summary.id in self.rejected_ids
+            if summary.dataset_id == self._dataset_id and summary.is_live and will_stay:
+                matches.append((self.site_url + summary.path, summary.uri))
+        return matches
+
+    def _existing_with_key(self, key: str) -> ExistingRecord | None:
+        return self.existing_records.get(self.addresses.get(key, ""))

@@ -1,1 +1,1 @@
-"""Backups, restores, purges and verification."""
+"""Back up, restore, purge and verify a site."""

@@ -1,4 +1,8 @@
-"""One portable file: a zip of the settings, each table of the registry as JSON lines, and the site's own files."""
+"""Write and read backups.
+
+A backup is one portable zip file. It holds the settings, the site's own files, and each table that the site's format
+lists in `registry/migrations/formats.py`, as JSON lines.
+"""
 
 import io
 import json
@@ -12,67 +16,80 @@ from converters.reading.sources import READ_ERRORS
 from lodserver import settings
 from lodserver.registry import migrations, upkeep
 from lodserver.registry.database import Connection, Database
+from lodserver.registry.migrations.formats import Table
 
-FOLDERS = ("files", "static", "templates", "translations")
+BACKED_UP_FOLDERS = ("files", "static", "templates", "translations")
+# Reading a backup that is damaged raises one of these.
+DAMAGE_ERRORS = (*READ_ERRORS, KeyError, ValueError, TypeError)
 _MANIFEST = "backup.json"
 
 
-def write(database: Database, folder: Path, target: Path) -> None:
-    """From one snapshot, so it can run during a load. The target appears whole or not at all."""
-    partial = target.with_name(target.name + ".partial")
+def write_backup(database: Database, folder: Path, target: Path) -> None:
+    """Back up the site in `folder`. The target appears whole or not at all.
+
+    The tables are read from one snapshot, so a backup can run during a load.
+    """
+    partial_file = target.with_name(target.name + ".partial")
     try:
         with (
-            zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+            zipfile.ZipFile(partial_file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
             database.reading() as connection,
         ):
             # The snapshot begins with this first read, and the files that it names are listed after it.
-            site_format = migrations.format_of(connection)
-            files = sorted(file for name in FOLDERS for file in (folder / name).rglob("*") if file.is_file())
-            names = [file.relative_to(folder).as_posix() for file in files]
-            archive.writestr(_MANIFEST, json.dumps({"format": site_format, "files": names}))
+            site_format = migrations.check_format(migrations.format_of(connection), database.name)
+            file_names = _site_file_names(folder)
+            archive.writestr(_MANIFEST, json.dumps({"format": site_format, "files": file_names}))
             archive.write(folder / settings.FILE_NAME, settings.FILE_NAME)
-            for table in upkeep.PRIMARY:
-                with (
-                    archive.open(f"registry/{table}.jsonl", "w", force_zip64=True) as stream,
-                    io.TextIOWrapper(stream, "utf-8") as text,
-                ):
-                    text.writelines(
-                        json.dumps(row, ensure_ascii=False) + "\n" for row in upkeep.copy_out(connection, table)
-                    )
-            for name in names:
+            for table in migrations.FORMATS[site_format].backed_up_tables:
+                _write_table(archive, connection, table)
+            for name in file_names:
                 archive.write(folder / name, name)
-        partial.replace(target)
+        partial_file.replace(target)
     except OSError as error:
         raise Error(f"{target}: the backup cannot be written ({error.strerror}).") from None
     finally:
-        partial.unlink(missing_ok=True)
+        partial_file.unlink(missing_ok=True)
 
 
-class Backup:
-    """Raises `DAMAGE` while it is being read."""
+def _site_file_names(folder: Path) -> list[str]:
+    files = []
+    for name in BACKED_UP_FOLDERS:
+        files += [path for path in (folder / name).rglob("*") if path.is_file()]
+    return [file.relative_to(folder).as_posix() for file in sorted(files)]
 
-    DAMAGE = (*READ_ERRORS, KeyError, ValueError, TypeError)
+
+def _write_table(archive: zipfile.ZipFile, connection: Connection, table: Table) -> None:
+    with archive.open(_entry_name(table), "w", force_zip64=True) as stream, io.TextIOWrapper(stream, "utf-8") as text:
+        text.writelines(json.dumps(row, ensure_ascii=False) + "\n" for row in upkeep.export_rows(connection, table))
+
+
+def _entry_name(table: Table) -> str:
+    return f"registry/{table.name}.jsonl"
+
+
+class BackupReader:
+    """Read a backup into a new site. Any step may raise one of `DAMAGE_ERRORS`."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self._manifest = json.loads(archive.read(_MANIFEST))
         self.settings_text = archive.read(settings.FILE_NAME).decode("utf-8-sig")
-        migrations.check(self._manifest["format"], str(archive.filename))
+        self._format = migrations.check_format(self._manifest["format"], str(archive.filename))
 
-    def fill(self, connection: Connection) -> None:
-        """Makes the tables as they were in the backup's format, fills them, and then migrates them."""
-        migrations.upgrade(connection, self._manifest["format"])
-        for table in upkeep.PRIMARY:
-            upkeep.copy_in(connection, table, self._rows(table))
+    def restore_tables(self, connection: Connection) -> None:
+        """Make the tables as they were in the backup's format, fill them, and then migrate them to the latest."""
+        migrations.upgrade(connection, self._format)
+        for table in migrations.FORMATS[self._format].backed_up_tables:
+            upkeep.import_rows(connection, table, self._read_rows(table))
         migrations.upgrade(connection)
 
-    def unpack_files(self, folder: Path) -> None:
-        """By the manifest, since a zip's own list of files has no checksum."""
+    def restore_files(self, folder: Path) -> None:
+        """Unpack the files that the manifest lists. The zip's own list is not used, because it has no checksum."""
         for name in self._manifest["files"]:
-            if PurePosixPath(name).parts[0] in FOLDERS:
+            if PurePosixPath(name).parts[0] in BACKED_UP_FOLDERS:
                 # extract() keeps a name with .. or a leading slash inside the folder.
                 self._archive.extract(name, folder)
 
-    def _rows(self, table: str) -> Iterator[dict[str, Any]]:
-        with self._archive.open(f"registry/{table}.jsonl") as stream:
+    def _read_rows(self, table: Table) -> Iterator[dict[str, Any]]:
+        with self._archive.open(_entry_name(table)) as stream:
             yield from map(json.loads, stream)

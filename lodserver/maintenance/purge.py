@@ -1,51 +1,34 @@
-"""Erases the past of records that should never have been public."""
+"""Purge the records that a publisher names: find them, and erase their past versions."""
 
-import re
-
-from converters.formats.specimens import MEDIA_FOLDER
-from converters.problems import Error, counted
-from converters.rdf.terms import to_text
-from lodserver.maintenance import copy_log
-from lodserver.registry import names, records, upkeep, writing
+from converters.problems import Error
+from lodserver.registry import names
 from lodserver.registry.records import RecordSummary, Status
 from lodserver.registry.snapshot import Snapshot
+from lodserver.releases import erasure
 from lodserver.releases.transaction import Transaction
 
-_IMAGE = re.compile(r"/([a-z0-9-]+)/-/media/([0-9a-f]{24}-\w\w\.jpg)>")
 
+def named(snapshot: Snapshot, dataset_name: str, name: str) -> RecordSummary:
+    """Return the one record that has this id, path or URI. An alias stands for the record that it leads to.
 
-def named(snapshot: Snapshot, dataset: str, name: str) -> RecordSummary:
-    """By its id, its path or any URI. An alias stands for the record that it leads to."""
-    at_path = snapshot.at(f"{dataset}/{name}".strip("/"))
-    found = (
-        [at_path]
-        if at_path
-        else [each for each in snapshot.look_up(name) if dataset in ("", snapshot.dataset_of(each).name)]
-    )
-    if len(found) == 1 and found[0].status == Status.ALIAS:
-        found = names.successors(snapshot.connection, found[0])
-    if len(found) != 1:
+    If `dataset_name` is empty, every dataset is searched.
+    """
+    if at_path := snapshot.at(f"{dataset_name}/{name}".strip("/")):
+        matches = [at_path]
+    else:
+        matches = [
+            summary for summary in snapshot.look_up(name) if dataset_name in ("", snapshot.dataset_of(summary).name)
+        ]
+    if len(matches) == 1 and matches[0].status == Status.ALIAS:
+        matches = names.successors(snapshot.connection, matches[0])
+    if len(matches) != 1:
         raise Error(
-            f"“{name}” names {len(found) or 'no'} records, so nothing was purged. "
+            f"“{name}” names {len(matches) or 'no'} records, so nothing was purged. "
             "Use the id as it is in the record's URL."
         )
-    return found[0]
+    return matches[0]
 
 
-def erase(transaction: Transaction, purged: list[RecordSummary]) -> str:
-    """Returns what the publisher must be told. The free pages are scrubbed after the commit."""
-    connection, files, count = transaction.connection, set(), 0
-    for record in purged:
-        bodies = writing.erase_past(connection, record)
-        in_use = set(_IMAGE.findall(to_text(records.stated(connection, record))))
-        files |= {image for body in bodies for image in _IMAGE.findall(records.unpack(body))} - in_use
-        count += len(bodies)
-    upkeep.ask_for_scrub(connection, [f"files/{dataset}/{MEDIA_FOLDER}/{name}" for dataset, name in sorted(files)])
-    # A store's files keep what was deleted from them, so only a new one is clean.
-    transaction.rebuild()
-    made = copy_log.listed(transaction.folder)
-    redo = f" These copies may still hold it; delete and redo them: {'; '.join(made)}." if made else ""
-    return (
-        f"Erased {counted(count, 'past version')} of {counted(len(purged), 'record')}, "
-        f"and {counted(len(files), 'image file')}.{redo}"
-    )
+def erase(transaction: Transaction, summaries: list[RecordSummary]) -> str:
+    """Erase the records' past versions for good, and return a message for the publisher."""
+    return erasure.erase_past_versions(transaction, summaries)

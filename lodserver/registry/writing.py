@@ -1,121 +1,190 @@
-"""Writing records, versions, names and successions. Every function works inside a load's transaction."""
+"""Write records, versions, names and successions, and read what a writer needs to know first.
 
-from collections.abc import Iterable
+Every function here works inside the caller's write transaction.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from converters.record import Role
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import FIELDS, RecordSummary, Status, Version
 
-_ALL = FIELDS + ", source_key, spare_keys, first_part, digest, open_references, linked"
+_RECORD_COLUMNS = FIELDS + ", source_key, spare_keys, first_part, digest, open_references, linked"
+_EXISTING_COLUMNS = "id, status, digest, release_id, first_part"
+# This selects the names that a record bears now, and not the URIs that its parts used to have.
+_IS_CURRENT_NAME = f"role < {Role.FORMER:d}"
 
 
 class ExistingRecord(NamedTuple):
-    """What a load needs to know of every path that its dataset has ever had."""
+    """Hold what a writer needs to know of a path that a dataset has ever had: a record, a tombstone or an alias."""
 
     id: int
     status: int
-    derived: int
+    # This is the digest of the record's triples, followed by that of its keys, names, references and aliases.
     digest: str
+    # This is the release that made its current version.
     release_id: int
+    # This is the key of the part that has the short fragment, such as #img.
+    first_part: str
 
 
 class RecordRow(NamedTuple):
-    record: RecordSummary
+    """Hold a whole row of the `records` table."""
+
+    summary: RecordSummary
     source_key: str | None
-    spare_keys: str = ""
+    # The fallback keys have spaces between them. Their column is called `spare_keys`.
+    fallback_keys: str = ""
     first_part: str = ""
     digest: str = ""
     open_references: bytes | None = None
 
-    def row(self) -> Row:
-        return *self.record, *self[1:], None
+    def column_values(self) -> Row:
+        """Return the values in the order of `_RECORD_COLUMNS`. A row is saved with no linked body."""
+        return (
+            *self.summary,
+            self.source_key,
+            self.fallback_keys,
+            self.first_part,
+            self.digest,
+            self.open_references,
+            None,
+        )
 
 
-def known(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str | None, str, ExistingRecord]]:
-    """Each path, source key and first part."""
-    sql = (
-        "SELECT path, source_key, first_part, id, status, derived, digest, release_id FROM records WHERE dataset_id = ?"
-    )
-    return ((row[0], row[1], row[2], ExistingRecord(*row[3:])) for row in connection.run(sql, dataset_id))
+class PackedVersion(NamedTuple):
+    """Hold a record's current triples and open references, packed as they are stored."""
+
+    body: bytes | None
+    open_references: bytes | None
 
 
-def spare_keys(connection: Connection, dataset_id: int) -> Iterable[tuple[str, str]]:
-    """Each live record's source key, and its spare ones with spaces between them."""
-    sql = "SELECT source_key, spare_keys FROM records WHERE dataset_id = ? AND status = 1"
-    return ((key, spares) for key, spares in connection.run(sql, dataset_id))
+def kind_and_options(connection: Connection, dataset_id: int) -> tuple[str, dict[str, str]]:
+    """Return a dataset's kind and remembered options, including any change that this transaction has made."""
+    [(kind, options)] = connection.rows("SELECT kind, options FROM datasets WHERE id = ?", dataset_id)
+    return kind, json.loads(options)
 
 
-def save(connection: Connection, rows: list[RecordRow], replaced: list[int]) -> None:
-    if replaced:
-        for table, column in (("records", "id"), ("wants", "record_id")):
-            connection.run(f"DELETE FROM {table} WHERE {column} IN (?*)", replaced)
-    connection.insert("records", _ALL, [each.row() for each in rows])
+def existing_in_dataset(connection: Connection, dataset_id: int) -> Iterator[tuple[str, str | None, ExistingRecord]]:
+    """Yield every path that a dataset has ever had, with its source key and what is there."""
+    sql = f"SELECT path, source_key, {_EXISTING_COLUMNS} FROM records WHERE dataset_id = ?"
+    for path, source_key, *columns in connection.run(sql, dataset_id):
+        yield path, source_key, ExistingRecord(*columns)
 
 
-def retire_names(connection: Connection, ids: list[int], site_url: str) -> None:
-    """A part's URI that the site has answered for, such as a SKOS-XL label's, is never forgotten."""
-    sql = "SELECT hash, record_id, uri FROM names WHERE record_id IN (?*) AND role = 1 AND uri IS NOT NULL"
-    answered = [row[:2] for row in connection.rows(sql, ids) if row[2].startswith(site_url) and "#" not in row[2]]
-    connection.run_many("INSERT INTO names VALUES (?, 4, ?, NULL) ON CONFLICT DO NOTHING", answered)
-    connection.run("DELETE FROM names WHERE record_id IN (?*) AND role < 4", ids)
+def existing_at_paths(connection: Connection, dataset_id: int, paths: list[str]) -> dict[str, ExistingRecord]:
+    """Return what a dataset has at each of these paths. A path where it has nothing is left out."""
+    # The dataset is not tested in the SQL, so that no planner can prefer its index to that of the paths.
+    sql = f"SELECT path, dataset_id, {_EXISTING_COLUMNS} FROM records WHERE path IN (?*)"
+    return {
+        path: ExistingRecord(*columns)
+        for path, owner_id, *columns in connection.run(sql, paths)
+        if owner_id == dataset_id
+    }
 
 
-def add_versions(connection: Connection, versions: Iterable[tuple[Version, bytes | None]]) -> None:
-    connection.insert(
-        "versions", ", ".join(Version._fields) + ", body", [(*version, body) for version, body in versions]
-    )
+def live_fallback_keys(connection: Connection, dataset_id: int) -> Iterator[tuple[str, list[str]]]:
+    """Yield each live record's source key and its fallback keys."""
+    sql = f"SELECT source_key, spare_keys FROM records WHERE dataset_id = ? AND status = {Status.LIVE:d}"
+    for source_key, fallback_keys in connection.run(sql, dataset_id):
+        yield source_key, fallback_keys.split()
 
 
-def add_names(connection: Connection, names: list[Row], wants: list[Row]) -> None:
-    connection.insert("names", "hash, role, record_id, uri", names)
-    connection.insert("wants", "hash, record_id", wants)
+def name_rows_of(connection: Connection, record_ids: list[int]) -> dict[int, list[Row]]:
+    """Return the rows of the names that each record bears now."""
+    rows_by_record: dict[int, list[Row]] = {record_id: [] for record_id in record_ids}
+    sql = f"SELECT hash, role, record_id, uri FROM names WHERE record_id IN (?*) AND {_IS_CURRENT_NAME}"
+    for row in connection.run(sql, record_ids):
+        _, _, record_id, _ = row
+        rows_by_record[record_id].append(row)
+    return rows_by_record
 
 
-def names_of(connection: Connection, ids: list[int]) -> dict[int, list[Row]]:
-    found: dict[int, list[Row]] = {each: [] for each in ids}
-    for row in connection.run("SELECT hash, role, record_id, uri FROM names WHERE record_id IN (?*) AND role < 4", ids):
-        found[row[2]].append(row)
-    return found
-
-
-def current_bodies(connection: Connection, ids: list[int]) -> dict[int, tuple[bytes | None, bytes | None]]:
-    """Each record's current version, and its open references."""
+def current_versions(connection: Connection, record_ids: list[int]) -> dict[int, PackedVersion]:
+    """Return each record's current version and open references, without the links that relinking has made since."""
     sql = (
         "SELECT r.id, v.body, r.open_references FROM records r "
         "JOIN versions v ON v.record_id = r.id AND v.release_id = r.release_id WHERE r.id IN (?*)"
     )
-    return {row[0]: (row[1], row[2]) for row in connection.run(sql, ids)}
+    return {
+        record_id: PackedVersion(body, open_references)
+        for record_id, body, open_references in connection.run(sql, record_ids)
+    }
 
 
-def set_linked(connection: Connection, bodies: list[tuple[bytes | None, int]]) -> None:
-    connection.run_many("UPDATE records SET linked = ? WHERE id = ?", bodies)
+def save_records(connection: Connection, rows: list[RecordRow], replaced_ids: list[int]) -> None:
+    """Insert rows of records, after deleting the rows that they replace and the names that those were waiting for."""
+    if replaced_ids:
+        connection.run("DELETE FROM records WHERE id IN (?*)", replaced_ids)
+        connection.run("DELETE FROM wants WHERE record_id IN (?*)", replaced_ids)
+    connection.insert("records", _RECORD_COLUMNS, [row.column_values() for row in rows])
 
 
-def withdraw(connection: Connection, ids: list[int], release_id: int) -> None:
-    """Their names stay, so that a look-up still finds the tombstone."""
+def retire_names(connection: Connection, record_ids: list[int], site_url: str) -> None:
+    """Delete the names that records bear now, before their new names are added.
+
+    A part's URI that the site has answered for, such as a SKOS-XL label's, is kept for good as a former name.
+    """
+    sql = f"SELECT hash, record_id, uri FROM names WHERE record_id IN (?*) AND role = {Role.URI:d} AND uri IS NOT NULL"
+    former_names = [
+        (hashed, record_id)
+        for hashed, record_id, uri in connection.rows(sql, record_ids)
+        if uri.startswith(site_url) and "#" not in uri
+    ]
+    connection.run_many(f"INSERT INTO names VALUES (?, {Role.FORMER:d}, ?, NULL) ON CONFLICT DO NOTHING", former_names)
+    connection.run(f"DELETE FROM names WHERE record_id IN (?*) AND {_IS_CURRENT_NAME}", record_ids)
+
+
+def add_versions(connection: Connection, versions: Iterable[tuple[Version, bytes | None]]) -> None:
+    """Insert versions, each with its packed triples. A withdrawal has none."""
+    columns = ", ".join(Version._fields) + ", body"
+    connection.insert("versions", columns, [(*version, body) for version, body in versions])
+
+
+def add_names(connection: Connection, name_rows: list[Row], sought_name_rows: list[Row]) -> None:
+    """Insert the names that records bear, and the names that their open references are waiting for."""
+    connection.insert("names", "hash, role, record_id, uri", name_rows)
+    connection.insert("wants", "hash, record_id", sought_name_rows)
+
+
+def set_linked_bodies(connection: Connection, bodies_and_ids: list[tuple[bytes | None, int]]) -> None:
+    """Store each record's triples as relinking left them. None means that they are those of its current version."""
+    connection.run_many("UPDATE records SET linked = ? WHERE id = ?", bodies_and_ids)
+
+
+def withdraw(connection: Connection, record_ids: list[int], release_id: int) -> None:
+    """Mark records as withdrawn. Their own names stay, so that a look-up still finds the tombstone."""
     sql = (
         "UPDATE records SET status = ?, release_id = ?, digest = '', open_references = NULL, "
         "linked = NULL WHERE id IN (?*)"
     )
-    connection.run(sql, int(Status.WITHDRAWN), release_id, ids)
-    connection.run("DELETE FROM wants WHERE record_id IN (?*)", ids)
-    connection.run("DELETE FROM names WHERE record_id IN (?*) AND role = 3", ids)
+    connection.run(sql, int(Status.WITHDRAWN), release_id, record_ids)
+    connection.run("DELETE FROM wants WHERE record_id IN (?*)", record_ids)
+    connection.run(f"DELETE FROM names WHERE record_id IN (?*) AND role = {Role.CITED:d}", record_ids)
 
 
-def set_successions(connection: Connection, successors: list[int], claims: list[tuple[int, int]]) -> None:
-    """The claims that these records no longer make lapse, but are never forgotten."""
-    connection.run("UPDATE successions SET lapsed = 1 WHERE successor_id IN (?*)", successors)
+def set_successions(connection: Connection, successor_ids: list[int], successions: list[tuple[int, int]]) -> None:
+    """Store pairs of a former record's id and its successor's.
+
+    A succession that one of `successor_ids` no longer claims is marked as lapsed, but is never deleted.
+    """
+    connection.run("UPDATE successions SET lapsed = 1 WHERE successor_id IN (?*)", successor_ids)
     sql = "INSERT INTO successions VALUES (?, ?, 0) ON CONFLICT (former_id, successor_id) DO UPDATE SET lapsed = 0"
-    connection.run_many(sql, claims)
+    connection.run_many(sql, successions)
 
 
-def erase_past(connection: Connection, record: RecordSummary) -> list[bytes]:
-    """Erases every version but a live record's current one, and returns the bodies that are gone."""
-    where = "record_id = ? AND body IS NOT NULL AND release_id <> ?"
-    erased = connection.column(f"SELECT body FROM versions WHERE {where}", record.id, record.release_id)
-    connection.run(f"UPDATE versions SET body = NULL, purged = 1 WHERE {where}", record.id, record.release_id)
-    connection.run("UPDATE versions SET label = '' WHERE record_id = ? AND body IS NULL", record.id)
-    if not record.is_live:
-        connection.run("UPDATE records SET labels = '{}', notation = '', spare_keys = '' WHERE id = ?", record.id)
-        connection.run("DELETE FROM names WHERE record_id = ? AND role IN (2, 3)", record.id)
-    return erased
+def erase_past(connection: Connection, summary: RecordSummary) -> list[bytes]:
+    """Erase every version but a live record's current one, and return the bodies that are gone.
+
+    A withdrawn record also loses its labels and all its names except its URIs.
+    """
+    is_past = "record_id = ? AND body IS NOT NULL AND release_id <> ?"
+    erased_bodies = connection.column(f"SELECT body FROM versions WHERE {is_past}", summary.id, summary.release_id)
+    connection.run(f"UPDATE versions SET body = NULL, purged = 1 WHERE {is_past}", summary.id, summary.release_id)
+    connection.run("UPDATE versions SET label = '' WHERE record_id = ? AND body IS NULL", summary.id)
+    if not summary.is_live:
+        connection.run("UPDATE records SET labels = '{}', notation = '', spare_keys = '' WHERE id = ?", summary.id)
+        connection.run(f"DELETE FROM names WHERE record_id = ? AND role IN ({Role.KEY:d}, {Role.CITED:d})", summary.id)
+    return erased_bodies

@@ -1,1 +1,1 @@
-"""The one write path: every change to a dataset becomes a release here."""
+"""Turn changes to a dataset into releases. This is the one write path, and `publish.publish` is its entry point."""

@@ -1,4 +1,4 @@
-"""Keeps what is derived from the registry in step with it: the links, the search index and the triple store."""
+"""Keep the links, the search index and the triple store in step with the registry that they are derived from."""
 
 from converters.parallel import batched
 from converters.rdf.terms import Triple, datatype_of, from_text, to_text, value_of
@@ -9,120 +9,151 @@ from lodserver.registry.records import RecordSummary
 from lodserver.search.index import Index, Rows
 from lodserver.triples.store import Update
 
+_RECORDS_PER_INVERSE_QUERY = 20_000
+_TRIPLES_PER_REMOVAL = 50_000
+# Records that describe the same subject are read a few at a time, since the first few usually settle the question.
+_HOLDERS_PER_QUERY = 20
 
-class Arrivals:
-    """What is derived from some records that are about to enter. It needs no database, so any process can make it."""
+
+class IndexRows:
+    """Collect the link rows and search rows of some records. This needs no database, so any process can do it."""
 
     def __init__(self) -> None:
-        self.links: list[Row] = []
-        self.index = Rows()
+        self.link_rows: list[Row] = []
+        self.search_rows = Rows()
 
-    def add(self, record: RecordSummary, triples: list[Triple], name_rows: list[Row]) -> None:
-        hubs = {uri for _, role, _, uri in name_rows if role == Role.CITED and uri}
-        self.links += links.rows_of(record, triples, {row[0] for row in name_rows}, hubs)
-        self.index.add(record, triples)
+    def add(self, summary: RecordSummary, triples: list[Triple], name_rows: list[Row]) -> None:
+        """Add the rows of one record."""
+        name_hashes = {hashed for hashed, _, _, _ in name_rows}
+        shared_blank_nodes = {text for _, role, _, text in name_rows if role == Role.CITED and text}
+        self.link_rows += links.rows_of(summary, triples, name_hashes, shared_blank_nodes)
+        self.search_rows.add(summary, triples)
 
 
 class IndexUpdater:
-    """A record that changes leaves with its old triples, before the registry is written, and enters after that."""
+    """Update the links, the search index and the triple store.
 
-    def __init__(self, connection: Connection, store: Update, graphs: dict[int, str], is_whole: bool) -> None:
-        """`is_whole` says that whole datasets will enter, so that each link can be found from its source alone."""
-        self._connection, self._store, self._graphs, self._is_whole = connection, store, graphs, is_whole
+    For a record that changes, call `remove` with its old triples before it is saved, and `add` afterwards. Call
+    `finish` once at the end.
+    """
+
+    def __init__(
+        self, connection: Connection, store_update: Update, graphs: dict[int, str], adds_whole_datasets: bool
+    ) -> None:
+        """Start an update. If whole datasets will be added, each link can be found from its source alone."""
+        self._connection = connection
+        self._store_update = store_update
+        self._graphs = graphs
+        self._adds_whole_datasets = adds_whole_datasets
         self._properties = links.Properties(connection)
-        self._index = Index(connection, self._properties)
-        self._entered: set[int] = set()
-        # By dataset: triples that go, unless another record turns out to state them too.
-        self._doubtful: dict[int, set[Triple]] = {}
+        self._search_index = Index(connection, self._properties)
+        self._added_ids: set[int] = set()
+        # By dataset id, the triples that will leave the store unless some record turns out to state them still.
+        self._stale_triples: dict[int, set[Triple]] = {}
 
-    def leave(self, leaving: list[tuple[RecordSummary, list[Triple]]]) -> None:
-        if not leaving:
+    def remove(self, old_records: list[tuple[RecordSummary, list[Triple]]]) -> None:
+        """Remove records from the indexes. Their triples leave the store in `finish`."""
+        if not old_records:
             return
-        self._is_whole = False
-        ids = [record.id for record, _ in leaving]
-        for pair in links.pairs(self._connection, self._properties, ids):
-            self._doubtful.setdefault(pair.dataset_id, set()).add(pair.inverse)
-        for record, triples in leaving:
-            self._doubtful.setdefault(record.dataset_id, set()).update(triples)
-        links.remove(self._connection, ids)
-        self._index.remove(leaving)
+        self._adds_whole_datasets = False
+        record_ids = [summary.id for summary, _ in old_records]
+        for pair in links.pairs(self._connection, self._properties, record_ids):
+            self._stale_triples.setdefault(pair.dataset_id, set()).add(pair.inverse)
+        for summary, triples in old_records:
+            self._stale_triples.setdefault(summary.dataset_id, set()).update(triples)
+        links.remove(self._connection, record_ids)
+        self._search_index.remove(old_records)
 
-    def enter(self, arrivals: Arrivals, texts: list[tuple[RecordSummary, str]]) -> None:
-        self._connection.insert("links", links.LINK_FIELDS, self._properties.numbered(arrivals.links))
-        self._index.add(arrivals.index)
-        by_dataset: dict[int, list[str]] = {}
-        for record, text in texts:
-            by_dataset.setdefault(record.dataset_id, []).append(text)
-            self._entered.add(record.id)
-            if doubtful := self._doubtful.get(record.dataset_id):
-                doubtful.difference_update(from_text(text))
-        for dataset_id, each in by_dataset.items():
-            self._store.add(self._graphs[dataset_id], "".join(each))
+    def add(self, rows: IndexRows, new_records: list[tuple[RecordSummary, str]]) -> None:
+        """Add records, each given with its N-Triples, whose index rows have been made already."""
+        self._connection.insert("links", links.LINK_FIELDS, self._properties.numbered(rows.link_rows))
+        self._search_index.add(rows.search_rows)
+        texts_by_dataset: dict[int, list[str]] = {}
+        for summary, text in new_records:
+            texts_by_dataset.setdefault(summary.dataset_id, []).append(text)
+            self._added_ids.add(summary.id)
+            if stale := self._stale_triples.get(summary.dataset_id):
+                stale.difference_update(from_text(text))
+        for dataset_id, texts in texts_by_dataset.items():
+            self._store_update.add(self._graphs[dataset_id], "".join(texts))
 
-    def enter_stored(self, entering: list[tuple[RecordSummary, list[Triple]]]) -> None:
-        """For records whose names are in the registry already."""
-        arrivals, name_rows = Arrivals(), writing.names_of(self._connection, [record.id for record, _ in entering])
-        for record, triples in entering:
-            arrivals.add(record, triples, name_rows[record.id])
-        self.enter(arrivals, [(record, to_text(triples)) for record, triples in entering])
+    def add_stored(self, new_records: list[tuple[RecordSummary, list[Triple]]]) -> None:
+        """Add records whose names are in the registry already."""
+        name_rows = writing.name_rows_of(self._connection, [summary.id for summary, _ in new_records])
+        rows = IndexRows()
+        for summary, triples in new_records:
+            rows.add(summary, triples, name_rows[summary.id])
+        self.add(rows, [(summary, to_text(triples)) for summary, triples in new_records])
 
     def finish(self) -> str:
-        """Returns the triple store's new state."""
+        """Add inverse links, remove stale triples, and return the triple store's new state."""
         self._connection.analyse()
         self._add_inverses()
-        for dataset_id, doubtful in self._doubtful.items():
-            self._remove(dataset_id, doubtful)
-        self._index.finish()
-        return self._store.finish()
+        for dataset_id, stale in self._stale_triples.items():
+            self._remove_stale_triples(dataset_id, stale)
+        self._search_index.finish()
+        return self._store_update.finish()
 
     def _add_inverses(self) -> None:
-        for ids in batched(sorted(self._entered), 20_000):
-            found = list(links.pairs(self._connection, self._properties, ids, inward=not self._is_whole))
-            links.add_to_hierarchy(self._connection, found)
-            for dataset_id in {pair.dataset_id for pair in found}:
-                inverses = {pair.inverse for pair in found if pair.dataset_id == dataset_id}
-                self._doubtful.get(dataset_id, set()).difference_update(inverses)
-                self._store.add(self._graphs[dataset_id], to_text(inverses))
+        """Add the inverse of each link to or from an added record, such as skos:narrower for skos:broader."""
+        needs_inward_links = not self._adds_whole_datasets
+        for record_ids in batched(sorted(self._added_ids), _RECORDS_PER_INVERSE_QUERY):
+            pairs = list(links.pairs(self._connection, self._properties, record_ids, inward=needs_inward_links))
+            links.add_to_hierarchy(self._connection, pairs)
+            for dataset_id in {pair.dataset_id for pair in pairs}:
+                inverses = {pair.inverse for pair in pairs if pair.dataset_id == dataset_id}
+                self._stale_triples.get(dataset_id, set()).difference_update(inverses)
+                self._store_update.add(self._graphs[dataset_id], to_text(inverses))
 
-    def _remove(self, dataset_id: int, doubtful: set[Triple]) -> None:
+    def _remove_stale_triples(self, dataset_id: int, stale: set[Triple]) -> None:
+        """Remove triples from the store, except those that a live record of the dataset still states."""
         by_subject: dict[str, list[Triple]] = {}
-        for triple in doubtful:
+        for triple in stale:
             by_subject.setdefault(triple[0], []).append(triple)
-        restated = []
+        triples_to_restore = []
         for subject, triples in by_subject.items():
             # A store may take "36.10" and "36.1" for one literal, so what stays beside a typed value is added again.
-            typed = {predicate for _, predicate, value in triples if value[0] == '"' and datatype_of(value)}
-            stem = value_of(subject).partition("#")[0]
-            holders = names.holders(self._connection, [value_of(subject), stem], dataset_id)
-            for some in batched(holders, 20):
-                for _, stated in records.with_triples(self._connection, some):
-                    doubtful.difference_update(stated)
-                    restated += [triple for triple in stated if triple[0] == subject and triple[1] in typed]
-                if doubtful.isdisjoint(triples):
+            typed_properties = {predicate for _, predicate, value in triples if value[0] == '"' and datatype_of(value)}
+            uri = value_of(subject)
+            holder_ids = names.holders(self._connection, [uri, uri.partition("#")[0]], dataset_id)
+            for batch in batched(holder_ids, _HOLDERS_PER_QUERY):
+                for _, stated in records.with_triples(self._connection, batch):
+                    stale.difference_update(stated)
+                    triples_to_restore += [
+                        (subject, predicate, value)
+                        for stated_subject, predicate, value in stated
+                        if stated_subject == subject and predicate in typed_properties
+                    ]
+                if stale.isdisjoint(triples):
                     break
-        for batch in batched(doubtful, 50_000):
-            self._store.remove(self._graphs[dataset_id], to_text(batch))
-        self._store.add(self._graphs[dataset_id], to_text(restated))
+        graph = self._graphs[dataset_id]
+        for triples in batched(stale, _TRIPLES_PER_REMOVAL):
+            self._store_update.remove(graph, to_text(triples))
+        self._store_update.add(graph, to_text(triples_to_restore))
 
 
-def rebuild(connection: Connection, store: Update, graphs: dict[int, str]) -> str:
-    """Makes everything derived anew. The store's update must have started from nothing."""
-    upkeep.clear_derived(connection)
-    derived = IndexUpdater(connection, store, graphs, is_whole=True)
+def rebuild(connection: Connection, store_update: Update, graphs: dict[int, str]) -> str:
+    """Rebuild every index from the registry, and return the triple store's new state.
+
+    The store's update must have started from an empty store.
+    """
+    upkeep.clear_derived_tables(connection)
+    updater = IndexUpdater(connection, store_update, graphs, adds_whole_datasets=True)
     for dataset_id in graphs:
         for batch in records.live(connection, dataset_id):
-            derived.enter_stored(batch)
-    return derived.finish()
+            updater.add_stored(batch)
+    return updater.finish()
 
 
 class NoStore(Update):
-    """For work that must not touch the triple store, or that ends by rebuilding it."""
+    """Discard every change, for work that must not touch the triple store or that ends by rebuilding it."""
 
     def add(self, graph: str, text: str) -> None:
-        pass
+        """Do nothing."""
 
     def remove(self, graph: str, text: str) -> None:
-        pass
+        """Do nothing."""
 
     def finish(self) -> str:
+        """Return an empty state."""
         return ""

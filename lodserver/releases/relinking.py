@@ -1,4 +1,7 @@
-"""Makes the links that records were waiting for, once any load brings their targets. No version changes."""
+"""Make the links that records were waiting for, once a release brings their targets, and unmake those that it removes.
+
+These links are stored beside a record's current version, so relinking makes no new version.
+"""
 
 from functools import cache
 
@@ -9,7 +12,8 @@ from converters.problems import Place, Report, warning
 from converters.rdf.namespaces import OWL
 from converters.rdf.terms import Triple, to_text
 from converters.record import Reference, name_hash
-from converters.references import LABEL, notation_name
+from converters.references import LABEL, label_name, notation_name
+from lodserver.kinds import DatasetKind
 from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
 from lodserver.registry.records import RecordSummary
@@ -17,94 +21,152 @@ from lodserver.releases.indexes import IndexUpdater
 from lodserver.search import labels
 from lodserver.search.folding import fold
 
-
-def wanted_name(name: str) -> str:
-    """A reference by label waits for any load of the dataset that it names."""
-    return name[: name.index("|", len(LABEL)) + 1] if name.startswith(LABEL) else name
+# Records with the same notation are taken for copies of one another if this much of their labels agrees.
+_COMPARED_LABEL_LENGTH = 30
 
 
-def _dataset_in(name: str) -> str:
+def name_to_wait_for(name: str) -> str:
+    """Return the name that an open reference is filed under.
+
+    No record bears a label as a name, so a reference by label waits for any release of the dataset that it names.
+    """
+    return label_name(_dataset_named_in(name), "") if name.startswith(LABEL) else name
+
+
+def _dataset_named_in(name: str) -> str:
+    """Return the dataset in a name like "label|lcsh|Drama", or "" if the name has none."""
     return name.split("|")[1] if name.startswith(LABEL) else ""
 
 
 class Relinker:
-    def __init__(self, connection: Connection, dataset_ids: dict[str, int], report: Report) -> None:
-        self._connection, self._dataset_ids, self._report = connection, dataset_ids, report
-        self._bearers = cache(self._look_up)
+    """Resolve records' open references against the whole site."""
 
-    def relink(self, ids: set[int], derived: IndexUpdater) -> None:
-        for batch in batched(sorted(ids)):
-            bodies = writing.current_bodies(self._connection, batch)
-            leaving, arrivals, linked = [], [], []
-            for record, stated in records.with_triples(self._connection, batch):
-                body, references = bodies[record.id]
-                own = records.triples_in(body)
-                triples = self._linked(record, own, records.unpack_references(references))
-                if record.is_live and triples != stated:
-                    leaving.append((record, stated))
-                    arrivals.append((record, triples))
-                    linked.append((records.pack(to_text(triples)) if triples != own else None, record.id))
-            derived.leave(leaving)
-            writing.set_linked(self._connection, linked)
-            derived.enter_stored(arrivals)
+    def __init__(self, connection: Connection, graphs: dict[int, str], report: Report) -> None:
+        self._connection = connection
+        self._dataset_ids = {uri.rpartition("/")[2]: dataset_id for dataset_id, uri in graphs.items()}
+        self._report = report
+        self._records_named = cache(self._look_up_name)
 
-    def _linked(self, record: RecordSummary, own: list[Triple], references: list[Reference]) -> list[Triple]:
-        made: list[Triple] = []
-        replaced: set[Triple] = set()
-        still_needed: set[Triple] = set()
+    def relink_after_write(
+        self,
+        dataset_name: str,
+        kind: DatasetKind,
+        written_ids: list[int],
+        affected_ids: set[int],
+        indexes: IndexUpdater,
+    ) -> None:
+        """Relink every record whose open references a release may have affected.
+
+        `affected_ids` are the records that were waiting for a name which the release has taken away.
+        """
+        connection = self._connection
+        connection.analyse()
+        # New mappings may refer by label to any dataset. The empty name stands for the whole site.
+        labelled_datasets = ["", *self._dataset_ids] if kind.holds_mappings else ["", dataset_name]
+        record_ids = (
+            affected_ids
+            | names.records_waiting_for(connection, written_ids)
+            | names.satisfiable(connection, written_ids)
+            | names.records_waiting_for_names(connection, [label_name(name, "") for name in labelled_datasets])
+        )
+        for batch in batched(sorted(record_ids)):
+            self._relink(batch, indexes)
+        if kind.reports_unresolved_links:
+            for batch in batched(written_ids):
+                self._report_unresolved(batch)
+
+    def _relink(self, record_ids: list[int], indexes: IndexUpdater) -> None:
+        versions = writing.current_versions(self._connection, record_ids)
+        old_records, new_records, linked_bodies = [], [], []
+        for summary, old_triples in records.with_triples(self._connection, record_ids):
+            version = versions[summary.id]
+            version_triples = records.triples_in(version.body)
+            triples = self._with_links(summary, version_triples, records.unpack_references(version.open_references))
+            if summary.is_live and triples != old_triples:
+                old_records.append((summary, old_triples))
+                new_records.append((summary, triples))
+                linked_body = records.pack(to_text(triples)) if triples != version_triples else None
+                linked_bodies.append((linked_body, summary.id))
+        indexes.remove(old_records)
+        writing.set_linked_bodies(self._connection, linked_bodies)
+        indexes.add_stored(new_records)
+
+    def _with_links(
+        self, summary: RecordSummary, version_triples: list[Triple], references: list[Reference]
+    ) -> list[Triple]:
+        """Return a version's triples, with links in place of the fallback text of each reference that resolves."""
+        links: list[Triple] = []
+        replaced_fallbacks: set[Triple] = set()
+        needed_fallbacks: set[Triple] = set()
         for reference in references:
-            found = self._links(record, reference)
-            made += found
-            (replaced if found else still_needed).update(reference.fallback)
-        triples = [triple for triple in own if triple not in replaced or triple in still_needed] + made
-        is_mapping = any(predicate in (OWL.annotatedSource, OWL.annotatedTarget) for _, predicate, _ in made)
-        return list(dict.fromkeys(triples + assertions(triples) if is_mapping else triples))
+            if reference_links := self._links_for(summary, reference):
+                links += reference_links
+                replaced_fallbacks.update(reference.fallback)
+            else:
+                needed_fallbacks.update(reference.fallback)
+        unneeded = replaced_fallbacks - needed_fallbacks
+        triples = [triple for triple in version_triples if triple not in unneeded] + links
+        is_mapping = any(predicate in (OWL.annotatedSource, OWL.annotatedTarget) for _, predicate, _ in links)
+        if is_mapping:
+            triples = triples + assertions(triples)
+        return list(dict.fromkeys(triples))
 
-    def report_open(self, ids: list[int]) -> None:
-        """For datasets that exist only to link to others."""
-        for batch in batched(ids):
-            bodies = writing.current_bodies(self._connection, batch)
-            for record in records.by_id(self._connection, batch).values():
-                references = records.unpack_references(bodies[record.id][1])
-                for text in dict.fromkeys(each.text for each in references if not self._choices(record, each)):
-                    message = f"the site holds no “{text}”. It will be linked if a later load brings it."
-                    self._report.add(warning(Place(), message, "Links to records that the site lacks", record.local_id))
+    def _report_unresolved(self, record_ids: list[int]) -> None:
+        """Warn of each reference that has no target. This is for datasets that exist only to link to others."""
+        versions = writing.current_versions(self._connection, record_ids)
+        for summary in records.by_id(self._connection, record_ids).values():
+            references = records.unpack_references(versions[summary.id].open_references)
+            texts = [reference.text for reference in references if not self._candidate_groups(summary, reference)]
+            for text in dict.fromkeys(texts):
+                message = f"the site holds no “{text}”. It will be linked if a later load brings it."
+                self._report.add(warning(Place(), message, "Links to records that the site lacks", summary.local_id))
 
-    def _links(self, record: RecordSummary, reference: Reference) -> list[Triple]:
-        choices = self._choices(record, reference)
-        uris = [[target.uri for target in targets] for targets in choices]
-        found = [link for each in uris for link in reference.links(each)]
-        if choices and not found and {target.dataset_id for target in choices[0]} != {record.dataset_id}:
-            self._report.add(ambiguity(reference, uris[0], Place(), record.path))
-        return found
+    def _links_for(self, summary: RecordSummary, reference: Reference) -> list[Triple]:
+        """Return the links that a reference makes, and warn if it is ambiguous."""
+        groups = self._candidate_groups(summary, reference)
+        links: list[Triple] = []
+        for group in groups:
+            links += reference.links([target.uri for target in group])
+        # The conversion has reported any ambiguity within the record's own dataset.
+        if groups and not links and {target.dataset_id for target in groups[0]} != {summary.dataset_id}:
+            self._report.add(ambiguity(reference, [target.uri for target in groups[0]], Place(), summary.path))
+        return links
 
-    def _choices(self, record: RecordSummary, reference: Reference) -> list[list[RecordSummary]]:
-        """The bearers of the first name that has any, by dataset. The record's own dataset wins."""
-        named = _dataset_in(reference.names[0])
+    def _candidate_groups(self, summary: RecordSummary, reference: Reference) -> list[list[RecordSummary]]:
+        """Return the records that bear the first of a reference's names that any record bears, grouped by dataset.
+
+        Each group can give a link. If the referring record's own dataset has a group, that is the only one.
+        """
+        required_dataset_id = self._dataset_ids.get(_dataset_named_in(reference.names[0]))
         for name in reference.names:
             by_dataset: dict[int, list[RecordSummary]] = {}
-            for target in self._bearers(name):
-                is_within = reference.site_wide or target.dataset_id == record.dataset_id
-                if (
-                    target.id != record.id
-                    and is_within
-                    and self._dataset_ids.get(named, target.dataset_id) == target.dataset_id
-                ):
+            candidates = []
+            for target in self._records_named(name):
+                is_in_reach = reference.site_wide or target.dataset_id == summary.dataset_id
+                if target.id != summary.id and is_in_reach and required_dataset_id in (None, target.dataset_id):
                     by_dataset.setdefault(target.dataset_id, []).append(target)
-            if record.dataset_id in by_dataset:
-                return [by_dataset[record.dataset_id]]
-            every = [target for targets in by_dataset.values() for target in targets]
-            if name.startswith(notation_name("")) and len({fold(each.label())[:30] for each in every}) > 1:
+                    candidates.append(target)
+            if summary.dataset_id in by_dataset:
+                return [by_dataset[summary.dataset_id]]
+            if name.startswith(notation_name("")) and _have_different_labels(candidates):
                 # Two datasets may be copies of one document, but 1.1 may as well be a different thing in each.
-                return [every]
-            if every:
+                return [candidates]
+            if candidates:
                 return list(by_dataset.values())
         return []
 
-    def _look_up(self, name: str) -> list[RecordSummary]:
+    def _look_up_name(self, name: str) -> list[RecordSummary]:
+        """Return the live records that bear a name, or that have the label in it."""
         if name.startswith(LABEL):
-            dataset, _, label = name.removeprefix(LABEL).partition("|")
-            ids = [number for each, number in self._dataset_ids.items() if dataset in ("", each)]
-            return labels.called(self._connection, ids, label)
-        found = names.records_named(self._connection, [name_hash(name)]).get(name_hash(name), ())
-        return sorted({record for _, record in found if record.is_live})
+            dataset_name, _, label = name.removeprefix(LABEL).partition("|")
+            dataset_ids = [
+                dataset_id for other_name, dataset_id in self._dataset_ids.items() if dataset_name in ("", other_name)
+            ]
+            return labels.called(self._connection, dataset_ids, label)
+        hashed = name_hash(name)
+        matches = names.records_named(self._connection, [hashed]).get(hashed, ())
+        return sorted({summary for _, summary in matches if summary.is_live})
+
+
+def _have_different_labels(summaries: list[RecordSummary]) -> bool:
+    return len({fold(summary.label())[:_COMPARED_LABEL_LENGTH] for summary in summaries}) > 1

@@ -1,4 +1,7 @@
-"""Makes the rows for a batch of records. It touches no database, so a load shares this work among its processes."""
+"""Make the database rows for a batch of records.
+
+Nothing here touches the database, so a large release shares this work among several processes.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,115 +18,154 @@ from lodserver.registry import records
 from lodserver.registry.database import Row
 from lodserver.registry.records import RecordSummary, Status
 from lodserver.registry.writing import ExistingRecord, RecordRow
-from lodserver.releases.indexes import Arrivals
-from lodserver.releases.relinking import wanted_name
+from lodserver.releases.indexes import IndexRows
+from lodserver.releases.relinking import name_to_wait_for
 
-_SUMMARISED = {*TITLES, SKOS.notation, OWL.deprecated, SCHEMA.position}
+# The properties whose values are copied into a record's summary.
+_SUMMARY_PROPERTIES = {*TITLES, SKOS.notation, OWL.deprecated, SCHEMA.position}
+_MAX_VERSION_LABEL_LENGTH = 200
+# A position with more digits might not fit the database's 32-bit column.
+_MAX_POSITION_DIGITS = 9
+_METADATA_DIGEST_LENGTH = 16
 
 
-class Task(NamedTuple):
+class Submission(NamedTuple):
+    """Hold a record that is to be written, with what should stay from its earlier state."""
+
     record: Record
-    id: int
+    # The record keeps the names that it bears now, besides those in `record.names`.
+    keeps_names: bool = False
+    # The key of the part that has the short fragment, such as #img. If this is empty, the stored key stays.
+    first_part: str = ""
+
+
+class RecordTask(NamedTuple):
+    """Hold a submitted record with all that is needed to make its rows."""
+
+    record: Record
+    record_id: int
     dataset_id: int
     path: str
     release_id: int
     first_part: str
-    known: ExistingRecord | None
-    # The names that a merge leaves it, besides those in `record`.
+    existing: ExistingRecord | None
+    # Stored rows of the `names` table that the record keeps.
     kept_names: Sequence[Row] = ()
 
 
 @dataclass
-class Prepared:
-    """A record that is just as the registry has it is left out."""
+class PreparedBatch:
+    """Hold the rows for a batch of records. A record that is just as the registry has it is left out."""
 
-    rows: list[RecordRow] = field(default_factory=list)
-    # The label and the body of each record whose triples have changed, by its id.
-    bodies: dict[int, tuple[str, bytes]] = field(default_factory=dict)
-    names: list[Row] = field(default_factory=list)
-    wants: list[Row] = field(default_factory=list)
-    arrivals: Arrivals = field(default_factory=Arrivals)
+    record_rows: list[RecordRow] = field(default_factory=list)
+    # The label and the packed triples of each record whose triples have changed, by its id.
+    new_versions: dict[int, tuple[str, bytes]] = field(default_factory=dict)
+    name_rows: list[Row] = field(default_factory=list)
+    # The names that open references are waiting for, as rows of the `wants` table.
+    sought_name_rows: list[Row] = field(default_factory=list)
+    index_rows: IndexRows = field(default_factory=IndexRows)
 
 
-def prepare(tasks: list[Task]) -> Prepared:
-    prepared = Prepared()
+def prepare_rows(tasks: list[RecordTask]) -> PreparedBatch:
+    """Return the rows for each record that is new or has changed."""
+    prepared = PreparedBatch()
     for task in tasks:
-        record, known = task.record, task.known
-        content, wiring = graph_digest(record.text), _wiring(record)
-        if known and known.digest == content + wiring:
+        record, existing = task.record, task.existing
+        triples_digest = graph_digest(record.text)
+        whole_digest = triples_digest + _metadata_digest(record)
+        if existing and existing.digest == whole_digest:
             continue
         triples = record.triples
-        stored, name_rows = _stored(task, triples), _name_rows(task)
-        if known and known.digest.startswith(content):
-            stored = stored._replace(release_id=known.release_id)
+        summary = _summarise(task, triples)
+        if existing and existing.digest.startswith(triples_digest):
+            summary = summary._replace(release_id=existing.release_id)
         else:
-            prepared.bodies[task.id] = short_label(stored), records.pack(record.text)
+            prepared.new_versions[task.record_id] = version_label(summary), records.pack(record.text)
         references = records.pack_references(record.open_references)
-        prepared.rows.append(
-            RecordRow(stored, record.key, " ".join(record.fallback_keys), task.first_part, content + wiring, references)
+        prepared.record_rows.append(
+            RecordRow(summary, record.key, " ".join(record.fallback_keys), task.first_part, whole_digest, references)
         )
-        prepared.names += name_rows
-        prepared.wants += {
-            (name_hash(wanted_name(name)), task.id) for each in record.open_references for name in each.names
-        }
-        prepared.arrivals.add(stored, triples, name_rows)
+        name_rows = _name_rows(task)
+        prepared.name_rows += name_rows
+        if record.open_references:
+            prepared.sought_name_rows += _sought_name_rows(task)
+        prepared.index_rows.add(summary, triples, name_rows)
     return prepared
 
 
-def short_label(record: RecordSummary) -> str:
-    return record.label()[:200].replace("\0", "")
+def version_label(summary: RecordSummary) -> str:
+    """Return the label that is stored with a version. PostgreSQL cannot store a NUL character in text."""
+    return summary.label()[:_MAX_VERSION_LABEL_LENGTH].replace("\0", "")
 
 
-def _wiring(record: Record) -> str:
-    """A digest of what the registry holds of a record besides its triples. A change to it makes no version."""
-    return digest(
-        "\n".join(
-            [
-                record.key,
-                *record.fallback_keys,
-                *sorted([*record.names, *map(repr, [*record.open_references, *record.aliases])]),
-            ]
-        ),
-        16,
-    )
+def _metadata_digest(record: Record) -> str:
+    """Return a digest of what the registry holds of a record besides its triples. A change to it makes no version."""
+    references_and_aliases = map(repr, [*record.open_references, *record.aliases])
+    lines = [record.key, *record.fallback_keys, *sorted([*record.names, *references_and_aliases])]
+    return digest("\n".join(lines), _METADATA_DIGEST_LENGTH)
 
 
-def _stored(task: Task, triples: list[Triple]) -> RecordSummary:
-    record, topic, values = task.record, iri(task.record.uri), dict[str, list[str]]()
+def _summarise(task: RecordTask, triples: list[Triple]) -> RecordSummary:
+    """Return the summary of a live record, with the labels, notation, position and deprecation in its triples."""
+    record = task.record
+    topic = iri(record.uri)
+    literals: dict[str, list[str]] = {}
     for subject, predicate, value in triples:
-        if predicate in _SUMMARISED and subject == topic and value[0] == '"':
-            values.setdefault(predicate, []).append(value)
-    labels: dict[str, str] = {}
-    for title in sorted(next((values[each] for each in TITLES if each in values), ())):
-        words = value_of(title)
-        labels.setdefault(language_of(title), html.plain_text(words) if "<" in words and html.is_in(triples) else words)
-    notation, position, deprecated = (
-        value_of(min(values[each])) if each in values else ""
-        for each in (SKOS.notation, SCHEMA.position, OWL.deprecated)
-    )
+        if predicate in _SUMMARY_PROPERTIES and subject == topic and value[0] == '"':
+            literals.setdefault(predicate, []).append(value)
+    position = _lowest_value(literals, SCHEMA.position)
+    is_deprecated = _lowest_value(literals, OWL.deprecated).lower() in ("true", "1")
     return RecordSummary(
-        task.id,
-        task.dataset_id,
-        task.path,
-        int(Status.LIVE),
-        task.release_id,
-        record.uri,
-        orjson.dumps(labels).decode(),
-        notation.replace("\0", ""),
-        int(position) if position.isdecimal() and len(position) < 10 else 0,
-        int(deprecated.lower() in ("true", "1")),
-        int(record.derived),
-        int(fits_xml(triples, record.text)),
+        id=task.record_id,
+        dataset_id=task.dataset_id,
+        path=task.path,
+        status=int(Status.LIVE),
+        release_id=task.release_id,
+        uri=record.uri,
+        labels_json=orjson.dumps(_labels_by_language(literals, triples)).decode(),
+        notation=_lowest_value(literals, SKOS.notation).replace("\0", ""),
+        position=int(position) if position.isdecimal() and len(position) <= _MAX_POSITION_DIGITS else 0,
+        deprecated=int(is_deprecated),
+        derived=int(record.derived),
+        fits_xml=int(fits_xml(triples, record.text)),
     )
 
 
-def _name_rows(task: Task) -> list[Row]:
-    """A name's text is kept only where a link to it must be stated by that text."""
-    record, rows = task.record, {(name, role): text for name, role, _, text in task.kept_names}
-    rows |= {
-        (name_hash(name), int(role)): name if role == Role.URI or name[:2] == "_:" else None
-        for name, role in record.names.items()
-        if name != record.uri
-    }
-    rows[name_hash(record.uri), int(Role.URI)] = None
-    return [(name, role, task.id, text) for (name, role), text in rows.items()]
+def _labels_by_language(literals: dict[str, list[str]], triples: list[Triple]) -> dict[str, str]:
+    """Return one plain-text label in each language, from the first title property that the record has."""
+    labels: dict[str, str] = {}
+    for predicate in TITLES:
+        if predicate in literals:
+            for title in sorted(literals[predicate]):
+                text = value_of(title)
+                if "<" in text and html.is_in(triples):
+                    text = html.plain_text(text)
+                labels.setdefault(language_of(title), text)
+            break
+    return labels
+
+
+def _lowest_value(literals: dict[str, list[str]], predicate: str) -> str:
+    return value_of(min(literals[predicate])) if predicate in literals else ""
+
+
+def _name_rows(task: RecordTask) -> list[Row]:
+    """Return a record's rows of the `names` table.
+
+    A name's text is stored beside its hash only where a link to it must be stated by that text.
+    """
+    record = task.record
+    texts = {(hashed, role): text for hashed, role, _, text in task.kept_names}
+    for name, role in record.names.items():
+        if name != record.uri:
+            texts[name_hash(name), int(role)] = name if role == Role.URI or name.startswith("_:") else None
+    texts[name_hash(record.uri), int(Role.URI)] = None
+    return [(hashed, role, task.record_id, text) for (hashed, role), text in texts.items()]
+
+
+def _sought_name_rows(task: RecordTask) -> set[Row]:
+    rows: set[Row] = set()
+    for reference in task.record.open_references:
+        for name in reference.names:
+            rows.add((name_hash(name_to_wait_for(name)), task.record_id))
+    return rows

@@ -1,4 +1,4 @@
-"""The one way to change a site: alone, all or nothing, and with whatever an earlier crash left cleared away."""
+"""Change a site safely: one writer at a time, all or nothing, after clearing away whatever an earlier crash left."""
 
 import shutil
 import time
@@ -16,56 +16,91 @@ from lodserver.registry.datasets import Release
 from lodserver.releases import indexes
 from lodserver.triples.store import Store, Update
 
-# Long enough for the server's own housekeeping to end, and short enough to tell of another load at once.
-WAIT_SECONDS = 3
+# This is long enough for the server's own housekeeping to end, and short enough to tell of another load at once.
+LOCK_WAIT_SECONDS = 3
+_STAGING_FOLDER = "staging"
 
 
 class BusyError(Error):
-    pass
+    """Report that another process holds the site's lock."""
 
 
 class _AbandonedError(Exception):
-    pass
+    """Roll a transaction back without reporting a failure."""
 
 
 class Transaction:
+    """Hold one change to the registry and the triple store, which take effect together."""
+
     def __init__(self, connection: Connection, store: Store, cleanup: ExitStack) -> None:
-        self.connection, self.folder = connection, store.folder
+        self.connection = connection
+        self.folder = store.folder
+        # This is the site as it was when the transaction began.
         self.state = datasets.read_site_state(connection)
+        # By dataset id, the URI of its named graph. A dataset that this transaction creates is included.
         self.graphs = {dataset.id: dataset.uri for dataset in self.state.datasets.values()}
-        self.staging = self.folder / "staging"
+        # New files wait in this folder, which is deleted when the transaction ends.
+        self.staging = self.folder / _STAGING_FOLDER
         self.release: Release | None = None
-        self._store, self._cleanup = store, cleanup
-        self._state = self.state.triple_store
+        self.will_roll_back = False
+        self._dataset_ids = {name: dataset.id for name, dataset in self.state.datasets.items()}
+        self._store = store
+        self._store_state = self.state.triple_store
+        self._cleanup = cleanup
+
+    def create_dataset(self, name: str) -> int:
+        """Add an empty dataset and return its id. It needs a kind, and a record of its own, before the commit."""
+        dataset_id = datasets.create(self.connection, name)
+        self._dataset_ids[name] = dataset_id
+        self.graphs[dataset_id] = self.state.base_url + name
+        return dataset_id
+
+    def dataset_id(self, name: str) -> int:
+        """Return the id of a dataset, even one that this transaction created. Raise an error if there is none."""
+        return self._dataset_ids.get(name) or self.state.named(name).id
 
     @property
     def store_is_sound(self) -> bool:
-        return not self.state.datasets or self._store.holds(self._state)
+        """Tell whether the triple store is there, and is the one that the registry was loaded with."""
+        return not self.state.datasets or self._store.holds(self._store_state)
 
-    def store_update(self, afresh: bool = False) -> Update:
-        if not afresh and not self.store_is_sound:
+    def store_update(self, from_empty: bool = False) -> Update:
+        """Start an update of the triple store. A store that is missing is rebuilt first, unless `from_empty` is set."""
+        if not from_empty and not self.store_is_sound:
             self.rebuild()
-        state = self._state if self._store.holds(self._state) and not afresh else None
-        if state is None:
+        if not from_empty and self._store.holds(self._store_state):
+            base_state = self._store_state
+        else:
+            base_state = None
             upkeep.remove_from_outbox(self.connection)
-        update = self._store.update(self.connection, state, list(self.graphs.values()))
+        update = self._store.update(self.connection, base_state, list(self.graphs.values()))
         self._cleanup.callback(update.close)
         return update
 
-    def set_store_state(self, state: str) -> None:
-        self._state = state
-        datasets.set_triple_store(self.connection, state)
+    def set_store_state(self, store_state: str) -> None:
+        """Make the registry point to the state that a finished update of the triple store returned."""
+        self._store_state = store_state
+        datasets.set_triple_store(self.connection, store_state)
 
     def rebuild(self) -> None:
-        self.set_store_state(indexes.rebuild(self.connection, self.store_update(afresh=True), self.graphs))
+        """Rebuild the links, the search index and the triple store from the registry."""
+        self.set_store_state(indexes.rebuild(self.connection, self.store_update(from_empty=True), self.graphs))
 
     def abandon(self) -> NoReturn:
+        """Roll back now, and leave the transaction's `with` block without an error."""
         raise _AbandonedError
+
+    def roll_back_at_end(self) -> None:
+        """Let the transaction's `with` block go on, but roll back when it ends."""
+        self.will_roll_back = True
 
 
 @contextmanager
-def alone(folder: Path, wait: float = WAIT_SECONDS) -> Iterator[None]:
-    """The operating system drops the lock when its process ends, however that happens."""
+def alone(folder: Path, wait: float = LOCK_WAIT_SECONDS) -> Iterator[None]:
+    """Hold the site's lock, waiting up to `wait` seconds for it.
+
+    The operating system drops the lock when its process ends, however that happens.
+    """
     try:
         with filelock.FileLock(folder / "lock", timeout=wait):
             yield
@@ -76,15 +111,22 @@ def alone(folder: Path, wait: float = WAIT_SECONDS) -> Iterator[None]:
 
 
 @contextmanager
-def changing(database: Database, store: Store, warnings: list[str]) -> Iterator[Transaction]:
+def write_transaction(database: Database, store: Store, warnings: list[str]) -> Iterator[Transaction]:
+    """Lock the site and yield a transaction, which commits unless the block raises an error or abandons it.
+
+    What goes wrong after the commit cannot undo it, so it is added to `warnings`.
+    """
     with alone(store.folder):
-        tidy(database, store, [])
+        _tidy_up(database, store, warnings=[])
         try:
             with ExitStack() as cleanup, database.writing() as connection:
                 transaction = Transaction(connection, store, cleanup)
                 yield transaction
+                if transaction.will_roll_back:
+                    transaction.abandon()
                 datasets.advance(connection)
-            _stamp_when_visible(database, transaction.release)
+            if transaction.release:
+                _date_release_when_visible(database, transaction.release)
         except _AbandonedError:
             pass
         except OSError as error:
@@ -92,30 +134,36 @@ def changing(database: Database, store: Store, warnings: list[str]) -> Iterator[
                 f"Nothing has changed: {error.strerror or error} ({error.filename or store.folder})."
             ) from error
         finally:
-            tidy(database, store, warnings)
+            _tidy_up(database, store, warnings)
 
 
-def tidy(database: Database, store: Store, warnings: list[str]) -> None:
-    """Finishes what follows a commit, and clears away what a failure left. The caller holds the lock."""
-    shutil.rmtree(store.folder / "staging", ignore_errors=True)
+def _tidy_up(database: Database, store: Store, warnings: list[str]) -> None:
+    """Finish the work that follows a commit, and clear away what a failure left. The caller holds the lock."""
+    shutil.rmtree(store.folder / _STAGING_FOLDER, ignore_errors=True)
     try:
         with database.reading() as connection:
-            state, doomed = upkeep.unfinished(connection)
+            store_state = upkeep.triple_store_state(connection)
+            files_to_delete = upkeep.pending_scrub(connection)
         try:
-            store.settle(state)
+            store.settle(store_state)
         except UnavailableError as error:
             warnings.append(f"{error} It will catch up when it answers; until then /sparql gives 503.")
-        if doomed is not None:
-            for name in doomed:
+        if files_to_delete is not None:
+            for name in files_to_delete:
                 (store.folder / name).unlink(missing_ok=True)
             upkeep.scrub(database)
     except Error as error:
         warnings.append(str(error))
 
 
-def _stamp_when_visible(database: Database, release: Release | None) -> None:
-    """A harvester that came during a long commit saw none of it, and will ask next for what is later than its visit."""
-    if release and (now := int(time.time())) > release.time:
+def _date_release_when_visible(database: Database, release: Release) -> None:
+    """Move a release's time forward to the end of its commit.
+
+    A harvester that came during a long commit saw none of the release, and will ask next for what is later than its
+    visit.
+    """
+    now = int(time.time())
+    if now > release.time:
         with database.writing() as connection:
             datasets.restamp(connection, release.id, now)
             datasets.advance(connection)

@@ -1,198 +1,267 @@
-"""Writes one load's records into the registry, and gives a version only to those that really changed."""
+"""Save one release's records in the registry, giving a new version only to those whose triples have changed."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import tee
+from typing import Protocol
 
-from converters.formats.specimens.protection import WITHHELD
 from converters.parallel import batched, ordered_map
-from converters.problems import Report, warning
-from converters.rdf.namespaces import DWC
-from converters.rdf.terms import Triple, literal
-from converters.record import Record
-from lodserver.loading import merging
-from lodserver.loading.guards import Guards
-from lodserver.loading.minter import SiteMinter
+from converters.problems import Error
+from converters.rdf.terms import Triple
+from converters.record import Alias, Record
 from lodserver.registry import changes, names, records, writing
-from lodserver.registry.database import Connection, Row
+from lodserver.registry.database import Row
 from lodserver.registry.records import Change, RecordSummary, Status, Version
 from lodserver.registry.writing import ExistingRecord, RecordRow
 from lodserver.releases.indexes import IndexUpdater
-from lodserver.releases.rows import Prepared, Task, prepare, short_label
+from lodserver.releases.protection import SpecimenProtection
+from lodserver.releases.rows import PreparedBatch, RecordTask, Submission, prepare_rows, version_label
+from lodserver.releases.transaction import Transaction
 
-RECORDS_PER_TASK = 250
+RECORDS_PER_BATCH = 250
 
 
-class Writer:
+@dataclass
+class ChangeCounts:
+    """Count the records of a release. Derived records, such as the dataset's own, are not counted."""
+
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    withdrawn: int = 0
+
+
+class Reviewer(Protocol):
+    """Watch the changes of a release, and stop it if they look wrong."""
+
+    def note_addition(self, summary: RecordSummary, triples: list[Triple]) -> None:
+        """Note a record that is new or has returned. This is not called for derived records."""
+
+    def note_change(
+        self, old: RecordSummary, old_triples: list[Triple], new: RecordSummary, new_triples: list[Triple]
+    ) -> None:
+        """Note a live record whose triples have changed. This is not called for derived records."""
+
+    def note_withdrawal(self, summary: RecordSummary, old_triples: list[Triple]) -> None:
+        """Note a record that is being withdrawn."""
+
+    def review(self, counts: ChangeCounts) -> None:
+        """Raise an error to stop the release. This is called once, after every change has been noted."""
+
+
+class RecordWriter:
+    """Write records, withdrawals and aliases, in that order, and keep the indexes in step."""
+
     def __init__(
         self,
-        connection: Connection,
-        minter: SiteMinter,
-        derived: IndexUpdater,
-        report: Report,
-        dataset_id: int,
-        merge: bool,
+        transaction: Transaction,
+        dataset_name: str,
+        indexes: IndexUpdater,
+        protection: SpecimenProtection,
+        reviewer: Reviewer | None,
     ) -> None:
-        self._connection, self._minter, self._derived, self._report = connection, minter, derived, report
-        self._dataset_id, self._merge = dataset_id, merge
-        self._next_id = connection.next_id("records")
-        self._claims: list[tuple[str, str | None, int]] = []
-        self._claimants: list[int] = []
-        self.release_id = connection.next_id("releases")
-        self.guards = Guards()
-        self.counts: Counter[str] = Counter()
+        self._connection = transaction.connection
+        self._base_url = transaction.state.base_url
+        self._dataset_name = dataset_name
+        self._dataset_id = transaction.dataset_id(dataset_name)
+        self._is_new_dataset = dataset_name not in transaction.state.datasets
+        self._indexes = indexes
+        self._protection = protection
+        self._reviewer = reviewer
+        self._next_record_id = self._connection.next_id("records")
+        # Each alias of a written record, with that record's id.
+        self._aliases: list[tuple[Alias, int]] = []
+        # The written records that the registry held already.
+        self._replaced_ids: list[int] = []
+
+        self.release_id = self._connection.next_id("releases")
+        self.counts = ChangeCounts()
         self.has_versions = False
-        self.seen: set[int] = set()
-        self.written: list[int] = []
-        # Records whose open references may be affected by a name that has gone.
-        self.waiting: set[int] = set()
-        self.newly_protected: list[int] = []
-        # By address, the ids that this load has given.
-        self._new_ids: dict[str, int] = {}
+        # The submitted records that the registry held already, whether or not they have changed.
+        self.resubmitted_ids: set[int] = set()
+        # The records whose rows were saved. One whose names alone have changed is saved without a new version.
+        self.written_ids: list[int] = []
+        # The records whose open references may be affected by a name that has gone.
+        self.ids_to_relink: set[int] = set()
 
-    def write(self, converted: Iterator[Record], workers: int) -> None:
-        tasks, own_tasks = tee(batched(map(self._task, converted), RECORDS_PER_TASK))
-        for prepared, batch in zip(ordered_map(prepare, tasks, workers), own_tasks, strict=True):
-            self._write(prepared, {task.id: task for task in batch})
+    def write(self, submissions: Iterable[Submission], workers: int) -> None:
+        """Save each submitted record that differs from what the registry holds."""
+        batches_to_prepare, batches_to_save = tee(self._task_batches(submissions))
+        prepared_batches = ordered_map(prepare_rows, batches_to_prepare, workers)
+        for prepared, tasks in zip(prepared_batches, batches_to_save, strict=True):
+            self._save_batch(prepared, {task.record_id: task for task in tasks})
 
-    def _task(self, record: Record) -> Task:
-        known, kept_names = self._minter.known.get(record.address), list[Row]()
-        if known:
-            self.seen.add(known.id)
-            if self._merge and known.status == Status.LIVE:
-                body, references = writing.current_bodies(self._connection, [known.id])[known.id]
-                if merging.merge_partial_record(
-                    record, records.triples_in(body), records.unpack_references(references)
-                ):
-                    kept_names = writing.names_of(self._connection, [known.id])[known.id]
-        identifier = known.id if known else self._new_id(record.address)
-        path = record.address.removeprefix(self._minter.site_url)
-        first_part = self._minter.first_parts.get(record.address, "")
-        return Task(record, identifier, self._dataset_id, path, self.release_id, first_part, known, kept_names)
-
-    def _write(self, prepared: Prepared, tasks: dict[int, Task]) -> None:
-        written = [row.record for row in prepared.rows]
-        replaced = [record.id for record in written if tasks[record.id].known]
-        leaving = self._leave(replaced)
-        bodies = writing.current_bodies(self._connection, list(leaving)) if leaving else {}
-        versions = []
-        for stored in written:
-            record, known = tasks[stored.id].record, tasks[stored.id].known
-            self._claims += [(*alias, stored.id) for alias in record.aliases]
-            if stored.id in prepared.bodies:
-                old = (leaving[stored.id], records.triples_in(bodies[stored.id][0])) if stored.id in leaving else None
-                label, body = prepared.bodies[stored.id]
-                versions.append(
-                    (Version(stored.id, self.release_id, int(self._change(record, stored, known, old)), 0, label), body)
-                )
-        self.counts["unchanged"] += sum(
-            not task.record.derived for task in tasks.values() if task.id not in prepared.bodies
-        )
-        writing.save(self._connection, prepared.rows, replaced)
-        if replaced:
-            writing.retire_names(self._connection, replaced, self._minter.site_url)
-        writing.add_versions(self._connection, versions)
-        writing.add_names(self._connection, prepared.names, prepared.wants)
-        self._derived.enter(prepared.arrivals, [(record, tasks[record.id].record.text) for record in written])
-        self._claimants += replaced
-        self.written += [record.id for record in written]
-
-    def missing(self) -> list[int]:
-        """The live records that the sources did not hold, even as rejects."""
-        live = (known.id for known in self._minter.known.values() if known.status == Status.LIVE)
-        return sorted(each for each in live if each not in self.seen and each not in self._minter.kept)
-
-    def withdraw(self, ids: list[int]) -> None:
-        for batch in batched(ids):
-            for record, triples in records.with_triples(self._connection, batch):
-                self.guards.see_withdrawal(record, triples)
-            leaving = self._leave(batch).values()
+    def withdraw(self, record_ids: Iterable[int]) -> None:
+        """Give each record a last version that has no triples, so that its URI answers with a tombstone."""
+        for batch in batched(record_ids):
+            withdrawn = self._remove_from_indexes(batch)
+            self._check_can_withdraw(batch, withdrawn)
+            versions = []
+            for summary, triples in withdrawn:
+                if self._reviewer:
+                    self._reviewer.note_withdrawal(summary, triples)
+                if not summary.derived:
+                    self.counts.withdrawn += 1
+                versions.append((self._new_version(summary.id, Change.WITHDRAWN, version_label(summary)), None))
             writing.withdraw(self._connection, batch, self.release_id)
-            writing.add_versions(
-                self._connection,
-                [
-                    (Version(each.id, self.release_id, int(Change.WITHDRAWN), 0, short_label(each)), None)
-                    for each in leaving
-                ],
-            )
-            for record in leaving:
-                self._count("withdrawn", bool(record.derived))
+            writing.add_versions(self._connection, versions)
             self.has_versions = True
 
     def save_aliases(self) -> None:
-        """After every record, because an alias may be the address of one that came later in the sources."""
-        placeholders, claims = [], []
-        for address, key, successor in self._claims:
-            if not (former := self._id_at(address)):
-                former = self._new_id(address)
-                path = address.removeprefix(self._minter.site_url)
-                # It has a fragment if its successor has one, since it named the same kind of thing.
-                fragment = records.by_id(self._connection, [successor])[successor].uri.partition("#")[2]
-                uri = f"{address}#{fragment}".rstrip("#")
-                placeholders.append(
-                    RecordRow(
-                        RecordSummary(former, self._dataset_id, path, int(Status.ALIAS), 0, uri, "{}", "", 0, 1, 1, 1),
-                        key,
-                    )
-                )
-            claims.append((former, successor))
-        writing.save(self._connection, placeholders, [])
-        writing.set_successions(self._connection, self._claimants, claims)
+        """Make each alias lead to its record.
 
-    def _leave(self, ids: list[int]) -> dict[int, RecordSummary]:
-        if not ids:
-            return {}
-        leaving = [
-            (record, triples) for record, triples in records.with_triples(self._connection, ids) if record.is_live
-        ]
-        self.waiting |= names.records_waiting_for(self._connection, ids)
-        self._derived.leave(leaving)
-        return {record.id: record for record, _ in leaving}
+        This waits until every record is saved, because an alias may be the address of a record that came later.
+        """
+        placeholders: dict[str, RecordRow] = {}
+        successions = []
+        for batch in batched(self._aliases):
+            paths = [self._path_of(alias.address) for alias, _ in batch]
+            existing_by_path = writing.existing_at_paths(self._connection, self._dataset_id, paths)
+            for path, (alias, successor_id) in zip(paths, batch, strict=True):
+                if path in existing_by_path:
+                    former_id = existing_by_path[path].id
+                else:
+                    if path not in placeholders:
+                        placeholders[path] = self._placeholder_row(alias, successor_id)
+                    former_id = placeholders[path].summary.id
+                successions.append((former_id, successor_id))
+        writing.save_records(self._connection, list(placeholders.values()), replaced_ids=[])
+        writing.set_successions(self._connection, self._replaced_ids, successions)
 
-    def _change(
-        self,
-        record: Record,
-        stored: RecordSummary,
-        known: ExistingRecord | None,
-        old: tuple[RecordSummary, list[Triple]] | None,
-    ) -> Change:
-        self.has_versions = True
-        self._count("changed" if old else "added", record.derived)
-        if old:
-            change = changes.between(old[1], record.triples, record.uri)
-            if not record.derived:
-                self.guards.see_change(old[0], old[1], record.triples, stored.label())
+    def _task_batches(self, submissions: Iterable[Submission]) -> Iterator[list[RecordTask]]:
+        """Yield the submissions in batches, each with its record id and what the registry holds at its path."""
+        for batch in batched(submissions, RECORDS_PER_BATCH):
+            paths = [self._path_of(submission.record.address) for submission in batch]
+            existing_by_path = {}
+            if not self._is_new_dataset:
+                existing_by_path = writing.existing_at_paths(self._connection, self._dataset_id, paths)
+            yield [
+                self._task(submission, path, existing_by_path.get(path))
+                for submission, path in zip(batch, paths, strict=True)
+            ]
+
+    def _task(self, submission: Submission, path: str, existing: ExistingRecord | None) -> RecordTask:
+        first_part = submission.first_part
+        kept_names: list[Row] = []
+        if existing:
+            record_id = existing.id
+            self.resubmitted_ids.add(record_id)
+            first_part = first_part or existing.first_part
+            if submission.keeps_names:
+                kept_names = writing.name_rows_of(self._connection, [record_id])[record_id]
         else:
-            if self._minter.known and not record.derived:
-                self.guards.see_addition(stored, record.triples)
-            change = Change.RETURNED if known and known.status == Status.WITHDRAWN else Change.ADDED
-        if change != Change.ADDED:
-            self._notice_protection(record, stored, old[1] if old else [])
-        return change
-
-    def _notice_protection(self, record: Record, stored: RecordSummary, old: list[Triple]) -> None:
-        before, now = (
-            {value for _, predicate, value in each if predicate == DWC.informationWithheld}
-            for each in (old, record.triples)
+            record_id = self._new_record_id()
+        return RecordTask(
+            submission.record, record_id, self._dataset_id, path, self.release_id, first_part, existing, kept_names
         )
-        if literal(WITHHELD) in now - before:
-            self.newly_protected.append(stored.id)
-        elif now and not before:
-            dataset = self._minter.dataset_uri.rpartition("/")[2]
-            message = (
-                "it now withholds information that its history may still show. To erase that: "
-                f"lodserver purge {dataset} {stored.local_id}"
-            )
-            self._report.add(warning(record.place, message, record=stored.local_id))
 
-    def _count(self, what: str, is_derived: bool) -> None:
-        self.counts[what] += not is_derived
+    def _save_batch(self, prepared: PreparedBatch, tasks: dict[int, RecordTask]) -> None:
+        connection = self._connection
+        summaries = [row.summary for row in prepared.record_rows]
+        replaced_ids = [summary.id for summary in summaries if tasks[summary.id].existing]
+        old_summaries = {old.id: old for old, _ in self._remove_from_indexes(replaced_ids)}
+        old_versions = writing.current_versions(connection, list(old_summaries)) if old_summaries else {}
 
-    def _new_id(self, address: str) -> int:
-        self._new_ids[address] = self._next_id
-        self._next_id += 1
-        return self._new_ids[address]
+        versions = []
+        for summary in summaries:
+            task = tasks[summary.id]
+            self._aliases += [(alias, summary.id) for alias in task.record.aliases]
+            if summary.id not in prepared.new_versions:
+                continue
+            if summary.id in old_summaries:
+                old_triples = records.triples_in(old_versions[summary.id].body)
+                change = self._note_change(task.record, summary, old_summaries[summary.id], old_triples)
+            else:
+                change = self._note_addition(task.record, summary, task.existing)
+            label, body = prepared.new_versions[summary.id]
+            versions.append((self._new_version(summary.id, change, label), body))
+            self.has_versions = True
+        for task in tasks.values():
+            if task.record_id not in prepared.new_versions and not task.record.derived:
+                self.counts.unchanged += 1
 
-    def _id_at(self, address: str) -> int | None:
-        known = self._minter.known.get(address)
-        return known.id if known else self._new_ids.get(address)
+        writing.save_records(connection, prepared.record_rows, replaced_ids)
+        if replaced_ids:
+            writing.retire_names(connection, replaced_ids, self._base_url)
+        writing.add_versions(connection, versions)
+        writing.add_names(connection, prepared.name_rows, prepared.sought_name_rows)
+        self._indexes.add(prepared.index_rows, [(summary, tasks[summary.id].record.text) for summary in summaries])
+        self._replaced_ids += replaced_ids
+        self.written_ids += [summary.id for summary in summaries]
+
+    def _note_change(
+        self, record: Record, summary: RecordSummary, old_summary: RecordSummary, old_triples: list[Triple]
+    ) -> Change:
+        """Count and check a new version of a live record, and return what it changes."""
+        triples = record.triples
+        if not record.derived:
+            self.counts.changed += 1
+            if self._reviewer:
+                self._reviewer.note_change(old_summary, old_triples, summary, triples)
+        self._protection.check_version(record, summary, old_triples)
+        return changes.between(old_triples, triples, record.uri)
+
+    def _note_addition(self, record: Record, summary: RecordSummary, existing: ExistingRecord | None) -> Change:
+        """Count and check a record that was not live, and return whether it is new or has returned."""
+        if not record.derived:
+            self.counts.added += 1
+            if self._reviewer:
+                self._reviewer.note_addition(summary, record.triples)
+        has_returned = existing is not None and existing.status == Status.WITHDRAWN
+        self._protection.check_version(record, summary, [] if has_returned else None)
+        return Change.RETURNED if has_returned else Change.ADDED
+
+    def _remove_from_indexes(self, record_ids: list[int]) -> list[tuple[RecordSummary, list[Triple]]]:
+        """Take records out of the indexes, and return those that were live, with their triples."""
+        if not record_ids:
+            return []
+        stored = records.with_triples(self._connection, record_ids)
+        live = [(summary, triples) for summary, triples in stored if summary.is_live]
+        self.ids_to_relink |= names.records_waiting_for(self._connection, record_ids)
+        self._indexes.remove(live)
+        return live
+
+    def _check_can_withdraw(self, record_ids: list[int], live: list[tuple[RecordSummary, list[Triple]]]) -> None:
+        allowed_ids = {
+            summary.id
+            for summary, _ in live
+            if summary.dataset_id == self._dataset_id and summary.release_id != self.release_id
+        }
+        for record_id in record_ids:
+            if record_id not in allowed_ids:
+                raise Error(
+                    f"Nothing has changed: record {record_id} cannot be withdrawn, because it is not a live record "
+                    f"of {self._dataset_name} from an earlier release."
+                )
+
+    def _placeholder_row(self, alias: Alias, successor_id: int) -> RecordRow:
+        """Return the row that holds an alias's path, when no record has ever been there."""
+        successor = records.by_id(self._connection, [successor_id])[successor_id]
+        # Its URI has a fragment if its successor's has one, since it named the same kind of thing.
+        fragment = successor.uri.partition("#")[2]
+        summary = RecordSummary(
+            id=self._new_record_id(),
+            dataset_id=self._dataset_id,
+            path=self._path_of(alias.address),
+            status=int(Status.ALIAS),
+            release_id=0,
+            uri=f"{alias.address}#{fragment}".rstrip("#"),
+            labels_json="{}",
+            notation="",
+            position=0,
+            deprecated=1,
+            derived=1,
+            fits_xml=1,
+        )
+        return RecordRow(summary, source_key=alias.key)
+
+    def _new_version(self, record_id: int, change: Change, label: str) -> Version:
+        return Version(record_id, self.release_id, int(change), purged=0, label=label)
+
+    def _new_record_id(self) -> int:
+        record_id = self._next_record_id
+        self._next_record_id += 1
+        return record_id
+
+    def _path_of(self, address: str) -> str:
+        return address.removeprefix(self._base_url)

@@ -1,4 +1,4 @@
-"""Run by Alembic, inside the caller's transaction."""
+"""Run the migrations inside the caller's transaction. Alembic executes this file."""
 
 from alembic import context
 

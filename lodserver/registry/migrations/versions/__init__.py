@@ -1,0 +1,1 @@
+"""Hold one Alembic revision for each format. A released revision is never edited."""

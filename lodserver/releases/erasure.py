@@ -1,0 +1,48 @@
+"""Erase the past versions of records that should never have been public."""
+
+import re
+
+from converters.formats.specimens import MEDIA_FOLDER
+from converters.problems import counted
+from converters.rdf.terms import to_text
+from lodserver.registry import records, upkeep, writing
+from lodserver.registry.records import RecordSummary
+from lodserver.releases import copy_log
+from lodserver.releases.transaction import Transaction
+
+# This matches the end of a local image's IRI in N-Triples. The groups are the dataset's name and the file's name, which
+# is a digest and a two-letter size.
+_LOCAL_IMAGE = re.compile(r"/([a-z0-9-]+)/-/media/([0-9a-f]{24}-\w\w\.jpg)>")
+
+
+def erase_past_versions(transaction: Transaction, summaries: list[RecordSummary]) -> str:
+    """Erase the records' past versions and the images that only those used. Return a message for the publisher.
+
+    The image files are deleted, and the database's free pages are scrubbed, after the commit.
+    """
+    connection = transaction.connection
+    unused_images: set[tuple[str, str]] = set()
+    version_count = 0
+    for summary in summaries:
+        erased_bodies = writing.erase_past(connection, summary)
+        current_images = _local_images(to_text(records.stated(connection, summary)))
+        for body in erased_bodies:
+            unused_images |= _local_images(records.unpack(body)) - current_images
+        version_count += len(erased_bodies)
+    files = [f"files/{dataset_name}/{MEDIA_FOLDER}/{file_name}" for dataset_name, file_name in sorted(unused_images)]
+    upkeep.request_scrub(connection, files)
+    # A triple store's files keep what was deleted from them, so only a new store is clean.
+    transaction.rebuild()
+
+    message = (
+        f"Erased {counted(version_count, 'past version')} of {counted(len(summaries), 'record')}, "
+        f"and {counted(len(files), 'image file')}."
+    )
+    if copies := copy_log.list_copies(transaction.folder):
+        message += f" These copies may still hold it; delete and redo them: {'; '.join(copies)}."
+    return message
+
+
+def _local_images(ntriples: str) -> set[tuple[str, str]]:
+    """Return the dataset name and file name of each of the site's own images that the triples mention."""
+    return set(_LOCAL_IMAGE.findall(ntriples))

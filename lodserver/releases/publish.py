@@ -1,0 +1,150 @@
+"""Publish changes to a dataset as one release. Every write of a record, by a load or an edit, comes through here.
+
+with site.changing(warnings) as transaction:
+    publish(transaction, "subjects", [Submission(record)], withdrawals=[record_id], label="2026-03")
+"""
+
+import re
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from converters.minting.identifiers import EXTENSION
+from converters.problems import Error, Report
+from lodserver import kinds
+from lodserver.kinds import DatasetKind
+from lodserver.registry import changes, datasets, writing
+from lodserver.registry.datasets import Dataset, Release
+from lodserver.releases.indexes import IndexUpdater, NoStore
+from lodserver.releases.protection import SpecimenProtection
+from lodserver.releases.relinking import Relinker
+from lodserver.releases.rows import Submission
+from lodserver.releases.transaction import Transaction
+from lodserver.releases.writer import ChangeCounts, RecordWriter, Reviewer
+
+__all__ = ["ChangeCounts", "Publication", "PublishOptions", "Reviewer", "Submission", "check_label", "publish"]
+
+# A label is up to 80 letters, digits, spaces and plain punctuation marks. It starts with a letter or a digit, and does
+# not end with a space or a full stop.
+_LABEL = re.compile(r"\w[\w .,()+-]{0,79}(?<![ .])")
+
+
+@dataclass(frozen=True)
+class PublishOptions:
+    """Adjust how changes are published. The defaults suit a small edit, and a load sets most of them."""
+
+    # Work out what would change, and roll the whole transaction back when it ends.
+    dry_run: bool = False
+    # Warnings are added to this report.
+    report: Report = field(default_factory=Report)
+    # The reviewer is shown each change, and can stop the release by raising an error.
+    reviewer: Reviewer | None = None
+    # The kind of the submitted records, which a forced merge may make different from the kind of their dataset.
+    kind: DatasetKind | None = None
+    # A converter has withheld the protected localities from these records. It saw each row's own flags too, which no
+    # triple states, so its decisions stand. Otherwise, a record that gives away a protected locality is refused.
+    localities_are_screened: bool = False
+    # The number of processes that prepare rows.
+    workers: int = 1
+    # This is called when the records have been saved and the linking starts.
+    on_linking: Callable[[], None] | None = None
+
+
+class Publication(NamedTuple):
+    """Describe the outcome of `publish`."""
+
+    # There is no release if no record has a new version, or in a dry run.
+    release_number: int | None
+    counts: ChangeCounts
+    report: Report
+    # Only a dry run lists the differences.
+    differences: list[changes.Difference]
+
+
+def publish(
+    transaction: Transaction,
+    dataset_name: str,
+    submissions: Iterable[Submission] = (),
+    withdrawals: Iterable[int] = (),
+    label: str = "",
+    options: PublishOptions | None = None,
+) -> Publication:
+    """Write and withdraw records of one dataset, and make the release that the transaction will commit.
+
+    Each submission is the whole new state of the record at its address. Records that are not mentioned stay as they
+    are. `withdrawals` holds the ids of live records, and is read only after the last submission, so it can be a
+    generator that depends on them. Call this at most once in a transaction.
+    """
+    check_label(label)
+    options = options or PublishOptions()
+    connection, report = transaction.connection, options.report
+    dataset_id = transaction.dataset_id(dataset_name)
+    # A dataset that this transaction created is not in its state.
+    previous = transaction.state.datasets.get(dataset_name)
+    stored_kind, dataset_options = writing.kind_and_options(connection, dataset_id)
+    kind = options.kind or kinds.named(stored_kind)
+
+    store_update = NoStore() if options.dry_run else transaction.store_update()
+    indexes = IndexUpdater(connection, store_update, transaction.graphs, adds_whole_datasets=previous is None)
+    protection = SpecimenProtection(
+        transaction, dataset_name, kind, dataset_options, report, options.localities_are_screened
+    )
+    writer = RecordWriter(transaction, dataset_name, indexes, protection, options.reviewer)
+    writer.write(submissions, options.workers)
+    writer.withdraw(withdrawals)
+    if options.reviewer:
+        options.reviewer.review(writer.counts)
+    writer.save_aliases()
+
+    if options.dry_run:
+        transaction.roll_back_at_end()
+        return Publication(None, writer.counts, report, changes.differences(connection, [writer.release_id]))
+
+    exposed = protection.find_exposed_history(writer.resubmitted_ids)
+    if writer.written_ids or writer.has_versions or exposed:
+        if options.on_linking:
+            options.on_linking()
+        relinker = Relinker(connection, transaction.graphs, report)
+        relinker.relink_after_write(dataset_name, kind, writer.written_ids, writer.ids_to_relink, indexes)
+        transaction.set_store_state(indexes.finish())
+    protection.erase_history(exposed)
+
+    if not writer.has_versions:
+        return Publication(None, writer.counts, report, [])
+    transaction.release = _new_release(writer, dataset_id, previous, label)
+    datasets.add_release(connection, transaction.release)
+    return Publication(transaction.release.number, writer.counts, report, [])
+
+
+def check_label(label: str) -> None:
+    """Raise an error if a release's label could not be used in its URL. An empty label means that it has none."""
+    if label and (not _LABEL.fullmatch(label) or EXTENSION.search(label)):
+        raise Error(f"“{label}” cannot be part of a URL. Label the release like ddc23 or 2026-03.")
+
+
+def _new_release(writer: RecordWriter, dataset_id: int, previous: Dataset | None, label: str) -> Release:
+    """Return the dataset's next release, numbered and dated."""
+    number, seconds = 1, int(time.time())
+    if previous:
+        if label and previous.release(label):
+            raise Error(f"{previous.name} has a release called {label} already. Choose another label.")
+        latest = previous.releases[-1]
+        number = latest.number + 1
+        # A URL names a release by its number or its label, so a number that is a label already is passed over.
+        while previous.release(str(number)):
+            number += 1
+        # Memento tells versions apart by the second.
+        seconds = max(seconds, latest.time + 1)
+    counts = writer.counts
+    return Release(
+        id=writer.release_id,
+        dataset_id=dataset_id,
+        number=number,
+        label=label,
+        time=seconds,
+        added=counts.added,
+        changed=counts.changed,
+        unchanged=counts.unchanged,
+        withdrawn=counts.withdrawn,
+    )
