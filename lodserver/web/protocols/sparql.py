@@ -3,7 +3,6 @@
 import json
 from typing import Any
 
-import flask
 from flask import Blueprint
 from werkzeug.datastructures import MultiDict
 from werkzeug.wrappers import Request
@@ -17,8 +16,9 @@ from lodserver.registry.database import UnavailableError
 from lodserver.registry.snapshot import Snapshot
 from lodserver.sparql import examples
 from lodserver.sparql.pool import Query, QueryError
-from lodserver.web.context import AppState, RequestContext, content_policy, current_service, respond, to_flask
-from lodserver.web.responses import Response, content, finished
+from lodserver.web.context import RequestContext, public_without_snapshot, run_view
+from lodserver.web.responses import Response, content
+from lodserver.web.state import AppState, content_policy
 
 blueprint = Blueprint("sparql", __name__)
 
@@ -52,20 +52,17 @@ _READ_ONLY_MESSAGE = "This endpoint is read-only. It takes a query, and never an
 
 
 @blueprint.route("/sparql", methods=["GET", "POST"])
-def endpoint() -> flask.Response:
+@public_without_snapshot
+def endpoint(app_state: AppState, request: Request) -> Response:
     """Run a query. If there is none, return the form or the service description.
 
     No snapshot is held while a query runs, because that would keep the database's log from being cleared.
     """
-    return to_flask(_answer(current_service(), flask.request))
-
-
-def _answer(app_state: AppState, request: Request) -> Response:
     query_text, wants_page = "", False
     try:
         arguments = _read_arguments(request)
         if "query" not in arguments and request.method != "POST":
-            return respond(app_state, request.environ, _describe_endpoint, {})
+            return run_view(app_state, request.environ, _describe_endpoint, {})
         query_text = _query_text(arguments)
         accept = request.headers.get("Accept", "")
         format_name = arguments.get("format") or arguments.get("output") or ""
@@ -88,18 +85,19 @@ def _answer(app_state: AppState, request: Request) -> Response:
         message = _error_message(error)
         if wants_page:
             variables = {"query": query_text, "status": status, "problem": message}
-            return respond(app_state, request.environ, _form_page, variables)
+            return run_view(app_state, request.environ, _form_page, variables)
         response = content(message + "\n", "text/plain", status)
         if status == 503:
             response = response.adding(("Retry-After", "5"))
-        return finished(response, request.environ, app_state)
+        return response
 
     if wants_page:
-        return respond(app_state, request.environ, _form_page, {"query": query_text, **_result_variables(syntax, body)})
+        return run_view(
+            app_state, request.environ, _form_page, {"query": query_text, **_result_variables(syntax, body)}
+        )
     result_format = table_format if table_format and table_format.syntax == syntax else graph_format
     assert result_format
-    response = content(body, result_format.content_type).adding(("Vary", "Accept"))
-    return finished(response, request.environ, app_state)
+    return content(body, result_format.content_type).adding(("Vary", "Accept"))
 
 
 def _read_arguments(request: Request) -> MultiDict[str, str]:
