@@ -1,1 +1,1 @@
-"""Speed and memory, measured beside other tools in one run. docs/performance.md has the method."""
+"""Measure speed and memory, beside other tools in the same run. docs/performance.md describes the method."""

@@ -1,4 +1,4 @@
-"""Prints a Markdown table of measurements and their targets. The parts that serve need wrk."""
+"""Print a Markdown table of measurements and their targets. Measuring request rates needs wrk."""
 
 import argparse
 import shlex
@@ -10,10 +10,27 @@ from pathlib import Path
 from benchmarks import loads
 from benchmarks.measuring import run
 from benchmarks.peers import Peers
-from benchmarks.requests import Requests
+from benchmarks.requests import RequestBenchmark
+
+
+def generate_sources(generator: str, size: int, scratch: Path) -> loads.Sources:
+    """Run the generator command to write the three MARCXML files that the benchmarks load."""
+
+    def write_file(name: str, *arguments: object) -> Path:
+        with (scratch / name).open("wb") as file:
+            run(*shlex.split(generator), *arguments, stdout=file)
+        return scratch / name
+
+    return loads.Sources(
+        size,
+        whole=write_file("headings-0.xml", size),
+        tenth=write_file("headings-1.xml", size // 10),
+        changed=write_file("headings-2.xml", size, "--changed", 0.01),
+    )
 
 
 def main() -> None:
+    """Run the benchmarks that the command line asks for, in a temporary folder."""
     parser = argparse.ArgumentParser("make bench ARGS=...", description=__doc__)
     parser.add_argument("--size", type=int, default=10_000, help="the number of headings; LCSH has 265000")
     parser.add_argument("--seconds", type=int, default=5, help="how long each rate is measured for")
@@ -27,19 +44,15 @@ def main() -> None:
         parser.error("install wrk, or add --skip requests")
     peers = Peers(options.peers) if options.peers else None
     with tempfile.TemporaryDirectory(prefix="lodserver-bench-") as name:
-        scratch, files = Path(name), list[Path]()
-        for arguments in ([options.size], [options.size // 10], [options.size, "--changed", 0.01]):
-            files.append(scratch / f"headings-{len(files)}.xml")
-            with files[-1].open("wb") as file:
-                run(*shlex.split(options.generator), *arguments, stdout=file)
-        sources = loads.Sources(options.size, *files)
+        scratch = Path(name)
+        sources = generate_sources(options.generator, options.size, scratch)
         print("| Work | Measured | Ratio | Target | Met |\n|---|---|---|---|---|")
         loads.measure_conversion(sources, scratch, peers)
-        first = loads.measure_loads(sources, scratch)
+        first_load = loads.measure_loads(sources, scratch)
         if "quality" not in options.skip:
-            loads.measure_quality(scratch, first)
+            loads.measure_quality(scratch, first_load)
         if "requests" not in options.skip:
-            Requests(scratch, options.seconds, peers).measure()
+            RequestBenchmark(scratch, options.seconds, peers).measure()
         if "kinds" not in options.skip:
             loads.measure_other_kinds(options.size, scratch)
 

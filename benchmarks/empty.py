@@ -1,4 +1,4 @@
-"""The ceiling: a Flask route that does nothing."""
+"""Serve a Flask route that does nothing, to show the highest request rate that Flask allows."""
 
 from flask import Flask
 
@@ -6,5 +6,5 @@ app = Flask(__name__)
 
 
 @app.get("/<path:path>")
-def nothing(path: str) -> str:
+def empty_response(path: str) -> str:
     return ""

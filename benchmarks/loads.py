@@ -1,4 +1,4 @@
-"""What converting and loading cost."""
+"""Measure the time, memory and disk space that converting and loading take."""
 
 import shutil
 import sys
@@ -7,13 +7,21 @@ from typing import NamedTuple
 
 import lodserver
 from benchmarks import generate
-from benchmarks.measuring import BASE, LODSERVER, Cost, report, run, write
+from benchmarks.measuring import BASE_URL, LODSERVER, Cost, report, run, write_lines
 from benchmarks.peers import Peers
 
-PARSE = "import pymarc, sys; pymarc.map_xml(lambda record: None, sys.argv[1])"
+PYMARC_PARSE_SCRIPT = "import pymarc, sys; pymarc.map_xml(lambda record: None, sys.argv[1])"
+# The other kinds are sized in proportion to the headings. These are the sizes of a full run.
+FULL_HEADINGS = 265_000
+FULL_SPECIMENS = 250_000
+FULL_STATEMENTS = 340_000
+# `check` exits with 3 when it finds errors in the data. This wrapper treats only status 1 as a failure.
+FAIL_ONLY_ON_STATUS_1 = ("sh", "-c", '"$@"; test $? -ne 1', "-")
 
 
 class Sources(NamedTuple):
+    """Hold the MARCXML files to load: `size` headings, a tenth as many, and the whole with 1% changed."""
+
     size: int
     whole: Path
     tenth: Path
@@ -21,92 +29,122 @@ class Sources(NamedTuple):
 
 
 def load(site: Path, source: Path, *options: str, name: str = "lcsh") -> Cost:
+    """Run `lodserver load` and return its cost, creating the site first if there is none."""
     if not site.exists():
-        lodserver.Site.create(site, BASE).close()
+        lodserver.Site.create(site, BASE_URL).close()
     return run(*LODSERVER, "load", name, source, "--site", site, *options)
 
 
 def convert(source: Path, triples: Path) -> Cost:
-    return run(*LODSERVER, "convert", source, "--base-url", BASE + "lcsh", "-o", triples)
+    """Run `lodserver convert` and return its cost."""
+    return run(*LODSERVER, "convert", source, "--base-url", BASE_URL + "lcsh", "-o", triples)
 
 
-def triples_in(site: Path) -> int:
+def count_triples(site: Path) -> int:
+    """Return the number of triples in the site's triple store."""
     with lodserver.Site(site) as opened:
-        return int(next(iter(opened.query("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }").bindings[0].values())))
+        row = opened.query("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }").bindings[0]
+        (count,) = row.values()
+        return int(count)
 
 
 def measure_conversion(sources: Sources, scratch: Path, peers: Peers | None) -> None:
+    """Report the speed of `convert`, leaving converted.nt in `scratch` for the request benchmarks."""
     cost = convert(sources.whole, scratch / "converted.nt")
     rate = sources.size / cost.seconds
-    theirs = sources.size / 10 / peers.mc2skos(sources.tenth, scratch).seconds if peers else 0
+    peer_rate = sources.size / 10 / peers.mc2skos(sources.tenth, scratch).seconds if peers else 0
     report(
         "`convert`, against mc2skos",
-        f"{rate:,.0f} and {theirs:,.0f} records/s",
-        rate / theirs if theirs else None,
-        least=20,
+        f"{rate:,.0f} and {peer_rate:,.0f} records/s",
+        rate / peer_rate if peer_rate else None,
+        at_least=20,
     )
 
 
 def measure_loads(sources: Sources, scratch: Path) -> Cost:
-    site, parse = scratch / "site", run(sys.executable, "-c", PARSE, sources.whole)
-    small, first = load(scratch / "tenth", sources.tenth), load(site, sources.whole)
+    """Report the costs of loading, reloading and merging, and return that of the first load.
+
+    Later benchmarks use the two sites that this leaves in `scratch`, named `site` and `tenth`.
+    """
+    site = scratch / "site"
+    parse = run(sys.executable, "-c", PYMARC_PARSE_SCRIPT, sources.whole)
+    tenth_load = load(scratch / "tenth", sources.tenth)
+    first_load = load(site, sources.whole)
     report(
         "`load`, against pymarc's parse",
-        f"{first.seconds:.0f} and {parse.seconds:.0f} s",
-        first.seconds / parse.seconds,
-        2,
+        f"{first_load.seconds:.0f} and {parse.seconds:.0f} s",
+        first_load.seconds / parse.seconds,
+        at_most=2,
     )
-    report("Its peak memory, in GB", f"{first.megabytes:,.0f} MB", first.megabytes / 1000, 1.5)
+    report("Its peak memory, in GB", f"{first_load.megabytes:,.0f} MB", first_load.megabytes / 1000, at_most=1.5)
     report(
         "Ten times the records: time",
-        f"{first.seconds:.0f} and {small.seconds:.1f} s",
-        first.seconds / small.seconds,
-        12,
+        f"{first_load.seconds:.0f} and {tenth_load.seconds:.1f} s",
+        first_load.seconds / tenth_load.seconds,
+        at_most=12,
     )
-    memory = f"{first.megabytes:,.0f} and {small.megabytes:,.0f} MB"
-    report("Ten times the records: memory", memory, first.megabytes / small.megabytes, 2)
-    stored, source = (
-        sum(each.stat().st_size for each in site.rglob("*") if each.is_file()),
-        sources.whole.stat().st_size,
+    memory = f"{first_load.megabytes:,.0f} and {tenth_load.megabytes:,.0f} MB"
+    report("Ten times the records: memory", memory, first_load.megabytes / tenth_load.megabytes, at_most=2)
+    site_bytes = sum(path.stat().st_size for path in site.rglob("*") if path.is_file())
+    source_bytes = sources.whole.stat().st_size
+    sizes = f"{site_bytes / 1e6:,.0f} and {source_bytes / 1e6:,.0f} MB"
+    report("Site on disk, against the MARCXML", sizes, site_bytes / source_bytes, at_most=3)
+    report_cost_per_triple("MARC", sources.size, first_load, site)
+    reload = load(site, sources.changed)
+    report(
+        "Reload with 1% changed, against the load",
+        f"{reload.seconds:.0f} s",
+        reload.seconds / first_load.seconds,
+        at_most=0.4,
     )
-    report("Site on disk, against the MARCXML", f"{stored / 1e6:,.0f} and {source / 1e6:,.0f} MB", stored / source, 3)
-    per_triple("MARC", sources.size, first, site)
-    again = load(site, sources.changed)
-    report("Reload with 1% changed, against the load", f"{again.seconds:.0f} s", again.seconds / first.seconds, 0.4)
-    merged = load(site, write(scratch / "hundred.xml", generate.family(70_000_000, 99)), "--merge")
-    report("`--merge` of 100, against the load", f"{merged.seconds:.1f} s", merged.seconds / first.seconds, 0.03)
-    return first
+    merged = load(site, write_lines(scratch / "hundred.xml", generate.family(70_000_000, 99)), "--merge")
+    report(
+        "`--merge` of 100, against the load",
+        f"{merged.seconds:.1f} s",
+        merged.seconds / first_load.seconds,
+        at_most=0.03,
+    )
+    return first_load
 
 
-def measure_quality(scratch: Path, first: Cost) -> None:
+def measure_quality(scratch: Path, first_load: Cost) -> None:
+    """Report how long `check` and `align` take, compared with the first load."""
     site = scratch / "site"
-    checked = run("sh", "-c", '"$@"; test $? -ne 1', "-", *LODSERVER, "check", "lcsh", "--site", site)
-    report("`check`, against the load", f"{checked.seconds:.0f} s", checked.seconds / first.seconds, 1)
+    checked = run(*FAIL_ONLY_ON_STATUS_1, *LODSERVER, "check", "lcsh", "--site", site)
+    report("`check`, against the load", f"{checked.seconds:.0f} s", checked.seconds / first_load.seconds, at_most=1)
     aligned = run(*LODSERVER, "align", "lcsh", "lcsh", "--site", site)
-    report("`align` with itself, against the load", f"{aligned.seconds:.0f} s", aligned.seconds / first.seconds, 1)
+    report(
+        "`align` with itself, against the load",
+        f"{aligned.seconds:.0f} s",
+        aligned.seconds / first_load.seconds,
+        at_most=1,
+    )
 
 
 def measure_other_kinds(size: int, scratch: Path) -> None:
+    """Report the cost of loading specimens and standards, and how it grows with their number."""
     kinds = (
-        ("specimens", generate.specimens, size * 250 // 265),
-        ("statements", generate.standards, size * 340 // 265),
+        ("specimens", generate.specimens, size * FULL_SPECIMENS // FULL_HEADINGS),
+        ("statements", generate.standards, size * FULL_STATEMENTS // FULL_HEADINGS),
     )
-    for name, lines, whole in kinds:
+    for name, generate_lines, whole in kinds:
         costs = []
         for count in (whole // 10, whole):
             shutil.rmtree(scratch / "other", ignore_errors=True)
-            costs.append(load(scratch / "other", write(scratch / "other.txt", lines(count))))
-        per_triple(name, whole, costs[1], scratch / "other")
+            costs.append(load(scratch / "other", write_lines(scratch / "other.txt", generate_lines(count))))
+        tenth_load, whole_load = costs
+        report_cost_per_triple(name, whole, whole_load, scratch / "other")
         report(
             f"Ten times the {name}: time",
-            f"{costs[1].seconds:.0f} and {costs[0].seconds:.1f} s",
-            costs[1].seconds / costs[0].seconds,
-            12,
+            f"{whole_load.seconds:.0f} and {tenth_load.seconds:.1f} s",
+            whole_load.seconds / tenth_load.seconds,
+            at_most=12,
         )
 
 
-def per_triple(kind: str, size: int, cost: Cost, site: Path) -> None:
-    triples = triples_in(site)
+def report_cost_per_triple(kind: str, size: int, cost: Cost, site: Path) -> None:
+    """Report a load's time and memory, and its CPU time for each triple."""
+    triples = count_triples(site)
     measured = (
         f"{cost.seconds:.0f} s, {cost.megabytes:,.0f} MB, {cost.cpu_seconds / triples * 1e6:.0f} µs of CPU a triple"
     )

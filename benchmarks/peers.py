@@ -1,4 +1,4 @@
-"""The tools that a publisher might use instead, each installed in a folder of its own."""
+"""Install and run the tools that a publisher might use instead of lodserver."""
 
 import json
 import shutil
@@ -9,22 +9,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks.measuring import BASE, Cost, Server, free_port, run, serving
+from benchmarks.measuring import BASE_URL, Cost, Server, free_port, run, serving
 
 
 class Peers:
+    """Run the other tools, installing each in its own folder under `home` when it is first used."""
+
     def __init__(self, home: Path) -> None:
         self._home = home.resolve()
 
     def mc2skos(self, source: Path, scratch: Path) -> Cost:
-        old = ["--no-build-isolation", "rdflib==5.0.0", "rdflib-jsonld==0.5.0"]
-        program = self._python("mc2skos", ["mc2skos", "setuptools<58", "wheel"], old)
-        return run(program, "--uri", BASE + "lcsh/{control_number}", source, scratch / "mc2skos.ttl")
+        """Convert a MARCXML file with mc2skos and return the cost."""
+        old_rdflib = ["--no-build-isolation", "rdflib==5.0.0", "rdflib-jsonld==0.5.0"]
+        program = self._install_program("mc2skos", ["mc2skos", "setuptools<58", "wheel"], old_rdflib)
+        return run(program, "--uri", BASE_URL + "lcsh/{control_number}", source, scratch / "mc2skos.ttl")
 
     @contextmanager
     def oxigraph(self, triples: Path, store: Path, graph: str = "") -> Iterator[Server]:
-        program, port = self._python("oxigraph", ["oxigraph"]), free_port()
-        run(program, "load", "--location", store, "--file", triples, *(["--graph", graph] if graph else []))
+        """Load the triples into Oxigraph and yield its running server."""
+        program = self._install_program("oxigraph", ["oxigraph"])
+        port = free_port()
+        graph_options = ["--graph", graph] if graph else []
+        run(program, "load", "--location", store, "--file", triples, *graph_options)
         run(program, "optimize", "--location", store)
         with serving(port, program, "serve-read-only", "--location", store, "--bind", f"127.0.0.1:{port}") as server:
             yield server
@@ -32,31 +38,34 @@ class Peers:
 
     @contextmanager
     def trifid(self, triples: Path, scratch: Path) -> Iterator[Server]:
-        """It cannot serve hash URIs, so its copy of the data has none."""
-        folder, port, plain = self._home / "trifid", free_port(), scratch / "trifid.nt"
+        """Yield a running Trifid server. Trifid cannot serve hash URIs, so its copy of the data has none."""
+        folder = self._home / "trifid"
+        port = free_port()
+        without_hashes = scratch / "trifid.nt"
         if not folder.exists():
             run("npm", "install", "--prefix", folder, "trifid@5.3")
-        with triples.open("rb") as lines, plain.open("wb") as copy:
+        with triples.open("rb") as lines, without_hashes.open("wb") as copy:
             copy.writelines(line.replace(b"#concept>", b">") for line in lines)
-        with self.oxigraph(plain, scratch / "trifid-store") as store:
+        with self.oxigraph(without_hashes, scratch / "trifid-store") as store:
             settings = {
                 "server": {"listener": {"host": "127.0.0.1", "port": port}, "logLevel": "error"},
                 "globals": {
-                    "datasetBaseUrl": BASE,
+                    "datasetBaseUrl": BASE_URL,
                     "endpoints": {"default": {"url": f"http://127.0.0.1:{store.port}/query"}},
                 },
                 "plugins": {"entity-renderer": {"module": "@zazuko/trifid-entity-renderer"}},
             }
             (folder / "config.json").write_text(json.dumps(settings))
             with serving(
-                port, folder / "node_modules/.bin/trifid", "-c", "config.json", ready="/healthz", cwd=folder
+                port, folder / "node_modules/.bin/trifid", "-c", "config.json", ready_path="/healthz", cwd=folder
             ) as server:
                 yield server
 
     @contextmanager
     def virtuoso(self, triples: Path, scratch: Path, graph: str) -> Iterator[Server]:
-        """From Debian's virtuoso-opensource-7-bin."""
-        folder, port, sql_port = scratch / "virtuoso", free_port(), free_port()
+        """Yield a running Virtuoso server with the triples loaded. This needs Debian's virtuoso-opensource-7-bin."""
+        folder = scratch / "virtuoso"
+        port, sql_port = free_port(), free_port()
         folder.mkdir()
         (folder / "virtuoso.ini").write_text(
             f"[Parameters]\nServerPort = 127.0.0.1:{sql_port}\nDisableUnixSocket = 1\nDirsAllowed = {triples.parent}\n"
@@ -68,7 +77,8 @@ class Peers:
             run("isql-vt", f"127.0.0.1:{sql_port}", "dba", "dba", f"exec={load}")
             yield server
 
-    def _python(self, name: str, *installs: list[str]) -> Path:
+    def _install_program(self, name: str, *installs: list[str]) -> Path:
+        """Return the path of a Python program, installing it if need be. Each of `installs` is one run of pip."""
         folder = self._home / name
         if not (folder / "bin" / name).exists():
             run(sys.executable, "-m", "venv", folder)

@@ -1,4 +1,4 @@
-"""Mixed traffic while loads land, workers are killed and queries run away. Prints what went wrong, and what grew."""
+"""Send mixed traffic during loads, killed workers and runaway queries. Print what went wrong and what grew."""
 
 import argparse
 import http.client
@@ -12,101 +12,146 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
 from benchmarks import loads
-from benchmarks.measuring import Server, lodserver, megabytes, write
-from benchmarks.requests import RUNAWAY, sparql
+from benchmarks.measuring import Server, memory_megabytes, serve_site, write_lines
+from benchmarks.requests import RUNAWAY_QUERY, sparql_url
 
 SIZE = 5000
 SKOS = "http://www.w3.org/2004/02/skos/core#"
+NOTE_EVERY = 50
+# The answer is "n1n100" only if the 100 notes all come from one edition, so a half-applied load would show.
+NOTES_QUERY = "SELECT (CONCAT('n', STR(COUNT(DISTINCT ?o)), 'n', STR(COUNT(*))) AS ?n) { ?s skos:note ?o }"
+NOTES_ANSWER = '"n1n100"'
+TIMEOUT_TEXT = "time limit"
+KILL_GRACE_SECONDS = 5
+READER_THREADS = 6
+RUNAWAY_THREADS = 16
 
 
 def edition(number: int) -> list[str]:
-    """One record in fifty says which edition it is of."""
-    notes = [f'; <{SKOS}note> "edition {number}"' if each % 50 == 0 else "" for each in range(SIZE)]
-    return [
-        f'<urn:x:c{each}> a <{SKOS}Concept> ; <{SKOS}prefLabel> "word{each}x" {note} .\n'
-        for each, note in enumerate(notes)
-    ]
+    """Return the Turtle lines of a vocabulary in which one record in fifty has a note that names the edition."""
+    lines = []
+    for index in range(SIZE):
+        note = f'; <{SKOS}note> "edition {number}"' if index % NOTE_EVERY == 0 else ""
+        lines.append(f'<urn:x:c{index}> a <{SKOS}Concept> ; <{SKOS}prefLabel> "word{index}x" {note} .\n')
+    return lines
+
+
+class Sample(NamedTuple):
+    """Hold the resources that the server is using at one moment."""
+
+    megabytes: float
+    open_files: int
+    processes: int
+    store_folders: int
 
 
 class Soak:
+    """Hold the tasks of a soak test and their results. Each task runs in a thread until `done` is set."""
+
     def __init__(self, server: Server, scratch: Path) -> None:
-        self.server, self.scratch, self.done = server, scratch, threading.Event()
+        self.server = server
+        self.scratch = scratch
+        self.done = threading.Event()
         self.outcomes: Counter[str] = Counter()
-        self.samples: list[tuple[float, int, int, int]] = []
+        self.samples: list[Sample] = []
         self._killed_at = 0.0
 
     def read(self, seed: int) -> None:
-        chance = random.Random(seed)
+        """Request random documents, redirects, searches and queries, and check each response."""
+        rng = random.Random(seed)
         while not self.done.is_set():
-            name = chance.randrange(SIZE)
-            asks = {f"/lcsh/c{name}.{each}": f"word{name}x" for each in ("html", "ttl", "jsonld", "rdf")}
-            asks |= {f"/lcsh/c{name}": f"/lcsh/c{name}.html", f"/search.json?q=word{name}x": f"urn:x:c{name}"}
-            asks[
-                sparql("SELECT (CONCAT('n', STR(COUNT(DISTINCT ?o)), 'n', STR(COUNT(*))) AS ?n) { ?s skos:note ?o }")
-            ] = '"n1n100"'
-            self._ask(*chance.choice(list(asks.items())))
+            index = rng.randrange(SIZE)
+            path, label = f"/lcsh/c{index}", f"word{index}x"
+            cases = [(f"{path}.{extension}", label) for extension in ("html", "ttl", "jsonld", "rdf")]
+            cases.append((path, f"{path}.html"))
+            cases.append((f"/search.json?q={label}", f"urn:x:c{index}"))
+            cases.append((sparql_url(NOTES_QUERY), NOTES_ANSWER))
+            self._check_response(*rng.choice(cases))
 
-    def run_away(self) -> None:
+    def send_runaway_queries(self) -> None:
+        """Send queries that must reach the time limit, for 10 seconds in every 40."""
         while not self.done.wait(1):
             if time.monotonic() % 40 < 10:
-                self._ask(sparql(RUNAWAY), "time limit")
+                self._check_response(sparql_url(RUNAWAY_QUERY), TIMEOUT_TEXT)
 
     def load(self) -> None:
+        """Load a new edition every 15 seconds."""
         while not self.done.wait(15):
             self.outcomes["loads"] += 1
-            loads.load(self.scratch / "site", write(self.scratch / "edition.ttl", edition(self.outcomes["loads"])))
+            loads.load(
+                self.scratch / "site", write_lines(self.scratch / "edition.ttl", edition(self.outcomes["loads"]))
+            )
 
-    def kill(self) -> None:
-        chance = random.Random(0)
+    def kill_workers(self) -> None:
+        """Kill one of the server's child processes every 30 seconds."""
+        rng = random.Random(0)
         while not self.done.wait(30):
-            family = [
-                each for each in self.server.process.children(recursive=True) if each.status() != psutil.STATUS_ZOMBIE
+            processes = [
+                child
+                for child in self.server.process.children(recursive=True)
+                if child.status() != psutil.STATUS_ZOMBIE
             ]
             self._killed_at = time.monotonic()
             with suppress(psutil.NoSuchProcess):
-                chance.choice(family).kill()
+                rng.choice(processes).kill()
                 self.outcomes["workers killed"] += 1
 
-    def watch(self) -> None:
+    def sample_resources(self) -> None:
+        """Record the server's use of resources every 2 seconds."""
         while not self.done.wait(2):
             with suppress(psutil.Error):
-                family = [self.server.process, *self.server.process.children(recursive=True)]
+                processes = [self.server.process, *self.server.process.children(recursive=True)]
                 stores = len(list((self.scratch / "site/triples").iterdir()))
-                self.samples.append(
-                    (megabytes(self.server.process), sum(each.num_fds() for each in family), len(family), stores)
-                )
+                megabytes = memory_megabytes(self.server.process)
+                open_files = sum(process.num_fds() for process in processes)
+                self.samples.append(Sample(megabytes, open_files, len(processes), stores))
 
-    def _ask(self, path: str, expected: str) -> None:
+    def _check_response(self, path: str, expected: str) -> None:
+        """Request a path and count the outcome. A right response has `expected` in its body."""
         try:
             status, headers, body = self.server.get(path)
         except (OSError, http.client.HTTPException):
-            self.outcomes["cut off by a kill" if time.monotonic() - self._killed_at < 5 else "WRONG: cut off"] += 1
+            just_killed = time.monotonic() - self._killed_at < KILL_GRACE_SECONDS
+            self.outcomes["cut off by a kill" if just_killed else "WRONG: cut off"] += 1
             return
+        expected_statuses = (504,) if expected == TIMEOUT_TEXT else (200, 303)
         if status == 503 and headers["Retry-After"] and path.startswith("/sparql"):
             self.outcomes["SPARQL 503 with Retry-After"] += 1
-        elif expected.encode() in body and status in ((504,) if expected == "time limit" else (200, 303)):
+        elif expected.encode() in body and status in expected_statuses:
             self.outcomes["right answers"] += 1
         else:
             self.outcomes[f"WRONG: {status} for {re.sub('[0-9]+', 'N', path[:30])}"] += 1
 
 
+def print_growth(samples: list[Sample]) -> None:
+    """Print the median use of child resource in child fifth of the run, so that a leak shows as a rising row."""
+    fifth = len(samples) // 5
+    resources = ("MB", "open files", "processes", "store folders")
+    for resource, values in zip(resources, zip(*samples, strict=True), strict=True):
+        medians = (statistics.median(values[part * fifth : (part + 1) * fifth]) for part in range(5))
+        print(f"{resource}, by fifths of the run: {', '.join(f'{median:.0f}' for median in medians)}")
+
+
 def main() -> None:
+    """Run the soak test, and exit with status 1 if any response was wrong."""
     parser = argparse.ArgumentParser("make soak ARGS=...", description=__doc__)
     parser.add_argument("--minutes", type=float, default=10)
     minutes = parser.parse_args().minutes
     with tempfile.TemporaryDirectory(prefix="lodserver-soak-") as name:
         scratch = Path(name)
-        loads.load(scratch / "site", write(scratch / "edition.ttl", edition(0)))
+        loads.load(scratch / "site", write_lines(scratch / "edition.ttl", edition(0)))
         with (scratch / "site/lodserver.toml").open("a") as settings:
             settings.write("sparql_timeout = 3\n")
-        with lodserver(scratch / "site") as server, ThreadPoolExecutor(40) as pool:
+        with serve_site(scratch / "site") as server, ThreadPoolExecutor(40) as pool:
             soak = Soak(server, scratch)
-            tasks = [pool.submit(soak.read, seed) for seed in range(6)]
-            tasks += [pool.submit(task) for task in (soak.load, soak.kill, soak.watch, *[soak.run_away] * 16)]
+            tasks = [pool.submit(soak.read, seed) for seed in range(READER_THREADS)]
+            tasks += [pool.submit(task) for task in (soak.load, soak.kill_workers, soak.sample_resources)]
+            tasks += [pool.submit(soak.send_runaway_queries) for _ in range(RUNAWAY_THREADS)]
             try:
                 time.sleep(minutes * 60)
             finally:
@@ -114,12 +159,7 @@ def main() -> None:
             for task in tasks:
                 task.result()
     print(*(f"{count:>9,}  {outcome}" for outcome, count in soak.outcomes.most_common()), sep="\n")
-    fifth = len(soak.samples) // 5
-    for what, values in zip(
-        ("MB", "open files", "processes", "store folders"), zip(*soak.samples, strict=True), strict=True
-    ):
-        medians = (statistics.median(values[part * fifth : (part + 1) * fifth]) for part in range(5))
-        print(f"{what}, by fifths of the run: {', '.join(f'{each:.0f}' for each in medians)}")
+    print_growth(soak.samples)
     raise SystemExit(any(outcome.startswith("WRONG") for outcome in soak.outcomes))
 
 

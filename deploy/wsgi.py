@@ -1,4 +1,4 @@
-"""For any WSGI server: `LODSERVER_SITE=/srv/lodserver gunicorn --threads 8 wsgi:application`."""
+"""Expose a site to any WSGI server: `LODSERVER_SITE=/srv/lodserver gunicorn --threads 8 wsgi:application`."""
 
 from lodserver import create_app
 

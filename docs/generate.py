@@ -1,8 +1,9 @@
-"""Writes the reference pages from the code's own tables. `make docs` runs it, and a test keeps them current."""
+"""Write the reference pages from the code's own tables. `make docs` runs this, and a test keeps them current."""
 
 import json
 from collections.abc import Container, Iterable
 from dataclasses import fields
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -23,69 +24,102 @@ NOTICE = "<!-- Made by `make docs` from the code's own tables. -->\n\n"
 
 
 def table(heading: str, rows: Iterable[Iterable[object]]) -> str:
+    """Return a Markdown table. `heading` holds the names of the columns, separated by `|`."""
     columns = heading.split("|")
-    lines = [columns, ["---"] * len(columns), *([str(cell).replace("|", "\\|") for cell in row] for row in rows)]
+    lines = [columns, ["---"] * len(columns)]
+    for row in rows:
+        lines.append([str(cell).replace("|", "\\|") for cell in row])
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def terms(*listed: str) -> str:
-    return ", ".join(f"`{abbreviate(each[1:-1])}`" for each in listed)
+def terms(*iris: str) -> str:
+    """Return IRIs, given in angle brackets, as a list of prefixed names in Markdown."""
+    return ", ".join(f"`{abbreviate(iri[1:-1])}`" for iri in iris)
 
 
-def _value_of(option: click.Option) -> str:
+def _option_usage(option: click.Option) -> str:
+    """Return an option's flags, followed by a placeholder if it takes a value."""
+    flags = ", ".join(option.opts)
+    if option.is_flag:
+        return f"`{flags}`"
     choices = "|".join(getattr(option.type, "choices", ()))
-    return "" if option.is_flag else f" {option.metavar or choices or 'TEXT'}"
+    return f"`{flags} {option.metavar or choices or 'TEXT'}`"
 
 
-def _default_of(option: click.Option) -> str:
-    return " Required." if option.required else f" The default is {option.default}." if option.show_default else ""
+def _option_meaning(option: click.Option) -> str:
+    """Return an option's help, followed by its default or by a note that it is required."""
+    meaning = option.help or ""
+    if option.required:
+        return f"{meaning} Required."
+    if option.show_default:
+        return f"{meaning} The default is {option.default}."
+    return meaning
+
+
+def _option_rows(command: click.Command, names: Container[str | None] | None = None) -> list[tuple[str, str]]:
+    """Return the usage and meaning of a command's options: all of them, or only those in `names`."""
+    options = [parameter for parameter in command.params if isinstance(parameter, click.Option)]
+    if names:
+        options = [option for option in options if option.name in names]
+    return [(_option_usage(option), _option_meaning(option)) for option in options]
 
 
 def commands() -> str:
-    def rows(command: click.Command, names: Container[str | None] | None = None) -> list[tuple[str, str]]:
-        options = [
-            each for each in command.params if isinstance(each, click.Option) and (not names or each.name in names)
-        ]
-        return [
-            (f"`{', '.join(each.opts)}{_value_of(each)}`", (each.help or "") + _default_of(each)) for each in options
-        ]
-
-    shared = rows(main.commands["load"], ("folder", "as_json", "workers"))
-    converting = rows(main.commands["load"], {each.name for each in fields(Options)})
-    parts = [_COMMANDS, table("Common option|Meaning", shared)]
+    """Return the text of commands.md. Options that several commands share are described only once."""
+    common_rows = _option_rows(main.commands["load"], ("folder", "as_json", "workers"))
+    conversion_rows = _option_rows(main.commands["load"], {field.name for field in fields(Options)})
+    parts = [_COMMANDS, table("Common option|Meaning", common_rows)]
     for name, command in main.commands.items():
-        usage = " ".join(["lodserver", name, *command.collect_usage_pieces(click.Context(command))[1:]])
-        own = [row for row in rows(command) if row not in shared + converting]
-        also = [row[0] for row in rows(command) if row in shared]
-        also += ["the [conversion options](#conversion-options)"] if converting[0] in rows(command) else []
-        parts.append(
-            f"## {name}\n\n`{usage}`\n\n{command.help}" + (f" It takes {', '.join(also)}.\n" if also else "\n")
-        )
-        parts += [table("Option|Meaning", own)] if own else []
-    return "\n".join([*parts, _CONVERSION, table("Option|Meaning", converting)])
+        # The first piece of click's usage is "[OPTIONS]".
+        arguments = command.collect_usage_pieces(click.Context(command))[1:]
+        usage = " ".join(["lodserver", name, *arguments])
+        rows = _option_rows(command)
+        shared_options = [flags for flags, meaning in rows if (flags, meaning) in common_rows]
+        if conversion_rows[0] in rows:
+            shared_options.append("the [conversion options](#conversion-options)")
+        section = f"## {name}\n\n`{usage}`\n\n{command.help}"
+        if shared_options:
+            section += f" It takes {', '.join(shared_options)}."
+        parts.append(section + "\n")
+        specific_rows = [row for row in rows if row not in common_rows + conversion_rows]
+        if specific_rows:
+            parts.append(table("Option|Meaning", specific_rows))
+    return "\n".join([*parts, _CONVERSION, table("Option|Meaning", conversion_rows)])
 
 
 def settings() -> str:
-    def default(value: object) -> str:
+    """Return the text of settings.md."""
+
+    def format_default(value: object) -> str:
         return f"`{json.dumps(value, ensure_ascii=False)}`" if value not in ("", ()) else ""
 
-    rows = ((f"`{each.name}`", default(each.default), each.metadata["help"]) for each in fields(Settings))
+    rows = ((f"`{field.name}`", format_default(field.default), field.metadata["help"]) for field in fields(Settings))
     return _SETTINGS + table("Setting|Default|Meaning", rows)
 
 
-def spellings(known: Headings) -> str:
-    rows = [(f"`{field}`", others) for field, others in known.spellings.items() if not field[-1].isdigit()]
+def spellings_table(columns: Headings) -> str:
+    """Return a table of the other headings that each column may have, leaving out numbered columns."""
+    rows = [(f"`{field}`", others) for field, others in columns.spellings.items() if not field[-1].isdigit()]
     return table("Column|Other headings", rows)
 
 
-def mapping_tables() -> str:
-    columns = ("tag", "ind1", "ind2", "subfields", "qualified", "simple", "reading", "note")
-    searched: dict[str, list[str]] = {}
+def _properties_by_bucket() -> dict[str, list[str]]:
+    """Return the properties that each search bucket indexes."""
+    properties: dict[str, list[str]] = {}
     for term, bucket in buckets.TEXTUAL.items():
-        searched.setdefault(BUCKET_NAMES[bucket], []).append(term)
-    searched |= {"geographic-location": [*(each for pair in buckets.POINTS for each in pair), *buckets.BOXES]}
-    searched |= {"coverage-date": list(buckets.DATES), "is-a": [*buckets.CLASSIFYING, *buckets.TAXA]}
-    searched |= {name: list(each) for name, each in buckets.NUMBERS.items()}
+        properties.setdefault(BUCKET_NAMES[bucket], []).append(term)
+    properties["geographic-location"] = [*chain.from_iterable(buckets.POINTS), *buckets.BOXES]
+    properties["coverage-date"] = list(buckets.DATES)
+    properties["is-a"] = [*buckets.CLASSIFYING, *buckets.TAXA]
+    for name, predicates in buckets.NUMBERS.items():
+        properties[name] = list(predicates)
+    return properties
+
+
+def mapping_tables() -> str:
+    """Return the text of mappings.md."""
+    columns = ("tag", "ind1", "ind2", "subfields", "qualified", "simple", "reading", "note")
+    case_properties = case.PROSE | case.CODES | case.DATES | case.LINKS | case.ASSOCIATIONS
     sections = {
         "MARC authorities": _AUTHORITIES,
         "Heading types": table("Tag|Type", ((f"1{tag}", terms(kind)) for tag, kind in headings.TYPES.items())),
@@ -94,13 +128,15 @@ def mapping_tables() -> str:
             ((tag, note.subfields, terms(note.predicate)) for tag, note in authority.NOTES.items()),
         ),
         "5XX relations": table(
-            "$w or $4|Properties", ((f"`{code}`", terms(*each)) for code, each in authority.RELATIONS.items())
+            "$w or $4|Properties",
+            ((f"`{code}`", terms(*predicates)) for code, predicates in authority.RELATIONS.items()),
         ),
         "7XX matches": table(
-            "$4|Property", ((f"`{code}`", terms(each)) for code, each in matches.MATCHES.items() if ":" not in code)
+            "$4|Property",
+            ((f"`{code}`", terms(predicate)) for code, predicate in matches.MATCHES.items() if ":" not in code),
         ),
         "Classification notes": table(
-            "Tag|Property", ((tag, terms(each)) for tag, each in classification.NOTES.items())
+            "Tag|Property", ((tag, terms(predicate)) for tag, predicate in classification.NOTES.items())
         ),
         "The catalogue crosswalk": table(
             "|".join(columns), ([row[name] for name in columns] for row in crosswalk.default_rows())
@@ -109,17 +145,15 @@ def mapping_tables() -> str:
         + table("Term|Other headings", ((f"`{term}`", others) for term, others in specimen_headings.COMMON.items())),
         "CASE": table(
             "Key or association|Property",
-            (
-                (f"`{key}`", terms(each))
-                for key, each in (case.PROSE | case.CODES | case.DATES | case.LINKS | case.ASSOCIATIONS).items()
-            ),
+            ((f"`{key}`", terms(predicate)) for key, predicate in case_properties.items()),
         ),
         "Sheets of standards or concepts": "`Level 1`, `Level 2` and so on give a hierarchy.\n\n"
-        + spellings(sheets.HEADINGS),
-        "Sheets of learning resources": spellings(resources.HEADINGS),
-        "Sheets of mappings": spellings(mappings.HEADINGS),
+        + spellings_table(sheets.HEADINGS),
+        "Sheets of learning resources": spellings_table(resources.HEADINGS),
+        "Sheets of mappings": spellings_table(mappings.HEADINGS),
         "Search buckets": table(
-            "Bucket|Source fields", ((f"`{name}`", terms(*each)) for name, each in searched.items())
+            "Bucket|Source fields",
+            ((f"`{name}`", terms(*predicates)) for name, predicates in _properties_by_bucket().items()),
         ),
     }
     return "# Mapping tables\n\nHeadings are matched whatever their case, spacing and punctuation.\n" + "".join(
@@ -172,5 +206,5 @@ _AUTHORITIES = """| MARC | RDF |
 PAGES = {"commands.md": commands, "settings.md": settings, "mappings.md": mapping_tables}
 
 if __name__ == "__main__":
-    for page, make in PAGES.items():
-        Path(__file__).with_name(page).write_text(NOTICE + make(), "utf-8")
+    for page, render in PAGES.items():
+        Path(__file__).with_name(page).write_text(NOTICE + render(), "utf-8")
