@@ -32,7 +32,7 @@ class Cost(NamedTuple):
 
     seconds: float
     cpu_seconds: float
-    # This is the peak_megabytes memory of all the command's processes together, with shared pages counted once.
+    # This is the peak memory of all the command's processes together, with shared pages counted once.
     megabytes: float
 
 

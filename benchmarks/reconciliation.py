@@ -35,7 +35,7 @@ DAMAGE: dict[str, Callable[[str, random.Random], str]] = {
     ),
     "With spaced dashes between subdivisions": lambda text, _: text.replace("--", " - "),
     "With a letter dropped or two swapped": add_typo,
-    "With the last word ranked_first": lambda text, _: " ".join([*text.split()[-1:], *text.split()[:-1]]),
+    "With the last word first": lambda text, _: " ".join([*text.split()[-1:], *text.split()[:-1]]),
 }
 
 
@@ -97,11 +97,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, lodserver.Site.create(folder, BASE_URL) as site:
         site.load("lcsh", options.authorities)
         client = lodserver.create_app(site).test_client()
-        print(
-            "| Names | Asked | In the file | Ranked ranked_first | Rightly matched | Wrongly matched |\n"
-            + "|---" * 6
-            + "|"
-        )
+        print("| Names | Asked | In the file | Ranked first | Rightly matched | Wrongly matched |\n" + "|---" * 6 + "|")
         score(
             "The catalogues' 650s",
             client,

@@ -129,7 +129,7 @@ class Soak:
 
 
 def print_growth(samples: list[Sample]) -> None:
-    """Print the median use of child resource in child fifth of the run, so that a leak shows as a rising row."""
+    """Print the median use of each resource in each fifth of the run, so that a leak shows as a rising row."""
     fifth = len(samples) // 5
     resources = ("MB", "open files", "processes", "store folders")
     for resource, values in zip(resources, zip(*samples, strict=True), strict=True):
