@@ -5,7 +5,6 @@ import unicodedata
 from urllib.parse import quote, unquote
 
 from converters.rdf.terms import digest
-from converters.uris import without_scheme as without_scheme
 
 # An id may not end in one of these, because the site adds them to choose a format.
 EXTENSIONS = ("html", "htm", "rdf", "ttl", "jsonld", "json", "nt", "n3")

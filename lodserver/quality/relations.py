@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from converters.minting.identifiers import without_scheme
+from converters.uris import without_scheme
 from converters.parallel import batched
 from converters.rdf.namespaces import DCTERMS, MADSRDF, OWL, RDF, SKOS, SSSOM
 from converters.rdf.terms import Triple, is_iri, value_of

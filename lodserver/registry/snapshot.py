@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from converters.formats.marc.numbers import spellings as number_spellings
-from converters.formats.specimens.identity import lookup_name
+from converters.uris import lookup_name
 from converters.formats.standards.outline import spellings
 from converters.rdf.namespaces import INVERSES
 from converters.rdf.terms import Triple, iri

@@ -208,11 +208,6 @@ def _call_with_snapshot(app_state: AppState, environ: Environ, view: View, argum
         return view(RequestContext(app_state, environ, Snapshot(connection, state, site.settings)), **arguments)
 
 
-def respond(app_state: AppState, environ: Environ, view: View, arguments: Mapping[str, Any]) -> Response:
-    """Call a view with a read snapshot, and return its response ready to send."""
-    return finished(run_view(app_state, environ, view, arguments), environ, app_state)
-
-
 def current_service() -> AppState:
     """Return the application's state, from inside a plain Flask view."""
     app_state: AppState = flask.current_app.extensions["lodserver"]

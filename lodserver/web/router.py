@@ -33,8 +33,6 @@ _PREFLIGHT = Response(
         ("Allow", "GET, HEAD, POST, OPTIONS"),
     ],
 )
-# The SPARQL endpoint is a plain Flask view that adds the public headers itself.
-_PUBLIC_FLASK_BLUEPRINT = "sparql"
 
 
 class Router(flask.Flask):
@@ -65,7 +63,7 @@ class Router(flask.Flask):
             return self._send(self._error_response(error, environ), environ, start_response)
 
         view = self.view_functions[rule.endpoint]
-        if is_preflight and (isinstance(view, PublicView) or rule.endpoint.startswith(_PUBLIC_FLASK_BLUEPRINT + ".")):
+        if is_preflight and isinstance(view, PublicView):
             return self._send_directly(_PREFLIGHT, environ, start_response)
         if not isinstance(view, PublicView):
             environ[_MATCH_KEY] = rule, arguments
@@ -149,15 +147,10 @@ class Router(flask.Flask):
 
     def _private_error(self, error: HTTPException) -> flask.Response:
         """Return the site's own response for an error in a private view."""
-        response = self._error_response(error, flask.request.environ)
-        if flask.request.blueprint == _PUBLIC_FLASK_BLUEPRINT:
-            response = finished(response, flask.request.environ, self.app_state)
-        return to_flask(response)
+        return to_flask(self._error_response(error, flask.request.environ))
 
     def _finish_private(self, response: flask.Response) -> flask.Response:
         """Keep a private view's response out of caches and from other origins, and log it."""
-        if flask.request.blueprint == _PUBLIC_FLASK_BLUEPRINT:
-            return response
         response.headers["Cache-Control"] = "no-store"
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers.setdefault("Content-Security-Policy", self.app_state.content_policy)

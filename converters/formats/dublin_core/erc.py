@@ -6,7 +6,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from converters.job import Job
-from converters.minting.identifiers import to_id, without_scheme
+from converters.minting.identifiers import to_id
+from converters.uris import without_scheme
 from converters.problems import Place, Problem, rejection
 from converters.rdf.namespaces import DC, DCTERMS, RDF, RDFS
 from converters.rdf.terms import link_in, literal, value_of

@@ -3,12 +3,11 @@
 import re
 
 from converters.formats.specimens.values import Values
-from converters.minting.identifiers import to_id, without_scheme
+from converters.minting.identifiers import to_id
+from converters.uris import UUID, lookup_name, without_scheme
 from converters.rdf.terms import digest, link_in
 from converters.record import fallback_key
 
-# A UUID may be bare, in braces or a URN.
-_UUID = re.compile(r"(?i)(?:urn:uuid:)?\{?(?P<uuid>[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?")
 # These values stand in for a number: 0, s.n., n/a, unknown and the like, and the label of a spreadsheet's total.
 _NO_NUMBER = re.compile(r"(?i)[\W0]*|s\.? ?n\.?|n/?a|none|unknown|no number|(grand |sub-?)?totals?:?")
 
@@ -18,23 +17,14 @@ _FRAGMENT_DIGEST_LENGTH = 8
 
 def normalise(identifier: str) -> str:
     """Return one spelling for all the ways of writing a UUID, and for the http and https forms of a URI."""
-    if match := _UUID.fullmatch(identifier):
-        return match["uuid"].lower()
+    if match := UUID.fullmatch(identifier):
+        return match[1].lower()
     return without_scheme(identifier)
-
-
-def lookup_name(identifier: str) -> str:
-    """Return the name under which an identifier is looked up. UUIDs and LSIDs are found whatever their case."""
-    if _UUID.fullmatch(identifier):
-        return f"urn:uuid:{normalise(identifier)}"
-    if identifier.lower().startswith("urn:lsid:"):
-        return identifier.lower()
-    return identifier
 
 
 def is_global(identifier: str) -> bool:
     """Return whether the identifier is globally unique, as a UUID or an IRI is."""
-    return bool(_UUID.fullmatch(identifier) or link_in(identifier))
+    return bool(UUID.fullmatch(identifier) or link_in(identifier))
 
 
 def real_number(values: Values, term: str) -> str:

@@ -15,6 +15,7 @@ from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, rejection, warning
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, OWL, RDF, RDFS
 from converters.rdf.terms import iri, link_in, literal, value_of
+from converters.uris import lookup_name
 from converters.record import MappedRecord, Outcome
 
 # CETAF's Specimen Preview Profile repeats these terms on the specimen, so that a simple client needs no joins.
@@ -91,7 +92,7 @@ def _add_identifier(record: MappedRecord, identifier: str, add_same_as: bool = F
     if not identifier:
         return
     record.add(DCTERMS.identifier, literal(identifier), THING)
-    record.known_as(identity.lookup_name(identifier))
+    record.known_as(lookup_name(identifier))
     if add_same_as and identifier != record.address and (link := link_in(identifier)):
         record.add(OWL.sameAs, link, THING)
 
@@ -245,7 +246,7 @@ class _BundleMapper:
         other_numbers = self._values.get("otherCatalogNumbers", "").replace(";", "|").split("|")
         for number in map(str.strip, other_numbers):
             if identity.is_global(number):
-                record.known_as(identity.lookup_name(number))
+                record.known_as(lookup_name(number))
 
     def _add_images(self, record: MappedRecord) -> None:
         """Add the images from the row's columns, its related rows and its files, unless the record is protected."""
