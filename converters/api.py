@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from converters.graph import whole_graph
 from converters.job import Job
 from converters.minting.minter import Minter
 from converters.options import Options
 from converters.pipeline.conversion import Conversion
 from converters.problems import Error, Report
-from converters.rdf.graph import whole_graph
 from converters.rdf.terms import is_valid_uri
 from converters.record import DATASET_KEY, Record
 

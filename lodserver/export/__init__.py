@@ -1,1 +1,1 @@
-"""Ways to put a site on the web: a server of its own, or files for any host."""
+"""Export a site as static files, with the rules that let an ordinary web server answer as lodserver does."""

@@ -1,91 +1,124 @@
-"""The folder of an export. It changes only what differs, and touches no file that an export did not write."""
+"""Write the files of an export, changing only what differs and touching no file that an export did not write."""
 
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from converters.rdf.terms import digest
 
-LEDGER = ".lodserver-export"
-CLASHES = "-/clashes"
+# This file lists every file that an export has written to the folder.
+MANIFEST = ".lodserver-export"
+CLASHES_FOLDER = "-/clashes"
 
 
-class Folder:
+class ExportFolder:
+    """Write files into an export's folder, and keep the manifest of them.
+
+    Two paths *clash* if they differ only in case, or if one is a file where the other needs a folder.
+    """
+
     def __init__(self, root: Path) -> None:
         self._root = root
         root.mkdir(parents=True, exist_ok=True)
-        self._earlier = set((root / LEDGER).read_text("utf-8").splitlines()) if (root / LEDGER).exists() else set()
-        # A file is listed before it is written, so an export that breaks off still knows its own.
-        self._ledger = (root / LEDGER).open("a", encoding="utf-8", buffering=1)
-        self._is_case_blind = (root / LEDGER.upper()).exists()
-        self._written: set[str] = set()
-        # By its name in lower case, each file and folder as it is really spelt. A folder's ends in a slash.
+        self._manifest_file = root / MANIFEST
+        self._previous_paths: set[str] = set()
+        if self._manifest_file.exists():
+            self._previous_paths = set(self._manifest_file.read_text("utf-8").splitlines())
+        # A file is listed before it is written, so that the files of an interrupted export are still known.
+        self._manifest = self._manifest_file.open("a", encoding="utf-8", buffering=1)
+        self._disk_ignores_case = (root / MANIFEST.upper()).exists()
+        self._current_paths: set[str] = set()
+        # This maps the lower-case path of each file and folder to its real spelling. A folder's ends in a slash.
         self._spellings: dict[str, str] = {}
-        # By path, where the files are that could not safely go at their own.
+        # This maps each path that clashes with an earlier one to its copy in the clashes folder.
         self.clashes: dict[str, str] = {}
-        self.foreign: list[str] = []
-        self.changed = self.removed = 0
+        # These paths were not written, because a file is there that no export wrote.
+        self.foreign_paths: list[str] = []
+        self.changed_count = 0
+        self.removed_count = 0
 
     def __len__(self) -> int:
-        return len(self._written)
+        return len(self._current_paths)
 
     def write(self, path: str, body: bytes, is_optional: bool = False) -> None:
-        """A path that clashes on a case-blind disk gets a second home, even where this disk can hold it."""
-        parts = path.split("/")
-        names = ["/".join(parts[:depth]) + "/" * (depth < len(parts)) for depth in range(1, len(parts) + 1)]
-        rivals = [
-            (name, held) for name in names if (held := self._spellings.get(name.rstrip("/").lower(), name)) != name
-        ]
-        fits = not rivals or not (
-            self._is_case_blind or any(name.endswith("/") != held.endswith("/") for name, held in rivals)
-        )
-        if path in self._written or (is_optional and not fits):
+        """Write a file, unless this export has written it already.
+
+        A path that clashes gets a copy in the clashes folder, even if this disk can hold it, since the export may be
+        copied to one that cannot. An optional file gets no such copy, and is left out if this disk cannot hold it.
+        """
+        if path in self._current_paths:
             return
-        if rivals and not is_optional:
-            self.clashes[path] = f"{CLASHES}/{digest(path, 16)}{PurePosixPath(path).suffix}"
-            self._put(self.clashes[path], body)
-        if fits:
+        names = _folders_and_file(path)
+        has_clash = False
+        fits_this_disk = True
+        for name in names:
+            earlier_name = self._spellings.get(_clash_key(name), name)
+            if earlier_name != name:
+                has_clash = True
+                is_file_against_folder = name.endswith("/") != earlier_name.endswith("/")
+                if self._disk_ignores_case or is_file_against_folder:
+                    fits_this_disk = False
+        if has_clash and not is_optional:
+            self.clashes[path] = f"{CLASHES_FOLDER}/{digest(path, 16)}{PurePosixPath(path).suffix}"
+            self._write_if_changed(self.clashes[path], body)
+        if fits_this_disk:
             for name in names:
-                self._spellings.setdefault(name.rstrip("/").lower(), name)
-            self._put(path, body)
+                self._spellings.setdefault(_clash_key(name), name)
+            self._write_if_changed(path, body)
 
     def finish(self) -> None:
-        for path in self._earlier - self._written:
+        """Remove the files that only earlier exports wrote, and write the final manifest."""
+        for path in self._previous_paths - self._current_paths:
             self._remove(path)
-        self._ledger.close()
-        listing = "".join(f"{path}\n" for path in sorted(self._written))
-        if (self._root / LEDGER).read_text("utf-8") != listing:
-            (self._root / LEDGER).write_text(listing, "utf-8")
+        self._manifest.close()
+        listing = "".join(f"{path}\n" for path in sorted(self._current_paths))
+        if self._manifest_file.read_text("utf-8") != listing:
+            self._manifest_file.write_text(listing, "utf-8")
 
     def close(self) -> None:
-        self._ledger.close()
+        self._manifest.close()
 
-    def _put(self, path: str, body: bytes) -> None:
+    def _write_if_changed(self, path: str, body: bytes) -> None:
         file = self._root / path
-        if path not in self._earlier:
+        if path not in self._previous_paths:
             if file.is_file():
-                self.foreign.append(path)
+                self.foreign_paths.append(path)
                 return
-            self._ledger.write(path + "\n")
+            self._manifest.write(path + "\n")
             self._make_room(path)
-        self._written.add(path)
+        self._current_paths.add(path)
         if not file.is_file() or file.read_bytes() != body:
             file.parent.mkdir(parents=True, exist_ok=True)
             file.write_bytes(body)
-            self.changed += 1
+            self.changed_count += 1
 
     def _make_room(self, path: str) -> None:
-        """An earlier export may have a file where a folder must now be, or the reverse."""
-        in_the_way = [str(each) for each in PurePosixPath(path).parents if str(each) in self._earlier]
+        """Remove an earlier export's file where this path needs a folder, or its folder where this needs a file."""
+        obstacles = [str(parent) for parent in PurePosixPath(path).parents if str(parent) in self._previous_paths]
         if (self._root / path).is_dir():
-            in_the_way += [each for each in self._earlier if each.startswith(path + "/")]
-        for each in in_the_way:
-            self._remove(each)
+            obstacles += [previous for previous in self._previous_paths if previous.startswith(path + "/")]
+        for obstacle in obstacles:
+            self._remove(obstacle)
 
     def _remove(self, path: str) -> None:
+        """Delete a file, and any folders that this leaves empty. Ignore a path that leads outside the export."""
         file = self._root / path
-        if file.is_file() and ".." not in PurePosixPath(path).parts and not path.startswith("/"):
+        is_inside = ".." not in PurePosixPath(path).parts and not path.startswith("/")
+        if is_inside and file.is_file():
             file.unlink()
-            self.removed += 1
+            self.removed_count += 1
+            # The first folder that is not empty raises OSError, which ends the loop.
             with suppress(OSError):
                 for parent in PurePosixPath(path).parents[:-1]:
                     (self._root / parent).rmdir()
+
+
+def _folders_and_file(path: str) -> list[str]:
+    """Return ["a/", "a/b/", "a/b/c"] for the path a/b/c."""
+    parts = path.split("/")
+    folders = ["/".join(parts[:depth]) + "/" for depth in range(1, len(parts))]
+    return [*folders, path]
+
+
+def _clash_key(name: str) -> str:
+    """Return a key that is equal for the names of any files or folders that clash."""
+    return name.rstrip("/").lower()

@@ -1,17 +1,18 @@
-"""Rules that make Apache, nginx and a redirector such as w3id.org answer as the server does.
+"""Write the rules that make Apache, nginx and a redirector such as w3id.org answer as lodserver's own server does.
 
-Only paths go into them, and a path has no character but letters, digits and . _ ~ - /.
+Only paths go into the rules. They need no quoting, because a path has only letters, digits and . _ ~ - /.
 """
 
 from dataclasses import dataclass, field
 
-from lodserver.export.negotiation import EXTENSIONS, MEDIA_TYPES, choices
+from lodserver.export.negotiation import EXTENSION_PATTERN, MEDIA_TYPES, accept_patterns
 
-# An empty file under a withdrawn record's folder. A rule can test for a file more cheaply than it can list them all.
-GONE = "-/gone"
-# The paths that are files, and not identifiers.
-_FILES = (
-    rf".+\.({EXTENSIONS})",
+# An empty file of this name marks a withdrawn record's folder. A rule can test for a file more cheaply than it can
+# list every withdrawn record.
+GONE_MARKER = "-/gone"
+# These patterns match the paths that are files, and not identifiers.
+_FILE_PATTERNS = (
+    rf".+\.({EXTENSION_PATTERN})",
     ".*-/(static|media)/.+",
     r".*-/(timemap|.*\.(gz|atom|svg))",
     r"[^/]+\.(txt|xml)",
@@ -21,56 +22,39 @@ _NOTICE = "# Written by lodserver export, which will write it again."
 
 
 @dataclass
-class Exceptions:
-    """`root` is the site's path on its host. The rest are paths after it."""
+class SpecialPaths:
+    """List the paths that need rules of their own. `root` is the site's path on its host, and the rest follow it."""
 
     root: str
+    # This maps each path that answers 301 to the path that it leads to.
     moved: dict[str, str] = field(default_factory=dict)
-    # Records and versions that answer 410.
+    # These records and versions answer 410.
     gone: set[str] = field(default_factory=set)
+    # This maps each file whose path clashes with another on some disks to its copy in the clashes folder.
     clashes: dict[str, str] = field(default_factory=dict)
 
-    def displaced(self) -> list[str]:
-        """The identifiers whose files cannot be found by their own names."""
+    def clashing_identifiers(self) -> list[str]:
+        """Return the identifiers whose files cannot be found by their own names."""
         return sorted(path.removesuffix(".html") for path in self.clashes if path.endswith(".html"))
 
-
-def _pattern(path: str) -> str:
-    return path.replace(".", r"\.")
-
-
-def _moves(exceptions: Exceptions, root: str) -> list[str]:
-    return [
-        rf"RewriteRule ^{_pattern(old)}(\.(?:{EXTENSIONS}))?$ {root}{new}$1 [R=301,L]"
-        for old, new in sorted(exceptions.moved.items())
-    ]
+    def is_gone(self, file_path: str) -> bool:
+        """Return whether a file is a document of a record or version that answers 410."""
+        return file_path.rpartition(".")[0] in self.gone
 
 
-def _apache_choice() -> list[str]:
-    """Leaves the extension in LOD_FORMAT. Each rule that matches skips the rest."""
-    lines, every = [], choices()
-    for place, (pattern, extension) in enumerate(every, 1):
-        lines += [
-            f"RewriteCond %{{HTTP_ACCEPT}} {pattern} [NC]",
-            f"RewriteRule ^ - [E=LOD_FORMAT:{extension},S={len(every) - place}]",
-        ]
-    return lines
+def apache(paths: SpecialPaths) -> str:
+    """Return the .htaccess file for an export.
 
-
-def apache(exceptions: Exceptions) -> str:
-    root = exceptions.root
+    Its rules pass values in three variables: LOD_ID is the identifier that was requested, LOD_FORMAT the negotiated
+    extension, and LOD_FILE the file to send as the body of a 410.
+    """
+    root = paths.root
     lines = [
         f"{_NOTICE} It needs mod_rewrite, mod_headers and AllowOverride All.",
         "Options -MultiViews -Indexes",
         "DirectorySlash Off",
         "RemoveHandler .var",
-        *(
-            f'<FilesMatch "\\.{extension}$">\n'
-            f'  ForceType "{kind}{"; charset=utf-8" * kind.startswith("text/")}"\n</FilesMatch>'
-            for extension, kind in MEDIA_TYPES.items()
-        ),
-        '<Files "timemap">\n  ForceType application/link-format\n</Files>',
-        '<Files "void">\n  ForceType text/turtle\n</Files>',
+        *_apache_media_types(),
         (
             '<IfModule mod_headers.c>\n  Header always set Access-Control-Allow-Origin "*"\n'
             "  Header always merge Vary Accept env=LOD_ID\n</IfModule>"
@@ -80,35 +64,33 @@ def apache(exceptions: Exceptions) -> str:
         "RewriteEngine On",
         "RewriteOptions AllowNoSlash",
         f"RewriteBase {root}",
+        # A request that has been rewritten once, or is for an error document, is left alone.
         "RewriteCond %{ENV:REDIRECT_STATUS} .",
         "RewriteRule ^ - [L]",
-        *_moves(exceptions, root),
+        *_apache_redirects(paths, root),
         r"RewriteRule ^([\w.~/-]+)\.htm$ " + root + "$1.html [R=301,L]",
-        *(
-            f"RewriteRule ^{_pattern(path)}$ "
-            + (f"- [E=LOD_FILE:{home},G]" if path.rpartition(".")[0] in exceptions.gone else f"{home} [L,DPI]")
-            for path, home in sorted(exceptions.clashes.items())
-        ),
-        rf"RewriteCond %{{REQUEST_FILENAME}} ^(.+)\.({EXTENSIONS})$",
-        f"RewriteCond %1/{GONE} -f",
+        *_apache_clashes(paths),
+        # A withdrawn record's document is sent with status 410.
+        rf"RewriteCond %{{REQUEST_FILENAME}} ^(.+)\.({EXTENSION_PATTERN})$",
+        f"RewriteCond %1/{GONE_MARKER} -f",
         "RewriteRule ^(.+)$ - [E=LOD_FILE:$1,G]",
-        *(f"RewriteRule ^{_pattern(path)}$ - [E=LOD_ID:{path}]" for path in exceptions.displaced()),
+        # Any other file is sent as it is. A path is an identifier if it has an HTML document.
+        *(f"RewriteRule ^{_escape(path)}$ - [E=LOD_ID:{path}]" for path in paths.clashing_identifiers()),
         "RewriteCond %{ENV:LOD_ID} ^$",
         "RewriteCond %{REQUEST_FILENAME} -f",
         "RewriteRule ^ - [L]",
-        # Past a folder that is not there, the file's name is only the start of the path.
+        # If a folder in the path does not exist, REQUEST_FILENAME is only the path's start and PATH_INFO is the rest.
         "RewriteCond %{PATH_INFO} ^$",
         "RewriteCond %{REQUEST_FILENAME}.html -f",
         r"RewriteRule ^([\w.~/-]*[\w.~-])$ - [E=LOD_ID:$1]",
         "RewriteRule ^$ - [E=LOD_ID:-/site]",
         "RewriteCond %{ENV:LOD_ID} ^$",
         "RewriteRule ^ - [L]",
-        *_apache_choice(),
-        "RewriteCond %{ENV:LOD_FORMAT} ^$",
-        "RewriteRule ^ - [R=406,L]",
+        # An identifier leads to the document in the negotiated format, and in the client's language if there is one.
+        *_apache_negotiation(),
         "RewriteCond %{ENV:LOD_FORMAT} =html",
         "RewriteRule ^$ index.html [L]",
-        f"RewriteCond %{{REQUEST_FILENAME}}/{GONE} -f",
+        f"RewriteCond %{{REQUEST_FILENAME}}/{GONE_MARKER} -f",
         "RewriteRule ^ - [E=LOD_FILE:%{ENV:LOD_ID}.%{ENV:LOD_FORMAT},G]",
         "RewriteCond %{HTTP:Accept-Language} ^([a-z]{2,3})\\b",
         "RewriteCond %{REQUEST_FILENAME}.%1.%{ENV:LOD_FORMAT} -f",
@@ -118,13 +100,83 @@ def apache(exceptions: Exceptions) -> str:
     return "\n".join(lines) + "\n"
 
 
-def nginx(exceptions: Exceptions) -> str:
-    root = exceptions.root
-    types = " ".join(f"{kind} {extension};" for extension, kind in MEDIA_TYPES.items())
-    negotiation = [
-        f'    if ($http_accept ~* "{pattern}") {{ set $lod_format {extension}; }}'
-        for pattern, extension in reversed(choices())
+def redirector(paths: SpecialPaths, base_path: str, hosted_at: str) -> str:
+    """Return the .htaccess file for a redirector's folder, such as w3id.org/NAME/.
+
+    The redirector negotiates, so the host at `hosted_at` need not.
+    """
+    lines = [
+        f"{_NOTICE} Copy it to the namespace's folder as .htaccess.",
+        "Options -MultiViews",
+        "DirectorySlash Off",
+        (
+            '<IfModule mod_headers.c>\n  Header always set Access-Control-Allow-Origin "*"\n'
+            "  Header always merge Vary Accept\n</IfModule>"
+        ),
+        "RewriteEngine On",
+        "RewriteOptions AllowNoSlash",
+        *_apache_redirects(paths, base_path),
+        *(f"RewriteRule ^{_escape(path)}$ - [G]" for path in sorted(paths.gone)),
+        *(f"RewriteRule ^{_escape(path)}$ {hosted_at}{copy} [R=302,L]" for path, copy in sorted(paths.clashes.items())),
+        f"RewriteRule ^({'|'.join(_FILE_PATTERNS)})$ {hosted_at}$1 [R=302,L]",
+        *_apache_negotiation(),
+        f"RewriteRule ^$ {hosted_at}-/site.%{{ENV:LOD_FORMAT}} [R=303,L]",
+        f"RewriteRule ^(.+)$ {hosted_at}$1.%{{ENV:LOD_FORMAT}} [R=303,L]",
     ]
+    return "\n".join(lines) + "\n"
+
+
+def _escape(path: str) -> str:
+    """Return a path as a regular expression. The dot is the only special character that a path can have."""
+    return path.replace(".", r"\.")
+
+
+def _apache_media_types() -> list[str]:
+    lines = []
+    for extension, media_type in MEDIA_TYPES.items():
+        charset = "; charset=utf-8" if media_type.startswith("text/") else ""
+        lines.append(f'<FilesMatch "\\.{extension}$">\n  ForceType "{media_type}{charset}"\n</FilesMatch>')
+    lines.append('<Files "timemap">\n  ForceType application/link-format\n</Files>')
+    lines.append('<Files "void">\n  ForceType text/turtle\n</Files>')
+    return lines
+
+
+def _apache_redirects(paths: SpecialPaths, root: str) -> list[str]:
+    """Return a 301 rule for each moved record, which covers its identifier and its documents."""
+    return [
+        rf"RewriteRule ^{_escape(old_path)}(\.(?:{EXTENSION_PATTERN}))?$ {root}{new_path}$1 [R=301,L]"
+        for old_path, new_path in sorted(paths.moved.items())
+    ]
+
+
+def _apache_clashes(paths: SpecialPaths) -> list[str]:
+    """Return the rules that serve each clashing file from its copy."""
+    lines = []
+    for path, copy in sorted(paths.clashes.items()):
+        action = f"- [E=LOD_FILE:{copy},G]" if paths.is_gone(path) else f"{copy} [L,DPI]"
+        lines.append(f"RewriteRule ^{_escape(path)}$ {action}")
+    return lines
+
+
+def _apache_negotiation() -> list[str]:
+    """Return the rules that put the negotiated extension in LOD_FORMAT, or else answer 406."""
+    patterns = accept_patterns()
+    lines = []
+    for position, (pattern, extension) in enumerate(patterns, 1):
+        # The S flag makes a rule that matches skip the patterns after it.
+        lines.append(f"RewriteCond %{{HTTP_ACCEPT}} {pattern} [NC]")
+        lines.append(f"RewriteRule ^ - [E=LOD_FORMAT:{extension},S={len(patterns) - position}]")
+    return [*lines, "RewriteCond %{ENV:LOD_FORMAT} ^$", "RewriteRule ^ - [R=406,L]"]
+
+
+def nginx(paths: SpecialPaths) -> str:
+    """Return the nginx configuration for an export.
+
+    Its variables are like those of `apache`. Status 418 is never sent: with `error_page`, it is the way to jump to a
+    named location.
+    """
+    root = paths.root
+    types = " ".join(f"{media_type} {extension};" for extension, media_type in MEDIA_TYPES.items())
     lines = [
         f"{_NOTICE} Include it in a server block whose root has the export at {root}.",
         f"types {{ {types} }}",
@@ -135,24 +187,8 @@ def nginx(exceptions: Exceptions) -> str:
         "add_header Vary Accept always;",
         f"error_page 404 {root}404.html;",
         "recursive_error_pages on;",
-        *(
-            f"location = {root}{old}{ending} {{ return 301 {root}{new}{ending}; }}"
-            for old, new in sorted(exceptions.moved.items())
-            for ending in ("", *(f".{each}" for each in EXTENSIONS.split("|")))
-        ),
-        *(
-            f"location = {root}{path} {{ "
-            + (
-                f"set $lod_file {root}{home}; error_page 410 @lodserver_gone; return 410; }}"
-                if path.rpartition(".")[0] in exceptions.gone
-                else f"try_files {root}{home} =404; }}"
-            )
-            for path, home in sorted(exceptions.clashes.items())
-        ),
-        *(
-            f"location = {root}{path} {{ set $lod_id $uri; error_page 418 = @lodserver_choose; return 418; }}"
-            for path in exceptions.displaced()
-        ),
+        *_nginx_redirects(paths),
+        *_nginx_clashes(paths),
         f"location = {root} {{ set $lod_id {root}-/site; error_page 418 = @lodserver_choose; return 418; }}",
         f"location = {root}.well-known/void {{ default_type text/turtle; }}",
         f"location {root} {{",
@@ -164,8 +200,8 @@ def nginx(exceptions: Exceptions) -> str:
         "    set $lod_id $uri;",
         "    set $lod_file $uri;",
         "    if (-f $request_filename.html) { return 418; }",
-        f'    if ($uri ~ "^(.+)\\.({EXTENSIONS})$") {{ set $lod_id $1; }}',
-        f"    if (-f $document_root$lod_id/{GONE}) {{ return 410; }}",
+        f'    if ($uri ~ "^(.+)\\.({EXTENSION_PATTERN})$") {{ set $lod_id $1; }}',
+        f"    if (-f $document_root$lod_id/{GONE_MARKER}) {{ return 410; }}",
         "    try_files $uri =404;",
         "}",
         "location @lodserver_gone { try_files $lod_file =410; }",
@@ -173,12 +209,10 @@ def nginx(exceptions: Exceptions) -> str:
         "location @lodserver_choose {",
         "    error_page 410 @lodserver_gone;",
         "    error_page 418 = @lodserver_home;",
-        '    set $lod_format "";',
-        *negotiation,
-        '    if ($lod_format = "") { return 406; }',
+        *_nginx_negotiation(),
         "    set $lod_file $lod_id.$lod_format;",
         f'    if ($lod_file = "{root}-/site.html") {{ return 418; }}',
-        f"    if (-f $document_root$lod_id/{GONE}) {{ return 410; }}",
+        f"    if (-f $document_root$lod_id/{GONE_MARKER}) {{ return 410; }}",
         '    set $lod_language "-";',
         '    if ($http_accept_language ~ "^([a-z]{2,3})\\b") { set $lod_language $1; }',
         "    if (-f $document_root$lod_id.$lod_language.$lod_format) { return 303 $lod_id.$lod_language.$lod_format; }",
@@ -188,29 +222,37 @@ def nginx(exceptions: Exceptions) -> str:
     return "\n".join(lines) + "\n"
 
 
-def redirector(exceptions: Exceptions, base_path: str, hosted_at: str) -> str:
-    """For the folder of a namespace such as w3id.org/NAME/. It negotiates, so the host behind it need not."""
-    lines = [
-        f"{_NOTICE} Copy it to the namespace's folder as .htaccess.",
-        "Options -MultiViews",
-        "DirectorySlash Off",
-        (
-            '<IfModule mod_headers.c>\n  Header always set Access-Control-Allow-Origin "*"\n'
-            "  Header always merge Vary Accept\n</IfModule>"
-        ),
-        "RewriteEngine On",
-        "RewriteOptions AllowNoSlash",
-        *_moves(exceptions, base_path),
-        *(f"RewriteRule ^{_pattern(path)}$ - [G]" for path in sorted(exceptions.gone)),
-        *(
-            f"RewriteRule ^{_pattern(path)}$ {hosted_at}{home} [R=302,L]"
-            for path, home in sorted(exceptions.clashes.items())
-        ),
-        f"RewriteRule ^({'|'.join(_FILES)})$ {hosted_at}$1 [R=302,L]",
-        *_apache_choice(),
-        "RewriteCond %{ENV:LOD_FORMAT} ^$",
-        "RewriteRule ^ - [R=406,L]",
-        f"RewriteRule ^$ {hosted_at}-/site.%{{ENV:LOD_FORMAT}} [R=303,L]",
-        f"RewriteRule ^(.+)$ {hosted_at}$1.%{{ENV:LOD_FORMAT}} [R=303,L]",
-    ]
-    return "\n".join(lines) + "\n"
+def _nginx_redirects(paths: SpecialPaths) -> list[str]:
+    """Return a 301 location for each moved record's identifier, and for each of its documents."""
+    root = paths.root
+    suffixes = ["", *(f".{extension}" for extension in EXTENSION_PATTERN.split("|"))]
+    lines = []
+    for old_path, new_path in sorted(paths.moved.items()):
+        for suffix in suffixes:
+            lines.append(f"location = {root}{old_path}{suffix} {{ return 301 {root}{new_path}{suffix}; }}")
+    return lines
+
+
+def _nginx_clashes(paths: SpecialPaths) -> list[str]:
+    """Return the locations that serve each clashing file from its copy, and negotiate for its identifier."""
+    root = paths.root
+    lines = []
+    for path, copy in sorted(paths.clashes.items()):
+        if paths.is_gone(path):
+            action = f"set $lod_file {root}{copy}; error_page 410 @lodserver_gone; return 410;"
+        else:
+            action = f"try_files {root}{copy} =404;"
+        lines.append(f"location = {root}{path} {{ {action} }}")
+    for path in paths.clashing_identifiers():
+        lines.append(f"location = {root}{path} {{ set $lod_id $uri; error_page 418 = @lodserver_choose; return 418; }}")
+    return lines
+
+
+def _nginx_negotiation() -> list[str]:
+    """Return the directives that put the negotiated extension in $lod_format, or else answer 406."""
+    lines = ['    set $lod_format "";']
+    # nginx runs every test and the last match wins, so the best pattern must come last.
+    for pattern, extension in reversed(accept_patterns()):
+        lines.append(f'    if ($http_accept ~* "{pattern}") {{ set $lod_format {extension}; }}')
+    lines.append('    if ($lod_format = "") { return 406; }')
+    return lines

@@ -1,1 +1,1 @@
-"""Records from other hosts, by OAI-PMH or by crawling. Only these commands fetch anything; the server never does."""
+"""Fetch records from other hosts, by OAI-PMH or by crawling. Only commands do this; the server never fetches."""

@@ -1,4 +1,7 @@
-"""What has been fetched for a dataset so far. Each load takes all of it, so a failed fetch withdraws nothing."""
+"""Keep everything that has been fetched for a dataset so far.
+
+Each load takes the whole cache, so a record that could not be fetched this time is not withdrawn.
+"""
 
 import json
 import sqlite3
@@ -11,7 +14,13 @@ from lodserver.registry import datasets
 
 
 class Cache:
+    """Hold a dataset's fetched items, and the client's notes on its progress, in a SQLite file.
+
+    The file stays locked until it is closed, so only one harvest or crawl of a dataset can run at a time.
+    """
+
     def __init__(self, site_folder: Path, dataset: str, source: str, is_loaded: bool) -> None:
+        """Open or create the cache. Raise an Error if the dataset was loaded from a different source."""
         datasets.check_name(dataset)
         self.file = site_folder / "gathered" / f"{dataset}.sqlite"
         self.file.parent.mkdir(exist_ok=True)
@@ -27,41 +36,45 @@ class Cache:
             raise Error(
                 f"{self.file} cannot be used ({error}). Is another harvest or crawl of {dataset} running?"
             ) from None
-        if self.note("source") != source and not (is_loaded and len(self)):
+        previous_source = self.get_note("source")
+        if previous_source != source:
+            if is_loaded and len(self):
+                self.close()
+                raise Error(
+                    f"{dataset} is gathered from {previous_source}. Use another dataset, "
+                    f"or delete {self.file} to start again."
+                )
             # An attempt that published nothing must not decide what the next one asks for.
             self._database.executescript("DELETE FROM notes; DELETE FROM items;")
-        elif self.note("source") != source:
-            earlier = self.note("source")
-            self.close()
-            raise Error(
-                f"{dataset} is gathered from {earlier}. Use another dataset, or delete {self.file} to start again."
-            )
         self.set_note("source", source)
 
     def __len__(self) -> int:
         return int(self._database.execute("SELECT count(*) FROM items").fetchone()[0])
 
-    def note(self, key: str) -> Any:
+    def get_note(self, key: str) -> Any:
+        """Return the value that `set_note` saved under a key, or None."""
         row = self._database.execute("SELECT value FROM notes WHERE key = ?", [key]).fetchone()
         return json.loads(row[0]) if row else None
 
     def set_note(self, key: str, value: object) -> None:
+        """Save any value that can be written as JSON."""
         self._database.execute("REPLACE INTO notes VALUES (?, ?)", [key, json.dumps(value)])
 
-    def put(self, key: str, body: bytes | None) -> None:
-        self._database.execute(
-            "REPLACE INTO items VALUES (?, ?)" if body else "DELETE FROM items WHERE key = ?",
-            [key, body] if body else [key],
-        )
+    def put(self, key: str, body: bytes) -> None:
+        """Add or replace an item."""
+        self._database.execute("REPLACE INTO items VALUES (?, ?)", [key, body])
 
-    def keys(self) -> list[str]:
-        return [key for (key,) in self._database.execute("SELECT key FROM items ORDER BY key")]
+    def delete(self, key: str) -> None:
+        """Remove an item, so that the next load withdraws its records."""
+        self._database.execute("DELETE FROM items WHERE key = ?", [key])
 
     def bodies(self) -> Iterator[bytes]:
+        """Yield the body of each item, in the order of their keys."""
         return (body for (body,) in self._database.execute("SELECT body FROM items ORDER BY key"))
 
     def commit(self) -> None:
         self._database.commit()
 
     def close(self) -> None:
+        """Close the file, and discard any changes since the last commit."""
         self._database.close()

@@ -8,7 +8,7 @@ from typing import Any
 
 from converters.rdf.namespaces import abbreviate
 from converters.rdf.terms import Triple, is_iri, is_literal, value_of
-from lodserver.documents.html import display_names
+from lodserver.documents import display_names
 
 # Past this many different values or patterns in a field, only those already seen are counted.
 MAX_DISTINCT = 20_000

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from converters.uris import without_scheme
 from converters.parallel import batched
 from converters.rdf.namespaces import DCTERMS, MADSRDF, OWL, RDF, SKOS, SSSOM
 from converters.rdf.terms import Triple, is_iri, value_of
 from converters.record import name_hash
 from converters.references import MATCHES
+from converters.uris import without_scheme
 from lodserver.quality.findings import Check, Finding, Values
 from lodserver.quality.hierarchy import Hierarchy
 from lodserver.registry import links, names

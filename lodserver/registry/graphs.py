@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from converters.rdf.graph import Repeats
+from converters.graph import Repeats
 from converters.rdf.terms import Triple
 from lodserver.registry import links, names, records
 from lodserver.registry.database import Connection

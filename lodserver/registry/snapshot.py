@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from converters.formats.marc.numbers import spellings as number_spellings
-from converters.uris import lookup_name
 from converters.formats.standards.outline import spellings
 from converters.rdf.namespaces import INVERSES
 from converters.rdf.terms import Triple, iri
 from converters.references import notation_name
+from converters.uris import lookup_name
 from lodserver.registry import links, names, records
 from lodserver.registry.database import Connection
 from lodserver.registry.datasets import Dataset, Release, SiteState

@@ -1,4 +1,4 @@
-"""Rules that relate the values of a dataset's records, as lodserver.toml declares them."""
+"""Read the `[[rules]]` tables of lodserver.toml, which relate the values of a dataset's records."""
 
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -10,44 +10,60 @@ from converters.rdf.terms import link_in, literal
 KINDS = ("pass", "constrain", "include", "impose", "restrict")
 OPERATORS = ("within", "=", "<", "<=", ">", ">=")
 _KEYS = ("dataset", "kind", "property", "as", "link", "value", "operator")
+_REQUIRED_KEYS = {"dataset", "kind", "property"}
 
 
 class Rule(NamedTuple):
-    """The other record's `property` bears on this record's `own`.
+    """Relate a property of each record in a dataset to a property of another record. See docs/quality.md.
 
-    The other is what `link` leads to or, with no link, the dataset itself. `value` stands in for the other's values.
+    The properties and the value are N-Triples terms.
     """
 
     dataset: str
     kind: str
+    # This is the property of the other record.
     property: str
+    # This is the property of the record that the rule applies to. Its key in lodserver.toml is `as`.
     own: str
+    # This property leads to the other record. If it is empty, the other record is the dataset itself.
     link: str
+    # If this is not empty, it is used in place of the other record's values.
     value: str
     operator: str
 
 
-def checked(tables: list[Any], where: str) -> tuple[Rule, ...]:
-    return tuple(_rule(table, f"{where}, rule {number}") for number, table in enumerate(tables, 1))
+def parse_rules(tables: list[Any], where: str) -> tuple[Rule, ...]:
+    """Check the `[[rules]]` tables, and return them as Rules. The message of any Error starts with `where`."""
+    return tuple(_parse_rule(table, f"{where}, rule {number}") for number, table in enumerate(tables, 1))
 
 
-def _rule(table: Any, where: str) -> Rule:
-    if not isinstance(table, dict) or not {"dataset", "kind", "property"} <= table.keys():
+def _parse_rule(table: Any, where: str) -> Rule:
+    if not isinstance(table, dict) or not _REQUIRED_KEYS.issubset(table):
         raise Error(f"{where}: a rule needs a dataset, a kind and a property.")
-    values = (
-        dict.fromkeys(_KEYS, "")
-        | {"as": table["property"], "operator": "within"}
-        | {key: str(text) for key, text in table.items()}
-    )
-    for word, known in [*((key, _KEYS) for key in values), (values["kind"], KINDS), (values["operator"], OPERATORS)]:
-        if word not in known:
-            raise Error(
-                f"{where}: “{word}” is not one of {', '.join(known)}. "
-                f"Did you mean {get_close_matches(word, known, 1, 0)[0]}?"
-            )
-    terms = [expand(values[key]) or "" for key in ("property", "as", "link")]
-    for key, term in zip(("property", "as", "link"), terms, strict=True):
-        if values[key] and not term:
-            raise Error(f"{where}: “{values[key]}” is not a property. Write it like dcterms:subject, or as a full URI.")
-    value = values["value"] and (link_in(values["value"]) or literal(values["value"]))
-    return Rule(values["dataset"], values["kind"], terms[0], terms[1], terms[2], value, values["operator"])
+    for key in table:
+        _check_choice(key, _KEYS, where)
+    values = {key: str(value) for key, value in table.items()}
+    operator = values.get("operator", "within")
+    _check_choice(values["kind"], KINDS, where)
+    _check_choice(operator, OPERATORS, where)
+    other_property = _property_term(values["property"], where)
+    own_property = _property_term(values.get("as", values["property"]), where)
+    link = _property_term(values.get("link", ""), where)
+    value = values.get("value", "")
+    if value:
+        value = link_in(value) or literal(value)
+    return Rule(values["dataset"], values["kind"], other_property, own_property, link, value, operator)
+
+
+def _check_choice(word: str, choices: tuple[str, ...], where: str) -> None:
+    if word not in choices:
+        nearest = get_close_matches(word, choices, n=1, cutoff=0)[0]
+        raise Error(f"{where}: “{word}” is not one of {', '.join(choices)}. Did you mean {nearest}?")
+
+
+def _property_term(name: str, where: str) -> str:
+    """Return the term for a prefixed name or a full URI. Empty text stays empty."""
+    term = expand(name) or ""
+    if name and not term:
+        raise Error(f"{where}: “{name}” is not a property. Write it like dcterms:subject, or as a full URI.")
+    return term

@@ -1,1 +1,1 @@
-"""The worker processes that answer SPARQL queries, and their limits."""
+"""Answer SPARQL queries in worker processes, under limits on time, memory and size."""

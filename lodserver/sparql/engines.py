@@ -1,115 +1,173 @@
-"""How a query worker asks the `sql` store and a remote store. Their answers are read back into Oxigraph's terms."""
+"""Run a worker's query on the `sql` store or on a remote store.
+
+Their results are parsed into Oxigraph's objects, so that the worker writes every store's results in the same way.
+"""
 
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from pyoxigraph import QueryResultsFormat, RdfFormat, parse, parse_query_results
 
 from converters.problems import Error
 from lodserver.registry.database import Database
-from lodserver.sparql.worker import Answer, QueryFailedError, Request, examined, parsed, too_large
+from lodserver.sparql.query import (
+    Answer,
+    QueryFailedError,
+    QueryForm,
+    Request,
+    check_query,
+    parses,
+    result_too_large,
+    run_on_empty_store,
+)
 from lodserver.triples.backends import remote
 
+# This matches the white space, comments, and BASE and PREFIX declarations at the start of a query.
 _PROLOGUE = re.compile(r"(?i)(?:\s|#.*|(?:base|prefix\s*[^\s:]*:)\s*<[^<>]*>)*+")
-_FROM = re.compile(r"(?i)from\s*(named)?\s*(<[^<>\s]*>|[\w.-]*:[\w.%-]*)")
+# This matches FROM or FROM NAMED, and then a URI or a prefixed name.
+_FROM_CLAUSE = re.compile(r"(?i)from\s*(?P<named>named)?\s*(?P<graph><[^<>\s]*>|[\w.-]*:[\w.%-]*)")
+_EMPTY_GRAPH = "urn:x-lodserver:empty"
+# A remote store's response may be this many times the size limit, which applies to the result as the client gets it.
+_RESPONSE_SIZE_FACTOR = 4
 
 
-def from_sql(request: Request) -> Answer:
+class _Dataset(NamedTuple):
+    """List the graphs of a SPARQL dataset, by URI."""
+
+    default_graphs: list[str]
+    named_graphs: list[str]
+
+
+def query_sql_store(request: Request, form: QueryForm) -> Answer:
+    """Run a query with rdflib, in a read transaction on the registry's database."""
     import rdflib
     import rdflib.plugins.sparql
     import sqlalchemy
 
-    from lodserver.triples.backends.sql import ChosenGraphs, joined
+    from lodserver.triples.backends.sql import DatasetView, store_in_transaction
 
     # This process does nothing else, so it can set rdflib's switches: never fetch a FROM, never rewrite a literal.
-    rdflib.plugins.sparql.SPARQL_LOAD_GRAPHS = rdflib.NORMALIZE_LITERALS = False
-    database = Database(Path(request["location"][1]), request["location"][2])
+    rdflib.plugins.sparql.SPARQL_LOAD_GRAPHS = False
+    rdflib.NORMALIZE_LITERALS = False
+    _, site_folder, database_url = request.location
+    database = Database(Path(site_folder), database_url)
     try:
         with database.alchemy() as connection:
             connection.exec_driver_sql(
                 "BEGIN" if database.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
             )
-            query = rdflib.plugins.sparql.prepareQuery(request["query"], base=request["base"])
-            clauses, query.algebra["datasetClause"] = query.algebra.datasetClause or [], None
-            default, named = request["default_graphs"], request["named_graphs"]
-            if not (default or named):
-                default, named = ([each[kind] for each in clauses if kind in each] for kind in ("default", "named"))
-            store = ChosenGraphs(joined(connection), default, named) if default or named else joined(connection)
+            query = rdflib.plugins.sparql.prepareQuery(request.query, base=request.base_url)
+            # DatasetView applies the FROM clauses, so rdflib must not see them.
+            from_clauses = query.algebra.datasetClause or []
+            query.algebra["datasetClause"] = None
+            default_graphs, named_graphs = request.default_graphs, request.named_graphs
+            if not request.names_graphs:
+                default_graphs = [clause["default"] for clause in from_clauses if "default" in clause]
+                named_graphs = [clause["named"] for clause in from_clauses if "named" in clause]
+            store = store_in_transaction(connection)
+            if default_graphs or named_graphs:
+                store = DatasetView(store, default_graphs, named_graphs)
             result: Any = rdflib.ConjunctiveGraph(store).query(query)
-            data = result.serialize(format="nt" if request["gives_graph"] else "json", encoding="utf-8")
+            data = result.serialize(format="nt" if form.returns_graph else "json", encoding="utf-8")
     except (Error, sqlalchemy.exc.DBAPIError) as error:
         raise QueryFailedError(503, "The triple store cannot be read. Try again shortly.") from error
     except Exception as error:  # rdflib raises plain Exception.
         raise QueryFailedError(400, f"The query failed: {error}") from None
-    return _read(data or b"", request)
+    return _parse_result(data or b"", form)
 
 
-def from_remote(request: Request) -> Answer:
-    """The store may hold other graphs too, so the site's own are always named."""
-    own, (query, asked) = request["graphs"], _without_dataset(request)
-    if request["default_graphs"] or request["named_graphs"]:
-        asked = {"default-graph-uri": request["default_graphs"], "named-graph-uri": request["named_graphs"]}
-    elif not request["has_from"]:
-        asked = {key: list(own) for key in asked}
-    # An empty list would leave the choice to the store.
-    dataset = {
-        key: [graph for graph in graphs if graph in own] or ["urn:x-lodserver:empty"] for key, graphs in asked.items()
+def query_remote_store(request: Request, form: QueryForm) -> Answer:
+    """Send a query to a remote store. The store may hold other graphs too, so the site's own are always named."""
+    query = request.query
+    dataset = _Dataset(request.site_graphs, request.site_graphs)
+    if form.has_from:
+        query, dataset = _extract_from_clauses(query, request.base_url)
+    if request.names_graphs:
+        dataset = _Dataset(request.default_graphs, request.named_graphs)
+    parameters = {
+        "query": f"BASE <{request.base_url}>\n{query}",
+        "default-graph-uri": _only_site_graphs(dataset.default_graphs, request),
+        "named-graph-uri": _only_site_graphs(dataset.named_graphs, request),
     }
-    body = urlencode({"query": f"BASE <{request['base']}>\n{query}", **dataset}, doseq=True)
-    accept = "text/turtle" if request["gives_graph"] else "application/sparql-results+json"
-    headers = {"Accept": accept, "Content-Type": "application/x-www-form-urlencoded"}
+    data = _post_query(urlencode(parameters, doseq=True), request, form)
     try:
-        with remote.post(request["location"][1], body, headers, request["seconds"] + 1) as response:
-            data = response.read(request["bytes"] * 4)
+        return _parse_result(data, form)
+    except (SyntaxError, ValueError):
+        raise QueryFailedError(502, "The triple store's answer is damaged or cut short.") from None
+
+
+def _only_site_graphs(graphs: list[str], request: Request) -> list[str]:
+    """Return the graphs that belong to the site, or else one empty graph: an empty list would let the store choose."""
+    return [graph for graph in graphs if graph in request.site_graphs] or [_EMPTY_GRAPH]
+
+
+def _post_query(body: str, request: Request, form: QueryForm) -> bytes:
+    """Return the body of the remote store's response. Raise QueryFailedError if it is too large or incomplete."""
+    _, query_url = request.location
+    accept = "text/turtle" if form.returns_graph else "application/sparql-results+json"
+    headers = {"Accept": accept, "Content-Type": remote.FORM_MEDIA_TYPE}
+    try:
+        with remote.post(query_url, body, headers, request.timeout_seconds + 1) as response:
+            data = response.read(request.max_bytes * _RESPONSE_SIZE_FACTOR)
             if response.read(1):
-                raise too_large(request["bytes"])
+                raise result_too_large(request.max_bytes)
+            # Virtuoso marks a partial result with these headers.
             if response.headers["X-SPARQL-MaxRows"] or response.headers["X-SQL-State"]:
                 raise QueryFailedError(
                     413, "The triple store cut the result short at its own limit. Use LIMIT and OFFSET."
                 )
     except Error as error:
         raise QueryFailedError(502 if isinstance(error, remote.RefusedError) else 503, str(error)) from None
-    try:
-        return _read(data, request)
-    except (SyntaxError, ValueError):
-        raise QueryFailedError(502, "The triple store's answer is damaged or cut short.") from None
+    return data
 
 
-def _without_dataset(request: Request) -> tuple[str, dict[str, list[str]]]:
-    """The query less its FROM clauses, and their graphs. Virtuoso would add them to those of the request."""
-    query, base = request["query"], request["base"]
-    asked: dict[str, list[str]] = {"default-graph-uri": [], "named-graph-uri": []}
+def _extract_from_clauses(query: str, base_url: str) -> tuple[str, _Dataset]:
+    """Return the query without its FROM clauses, and the dataset that they describe.
+
+    If they were left in, Virtuoso would add their graphs to the graphs that the request names.
+    """
+    dataset = _Dataset([], [])
     prologue = next(_PROLOGUE.finditer(query))[0]
-    for clause in reversed(list(_FROM.finditer(query))) if request["has_from"] else ():
-        if isinstance(parsed(f"{query[: clause.start()]}z{query[clause.start() + 1 :]}", base), Exception):
-            named: Any = parsed(f"{prologue} SELECT ({clause[2]} AS ?graph) {{}}", base)
-            asked["named-graph-uri" if clause[1] else "default-graph-uri"] += [row[0].value for row in named]
-            query = query[: clause.start()] + query[clause.end() :]
-    if request["has_from"] and examined(query, base, False)[1]:
+    # The clauses are removed from last to first, so that the positions of the others stay right.
+    for clause in reversed(list(_FROM_CLAUSE.finditer(query))):
+        start, end = clause.span()
+        # If the query still parses with the word misspelt, the word is in a literal, a name or a comment.
+        if parses(query[:start] + "z" + query[start + 1 :], base_url):
+            continue
+        # The parser itself expands a prefixed name or a relative URI.
+        rows: Any = run_on_empty_store(f"{prologue} SELECT ({clause['graph']} AS ?graph) {{}}", base_url)
+        graphs = dataset.named_graphs if clause["named"] else dataset.default_graphs
+        graphs.extend(row["graph"].value for row in rows)
+        query = query[:start] + query[end:]
+    if check_query(query, base_url, expands_escapes=False).has_from:
         raise QueryFailedError(400, "Write each FROM clause on one line, with no comment inside it.")
-    return query, asked
+    return query, dataset
 
 
-def _read(data: bytes, request: Request) -> Answer:
-    if request["gives_graph"]:
+def _parse_result(data: bytes, form: QueryForm) -> Answer:
+    """Parse a graph in Turtle or N-Triples, or any other result in the SPARQL JSON format."""
+    if form.returns_graph:
         return [quad.triple for quad in parse(data, RdfFormat.TURTLE, lenient=True)]
-    results: dict[str, Any] = json.loads(data, strict=False)
-    return parse_query_results(
-        json.dumps({"head": {"vars": results["head"].get("vars", [])}} | _body(results)), QueryResultsFormat.JSON
-    )
+    results = _normalise_results(json.loads(data, strict=False))
+    return parse_query_results(json.dumps(results), QueryResultsFormat.JSON)
 
 
-def _body(results: dict[str, Any]) -> dict[str, Any]:
+def _normalise_results(results: dict[str, Any]) -> dict[str, Any]:
+    """Return a store's JSON results with only the standard keys, and with blank nodes that Oxigraph accepts."""
+    variables = results["head"].get("vars", [])
     if "boolean" in results:
-        return {"boolean": results["boolean"]}
+        return {"head": {"vars": variables}, "boolean": results["boolean"]}
     rows = results["results"]["bindings"]
     # Virtuoso answers ASK with a table.
-    if results["head"].get("vars") == ["__ASK_RETVAL"]:
+    if variables == ["__ASK_RETVAL"]:
         return {"head": {}, "boolean": any(row["__ASK_RETVAL"]["value"] == "1" for row in rows)}
-    for term in (term for row in rows for term in row.values()):
-        if term["type"] == "bnode" or term["value"].startswith(remote.BLANK):
-            term |= {"type": "bnode", "value": "".join(filter(str.isalnum, term["value"].removeprefix(remote.BLANK)))}
-    return {"results": {"bindings": rows}}
+    for row in rows:
+        for term in row.values():
+            if term["type"] == "bnode" or term["value"].startswith(remote.BLANK_NODE_PREFIX):
+                label = term["value"].removeprefix(remote.BLANK_NODE_PREFIX)
+                term["type"] = "bnode"
+                term["value"] = "".join(filter(str.isalnum, label))
+    return {"head": {"vars": variables}, "results": {"bindings": rows}}

@@ -1,4 +1,4 @@
-"""Runs queries in worker processes, under the site's limits on time, memory and size."""
+"""Run queries in worker processes, under the site's limits on time, memory and size."""
 
 import json
 import selectors
@@ -16,12 +16,12 @@ import psutil
 from converters.problems import Error
 from lodserver.settings import Settings
 
-LONGEST_QUERY = 200_000
-_LOOK_EVERY_SECONDS = 0.05
+MAX_QUERY_LENGTH = 200_000
+_POLL_SECONDS = 0.05
 
 
 class QueryError(Error):
-    """`status` is the HTTP status that fits."""
+    """Report a query that failed or was refused, with the HTTP status that fits."""
 
     def __init__(self, status: int, message: str) -> None:
         super().__init__(message)
@@ -29,119 +29,155 @@ class QueryError(Error):
 
 
 class Query(NamedTuple):
+    """Hold a query's text, the formats that the client accepts, and any graphs that the client names."""
+
     query: str
-    # The extension of the format to answer in, for each kind of query. Empty if the client accepts none.
+    # Each syntax is the extension of the format to answer in. It is empty if the client accepts no such format.
     table_syntax: str = "srj"
     graph_syntax: str = "ttl"
     default_graphs: tuple[str, ...] = ()
     named_graphs: tuple[str, ...] = ()
 
 
+class _WorkerResponse(NamedTuple):
+    """Hold a worker's response. Unless the status is 200, the body is an error message."""
+
+    status: int
+    syntax: str
+    body: bytes
+
+
 class Pool:
+    """Start workers as they are needed, reuse them, and limit how many queries may run and wait."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._idle: deque[_Worker] = deque()
+        self._idle_workers: deque[_Worker] = deque()
         self._running = threading.BoundedSemaphore(settings.sparql_workers)
-        self._admitted = threading.BoundedSemaphore(settings.sparql_workers + settings.sparql_queue)
+        self._running_or_waiting = threading.BoundedSemaphore(settings.sparql_workers + settings.sparql_queue)
 
     def run(self, query: Query, location: list[str], graphs: list[str]) -> tuple[str, bytes]:
-        """The syntax of the answer, and the whole of it."""
-        settings = self._settings
-        if len(query.query) > LONGEST_QUERY:
-            raise QueryError(413, f"The query is over {LONGEST_QUERY:,} characters long. Send it in parts.")
-        limits = {"seconds": settings.sparql_timeout, "bytes": int(settings.sparql_result_mb * 1e6)}
-        request = query._asdict() | limits | {"location": location, "graphs": graphs, "base": settings.base_url}
-        if not self._admitted.acquire(blocking=False):
+        """Run a query in a worker. Return its result's syntax and whole body, or raise QueryError.
+
+        `location` comes from `Store.location`, and `graphs` are the URIs of all the site's graphs.
+        """
+        if len(query.query) > MAX_QUERY_LENGTH:
+            raise QueryError(413, f"The query is over {MAX_QUERY_LENGTH:,} characters long. Send it in parts.")
+        # The keys are the fields of `query.Request`.
+        request = {
+            **query._asdict(),
+            "timeout_seconds": self._settings.sparql_timeout,
+            "max_bytes": int(self._settings.sparql_result_mb * 1e6),
+            "location": location,
+            "site_graphs": graphs,
+            "base_url": self._settings.base_url,
+        }
+        if not self._running_or_waiting.acquire(blocking=False):
             raise QueryError(503, "Too many queries are waiting. Try again shortly.")
         try:
             with self._running:
-                status, syntax, body = self._ask(request)
+                response = self._run_in_worker(request)
         finally:
-            self._admitted.release()
-        if status != 200:
-            raise QueryError(status, body.decode())
-        return syntax, body
+            self._running_or_waiting.release()
+        if response.status != 200:
+            raise QueryError(response.status, response.body.decode())
+        return response.syntax, response.body
 
     def close(self) -> None:
-        while self._idle:
-            self._idle.pop().stop()
+        """Stop the idle workers."""
+        while self._idle_workers:
+            self._idle_workers.pop().stop()
 
-    def _ask(self, request: dict[str, Any]) -> tuple[int, str, bytes]:
-        worker = None
-        with suppress(IndexError):
-            while not (worker := self._idle.pop()).is_alive():
-                worker.stop()
-                worker = None
-        worker = worker or _Worker()
+    def _run_in_worker(self, request: dict[str, Any]) -> _WorkerResponse:
+        worker = self._take_worker()
         try:
-            answer = worker.ask(request, self._settings)
+            response = worker.run(request, self._settings)
         except BaseException:
             worker.stop()
             raise
         # A process seldom gives memory back, and the next query must have its full share.
-        if worker.megabytes() * 2 > self._settings.sparql_memory_mb:
+        if worker.memory_mb() > self._settings.sparql_memory_mb / 2:
             worker.stop()
         else:
-            self._idle.append(worker)
-        return answer
+            self._idle_workers.append(worker)
+        return response
+
+    def _take_worker(self) -> "_Worker":
+        """Return an idle worker that is still alive, or else a new one."""
+        while True:
+            # Another thread may take the last worker, so a test for emptiness before the pop would not be safe.
+            try:
+                worker = self._idle_workers.pop()
+            except IndexError:
+                break
+            if worker.is_alive():
+                return worker
+            worker.stop()
+        return _Worker()
 
 
 class _Worker:
+    """Control one process that runs `lodserver.sparql.worker`."""
+
     def __init__(self) -> None:
         command = [sys.executable, "-c", "from lodserver.sparql.worker import main; main()"]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
-        self._gauge = psutil.Process(self._process.pid)
-        self._has_started = False
+        self._process_info = psutil.Process(self._process.pid)
+        self._is_ready = False
 
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def megabytes(self) -> float:
+    def memory_mb(self) -> float:
+        """Return the process's resident memory in megabytes, or 0 if it has ended."""
         try:
-            return self._gauge.memory_info().rss / 1e6
+            return self._process_info.memory_info().rss / 1e6
         except psutil.Error:
             return 0
 
-    def ask(self, request: dict[str, Any], settings: Settings) -> tuple[int, str, bytes]:
+    def run(self, request: dict[str, Any], settings: Settings) -> _WorkerResponse:
+        """Send a request and return the response. Raise QueryError if the process passes a limit or dies."""
         stdin, stdout = self._process.stdin, self._process.stdout
         assert stdin
         assert stdout
-        if not self._has_started:
-            # Its start is not the query's time.
-            self._has_started = bool(stdout.readline())
+        if not self._is_ready:
+            # The time that the process takes to start does not count towards the query's limit.
+            self._is_ready = bool(stdout.readline())
         deadline = time.monotonic() + settings.sparql_timeout
         with suppress(BrokenPipeError):
             stdin.write(json.dumps(request).encode() + b"\n")
             stdin.flush()
         with selectors.DefaultSelector() as selector:
             selector.register(stdout, selectors.EVENT_READ)
-            while not selector.select(_LOOK_EVERY_SECONDS):
-                if time.monotonic() > deadline:
-                    raise QueryError(
-                        504,
-                        (
-                            f"The query passed the time limit of {settings.sparql_timeout:g} seconds. Narrow it, "
-                            "or download a dump."
-                        ),
-                    )
-                if self.megabytes() > settings.sparql_memory_mb:
-                    raise QueryError(
-                        413,
-                        (
-                            f"The query passed the memory limit of {settings.sparql_memory_mb} MB. Narrow it, "
-                            "or download a dump."
-                        ),
-                    )
-        status, syntax, size = json.loads(stdout.readline() or "[0, 0, 1]")
-        if len(body := stdout.read(size)) < size:
-            if self._process.wait() == -signal.SIGSEGV:
-                raise QueryError(400, "The query is nested too deeply to run. Simplify it.")
-            raise QueryError(503, "The process that ran the query was stopped. Try again.")
-        return status, syntax, body
+            while not selector.select(_POLL_SECONDS):
+                self._check_limits(deadline, settings)
+        header = stdout.readline()
+        if not header:
+            raise self._error_for_exit()
+        status, syntax, size = json.loads(header)
+        body = stdout.read(size)
+        if len(body) < size:
+            raise self._error_for_exit()
+        return _WorkerResponse(status, syntax, body)
 
     def stop(self) -> None:
         self._process.kill()
+        # Leaving the process's context closes its pipes and waits for it.
         with suppress(BrokenPipeError), self._process:
             pass
+
+    def _check_limits(self, deadline: float, settings: Settings) -> None:
+        advice = "Narrow it, or download a dump."
+        if time.monotonic() > deadline:
+            raise QueryError(504, f"The query passed the time limit of {settings.sparql_timeout:g} seconds. {advice}")
+        if self.memory_mb() > settings.sparql_memory_mb:
+            raise QueryError(413, f"The query passed the memory limit of {settings.sparql_memory_mb} MB. {advice}")
+
+    def _error_for_exit(self) -> QueryError:
+        """Return the error for a process that ended before it had answered."""
+        # A deeply nested query overflows the engine's stack.
+        if self._process.wait() == -signal.SIGSEGV:
+            return QueryError(400, "The query is nested too deeply to run. Simplify it.")
+        return QueryError(503, "The process that ran the query was stopped. Try again.")

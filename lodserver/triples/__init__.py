@@ -1,1 +1,1 @@
-"""The triple store, which is derived from the registry, and the processes that answer SPARQL from it."""
+"""Keep a triple store in step with the registry, for SPARQL. The store can always be rebuilt from the registry."""

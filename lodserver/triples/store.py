@@ -1,4 +1,8 @@
-"""What the three kinds of triple store have in common."""
+"""Define the interface that the three triple store backends implement.
+
+A store's *state* is a short string that the registry saves with every release. It identifies the store, and for the
+embedded store the generation, that matches that release.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -10,55 +14,53 @@ from lodserver.settings import Settings
 
 
 class Update(ABC):
-    """Changes that take effect when the registry's transaction commits, and not otherwise. Triples are N-Triples."""
+    """Collect changes that take effect if the registry's transaction commits, and not otherwise."""
 
     @abstractmethod
-    def add(self, graph: str, text: str) -> None: ...
+    def add(self, graph: str, text: str) -> None:
+        """Add the triples in `text`, which is N-Triples, to the graph with this URI."""
 
     @abstractmethod
-    def remove(self, graph: str, text: str) -> None: ...
+    def remove(self, graph: str, text: str) -> None:
+        """Remove the triples in `text`, which is N-Triples, from the graph with this URI."""
 
     @abstractmethod
     def finish(self) -> str:
-        """Returns the state for the registry to remember."""
+        """Write any changes that are still pending, and return the new state for the registry to save."""
 
-    def close(self) -> None:  # noqa: B027 - most kinds hold nothing
-        pass
+    def close(self) -> None:  # noqa: B027 - most backends have nothing to release
+        """Release whatever the update holds, whether or not it was finished."""
 
 
 class Store(ABC):
+    """Hold a copy of the site's triples, in one named graph for each dataset."""
+
     def __init__(self, folder: Path, settings: Settings, database: Database) -> None:
-        self.folder, self.settings, self.database = folder, settings, database
+        self.folder = folder
+        self.settings = settings
+        self.database = database
 
     @abstractmethod
     def holds(self, state: str) -> bool:
-        """Whether the state that the registry remembers is of this store, and is still there."""
+        """Return whether the state that the registry saved belongs to this store, and its data is still there."""
 
     @abstractmethod
     def update(self, connection: Connection, state: str | None, graphs: list[str]) -> Update:
-        """With no state, the update starts from an empty store. `graphs` are those that the site has."""
+        """Begin an update from `state`, or from an empty store if that is None.
+
+        `graphs` are the URIs of all the site's graphs.
+        """
 
     @abstractmethod
     def location(self, connection: Connection, state: str) -> list[str]:
-        """What a query worker needs to open the store: its kind, then that kind's arguments."""
+        """Return what a query worker needs to open the store: the backend's name, then that backend's arguments."""
 
     @abstractmethod
     def triples(self, connection: Connection, state: str, graph: str) -> Iterator[Triple]:
-        """All that the store holds of a graph."""
+        """Yield every triple that the store holds in a graph."""
 
-    def settle(self, state: str) -> None:  # noqa: B027 - not every kind has work to do
-        """Called outside any transaction, while no other process is writing."""
+    def settle(self, state: str) -> None:  # noqa: B027 - not every backend has work to do
+        """Do the work that must wait until a transaction has ended, such as deleting old files or sending changes.
 
-
-def store_of(folder: Path, settings: Settings, database: Database) -> Store:
-    if settings.triple_store == "embedded":
-        from lodserver.triples.backends.embedded import EmbeddedStore
-
-        return EmbeddedStore(folder, settings, database)
-    if settings.triple_store == "sql":
-        from lodserver.triples.backends.sql import SqlStore
-
-        return SqlStore(folder, settings, database)
-    from lodserver.triples.backends.remote import RemoteStore
-
-    return RemoteStore(folder, settings, database)
+        This is called outside any transaction, while no other process is writing.
+        """

@@ -28,8 +28,7 @@ from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search.constraints import SearchError
 from lodserver.web.responses import Environ, Response, alternate_links, content, error_page, finished, root_of
-from lodserver.web.state import AppState as AppState
-from lodserver.web.state import content_policy as content_policy
+from lodserver.web.state import AppState
 
 MAX_REQUEST_BYTES = 1_000_000
 _MAX_DIGITS = 9

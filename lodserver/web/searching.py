@@ -15,7 +15,7 @@ from converters.parallel import batched
 from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, value_of
 from converters.reading.columns import inert
-from lodserver.documents.html.sections import safe_href
+from lodserver.documents.html.sanitising import safe_href
 from lodserver.registry import records
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import values_of

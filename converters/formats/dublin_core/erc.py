@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from converters.job import Job
 from converters.minting.identifiers import to_id
-from converters.uris import without_scheme
 from converters.problems import Place, Problem, rejection
 from converters.rdf.namespaces import DC, DCTERMS, RDF, RDFS
 from converters.rdf.terms import link_in, literal, value_of
@@ -15,6 +14,7 @@ from converters.rdf.xsd import date_literal
 from converters.reading import encodings
 from converters.reading.sources import Source
 from converters.record import SELF, MappedRecord
+from converters.uris import without_scheme
 
 # The four kernel elements, in the order in which the compact form gives them.
 KERNEL = ("who", "what", "when", "where")

@@ -4,9 +4,9 @@ import re
 
 from converters.formats.specimens.values import Values
 from converters.minting.identifiers import to_id
-from converters.uris import UUID, lookup_name, without_scheme
 from converters.rdf.terms import digest, link_in
 from converters.record import fallback_key
+from converters.uris import UUID, without_scheme
 
 # These values stand in for a number: 0, s.n., n/a, unknown and the like, and the label of a spreadsheet's total.
 _NO_NUMBER = re.compile(r"(?i)[\W0]*|s\.? ?n\.?|n/?a|none|unknown|no number|(grand |sub-?)?totals?:?")

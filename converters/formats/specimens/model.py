@@ -15,8 +15,8 @@ from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, rejection, warning
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, OWL, RDF, RDFS
 from converters.rdf.terms import iri, link_in, literal, value_of
-from converters.uris import lookup_name
 from converters.record import MappedRecord, Outcome
+from converters.uris import lookup_name
 
 # CETAF's Specimen Preview Profile repeats these terms on the specimen, so that a simple client needs no joins.
 _PREVIEW_TERMS = (

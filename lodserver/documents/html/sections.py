@@ -6,13 +6,10 @@ from converters.rdf.namespaces import AC, DC, DCAT, DCTERMS, INVERSES, OWL, RDFS
 from converters.rdf.terms import Triple, iri, value_of
 from lodserver.documents import display_names
 from lodserver.documents.document import MAX_VALUES_PER_PROPERTY, Document
-from lodserver.documents.html.sanitising import safe_href
 from lodserver.documents.html.values import Value, ValueFormatter
 from lodserver.registry.links import CHILD_PROPERTIES
 from lodserver.registry.records import RecordSummary
 from lodserver.search import tree
-
-__all__ = ["Layout", "safe_href"]
 
 _HEADING_PROPERTIES = {*TITLES, DCTERMS.description}
 _RELATIVE_PROPERTIES = {*CHILD_PROPERTIES, SKOS.broader, SKOS.related}

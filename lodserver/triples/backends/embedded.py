@@ -1,4 +1,8 @@
-"""Oxigraph, in generations. A load writes a hard-linked copy, and readers open only the one that the registry names."""
+"""Store triples in Oxigraph, in the site's folder.
+
+Every update writes a new *generation*: a folder that starts as a hard-linked copy of the previous one. Readers open
+only the generation that the registry names, so they never see an unfinished load.
+"""
 
 import json
 import secrets
@@ -17,21 +21,24 @@ from lodserver.registry.database import Connection
 from lodserver.triples.store import Store, Update
 
 # Oxigraph's bulk loader needs about ten times this much memory.
-BATCH_BYTES = 48_000_000
+MAX_BATCH_BYTES = 48_000_000
 # The first batches are smaller, so that the writer starts early.
 FIRST_BATCH_BYTES = 6_000_000
 
 
 class EmbeddedStore(Store):
+    """Keep generations of an Oxigraph store under `triples/`. The state is the name of a generation's folder."""
+
     @property
     def root(self) -> Path:
         return self.folder / "triples"
 
     def holds(self, state: str) -> bool:
+        # Every whole RocksDB database, which is what Oxigraph writes, has a file called CURRENT.
         return state.startswith("generation-") and (self.root / state / "CURRENT").exists()
 
     def update(self, connection: Connection, state: str | None, graphs: list[str]) -> Update:
-        return _Generation(self.root, state)
+        return _NewGeneration(self.root, state)
 
     def location(self, connection: Connection, state: str) -> list[str]:
         return ["embedded", str(self.root / state)]
@@ -42,25 +49,29 @@ class EmbeddedStore(Store):
             yield term_of(quad.subject), term_of(quad.predicate), term_of(quad.object)
 
     def settle(self, state: str) -> None:
-        for leftover in self.root.glob("*"):
-            if leftover.name != state:
-                shutil.rmtree(leftover, ignore_errors=True)
+        """Delete every generation but the current one, and any batches that were left behind."""
+        for folder in self.root.glob("*"):
+            if folder.name != state:
+                shutil.rmtree(folder, ignore_errors=True)
 
 
-class _Generation(Update):
-    """A process of its own does the writing while the load goes on. Batches wait for it on disk."""
+class _NewGeneration(Update):
+    """Write a generation in a separate process, while the load goes on. Batches of quads wait for it on disk."""
 
     def __init__(self, root: Path, previous: str | None) -> None:
         self._name = f"generation-{secrets.token_hex(6)}"
-        self._batches = root / f"{self._name}-batches"
-        self._batches.mkdir(parents=True)
-        folders = [str(root / self._name), str(root / previous) if previous else ""]
-        command = [sys.executable, "-m", "lodserver.triples.backends.embedded_writer", *folders]
+        self._batch_folder = root / f"{self._name}-batches"
+        self._batch_folder.mkdir(parents=True)
+        new_folder = str(root / self._name)
+        previous_folder = str(root / previous) if previous else ""
+        command = [sys.executable, "-m", "lodserver.triples.backends.embedded_writer", new_folder, previous_folder]
         self._writer = subprocess.Popen(
             command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
         )
-        self._pending: list[str] = []
-        self._action, self._size, self._count = "add", 0, 0
+        self._pending_quads: list[str] = []
+        self._pending_action = "add"
+        self._pending_size = 0
+        self._batch_count = 0
 
     def add(self, graph: str, text: str) -> None:
         self._queue("add", graph, text)
@@ -72,38 +83,45 @@ class _Generation(Update):
         self._flush()
         self._send("finish", "")
         self._writer.wait()
-        self._check()
+        self._check_writer()
         return self._name
 
     def close(self) -> None:
         self._writer.kill()
+        # Leaving the process's context closes its pipes and waits for it.
         with suppress(BrokenPipeError), self._writer:
             pass
 
     def _queue(self, action: str, graph: str, text: str) -> None:
-        if action != self._action or self._size > min(FIRST_BATCH_BYTES * (self._count + 1), BATCH_BYTES):
+        """Add N-Triples to the pending batch, as N-Quads. A batch holds only additions or only removals."""
+        batch_limit = min(FIRST_BATCH_BYTES * (self._batch_count + 1), MAX_BATCH_BYTES)
+        if action != self._pending_action or self._pending_size > batch_limit:
             self._flush()
-        self._pending.append(text.replace(" .\n", f" <{graph}> .\n"))
-        self._action, self._size = action, self._size + len(text)
+        self._pending_quads.append(text.replace(" .\n", f" <{graph}> .\n"))
+        self._pending_action = action
+        self._pending_size += len(text)
 
     def _flush(self) -> None:
-        if self._size:
-            self._count += 1
-            batch = self._batches / f"{self._count}.nq"
-            with batch.open("w", encoding="utf-8", newline="") as file:
-                file.writelines(self._pending)
-            self._send(self._action, str(batch))
-        self._pending, self._size = [], 0
+        """Write the pending batch to a file, and tell the writer about it."""
+        if self._pending_size:
+            self._batch_count += 1
+            batch_file = self._batch_folder / f"{self._batch_count}.nq"
+            with batch_file.open("w", encoding="utf-8", newline="") as stream:
+                stream.writelines(self._pending_quads)
+            self._send(self._pending_action, str(batch_file))
+        self._pending_quads = []
+        self._pending_size = 0
 
-    def _send(self, action: str, file: str) -> None:
+    def _send(self, action: str, batch_file: str) -> None:
         assert self._writer.stdin
         try:
-            print(json.dumps([action, file]), file=self._writer.stdin, flush=True)
+            print(json.dumps([action, batch_file]), file=self._writer.stdin, flush=True)
         except BrokenPipeError:
             self._writer.wait()
-        self._check()
+        self._check_writer()
 
-    def _check(self) -> None:
+    def _check_writer(self) -> None:
+        """Raise an Error, with the last line that the writer printed, if the writer has failed."""
         assert self._writer.stderr
         if self._writer.poll():
             cause = self._writer.stderr.read().strip().rpartition("\n")[2] or "its process was killed"

@@ -1,4 +1,7 @@
-"""Any SPARQL 1.1 store. A load leaves its changes in an outbox, which is sent whenever the store answers."""
+"""Store triples in any SPARQL 1.1 store, over HTTP.
+
+A load leaves its changes in the registry's outbox table, and they are sent whenever the store answers.
+"""
 
 import urllib.error
 import urllib.request
@@ -17,15 +20,24 @@ from lodserver.registry.database import Connection, UnavailableError
 from lodserver.settings import from_environment, without_password
 from lodserver.triples.store import Store, Update
 
-# SPARQL cannot name a blank node in order to delete it, so the store holds each as a URI.
-BLANK = "urn:x-lodserver:blank:"
+# SPARQL cannot name a blank node in order to delete it, so the store holds each as a URI with this prefix.
+BLANK_NODE_PREFIX = "urn:x-lodserver:blank:"
+FORM_MEDIA_TYPE = "application/x-www-form-urlencoded"
 TRIPLES_PER_DELETE = 300
-SECONDS_PER_REQUEST = 300
+TIMEOUT_SECONDS = 300
+ERROR_EXCERPT_BYTES = 300
+
+
+class RefusedError(UnavailableError):
+    """Report that the store answered, but with an error."""
 
 
 class RemoteStore(Store):
+    """Send the site's triples to the store whose query URL is the `triple_store` setting."""
+
     @property
     def state(self) -> str:
+        """Return a hash of the store's URL, which changes if the site is pointed at another store."""
         return "remote-" + digest(without_password(self.settings.triple_store), 12)
 
     def holds(self, state: str) -> bool:
@@ -35,7 +47,7 @@ class RemoteStore(Store):
         if state is None:
             for graph in graphs:
                 upkeep.add_to_outbox(connection, graph, "clear", "")
-        return _Outbox(connection, self.state)
+        return _OutboxUpdate(connection, self.state)
 
     def location(self, connection: Connection, state: str) -> list[str]:
         if not upkeep.outbox_is_empty(connection):
@@ -43,62 +55,78 @@ class RemoteStore(Store):
         return ["remote", from_environment(self.settings.triple_store)]
 
     def triples(self, connection: Connection, state: str, graph: str) -> Iterator[Triple]:
-        url, query = self.location(connection, state)[1], f"SELECT ?s ?p ?o WHERE {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}"
-        headers = {"Accept": "application/sparql-results+xml", "Content-Type": "application/x-www-form-urlencoded"}
-        with post(url, urlencode({"query": query}), headers, SECONDS_PER_REQUEST) as response:
+        _, query_url = self.location(connection, state)
+        query = f"SELECT ?s ?p ?o WHERE {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}"
+        headers = {"Accept": "application/sparql-results+xml", "Content-Type": FORM_MEDIA_TYPE}
+        with post(query_url, urlencode({"query": query}), headers, TIMEOUT_SECONDS) as response:
             if limit := response.headers["X-SPARQL-MaxRows"]:
                 raise RefusedError(f"It gives at most {limit} rows. Raise ResultSetMaxRows in virtuoso.ini.")
             rows: Any = parse_query_results(response, QueryResultsFormat.XML)
-            for row in rows:
-                s, p, o = (
-                    f"_:{node.value[len(BLANK) :]}" if node.value.startswith(BLANK) else term_of(node) for node in row
-                )
-                yield s, p, o
+            for subject, predicate, value in rows:
+                yield _unskolemise(subject), _unskolemise(predicate), _unskolemise(value)
 
     def settle(self, state: str) -> None:
-        """Each change can be sent twice without harm, so a break at any point loses nothing."""
+        """Send every change in the outbox, oldest first.
+
+        A change can be sent twice without harm, so an interruption at any point loses nothing.
+        """
         while True:
             with self.database.reading() as connection:
                 if upkeep.outbox_is_empty(connection):
                     return
             with self.database.writing() as connection:
                 if change := upkeep.first_in_outbox(connection):
-                    self._send(*change[1:])
-                    upkeep.remove_from_outbox(connection, change[0])
+                    change_id, graph, action, text = change
+                    self._send_change(graph, action, text)
+                    upkeep.remove_from_outbox(connection, change_id)
 
-    def _send(self, graph: str, action: str, text: str) -> None:
-        update_url, graphs_url = self._urls()
+    def _send_change(self, graph: str, action: str, text: str) -> None:
+        """Send an addition by the Graph Store Protocol, or any other change by SPARQL Update."""
+        update_url, graph_store_url = self._write_urls()
         if action == "add":
-            target = graphs_url + ("&" if "?" in graphs_url else "?") + urlencode({"graph": graph})
-            requests = [(target, text, "text/turtle")]
-        else:
-            parts = [to_text(part) for part in batched(from_text(text), TRIPLES_PER_DELETE)]
-            updates = [f"DELETE DATA {{ GRAPH <{graph}> {{\n{part}}} }}" for part in parts] or [
-                f"DROP SILENT GRAPH <{graph}>"
-            ]
-            requests = [
-                (update_url, urlencode({"update": each}), "application/x-www-form-urlencoded") for each in updates
-            ]
-        for url, body, media_type in requests:
-            with post(url, body, {"Content-Type": media_type}, SECONDS_PER_REQUEST) as response:
-                response.read()
+            separator = "&" if "?" in graph_store_url else "?"
+            _post_change(graph_store_url + separator + urlencode({"graph": graph}), text, "text/turtle")
+            return
+        updates = [
+            f"DELETE DATA {{ GRAPH <{graph}> {{\n{to_text(batch)}}} }}"
+            for batch in batched(from_text(text), TRIPLES_PER_DELETE)
+        ]
+        if not updates:
+            # Only the "clear" action has no triples.
+            updates = [f"DROP SILENT GRAPH <{graph}>"]
+        for update in updates:
+            _post_change(update_url, urlencode({"update": update}), FORM_MEDIA_TYPE)
 
-    def _urls(self) -> tuple[str, str]:
-        """Where Oxigraph, Fuseki and Virtuoso put them, by the look of the query URL."""
-        query = from_environment(self.settings.triple_store)
-        stem, parts = query.rpartition("/")[0], urlsplit(query)
-        if parts.path == "/sparql":
-            ending = "-auth" if parts.username else ""
-            update, graphs = query + ending, f"{query}-graph-crud{ending}"
-        else:
-            update, graphs = f"{stem}/update", f"{stem}/store" if parts.path == "/query" else f"{stem}/data"
-        named = map(from_environment, (self.settings.triple_store_update, self.settings.triple_store_graphs))
-        return next(named) or update, next(named) or graphs
+    def _write_urls(self) -> tuple[str, str]:
+        """Return the store's SPARQL Update URL and Graph Store Protocol URL: from the settings, or else by guessing."""
+        update_url, graph_store_url = _usual_write_urls(from_environment(self.settings.triple_store))
+        return (
+            from_environment(self.settings.triple_store_update) or update_url,
+            from_environment(self.settings.triple_store_graphs) or graph_store_url,
+        )
 
 
-class _Outbox(Update):
+def _usual_write_urls(query_url: str) -> tuple[str, str]:
+    """Guess the product from its query URL, and return its usual SPARQL Update and Graph Store Protocol URLs."""
+    parts = urlsplit(query_url)
+    if parts.path == "/sparql":
+        # This is Virtuoso, which has separate URLs for clients that log in.
+        suffix = "-auth" if parts.username else ""
+        return query_url + suffix, f"{query_url}-graph-crud{suffix}"
+    parent_url = query_url.rpartition("/")[0]
+    if parts.path == "/query":
+        # This is Oxigraph's server.
+        return f"{parent_url}/update", f"{parent_url}/store"
+    # Anything else is taken to be Fuseki.
+    return f"{parent_url}/update", f"{parent_url}/data"
+
+
+class _OutboxUpdate(Update):
+    """Write changes to the outbox, in the registry's own transaction."""
+
     def __init__(self, connection: Connection, state: str) -> None:
-        self._connection, self._state = connection, state
+        self._connection = connection
+        self._state = state
 
     def add(self, graph: str, text: str) -> None:
         self._queue(graph, "add", text)
@@ -111,35 +139,52 @@ class _Outbox(Update):
 
     def _queue(self, graph: str, action: str, text: str) -> None:
         if text:
-            named = ((_named(subject), predicate, _named(value)) for subject, predicate, value in from_text(text))
-            upkeep.add_to_outbox(self._connection, graph, action, to_text(named))
+            triples = (
+                (_skolemise(subject), predicate, _skolemise(value)) for subject, predicate, value in from_text(text)
+            )
+            upkeep.add_to_outbox(self._connection, graph, action, to_text(triples))
 
 
-def _named(term: str) -> str:
-    return f"<{BLANK}{term[2:]}>" if is_blank(term) else term
+def _skolemise(term: str) -> str:
+    """Return the URI that stands for a blank node in the store. Return any other term unchanged."""
+    return f"<{BLANK_NODE_PREFIX}{term.removeprefix('_:')}>" if is_blank(term) else term
 
 
-class RefusedError(UnavailableError):
-    """The store answered, with an error."""
+def _unskolemise(node: Any) -> str:
+    """Return an Oxigraph node as an N-Triples term, turning a URI from `_skolemise` back into its blank node."""
+    if node.value.startswith(BLANK_NODE_PREFIX):
+        return f"_:{node.value.removeprefix(BLANK_NODE_PREFIX)}"
+    return term_of(node)
+
+
+def _post_change(url: str, body: str, media_type: str) -> None:
+    with post(url, body, {"Content-Type": media_type}, TIMEOUT_SECONDS) as response:
+        response.read()
 
 
 @contextmanager
 def post(url: str, body: str, headers: dict[str, str], timeout: float) -> Iterator[HTTPResponse]:
-    """A name and password in the URL are sent by Basic or Digest authentication, as the store asks."""
+    """Send a POST request to the store, and yield its response.
+
+    A user name and password in the URL are sent by Basic or Digest authentication, as the store asks. Raise
+    RefusedError if the store answers with an error, and UnavailableError if it does not answer.
+    """
     parts = urlsplit(url)
-    bare = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+    url_without_login = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
     passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
     if parts.username:
-        passwords.add_password(None, bare.partition("?")[0], unquote(parts.username), unquote(parts.password or ""))
+        endpoint = url_without_login.partition("?")[0]
+        passwords.add_password(None, endpoint, unquote(parts.username), unquote(parts.password or ""))
     opener = urllib.request.build_opener(
         urllib.request.HTTPDigestAuthHandler(passwords), urllib.request.HTTPBasicAuthHandler(passwords)
     )
     try:
-        with opener.open(urllib.request.Request(bare, body.encode(), headers), timeout=timeout) as response:
+        request = urllib.request.Request(url_without_login, body.encode(), headers)
+        with opener.open(request, timeout=timeout) as response:
             yield response
     except urllib.error.HTTPError as error:
         with error:
-            said = " ".join(error.read(300).decode(errors="replace").split()) if error.fp else ""
-        raise RefusedError(f"The triple store answered {error.code}: {said}") from None
+            excerpt = error.read(ERROR_EXCERPT_BYTES).decode(errors="replace") if error.fp else ""
+        raise RefusedError(f"The triple store answered {error.code}: {' '.join(excerpt.split())}") from None
     except (OSError, HTTPException, ValueError) as error:
         raise UnavailableError(f"The triple store does not answer ({getattr(error, 'reason', error)}).") from None

@@ -4,8 +4,7 @@ from typing import Any
 
 from converters.rdf.namespaces import SKOS, abbreviate, expand
 from converters.rdf.terms import is_literal, language_of, value_of
-from lodserver.documents import description
-from lodserver.documents.html import display_names
+from lodserver.documents import description, display_names
 from lodserver.registry import records
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary

@@ -5,9 +5,8 @@ from collections import deque
 
 from converters.rdf.namespaces import SKOS, abbreviate
 from converters.rdf.terms import is_literal, language_of, value_of
-from lodserver.documents import concordances, description
+from lodserver.documents import concordances, description, display_names
 from lodserver.documents.document import MissingError
-from lodserver.documents.html import display_names
 from lodserver.registry import links, records
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import values_of

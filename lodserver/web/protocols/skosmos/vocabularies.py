@@ -4,7 +4,7 @@ from collections import Counter
 
 from converters.rdf.namespaces import SKOS, VOID
 from converters.rdf.terms import value_of
-from lodserver.documents.html import display_names
+from lodserver.documents import display_names
 from lodserver.registry import records
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import Change

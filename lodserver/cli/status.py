@@ -1,0 +1,74 @@
+"""Define `lodserver status`, which lists a site's datasets or summarises an access log."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from lodserver.cli.output import print_json, print_result
+from lodserver.cli.shared_options import json_option, site_option
+from lodserver.cli.site_access import open_snapshot
+
+if TYPE_CHECKING:
+    from lodserver.registry.datasets import Dataset
+    from lodserver.registry.snapshot import Snapshot
+
+_DATASET_LINE = "\n{name} ({kind}): {records:,} records, {deprecated:,} deprecated, {withdrawn:,} withdrawn"
+_RELEASE_LINE = "  release {number:<3} {time}  {added:,} added, {changed:,} changed, {withdrawn:,} withdrawn  {label}"
+
+
+@click.command()
+@click.option(
+    "--log", type=click.Path(path_type=Path), metavar="FILE", help="Summarise this access log instead: who reads what."
+)
+@site_option
+@json_option
+def status(log: Path | None, folder: Path, as_json: bool) -> None:
+    """List the datasets, their counts and their releases."""
+    if log:
+        _print_log_summary(log, as_json)
+    else:
+        _print_datasets(folder, as_json)
+
+
+def _print_datasets(folder: Path, as_json: bool) -> None:
+    with open_snapshot(folder) as snapshot:
+        datasets = [_dataset_as_json(snapshot, dataset) for dataset in snapshot.state.datasets.values()]
+    if as_json:
+        print_json({"base_url": snapshot.base_url, "datasets": datasets})
+        return
+    print_result(snapshot.base_url if datasets else f"{snapshot.base_url} has no datasets yet.")
+    for dataset in datasets:
+        print_result(_DATASET_LINE.format(**dataset))
+        for release in dataset["releases"]:
+            print_result(_RELEASE_LINE.format(**release).rstrip())
+
+
+def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset") -> dict[str, Any]:
+    return {
+        "name": dataset.name,
+        "title": dataset.record.label(),
+        "kind": dataset.kind.name,
+        "records": dataset.size,
+        "deprecated": dataset.tally("size")["deprecated"],
+        "withdrawn": snapshot.withdrawn(dataset),
+        "options": dataset.options,
+        "releases": [release.as_json() for release in dataset.releases],
+    }
+
+
+def _print_log_summary(log: Path, as_json: bool) -> None:
+    from lodserver.web import access_log
+
+    summary = access_log.summary(log)
+    if as_json:
+        print_json(summary)
+        return
+    for name, counts in summary.items():
+        title = name.replace("_", " ").capitalize()
+        if isinstance(counts, int):
+            print_result(f"{title}: {counts:,}")
+        else:
+            print_result(f"\n{title}")
+            for key, count in counts.items():
+                print_result(f"  {count:>9,}  {key}")
