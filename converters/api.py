@@ -40,9 +40,9 @@ def to_graph(
     The arguments are the same as for `convert`.
     """
     # rdflib is slow to import, and `convert` does not need it.
-    from converters.rdf.rdflib_terms import graph_of
+    from converters.rdf.rdflib_terms import to_rdflib_graph
 
-    return graph_of(whole_graph(_records(sources, base_url, report, workers, options)))
+    return to_rdflib_graph(whole_graph(_records(sources, base_url, report, workers, options)))
 
 
 def as_list(sources: Sources) -> list[str | Path]:

@@ -7,13 +7,13 @@ from converters.rdf.terms import Triple, iri, is_iri
 from converters.record import Record, Role
 
 
-class Repeats:
+class DuplicateFilter:
     """Remove the duplicates of triples that several records carry, which are those about outside subjects."""
 
     def __init__(self) -> None:
         self._seen: set[Triple] = set()
 
-    def drop(self, triples: list[Triple], uri: str) -> list[Triple]:
+    def without_duplicates(self, triples: list[Triple], uri: str) -> list[Triple]:
         """Return the triples of the record at `uri`, without those that an earlier record had."""
         record_prefix = "<" + uri.partition("#")[0]
         unseen = [triple for triple in triples if triple not in self._seen]
@@ -23,7 +23,7 @@ class Repeats:
 
 def whole_graph(records: Iterable[Record]) -> Iterator[Triple]:
     """Yield each record's triples, and then the inverse of each hierarchy link between two of the records."""
-    duplicates = Repeats()
+    duplicates = DuplicateFilter()
     all_subjects: set[str] = set()
     links: dict[Triple, None] = {}
     for record in records:
@@ -36,7 +36,7 @@ def whole_graph(records: Iterable[Record]) -> Iterator[Triple]:
                 links[subject, predicate, value] = None
         may_share_triples = any(role != Role.KEY for role in record.names.values())
         if may_share_triples:
-            triples = duplicates.drop(triples, record.uri)
+            triples = duplicates.without_duplicates(triples, record.uri)
         yield from triples
     for subject, predicate, target in links:
         inverse = (target, INVERSES[predicate], subject)

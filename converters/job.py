@@ -8,7 +8,7 @@ from converters.minting.minter import Minter
 from converters.options import Options
 from converters.problems import Place, Report
 from converters.rdf.namespaces import DC, DCTERMS, RDF, VOID
-from converters.rdf.terms import iri, link_in, literal
+from converters.rdf.terms import iri, literal, parse_link
 from converters.record import DATASET_KEY, MappedRecord
 
 
@@ -29,7 +29,7 @@ class Job:
     kept_files: Path | None = None
     # The kind of dataset that the records make, as named in lodserver/kinds.py. The converter returns it, and the
     # pipeline sets it here before it yields the first record. It is not `options.kind`, which names a source format.
-    kind: str = ""
+    dataset_kind: str = ""
     # Whether ids had to be made from labels, so that a changed label looks like another record.
     lacks_ids: bool = False
     cleanup: ExitStack = field(default_factory=ExitStack)
@@ -57,7 +57,7 @@ class Job:
     def _add_link_or_text(self, record: MappedRecord, text: str, link_property: str, text_property: str) -> None:
         if not text:
             return
-        if link := link_in(text):
+        if link := parse_link(text):
             record.add(link_property, link, iri(self.dataset_uri))
         else:
             record.add(text_property, literal(text), iri(self.dataset_uri))

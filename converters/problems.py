@@ -68,7 +68,7 @@ class Problem:
         }
 
 
-def counted(number: int, noun: str) -> str:
+def count_with_noun(number: int, noun: str) -> str:
     """Return a number with its noun, such as "1 record" or "1,200 records"."""
     ending = "" if number == 1 else "s"
     return f"{number:,} {noun}{ending}"

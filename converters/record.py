@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from converters.problems import Place, Problem, Skip
-from converters.rdf.terms import Triple, digest, from_text, iri
+from converters.rdf.terms import Triple, digest, from_ntriples, iri
 from converters.uris import without_scheme
 
 # This stands for a record's address in its IRIs until one is minted. No valid term holds this character unescaped.
@@ -123,7 +123,7 @@ class MappedRecord:
         """Add a triple about the record's topic, or about `subject` if one is given."""
         self.triples.append((subject or f"<{self.topic}>", predicate, value))
 
-    def known_as(self, *names: str, role: Role = Role.KEY) -> None:
+    def add_names(self, *names: str, role: Role = Role.KEY) -> None:
         """Add names by which the record can be found. A name that it already has keeps the stronger role."""
         for name in names:
             self.names[name] = min(role, self.names.get(name, role))
@@ -158,7 +158,7 @@ class Record:
     @property
     def triples(self) -> list[Triple]:
         """Return the triples, with each term in its N-Triples spelling."""
-        return from_text(self.text)
+        return from_ntriples(self.text)
 
     def ntriples(self) -> str:
         """Return the triples as N-Triples text."""

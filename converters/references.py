@@ -5,7 +5,7 @@ from converters.rdf.terms import is_iri, value_of
 from converters.record import MappedRecord, Reference
 
 # The prefix of the names that `label_name` makes.
-LABEL = "label|"
+LABEL_NAME_PREFIX = "label|"
 # ASN's words for how closely a statement or resource fits a standard.
 FITS = ("exact", "major", "minor", "broad", "narrow")
 
@@ -20,7 +20,7 @@ CORRELATIONS = (
 _LINKING = {*ALIGNMENTS, *CORRELATIONS, ASN.derivedFrom}
 
 
-def link_to_site(record: MappedRecord) -> None:
+def add_site_references(record: MappedRecord) -> None:
     """Add a reference for each alignment, correlation or derivation that the record states.
 
     Once the site has its own record for the target, a link to that record is then stated beside the original link.
@@ -41,4 +41,4 @@ def label_name(dataset: str, label: str) -> str:
 
     No record has such a name.
     """
-    return f"{LABEL}{dataset}|{label}"
+    return f"{LABEL_NAME_PREFIX}{dataset}|{label}"

@@ -11,7 +11,7 @@ import click
 from converters.formats.links import mappings, resources
 from converters.formats.marc import authority, classification, crosswalk, headings, matches
 from converters.formats.specimens import headings as specimen_headings
-from converters.formats.standards import case, sheets
+from converters.formats.standards import case, sheet_columns
 from converters.options import Options
 from converters.rdf.namespaces import abbreviate
 from converters.reading.columns import Headings
@@ -106,12 +106,12 @@ def spellings_table(columns: Headings) -> str:
 def _properties_by_bucket() -> dict[str, list[str]]:
     """Return the properties that each search bucket indexes."""
     properties: dict[str, list[str]] = {}
-    for term, bucket in buckets.TEXTUAL.items():
+    for term, bucket in buckets.TEXT_BUCKET_BY_PROPERTY.items():
         properties.setdefault(BUCKET_NAMES[bucket], []).append(term)
-    properties["geographic-location"] = [*chain.from_iterable(buckets.POINTS), *buckets.BOXES]
-    properties["coverage-date"] = list(buckets.DATES)
-    properties["is-a"] = [*buckets.CLASSIFYING, *buckets.TAXA]
-    for name, predicates in buckets.NUMBERS.items():
+    properties["geographic-location"] = [*chain.from_iterable(buckets.POINT_PROPERTIES), *buckets.BOX_PROPERTIES]
+    properties["coverage-date"] = list(buckets.DATE_PROPERTIES)
+    properties["is-a"] = [*buckets.CLASSIFYING_PROPERTIES, *buckets.TAXON_PROPERTIES]
+    for name, predicates in buckets.NUMBER_PROPERTIES.items():
         properties[name] = list(predicates)
     return properties
 
@@ -119,10 +119,16 @@ def _properties_by_bucket() -> dict[str, list[str]]:
 def mapping_tables() -> str:
     """Return the text of mappings.md."""
     columns = ("tag", "ind1", "ind2", "subfields", "qualified", "simple", "reading", "note")
-    case_properties = case.PROSE | case.CODES | case.DATES | case.LINKS | case.ASSOCIATIONS
+    case_properties = (
+        case.TEXT_PROPERTIES
+        | case.UNTAGGED_PROPERTIES
+        | case.DATE_PROPERTIES
+        | case.LINK_PROPERTIES
+        | case.ASSOCIATIONS
+    )
     sections = {
         "MARC authorities": _AUTHORITIES,
-        "Heading types": table("Tag|Type", ((f"1{tag}", terms(kind)) for tag, kind in headings.TYPES.items())),
+        "Heading types": table("Tag|Type", ((f"1{tag}", terms(kind)) for tag, kind in headings.HEADING_TYPES.items())),
         "Notes": table(
             "Tag|Subfields|Property",
             ((tag, note.subfields, terms(note.predicate)) for tag, note in authority.NOTES.items()),
@@ -142,13 +148,15 @@ def mapping_tables() -> str:
             "|".join(columns), ([row[name] for name in columns] for row in crosswalk.default_rows())
         ),
         "Specimen headings": "Every Darwin Core term is recognised by its own name, and these by other names too.\n\n"
-        + table("Term|Other headings", ((f"`{term}`", others) for term, others in specimen_headings.COMMON.items())),
+        + table(
+            "Term|Other headings", ((f"`{term}`", others) for term, others in specimen_headings.COMMON_HEADINGS.items())
+        ),
         "CASE": table(
             "Key or association|Property",
             ((f"`{key}`", terms(predicate)) for key, predicate in case_properties.items()),
         ),
         "Sheets of standards or concepts": "`Level 1`, `Level 2` and so on give a hierarchy.\n\n"
-        + spellings_table(sheets.HEADINGS),
+        + spellings_table(sheet_columns.HEADINGS),
         "Sheets of learning resources": spellings_table(resources.HEADINGS),
         "Sheets of mappings": spellings_table(mappings.HEADINGS),
         "Search buckets": table(

@@ -46,7 +46,7 @@ class Site:
 
     def __init__(self, folder: str | Path = ".") -> None:
         self.folder = Path(folder).resolve()
-        self.settings = settings.read(self.folder)
+        self.settings = settings.read_settings(self.folder)
         self.base_url = self.settings.base_url
         self.database = Database(self.folder, self.settings.database)
         self.store = store_of(self.folder, self.settings, self.database)
@@ -71,7 +71,7 @@ class Site:
         """
         with _new_site(Path(folder), {"base_url": base_url, **other_settings}) as (connection, site_settings):
             migrations.upgrade(connection)
-            datasets.start(connection, site_settings.base_url)
+            datasets.create_site_row(connection, site_settings.base_url)
         return cls(folder)
 
     @classmethod
@@ -93,7 +93,7 @@ class Site:
         except DAMAGE_ERRORS as error:
             raise Error(f"{backup} cannot be restored: it is not a whole lodserver backup ({error}).") from None
         site = cls(folder)
-        site.heal()
+        site.update_triple_store()
         return site
 
     def load(
@@ -114,9 +114,9 @@ class Site:
         With more than one worker, the calling script needs an `if __name__ == "__main__"` guard.
         """
         from converters.api import as_list
-        from lodserver.loading.load import LoadResult, Request, run
+        from lodserver.loading.load import LoadRequest, LoadResult, load_sources
 
-        request = Request(
+        request = LoadRequest(
             dataset,
             as_list(sources),
             options={name: str(value) for name, value in options.items()},
@@ -127,13 +127,13 @@ class Site:
             strict=strict,
             workers=workers,
         )
-        return run(self.database, self.store, request, LoadResult(dataset))
+        return load_sources(self.database, self.store, request, LoadResult(dataset))
 
     def query(self, sparql: str) -> "rdflib.query.Result":
         """Run a SPARQL query under the site's limits, and return its result."""
         import rdflib.query
 
-        syntax, body = self.answer(Query(sparql, "srj", "nt"))
+        syntax, body = self.run_query(Query(sparql, "srj", "nt"))
         if syntax == "srj":
             return rdflib.query.Result.parse(io.BytesIO(body), format="json")
         result = rdflib.query.Result("CONSTRUCT")
@@ -161,17 +161,17 @@ class Site:
         """Yield a connection that sees one snapshot of the registry, and the site's state in that snapshot."""
         with self.database.reading() as connection:
             state = self._cached_state
-            if state is None or state.revision != datasets.revision(connection):
+            if state is None or state.revision != datasets.read_revision(connection):
                 state = self._cached_state = datasets.read_site_state(connection)
             yield connection, state
 
-    def changing(self, warnings: list[str]) -> AbstractContextManager["Transaction"]:
+    def write_transaction(self, warnings: list[str]) -> AbstractContextManager["Transaction"]:
         """Lock the site and begin a write transaction. Problems that follow the commit are added to `warnings`."""
         from lodserver.releases.transaction import write_transaction
 
         return write_transaction(self.database, self.store, warnings)
 
-    def answer(self, query: Query) -> tuple[str, bytes]:
+    def run_query(self, query: Query) -> tuple[str, bytes]:
         """Run a query in a worker, and return the answer's syntax and body.
 
         A load may delete the store's old generation just as a query opens it. That query is run again.
@@ -180,7 +180,7 @@ class Site:
             with self.reading() as (connection, state):
                 store_state = state.triple_store
                 graphs = [dataset.uri for dataset in state.datasets.values()]
-                store_exists = self.store.holds(store_state)
+                store_exists = self.store.has_state(store_state)
                 # A site with no datasets has no store yet, so its queries are run on an empty one.
                 location = self.store.location(connection, store_state) if store_exists else ["embedded", ""]
             try:
@@ -199,16 +199,16 @@ class Site:
         """Tell whether the triple store is there and has received every change."""
         if not state.datasets:
             return True
-        return self.store.holds(state.triple_store) and upkeep.outbox_is_empty(connection)
+        return self.store.has_state(state.triple_store) and upkeep.outbox_is_empty(connection)
 
-    def heal(self) -> list[str]:
+    def update_triple_store(self) -> list[str]:
         """Rebuild a missing triple store, or send a remote one the changes that it lacks. Return any warnings."""
         warnings: list[str] = []
         with self.reading() as (connection, state):
             if self.store_is_current(connection, state):
                 return warnings
         # Every transaction sends the outbox, even one that is abandoned.
-        with self.changing(warnings) as transaction:
+        with self.write_transaction(warnings) as transaction:
             if transaction.store_is_sound:
                 transaction.abandon()
             transaction.rebuild()
@@ -219,7 +219,7 @@ class Site:
         from lodserver.maintenance.backup import write_backup
 
         write_backup(self.database, self.folder, target)
-        copy_log.note(self.folder, "backup", target)
+        copy_log.log_copy(self.folder, "backup", target)
 
     @cached_property
     def _query_pool(self) -> Pool:
@@ -233,10 +233,10 @@ class Site:
         if site_format == migrations.latest_format():
             return
 
-        from lodserver.releases.transaction import alone
+        from lodserver.releases.transaction import site_lock
 
         safety_copy = self.folder / f"before-upgrade-from-format-{site_format}.zip"
-        with alone(self.folder, wait=_UPGRADE_WAIT_SECONDS):
+        with site_lock(self.folder, wait=_UPGRADE_WAIT_SECONDS):
             if not safety_copy.exists():
                 self.backup(safety_copy)
             with self.database.writing() as connection:
@@ -252,7 +252,7 @@ class Site:
                 f"{self.folder / settings.FILE_NAME}: base_url cannot change to {self.base_url}, because every URI "
                 f"that the site has published starts with {state.base_url}. Put that back, or start a new site."
             )
-        with self.changing([]) as transaction:
+        with self.write_transaction([]) as transaction:
             datasets.set_base_url(transaction.connection, self.base_url)
 
 
@@ -262,7 +262,7 @@ def _new_site(folder: Path, values: dict[str, Any]) -> Iterator[tuple[Connection
 
     The settings file is written last, so a folder is a site only once it is a whole one.
     """
-    site_settings = settings.checked(values, "The new site")
+    site_settings = settings.parse_settings(values, "The new site")
     database = Database(folder, site_settings.database)
     folder_existed = folder.exists()
     if (folder / settings.FILE_NAME).exists() or (database.is_sqlite and database.file.exists()):

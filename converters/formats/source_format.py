@@ -43,14 +43,14 @@ class SourceSet:
     def graph(self) -> SourceGraph:
         """Return the triples of all the RDF files as one graph."""
         graph = SourceGraph(self.job)
-        graph.read(rdf.descriptions(source, Syntax(syntax), self.job) for source, syntax in self.files.items())
+        graph.read(rdf.read_descriptions(source, Syntax(syntax), self.job) for source, syntax in self.files.items())
         return graph
 
     @cached_property
     def tables_by_file(self) -> list[list[Table]]:
         """Return the tables of each file. A text file has one, and a workbook has one for each sheet."""
         return [
-            table_reader.tables(source, Syntax(syntax), self.job, self.recognise_heading)
+            table_reader.read_tables(source, Syntax(syntax), self.job, self.recognise_heading)
             for source, syntax in self.files.items()
         ]
 
@@ -62,14 +62,14 @@ class SourceSet:
     @cached_property
     def first_json(self) -> Any:
         """Return the content of the first JSON file, by which a format recognises the sources."""
-        return json_reader.value(self.first_file, self.job)
+        return json_reader.read_value(self.first_file, self.job)
 
     def json_contents(self) -> Iterator[tuple[Source, Any]]:
         """Yield each JSON file with its content. A file is parsed only when its turn comes, to save memory."""
         first, *others = self.files
         yield first, self.first_json
         for source in others:
-            yield source, json_reader.value(source, self.job)
+            yield source, json_reader.read_value(source, self.job)
 
 
 @dataclass(frozen=True)

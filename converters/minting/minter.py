@@ -54,15 +54,15 @@ class Minter:
         if stem := _without_language(address):
             self._language_stems.add(stem)
 
-    def refusal(self, address: str) -> str | None:
+    def reason_to_refuse(self, address: str) -> str | None:
         """Return the reason why this dataset may not use an address, or None if it may."""
         return None
 
-    def find(self, name: int) -> list[tuple[str, str]]:
+    def find_kept_records(self, name: int) -> list[tuple[str, str]]:
         """Return the address and URI of each record with this name hash that stays even if the sources lack it."""
         return []
 
-    def spare_keys(self, sought: set[str]) -> dict[str, list[str]]:
+    def keys_with_fallback_keys(self, sought: set[str]) -> dict[str, list[str]]:
         """Map each of these fallback keys to the source keys of the records that have it and may have been replaced."""
         return {}
 
@@ -117,7 +117,7 @@ class Minter:
         all_former_keys: set[str] = set()
         for former_keys in former_keys_by_new_key.values():
             all_former_keys.update(former_keys)
-        keys_by_fallback_key = self.spare_keys(all_former_keys)
+        keys_by_fallback_key = self.keys_with_fallback_keys(all_former_keys)
 
         successors: dict[str, set[str]] = {}
         for new_key, former_keys in former_keys_by_new_key.items():

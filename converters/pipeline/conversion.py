@@ -10,9 +10,9 @@ from converters.job import Job
 from converters.parallel import ordered_map, rare_garbage_collection
 from converters.pipeline.detection import detect
 from converters.pipeline.spool import Spool, display_key, run_batch
-from converters.problems import Error, Place, Problem, Skip, counted, warning
+from converters.problems import Error, Place, Problem, Skip, count_with_noun, warning
 from converters.rdf.namespaces import PROV
-from converters.rdf.terms import Triple, iri, to_text
+from converters.rdf.terms import Triple, iri, to_ntriples
 from converters.record import DATASET_KEY, SELF, Alias, Batch, MappedRecord, Record, Reference, name_hash
 
 # A progress callback is given the stage, the number of records done, and the total if that is known.
@@ -21,11 +21,11 @@ Progress = Callable[[str, int, int | None], None]
 _MAX_TARGETS_IN_MESSAGE = 3
 
 
-def silent(stage: str, done: int, total: int | None) -> None:
+def ignore_progress(stage: str, done: int, total: int | None) -> None:
     """Ignore a report of progress."""
 
 
-def ambiguity(reference: Reference, targets: list[str], place: Place, record: str) -> Problem:
+def ambiguity_warning(reference: Reference, targets: list[str], place: Place, record: str) -> Problem:
     """Return the warning for a reference that matches several records."""
     examples = ", ".join(sorted(targets)[:_MAX_TARGETS_IN_MESSAGE])
     message = (
@@ -38,7 +38,7 @@ def ambiguity(reference: Reference, targets: list[str], place: Place, record: st
 class Conversion:
     """Turn one set of sources into finished records."""
 
-    def __init__(self, job: Job, workers: int = 1, progress: Progress = silent) -> None:
+    def __init__(self, job: Job, workers: int = 1, progress: Progress = ignore_progress) -> None:
         self._job = job
         self._minter = job.minter
         self._report = job.report
@@ -67,8 +67,9 @@ class Conversion:
                 self._progress("Converting", done, len(spool.claims))
                 yield self._finish(mapped, ntriples)
         if self._unresolved_count:
+            references = count_with_noun(self._unresolved_count, "reference")
             message = (
-                f"Kept as text: {counted(self._unresolved_count, 'reference')} to records that are not in the dataset, "
+                f"Kept as text: {references} to records that are not in the dataset, "
                 f"such as {self._unresolved_example}."
             )
             self._report.add(warning(Place(), message))
@@ -88,12 +89,12 @@ class Conversion:
     def _batches(self, sources: Sequence[str | Path]) -> Iterator[Batch]:
         """Yield the batches of the sources' converter, and then put the dataset kind that it returns in the job."""
         source_format, source_set = detect(sources, self._job)
-        self._job.kind = yield from source_format.convert(source_set, self._job)
+        self._job.dataset_kind = yield from source_format.convert(source_set, self._job)
 
     def _mint(self, spool: Spool) -> None:
         """Give each record an address, and reject those whose own URI cannot be used."""
         for key, claim in list(spool.claims.items()):
-            if claim.fixed and (reason := self._minter.refusal(claim.address)):
+            if claim.fixed and (reason := self._minter.reason_to_refuse(claim.address)):
                 spool.reject(key, reason)
         for key in self._minter.mint(spool.claims):
             spool.reject(key, f"{spool.claims[key].address} is taken by another record. Give it a different URI.")
@@ -161,7 +162,7 @@ class Conversion:
             fallback = _with_address(reference.fallback, address)
             open_references.append(reference._replace(subject=subject, fallback=fallback))
             if targets:
-                self._report.add(ambiguity(reference, targets, mapped.place, display_key(mapped.key)))
+                self._report.add(ambiguity_warning(reference, targets, mapped.place, display_key(mapped.key)))
             elif reference.fallback and not reference.site_wide:
                 self._unresolved_count += 1
                 if not self._unresolved_example:
@@ -173,7 +174,7 @@ class Conversion:
         for name in reference.names:
             hashed_name = name_hash(name)
             uris = set(self._uris_by_name.get(hashed_name, ()))
-            for address, uri in self._minter.find(hashed_name):
+            for address, uri in self._minter.find_kept_records(hashed_name):
                 # A stored record counts only if the sources do not replace it.
                 if address not in self._addresses_in_sources:
                     uris.add(uri)
@@ -206,5 +207,5 @@ def _with_address(triples: Sequence[Triple], address: str) -> tuple[Triple, ...]
 
 def _final_text(ntriples: str, added_triples: list[Triple], address: str) -> str:
     """Return all of a record's triples as N-Triples text, with the address in place of SELF and without repeats."""
-    lines = (ntriples + to_text(added_triples)).replace(SELF, address).split("\n")
+    lines = (ntriples + to_ntriples(added_triples)).replace(SELF, address).split("\n")
     return "\n".join(dict.fromkeys(lines))

@@ -16,8 +16,8 @@ from converters.job import Job
 from converters.pipeline import table_detection
 from converters.problems import Error, Place, SourceError, warning
 from converters.reading import databases
-from converters.reading.sources import Source, expand
-from converters.reading.syntax import Syntax, syntax_of
+from converters.reading.sources import Source, list_sources
+from converters.reading.syntax import Syntax, detect_syntax
 
 
 class _ListedFormat(NamedTuple):
@@ -42,7 +42,7 @@ def detect(paths: Sequence[str | Path], job: Job) -> tuple[SourceFormat, SourceS
     _refuse_web_addresses(paths)
     database_urls = [str(path) for path in paths if databases.is_url(path)]
     file_paths = [path for path in paths if path not in database_urls]
-    files = {source: _syntax_of(source, formats) for source in expand(file_paths, job.cleanup)}
+    files = {source: _syntax_of(source, formats) for source in list_sources(file_paths, job.cleanup)}
 
     for source_format in formats:
         if (database_urls and source_format.reads_databases) or source_format.descriptor_syntax in files.values():
@@ -63,7 +63,7 @@ def _syntax_of(source: Source, formats: list[SourceFormat]) -> str:
     for source_format in formats:
         if source_format.sniff_syntax and (syntax := source_format.sniff_syntax(source.head())):
             return syntax
-    return syntax_of(source)
+    return detect_syntax(source)
 
 
 def _syntax_groups(listed: list[_ListedFormat]) -> list[_SyntaxGroup]:
@@ -86,7 +86,7 @@ def _choose_group(groups: list[_SyntaxGroup], files: dict[Source, str]) -> _Synt
     """Return the first group that can read one of the files. If the user named any files, only those count."""
     if not files:
         raise Error("The sources hold no files.")
-    syntaxes = {syntax for source, syntax in files.items() if source.named} or set(files.values())
+    syntaxes = {syntax for source, syntax in files.items() if source.named_by_user} or set(files.values())
     for group in groups:
         if group.syntaxes & syntaxes:
             return group
@@ -102,12 +102,12 @@ def _files_in(
     Any other file is an error if the user named it, and only a warning if it was found in a folder or zip.
     """
     for source, syntax in files.items():
-        is_named_but_empty = source.named and syntax == Syntax.EMPTY
+        is_named_but_empty = source.named_by_user and syntax == Syntax.EMPTY
         if syntax in syntaxes and not is_named_but_empty:
             continue
-        if source.named and any(syntax in group.syntaxes for group in groups):
+        if source.named_by_user and any(syntax in group.syntaxes for group in groups):
             raise SourceError(source.place, f"it is {syntax}, unlike the other sources. Load it into another dataset.")
-        if source.named:
+        if source.named_by_user:
             raise unreadable(source, syntax)
         if syntax != Syntax.IMAGE:
             message = f"it is {syntax}, unlike the files beside it, and was not read."

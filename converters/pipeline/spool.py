@@ -6,7 +6,7 @@ from typing import IO
 
 from converters.minting.minter import Claim
 from converters.problems import Place, Problem, Report, Skip, rejection, warning
-from converters.rdf.terms import from_text, to_text
+from converters.rdf.terms import from_ntriples, to_ntriples
 from converters.record import Batch, MappedRecord, Role, name_hash
 
 # The claim stays in memory, and the pickled record goes to disk.
@@ -21,7 +21,7 @@ def run_batch(batch: Batch) -> list[PackedRecord | Problem | Skip]:
 def _pack(record: MappedRecord) -> PackedRecord:
     """Pickle a record, moving its triples into one text, which is far quicker to pickle and to put the address in."""
     name_hashes = tuple({name_hash(name) for name, role in record.names.items() if role != Role.CITED})
-    ntriples = to_text(dict.fromkeys(record.triples))
+    ntriples = to_ntriples(dict.fromkeys(record.triples))
     record.triples = []
     former_keys = record.former_keys + record.fallback_keys
     claim = Claim(record.key, record.address, record.topic, former_keys, record.fixed, name_hashes)
@@ -55,7 +55,7 @@ class Spool:
             versions_by_part: dict[str, list[MappedRecord]] = {}
             for offset in offsets:
                 record, ntriples = self._read(offset)
-                record.triples = from_text(ntriples)
+                record.triples = from_ntriples(ntriples)
                 versions_by_part.setdefault(record.part, []).append(record)
             latest_versions = [self._latest_version(versions_by_part[part]) for part in sorted(versions_by_part)]
             parts = [record for record in latest_versions if record is not None]

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from converters.rdf.terms import Triple, blank, digest, is_blank, to_text
+from converters.rdf.terms import Triple, blank, digest, is_blank, to_ntriples
 
 # The standard algorithm, RDFC-1.0, takes factorial time on some graphs, so a bounded one is used. Past the bound the
 # labels are still distinct and the graph is still the same, but a reordered source may count as changed.
@@ -18,7 +18,7 @@ def relabel(triples: list[Triple], scope: str) -> Iterator[Triple]:
     occurrences: Counter[str] = Counter()
     for component in _connected_components(triples):
         local_labels = _canonical_labels(component)
-        content_hash = digest(to_text(sorted(_with_labels(component, local_labels))), 32)
+        content_hash = digest(to_ntriples(sorted(_with_labels(component, local_labels))), 32)
         # Identical components are numbered, so that they do not merge into one.
         occurrences[content_hash] += 1
         occurrence = str(occurrences[content_hash])

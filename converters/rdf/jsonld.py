@@ -7,8 +7,8 @@ from typing import Any
 
 import orjson
 
-from converters.rdf.namespaces import PREFIXES, RDF, abbreviate, split, used_prefixes
-from converters.rdf.terms import Triple, datatype_of, is_iri, is_literal, language_of, to_text, value_of
+from converters.rdf.namespaces import PREFIXES, RDF, abbreviate, split_uri, used_prefixes
+from converters.rdf.terms import Triple, datatype_of, is_iri, is_literal, language_of, to_ntriples, value_of
 
 Json = dict[str, Any]
 # This maps a property to its short key and to that key's term definition in the @context.
@@ -23,7 +23,7 @@ _IRI_LIKE_PREFIXED_NAME = re.compile(f"<(?!http)({'|'.join(PREFIXES)}):")
 _PREFIX_RANK = {prefix: rank for rank, prefix in enumerate(PREFIXES)}
 
 
-def document(triples: Sequence[Triple]) -> bytes:
+def serialise(triples: Sequence[Triple]) -> bytes:
     """Return the triples as one JSON-LD document, with the first subject as its top-level object where possible."""
     short_keys = _short_keys(triples)
     nodes = _node_objects(triples, short_keys)
@@ -38,7 +38,7 @@ def document(triples: Sequence[Triple]) -> bytes:
     return orjson.dumps(top_level, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
 
 
-def stream(chunks: Iterable[Sequence[Triple]]) -> Iterator[bytes]:
+def serialise_stream(chunks: Iterable[Sequence[Triple]]) -> Iterator[bytes]:
     """Yield one JSON-LD document in pieces.
 
     Its keys are prefixed names and not short keys, because the context has to be written before the data is seen.
@@ -75,7 +75,7 @@ def _define_short_keys(value_types: tuple[tuple[str, str], ...]) -> ShortKeys:
     """
     candidates = []
     for predicate, value_type in value_types:
-        prefix, name = split(value_of(predicate))
+        prefix, name = split_uri(value_of(predicate))
         if prefix and predicate != RDF.type:
             candidates.append((_PREFIX_RANK[prefix], name, predicate, value_type))
     short_keys: ShortKeys = {}
@@ -102,8 +102,8 @@ def _node_objects(triples: Sequence[Triple], short_keys: ShortKeys) -> list[Json
         subjects.setdefault(subject, {}).setdefault(predicate, []).append(value)
     needing_expansion: set[str] = set()
     # Such IRIs are rare, so one search of the whole text comes before a search of each triple.
-    if _IRI_LIKE_PREFIXED_NAME.search(to_text(triples)):
-        needing_expansion = {triple[0] for triple in triples if _IRI_LIKE_PREFIXED_NAME.search(to_text([triple]))}
+    if _IRI_LIKE_PREFIXED_NAME.search(to_ntriples(triples)):
+        needing_expansion = {triple[0] for triple in triples if _IRI_LIKE_PREFIXED_NAME.search(to_ntriples([triple]))}
     nodes = []
     for subject, properties in subjects.items():
         if subject in needing_expansion:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from converters.rdf.terms import Triple, link_in
+from converters.rdf.terms import Triple, parse_link
 
 # Each Namespace below adds its prefix and URI to this table.
 PREFIXES: dict[str, str] = {}
@@ -78,11 +78,19 @@ INVERSES = {
 INVERSES |= {inverse: link for link, inverse in INVERSES.items()}
 
 # These properties can give a record its label, and are listed in order of preference.
-TITLES = (SKOS.prefLabel, DCTERMS.title, DC.title, RDFS.label, FOAF.name, SCHEMA.name, MADSRDF.authoritativeLabel)
+LABEL_PROPERTIES = (
+    SKOS.prefLabel,
+    DCTERMS.title,
+    DC.title,
+    RDFS.label,
+    FOAF.name,
+    SCHEMA.name,
+    MADSRDF.authoritativeLabel,
+)
 
 
 @lru_cache(maxsize=4096)
-def split(uri: str) -> tuple[str | None, str]:
+def split_uri(uri: str) -> tuple[str | None, str]:
     """Return a URI's prefix and local name. The prefix is None if the namespace is not one of those above."""
     name_start = max(uri.rfind("#"), uri.rfind("/")) + 1
     return _PREFIX_OF.get(uri[:name_start]), uri[name_start:]
@@ -96,13 +104,13 @@ def used_prefixes(triples: Iterable[Triple]) -> dict[str, str]:
         # A value that ends in an IRI counts if it is a typed literal or a class.
         if value[-1] == ">" and (value[0] == '"' or predicate == _TYPE):
             terms.add(value[value.rindex("<") :])
-    used = {split(term[1:-1])[0] for term in terms}
+    used = {split_uri(term[1:-1])[0] for term in terms}
     return {prefix: uri for prefix, uri in PREFIXES.items() if prefix in used}
 
 
 def abbreviate(uri: str) -> str:
     """Return a URI as a prefixed name such as `skos:broader`, or unchanged if its namespace has no prefix."""
-    prefix, name = split(uri)
+    prefix, name = split_uri(uri)
     return f"{prefix}:{name}" if prefix and name else uri
 
 
@@ -110,5 +118,5 @@ def expand(name: str) -> str | None:
     """Return the IRI term for a prefixed name or a full URI, or None if the text is neither."""
     prefix, _, local_name = name.partition(":")
     if prefix in PREFIXES and local_name:
-        return link_in(PREFIXES[prefix] + local_name)
-    return link_in(name)
+        return parse_link(PREFIXES[prefix] + local_name)
+    return parse_link(name)

@@ -9,7 +9,7 @@ from converters.rdf.namespaces import PREFIXES
 from converters.rdf.terms import Triple, datatype_of, iri, is_blank, is_iri, language_of, literal, value_of
 
 
-def node_of(term: str) -> Identifier:
+def to_rdflib(term: str) -> Identifier:
     """Return the rdflib node for a term, keeping a literal's text exactly as it is."""
     if is_iri(term):
         return rdflib.URIRef(value_of(term))
@@ -19,7 +19,7 @@ def node_of(term: str) -> Identifier:
     return rdflib.Literal(value_of(term), language_of(term) or None, datatype or None, normalize=False)
 
 
-def term_for(node: Node) -> str:
+def from_rdflib(node: Node) -> str:
     """Return the N-Triples term for an rdflib node."""
     if isinstance(node, rdflib.Literal):
         datatype = iri(node.datatype) if node.datatype else ""
@@ -29,11 +29,11 @@ def term_for(node: Node) -> str:
     return iri(str(node))
 
 
-def graph_of(triples: Iterable[Triple]) -> rdflib.Graph:
+def to_rdflib_graph(triples: Iterable[Triple]) -> rdflib.Graph:
     """Return an rdflib graph of the triples, with lodserver's prefixes bound."""
     graph = rdflib.Graph(bind_namespaces="none")
     for prefix, uri in PREFIXES.items():
         graph.bind(prefix, uri)
     for subject, predicate, value in triples:
-        graph.add((node_of(subject), node_of(predicate), node_of(value)))
+        graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib(value)))
     return graph

@@ -10,7 +10,7 @@ from converters.parallel import batched
 from converters.problems import Error
 from converters.rdf import jsonld
 from converters.rdf.namespaces import PREFIXES, RDF, used_prefixes
-from converters.rdf.terms import Triple, to_text
+from converters.rdf.terms import Triple, to_ntriples
 
 SYNTAXES = ("ttl", "nt", "rdf", "jsonld")
 TRIPLES_PER_CHUNK = 5000
@@ -33,28 +33,28 @@ class InexpressibleError(Error):
     """Report that a graph cannot be written as RDF/XML."""
 
 
-def document(triples: Sequence[Triple], syntax: str) -> bytes:
+def serialise(triples: Sequence[Triple], syntax: str) -> bytes:
     """Return the triples as one document in one of `SYNTAXES`.
 
     The subject of the first triple comes first, and is the top-level object in JSON-LD.
     """
     grouped = _group_by_subject(triples)
     if syntax == "jsonld":
-        return jsonld.document(grouped)
-    ntriples = to_text(grouped)
+        return jsonld.serialise(grouped)
+    ntriples = to_ntriples(grouped)
     if syntax == "nt":
         return ntriples.encode()
     return _turtle_or_rdfxml(grouped, ntriples, syntax, used_prefixes(grouped))
 
 
-def stream(triples: Iterable[Triple], syntax: str) -> Iterator[bytes]:
+def serialise_stream(triples: Iterable[Triple], syntax: str) -> Iterator[bytes]:
     """Yield one document in pieces, holding only one chunk of triples in memory at a time."""
     chunks = batched(triples, TRIPLES_PER_CHUNK)
     if syntax == "nt":
         for chunk in chunks:
-            yield to_text(chunk).encode()
+            yield to_ntriples(chunk).encode()
     elif syntax == "jsonld":
-        yield from jsonld.stream(map(_group_by_subject, chunks))
+        yield from jsonld.serialise_stream(map(_group_by_subject, chunks))
     else:
         yield from _stream_turtle_or_rdfxml(map(_group_by_subject, chunks), syntax)
 
@@ -63,7 +63,7 @@ def _stream_turtle_or_rdfxml(chunks: Iterable[list[Triple]], syntax: str) -> Ite
     """Write each chunk as a whole document, and yield the opening and closing that they share only once."""
     closing = b""
     for number, chunk in enumerate(chunks):
-        serialised = _turtle_or_rdfxml(chunk, to_text(chunk), syntax, PREFIXES)
+        serialised = _turtle_or_rdfxml(chunk, to_ntriples(chunk), syntax, PREFIXES)
         if syntax == "rdf":
             body_start = serialised.index(b">", serialised.index(b"<rdf:RDF")) + 1
             body_end = serialised.rindex(b"\n</rdf:RDF>")
@@ -97,14 +97,14 @@ def _turtle_or_rdfxml(triples: Sequence[Triple], ntriples: str, syntax: str, pre
     parsed = parse(ntriples, RdfFormat.N_TRIPLES, lenient=True)
     if syntax == "ttl":
         return serialize(parsed, format=RdfFormat.TURTLE, prefixes=prefixes) or b""
-    if not fits_xml(triples, ntriples):
-        raise InexpressibleError(f"RDF/XML cannot express this: {xml_obstacle(triples)}. Use another format.")
+    if not fits_rdfxml(triples, ntriples):
+        raise InexpressibleError(f"RDF/XML cannot express this: {why_not_rdfxml(triples)}. Use another format.")
     rdfxml = serialize(parsed, format=RdfFormat.RDF_XML, prefixes=prefixes) or b""
     # An XML parser reads a bare carriage return as a line feed.
     return rdfxml.replace(b"\r", b"&#13;") + b"\n"
 
 
-def xml_obstacle(triples: Sequence[Triple]) -> str | None:
+def why_not_rdfxml(triples: Sequence[Triple]) -> str | None:
     """Return the reason why RDF/XML cannot express these triples, or None if it can.
 
     Without this check the serialiser would write a malformed file and report nothing.
@@ -117,7 +117,7 @@ def xml_obstacle(triples: Sequence[Triple]) -> str | None:
     return None
 
 
-def fits_xml(triples: Sequence[Triple], ntriples: str) -> bool:
+def fits_rdfxml(triples: Sequence[Triple], ntriples: str) -> bool:
     """Tell quickly whether RDF/XML can express the triples, given their N-Triples text as well."""
     predicates = {triple[1] for triple in triples}
     return all(map(_is_xml_property, predicates)) and not _has_forbidden_character(ntriples)

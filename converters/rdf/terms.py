@@ -92,7 +92,7 @@ def is_valid_uri(text: str) -> bool:
     return True
 
 
-def link_in(text: str) -> str | None:
+def parse_link(text: str) -> str | None:
     """Return the IRI term for text that someone entered, or None if it is not a web address or a URN."""
     if not _WEB_OR_URN.match(text):
         return None
@@ -100,19 +100,19 @@ def link_in(text: str) -> str | None:
     return iri(escaped) if is_valid_uri(escaped) else None
 
 
-def term_of(node: object) -> str:
+def from_oxigraph(node: object) -> str:
     """Return the N-Triples term for one of pyoxigraph's nodes."""
     if isinstance(node, pyoxigraph.Literal):
         return literal(node.value, node.language or "", iri(node.datatype.value))
     return str(node)
 
 
-def to_text(triples: Iterable[Triple]) -> str:
+def to_ntriples(triples: Iterable[Triple]) -> str:
     """Return the triples as N-Triples text."""
     return "".join([f"{subject} {predicate} {value} .\n" for subject, predicate, value in triples])
 
 
-def from_text(text: str) -> list[Triple]:
+def from_ntriples(text: str) -> list[Triple]:
     """Return the triples of N-Triples text that this module wrote. It cannot parse other people's N-Triples."""
     rows = (line.split(" ", 2) for line in text.split(" .\n")[:-1])
     return [(subject, predicate, value) for subject, predicate, value in rows]

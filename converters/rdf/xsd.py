@@ -32,7 +32,7 @@ def date_literal(text: str) -> str | None:
     return None
 
 
-def timestamp(text: str) -> str:
+def timestamp_literal(text: str) -> str:
     """Return a typed date or date-time, or a plain literal if the text is neither.
 
     It accepts what programs often write: a space in place of the T, or a time zone without its colon.
@@ -41,6 +41,6 @@ def timestamp(text: str) -> str:
     return date_literal(iso_text) or literal(text)
 
 
-def integer(number: int) -> str:
+def integer_literal(number: int) -> str:
     """Return an xsd:integer literal."""
     return literal(str(number), datatype=XSD.integer)

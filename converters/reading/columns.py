@@ -7,7 +7,7 @@ from typing import NamedTuple
 from converters.job import Job
 from converters.problems import Column, Place, rejection
 from converters.rdf.languages import language_tag
-from converters.reading.tables import Table, plain
+from converters.reading.tables import Table, normalise_heading
 
 _NAMESPACE_PREFIX = re.compile(r"^(skos|dcterms|dc|asn|owl):")
 _HEADING_WITH_LANGUAGE = re.compile(
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
     values: list[tuple[Meaning, str]]
     cells: list[str]
 
-    def first(self, *fields: str) -> str:
+    def first_value(self, *fields: str) -> str:
         """Return the value of the first of these fields that has one, or an empty string."""
         for field in fields:
             for meaning, text in self.values:
@@ -45,12 +45,12 @@ class Entry(NamedTuple):
                     return text
         return ""
 
-    def each(self, field: str, separators: str = "|;\n") -> list[str]:
+    def all_values(self, field: str, separators: str = "|;\n") -> list[str]:
         """Return every value of a field, which may have several columns and several values in a cell."""
         values = []
         for meaning, text in self.values:
             if meaning.field == field:
-                values += several(text, separators)
+                values += split_cell(text, separators)
         return values
 
 
@@ -64,30 +64,30 @@ class Headings:
         for field, other_headings in spellings.items():
             for heading in (*other_headings.split(", "), field):
                 if heading:
-                    self._field_by_heading[plain(heading)] = field
+                    self._field_by_heading[normalise_heading(heading)] = field
 
     def __call__(self, heading: str) -> Meaning | None:
         """Return what a heading means, or None if it is not recognised."""
         unprefixed = _NAMESPACE_PREFIX.sub("", heading)
-        if field := self._field_by_heading.get(plain(unprefixed)):
+        if field := self._field_by_heading.get(normalise_heading(unprefixed)):
             return Meaning(field)
         match = _HEADING_WITH_LANGUAGE.fullmatch(unprefixed)
         if not match:
             return None
         language = language_tag(match["after_at"] or match["in_brackets"] or match["suffix"])
-        field = self._field_by_heading.get(plain(match["name"]))
+        field = self._field_by_heading.get(normalise_heading(match["name"]))
         return Meaning(field, language) if field and language else None
 
-    def fields(self, table: Table) -> set[str]:
+    def fields_in(self, table: Table) -> set[str]:
         """Return the fields that the table has columns for."""
         return {meaning.field for meaning in map(self, table.headings) if meaning}
 
-    def entries(self, table: Table, job: Job) -> Iterator[Entry]:
+    def read_entries(self, table: Table, job: Job) -> Iterator[Entry]:
         """Yield each sound row of the table. Report how its columns were read and which rows were rejected."""
         meanings = [self(heading) for heading in table.headings]
         for heading, meaning in zip(table.headings, meanings, strict=True):
             job.report.columns.append(Column(table.name, heading, _describe(meaning)))
-        for row in table.checked_rows(job):
+        for row in table.rows_reporting_warnings(job):
             if row.fault:
                 job.report.add(rejection(table.place(row.number), row.fault + "."))
                 continue
@@ -104,12 +104,12 @@ def _describe(meaning: Meaning | None) -> str:
     return f"{meaning.field}@{meaning.language}" if meaning.language else meaning.field
 
 
-def several(text: str, separators: str = "|;\n") -> list[str]:
+def split_cell(text: str, separators: str = "|;\n") -> list[str]:
     """Split a cell at any of the separator characters, and return the values that are not blank."""
     return [part.strip() for part in re.split(f"[{separators}]", text) if part.strip()]
 
 
-def inert(cell: str) -> str:
+def escape_formula(cell: str) -> str:
     """Return a cell in a form that no spreadsheet will run as a formula.
 
     An apostrophe is put in front where needed. Reading the table takes it off again.

@@ -18,7 +18,7 @@ def is_url(source: object) -> bool:
     return isinstance(source, str) and bool(_DATABASE_URL.match(source))
 
 
-def table(url: str, query: str, name: str) -> Table:
+def query_table(url: str, query: str, name: str) -> Table:
     """Return the result of a query as a table. The query runs in a transaction that is never committed."""
     import sqlalchemy
 

@@ -35,7 +35,7 @@ class CutShortError(Exception):
         self.line = line
 
 
-def delimiter_of(lines: list[str], count_known_headings: Callable[[list[str]], int]) -> str:
+def detect_delimiter(lines: list[str], count_known_headings: Callable[[list[str]], int]) -> str:
     """Return the delimiter that the first lines of a file declare or appear to use.
 
     The best one reveals the most known headings or, failing that, splits the most lines into rows of equal width.

@@ -99,7 +99,7 @@ def detect(source: Source, job: Job, declared: str = "") -> Encoding:
         f"which gives “{example.decode(encoding.name, _FALL_BACK_TO_CP1252)}”. "
         "If that is wrong, name the encoding with --encoding, or save the file as UTF-8."
     )
-    job.report.add(warning(source.line(first_bad_line), message))
+    job.report.add(warning(source.place_of_line(first_bad_line), message))
     return encoding
 
 

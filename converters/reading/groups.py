@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 Value = TypeVar("Value")
 
 
-class Groups(Generic[Value]):
+class DiskGroups(Generic[Value]):
     """Map each key to a list of values, in a temporary SQLite database."""
 
     def __init__(self) -> None:

@@ -35,7 +35,7 @@ _DIGITS_AND_SIGNS = "0123456789+-"
 _SCRIPT_FORMS = {"sup": ("^", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"), "sub": ("_", "₀₁₂₃₄₅₆₇₈₉₊₋")}
 
 
-def is_in(triples: Iterable[Triple]) -> bool:
+def record_has_html(triples: Iterable[Triple]) -> bool:
     """Tell whether a record is of a class whose text is HTML. In any other, what looks like a tag is only text."""
     return any(predicate == RDF.type and value in _CLASSES_WITH_HTML for _, predicate, value in triples)
 

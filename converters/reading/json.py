@@ -32,13 +32,13 @@ def read_values(source: Source, job: Job) -> Iterator[Any]:
             yield parsed
     except json.JSONDecodeError as error:
         message = f"the JSON is not valid, or is cut short: {error.msg} (column {error.colno}). Correct it there."
-        raise SourceError(source.line(error.lineno), message) from None
+        raise SourceError(source.place_of_line(error.lineno), message) from None
     except (RecursionError, ValueError):
         message = "the JSON is nested too deeply, or holds a number with too many digits."
         raise SourceError(source.place, message) from None
 
 
-def value(source: Source, job: Job) -> Any:
+def read_value(source: Source, job: Job) -> Any:
     """Return the value of a file that must hold exactly one."""
     values = list(read_values(source, job))
     if len(values) != 1:

@@ -29,7 +29,7 @@ _MAX_KEYS_IN_WARNING = 10
 
 def read_self_contained(source: Source, job: Job) -> Any:
     """Return a JSON-LD document with every context written out in it, and warn of keys that no context defines."""
-    document = json_source.value(source, job)
+    document = json_source.read_value(source, job)
     contexts = _Contexts(source)
     used_terms: set[str] = set()
     pending = [document]

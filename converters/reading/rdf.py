@@ -50,7 +50,7 @@ class BadTermError(ValueError):
     """Report a URI, language tag or other term that cannot be published."""
 
 
-def descriptions(source: Source, syntax: Syntax, job: Job, base: str = "") -> Iterator[Description]:
+def read_descriptions(source: Source, syntax: Syntax, job: Job, base: str = "") -> Iterator[Description]:
     """Yield a description for each run of triples with the same subject.
 
     Relative URIs are resolved against `base`, or else against the dataset's URI.
@@ -73,7 +73,7 @@ def descriptions(source: Source, syntax: Syntax, job: Job, base: str = "") -> It
         # JSON-LD is rewritten before it is parsed, so the parser's line numbers are not those of the file.
         line = None if syntax == Syntax.JSONLD else error.lineno
         message = f"this is not valid {syntax}, or is cut short: {cause}. Correct it there, or export the file again."
-        raise SourceError(source.line(line), message) from None
+        raise SourceError(source.place_of_line(line), message) from None
 
 
 def _read_jsonld(source: Source, job: Job, base: str) -> Iterator[Description]:
@@ -134,7 +134,7 @@ def _read_node_element(element: xml.Element, source: Source, base: str) -> Itera
     """Parse one node element as a document of its own, so that an error in it spoils nothing else."""
     _serialise_xml_literals(element)
     text = etree.tostring(element, encoding="utf-8", with_tail=False)
-    place = source.line(xml.line_of(element))
+    place = source.place_of_line(xml.line_of(element))
     try:
         quads = list(pyoxigraph.parse(text, RdfFormat.RDF_XML, base_iri=base, lenient=True))
         yield from _group_by_subject(quads, place)
@@ -160,7 +160,7 @@ def _serialise_xml_literals(element: xml.Element) -> None:
 
 
 def _read_rdfjson(source: Source, job: Job) -> Iterator[Description]:
-    graph = json_source.value(source, job)
+    graph = json_source.read_value(source, job)
     for number, (name, properties) in enumerate(graph.items(), 1):
         place = Place(source.name, f"subject {number}")
         subject = name if name.startswith("_:") else iri(name)

@@ -8,7 +8,7 @@ from converters.problems import Place
 from converters.rdf import blank_nodes
 from converters.rdf.namespaces import RDF, SKOSXL
 from converters.rdf.terms import Triple, is_blank, is_literal
-from converters.reading.groups import Groups
+from converters.reading.groups import DiskGroups
 from converters.reading.rdf import Description
 
 
@@ -28,7 +28,7 @@ class SourceGraph:
         self._targets_by_predicate: dict[str, set[str]] = {}
         self._predicate_counts: Counter[str] = Counter()
         self._value_nodes: set[str] = set()
-        self._triples_by_subject: Groups[list[Triple]] = Groups()
+        self._triples_by_subject: DiskGroups[list[Triple]] = DiskGroups()
         job.cleanup.callback(self._triples_by_subject.close)
 
     def read(self, files: Iterable[Iterable[Description]]) -> None:
@@ -41,7 +41,7 @@ class SourceGraph:
             self.places.setdefault(subject, Place())
             self._triples_by_subject.extend([(subject, [triple])])
 
-    def about(self, subject: str) -> list[Triple]:
+    def triples_about(self, subject: str) -> list[Triple]:
         """Return the triples that have this subject."""
         triples: list[Triple] = []
         if subject in self.places:
@@ -49,7 +49,7 @@ class SourceGraph:
                 triples += run
         return triples
 
-    def typed(self, *classes: str) -> set[str]:
+    def instances_of(self, *classes: str) -> set[str]:
         """Return the subjects that have any of these classes as their rdf:type."""
         return set().union(*(self._subjects_by_class.get(rdf_class, ()) for rdf_class in classes))
 
@@ -57,7 +57,7 @@ class SourceGraph:
         """Return the IRIs that these properties point to."""
         return set().union(*(self._targets_by_predicate.get(predicate, ()) for predicate in predicates))
 
-    def cited(self) -> set[str]:
+    def link_targets(self) -> set[str]:
         """Return the IRIs that any property but rdf:type points to."""
         return self.values_of(*self._targets_by_predicate)
 
@@ -66,7 +66,7 @@ class SourceGraph:
         count = sum(self._predicate_counts[predicate] for predicate in predicates)
         return count / max(self._predicate_counts.total(), 1)
 
-    def wrappers(self) -> set[str]:
+    def value_nodes(self) -> set[str]:
         """Return the subjects that stand for one literal value, as a SKOS-XL label does."""
         return self._value_nodes
 

@@ -37,14 +37,14 @@ class Source:
     # This is the size on disk of the outermost file, which bounds what it may expand to.
     stored_size: int
     # This is true if the user named this file, and not only the folder or zip that holds it.
-    named: bool
+    named_by_user: bool
 
     @property
     def place(self) -> Place:
         """Return the place that a message about the whole file refers to."""
         return Place(self.name)
 
-    def line(self, number: int | None) -> Place:
+    def place_of_line(self, number: int | None) -> Place:
         """Return the place of a line, or of the whole file if the number is not known."""
         return Place(self.name, f"line {number}" if number else "")
 
@@ -101,7 +101,7 @@ class _SizeLimitedStream(io.RawIOBase):
         return len(data)
 
 
-def expand(paths: Sequence[str | Path], cleanup: ExitStack) -> list[Source]:
+def list_sources(paths: Sequence[str | Path], cleanup: ExitStack) -> list[Source]:
     """Return a source for each file at these paths, looking inside folders and archives.
 
     Zip files stay open until `cleanup` is closed.
@@ -109,7 +109,7 @@ def expand(paths: Sequence[str | Path], cleanup: ExitStack) -> list[Source]:
     sources: list[Source] = []
     for path in map(Path, paths):
         for file in _files_at(path):
-            source = Source(str(file), partial(_open_file, file), file.stat().st_size, named=file == path)
+            source = Source(str(file), partial(_open_file, file), file.stat().st_size, named_by_user=file == path)
             sources += _unpack(source, cleanup, depth=0)
     return sources
 
@@ -134,7 +134,7 @@ def _unpack(source: Source, cleanup: ExitStack, depth: int) -> list[Source]:
     if depth == MAX_ARCHIVE_DEPTH:
         raise SourceError(source.place, f"archives are nested over {MAX_ARCHIVE_DEPTH} deep. Unpack it first.")
     if head.startswith(_GZIP_SIGNATURE):
-        content = Source(source.name, partial(_open_gzip, source), source.stored_size, source.named)
+        content = Source(source.name, partial(_open_gzip, source), source.stored_size, source.named_by_user)
         return _unpack(content, cleanup, depth + 1)
     try:
         stream = cleanup.enter_context(source.opener())
@@ -148,7 +148,7 @@ def _unpack(source: Source, cleanup: ExitStack, depth: int) -> list[Source]:
         if name.endswith("/") or _is_clutter(name):
             continue
         opener = partial(_open_zip_member, archive, name)
-        member = Source(f"{source.name}/{name}", opener, source.stored_size, named=False)
+        member = Source(f"{source.name}/{name}", opener, source.stored_size, named_by_user=False)
         sources += _unpack(member, cleanup, depth + 1)
     return sources
 

@@ -90,7 +90,7 @@ _TURTLE_START = re.compile(
 )
 
 
-def syntax_of(source: Source) -> Syntax:
+def detect_syntax(source: Source) -> Syntax:
     """Return the syntax of a source."""
     head = source.head()
     for syntax, signature in _SIGNATURES.items():

@@ -71,7 +71,7 @@ class Table:
             padding = [""] * (width - len(cells))
             yield Row(row.number, cells[:width] + padding, fault, row.warning)
 
-    def checked_rows(self, job: Job) -> Iterator[Row]:
+    def rows_reporting_warnings(self, job: Job) -> Iterator[Row]:
         """Yield the same rows as `rows`, and report their warnings. Use it for only one pass over the table."""
         for row in self.rows():
             if row.warning:
@@ -80,12 +80,12 @@ class Table:
             yield row
 
 
-def plain(heading: str) -> str:
+def normalise_heading(heading: str) -> str:
     """Return a heading without its case, accents, spaces and punctuation, so that its spellings compare equal."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", heading).casefold())
 
 
-def tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser) -> list[Table]:
+def read_tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser) -> list[Table]:
     """Return the one table of a text file, or a table for each sheet of a workbook that has a header.
 
     `recognise` tells which cells are known headings, and so which row is the header.
@@ -117,7 +117,7 @@ def _text_table(source: Source, job: Job, recognise: Recogniser) -> Table:
         lines = [text.readline(delimited.MAX_CELL_LENGTH) for _ in range(_SAMPLE_LINES)]
     preamble = tuple(takewhile(_COMMENT.match, lines))
     start = len(preamble)
-    delimiter = delimited.delimiter_of(lines[start:], partial(_count_known_headings, recognise))
+    delimiter = delimited.detect_delimiter(lines[start:], partial(_count_known_headings, recognise))
     first_rows = list(islice(text_rows(source, encoding, delimiter), start, start + _ROWS_SEARCHED_FOR_HEADER))
     header = _find_header(first_rows, recognise) or Row(0, [])
     headings = _clean_headings(header)
@@ -142,7 +142,7 @@ def text_rows(
             yield from delimited.read_rows(text, delimiter, width, quoted)
         except delimited.CutShortError as error:
             message = "the file ends inside a quoted cell, so it is probably cut short. Export it again."
-            raise SourceError(source.line(error.line), message) from None
+            raise SourceError(source.place_of_line(error.line), message) from None
 
 
 def _count_known_headings(recognise: Recogniser, cells: list[str]) -> int:

@@ -114,7 +114,7 @@ def _formats_by_sheet(package: zipfile.ZipFile) -> dict[str, CellFormats]:
 
 
 def _parse_member(package: zipfile.ZipFile, name: str) -> xml.Element:
-    return etree.fromstring(package.read(name), etree.XMLParser(**xml.SAFE))
+    return etree.fromstring(package.read(name), etree.XMLParser(**xml.SAFE_PARSER_OPTIONS))
 
 
 def _significant_styles(styles: xml.Element) -> dict[bytes, str]:

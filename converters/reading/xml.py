@@ -17,7 +17,7 @@ from converters.reading.sources import Source
 Element = etree._Element
 
 # Every XML parser must be made with these options.
-SAFE: dict[str, Any] = {"resolve_entities": "internal", "no_network": True, "load_dtd": False}
+SAFE_PARSER_OPTIONS: dict[str, Any] = {"resolve_entities": "internal", "no_network": True, "load_dtd": False}
 _DECLARATION = re.compile(rb"\A(\s*)<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(r"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _ERROR_POSITION = re.compile(r"(,? line \d+)?, line \d+, column \d+.*", re.DOTALL)
@@ -38,7 +38,7 @@ def utf8_chunks(source: Source, job: Job, size: int) -> Iterator[bytes]:
 
 def events(source: Source, job: Job, names: tuple[Literal["start", "end"], ...]) -> Iterator[tuple[str, Element]]:
     """Yield the named parser events, each with its element, while the document is read."""
-    parser = etree.XMLPullParser(names, remove_comments=True, remove_pis=True, **SAFE)
+    parser = etree.XMLPullParser(names, remove_comments=True, remove_pis=True, **SAFE_PARSER_OPTIONS)
     try:
         for chunk in utf8_chunks(source, job, _PARSER_CHUNK_BYTES):
             parser.feed(chunk)
@@ -48,7 +48,7 @@ def events(source: Source, job: Job, names: tuple[Literal["start", "end"], ...])
         raise malformed_error(source, error) from None
 
 
-def tree(source: Source, job: Job) -> Element:
+def read_root(source: Source, job: Job) -> Element:
     """Parse the whole document and return its root element."""
     # The root comes first, but it is complete only when every event has been read.
     elements = [element for _, element in events(source, job, ("start",))]
@@ -58,7 +58,7 @@ def tree(source: Source, job: Job) -> Element:
 def malformed_error(source: Source, error: etree.XMLSyntaxError) -> SourceError:
     """Return the error to show the user for XML that is not well-formed."""
     return SourceError(
-        source.line(error.lineno),
+        source.place_of_line(error.lineno),
         f"the XML is not well-formed, or is cut short: {cause_of(error)}. Correct it there, or export the file again.",
     )
 

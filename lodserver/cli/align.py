@@ -30,10 +30,10 @@ def align(dataset: str, other: str, top: int | None, reference: str | None, outp
     from lodserver.quality.alignment import proposals, scoring
 
     with open_snapshot(folder) as snapshot, show_progress() as progress:
-        source = snapshot.state.named(dataset)
-        target = snapshot.state.named(other)
-        reference_mappings = scoring.read(snapshot, reference, source, target) if reference else None
-        proposed_mappings = proposals.between(snapshot, source, target, top, progress)
+        source = snapshot.state.dataset_named(dataset)
+        target = snapshot.state.dataset_named(other)
+        reference_mappings = scoring.read_known_pairs(snapshot, reference, source, target) if reference else None
+        proposed_mappings = proposals.propose_mappings(snapshot, source, target, top, progress)
     with open_output(output) as stream:
         stream.write(concordances.as_sssom(proposed_mappings, f"{source.uri}/-/proposals/{other}").encode())
     print_message(

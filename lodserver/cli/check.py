@@ -38,15 +38,15 @@ def check(
     from lodserver.quality import hierarchy, report
 
     with open_snapshot(folder) as snapshot:
-        dataset = snapshot.state.named(dataset_name)
+        dataset = snapshot.state.dataset_named(dataset_name)
         datasets_with_rules = {rule.dataset for rule in snapshot.settings.rules}
         for name in sorted(datasets_with_rules - set(snapshot.state.datasets)):
             click.echo(f"Warning: a rule in lodserver.toml is for “{name}”, which is not a dataset.", err=True)
         if why:
             concept, ancestor = why
-            _print_path(hierarchy.why(snapshot, dataset, concept, ancestor), concept, ancestor, as_json)
+            _print_path(hierarchy.path_between(snapshot, dataset, concept, ancestor), concept, ancestor, as_json)
             return
-        quality_report = report.of(snapshot, dataset, shapes)
+        quality_report = report.check_dataset(snapshot, dataset, shapes)
     if as_json:
         print_json(quality_report.as_json())
     else:

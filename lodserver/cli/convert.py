@@ -57,7 +57,7 @@ def convert(
                     f"Nothing was written, because of --strict and {len(report.rejections):,} rejected records."
                 )
             with open_output(output) as stream:
-                stream.writelines(serialisers.stream(chain(first_triples, triples), syntax))
+                stream.writelines(serialisers.serialise_stream(chain(first_triples, triples), syntax))
     finally:
         print_conversion_report(report)
     click.get_current_context().exit(EXIT_WITH_PROBLEMS if report.rejections else 0)

@@ -25,11 +25,11 @@ def diff(dataset_name: str, start: str | None, end: str | None, folder: Path, as
     from lodserver.registry import changes
 
     with open_snapshot(folder) as snapshot:
-        dataset = snapshot.state.named(dataset_name)
+        dataset = snapshot.state.dataset_named(dataset_name)
         from_number, to_number = _release_numbers(dataset, start, end)
         release_ids = [release.id for release in dataset.releases if from_number < release.number <= to_number]
         differences = changes.differences(snapshot.connection, release_ids)
-    counts = changes.summary(differences)
+    counts = changes.count_changes(differences)
     listed_differences = [difference for difference in differences if not difference.record.derived]
     if as_json:
         print_json(

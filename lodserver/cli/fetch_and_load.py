@@ -72,7 +72,7 @@ def fetch_and_load(
     """
     from lodserver.harvesting.cache import Cache
     from lodserver.harvesting.fetching import Fetcher, host_of
-    from lodserver.loading.load import LoadResult, Request
+    from lodserver.loading.load import LoadRequest, LoadResult
 
     if not host_of(url):
         raise click.UsageError(f"{url} is not an http or https URL.")
@@ -90,5 +90,5 @@ def fetch_and_load(
             print_conversion_report(result.report)
             raise Error(f"{url} gave no records, so nothing has changed.")
         source_files = client.write_sources(Path(scratch))
-        request = Request(dataset, source_files, load_options, force=force, workers=count_cores())
+        request = LoadRequest(dataset, source_files, load_options, force=force, workers=count_cores())
         run_load(site, request, result, as_json)

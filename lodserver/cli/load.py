@@ -13,7 +13,7 @@ from lodserver.cli.shared_options import conversion_options, json_option, site_o
 from lodserver.cli.site_access import open_site
 
 if TYPE_CHECKING:
-    from lodserver.loading.load import LoadResult, Request
+    from lodserver.loading.load import LoadRequest, LoadResult
     from lodserver.site import Site
 
 MAX_CHANGES_SHOWN = 200
@@ -47,19 +47,19 @@ def load(
     **options: str | None,
 ) -> None:
     """Load files into a dataset, as a new release."""
-    from lodserver.loading.load import LoadResult, Request
+    from lodserver.loading.load import LoadRequest, LoadResult
 
-    request = Request(dataset, sources, without_unset(options), merge, label, dry_run, force, strict, workers)
+    request = LoadRequest(dataset, sources, without_unset(options), merge, label, dry_run, force, strict, workers)
     run_load(open_site(folder), request, LoadResult(dataset), as_json)
 
 
-def run_load(site: "Site", request: "Request", result: "LoadResult", as_json: bool) -> None:
+def run_load(site: "Site", request: "LoadRequest", result: "LoadResult", as_json: bool) -> None:
     """Run a load, print its problems and its result, and exit with the status that fits."""
-    from lodserver.loading.load import run
+    from lodserver.loading.load import load_sources
 
     try:
         with show_progress() as progress:
-            run(site.database, site.store, replace(request, progress=progress), result)
+            load_sources(site.database, site.store, replace(request, progress=progress), result)
     except Error as error:
         print_conversion_report(result.report)
         if as_json:
@@ -86,7 +86,7 @@ def _failure_as_json(result: "LoadResult", error: Error) -> dict[str, Any]:
 
 
 def _print_summary(result: "LoadResult", is_dry_run: bool) -> None:
-    from lodserver.loading.load import COUNTS
+    from lodserver.loading.load import COUNT_NAMES
 
     differences = [difference for difference in result.differences if not difference.record.derived]
     for difference in differences[:MAX_CHANGES_SHOWN]:
@@ -99,5 +99,5 @@ def _print_summary(result: "LoadResult", is_dry_run: bool) -> None:
         outcome = f"release {result.release}"
     else:
         outcome = "no change, so no release"
-    counts = ", ".join(f"{getattr(result, name):,} {name}" for name in COUNTS if getattr(result, name))
+    counts = ", ".join(f"{getattr(result, name):,} {name}" for name in COUNT_NAMES if getattr(result, name))
     print_result(f"{result.dataset}, {outcome}: {counts}.")

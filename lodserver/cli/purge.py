@@ -20,19 +20,19 @@ def purge(names: tuple[str, ...], folder: Path) -> None:
 
     site = open_site(folder)
     warnings: list[str] = []
-    with site.changing(warnings) as transaction:
+    with site.write_transaction(warnings) as transaction:
         snapshot = Snapshot(transaction.connection, transaction.state, site.settings)
         if "/" in names[0]:
             # The records are given by path or URI, so no dataset's name comes before them.
             dataset_name = ""
             record_names = names
         else:
-            dataset_name = snapshot.state.named(names[0]).name
+            dataset_name = snapshot.state.dataset_named(names[0]).name
             record_names = names[1:]
         if not record_names:
             raise click.UsageError(f"Name the records, like: lodserver purge {dataset_name} ID")
-        records = [purging.named(snapshot, dataset_name, name) for name in record_names]
-        message = purging.erase(transaction, records)
+        records = [purging.find_record(snapshot, dataset_name, name) for name in record_names]
+        message = purging.purge_records(transaction, records)
     print_result(message)
     if warnings:
         raise Error(f"The versions no longer answer, but the purge is not complete. {' '.join(warnings)}")

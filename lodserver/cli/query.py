@@ -39,7 +39,7 @@ def query(sparql: str, syntax: str | None, folder: Path, as_json: bool) -> None:
         graph_syntax = syntax
     else:
         graph_syntax = "ttl"
-    _, body = open_site(folder).answer(Query(text, table_syntax, graph_syntax))
+    _, body = open_site(folder).run_query(Query(text, table_syntax, graph_syntax))
     click.echo(body, nl=not body.endswith(b"\n"))
 
 

@@ -51,7 +51,7 @@ def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset") -> dict[str, Any]
         "kind": dataset.kind.name,
         "records": dataset.size,
         "deprecated": dataset.tally("size")["deprecated"],
-        "withdrawn": snapshot.withdrawn(dataset),
+        "withdrawn": snapshot.count_withdrawn(dataset),
         "options": dataset.options,
         "releases": [release.as_json() for release in dataset.releases],
     }
@@ -60,7 +60,7 @@ def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset") -> dict[str, Any]
 def _print_log_summary(log: Path, as_json: bool) -> None:
     from lodserver.web import access_log
 
-    summary = access_log.summary(log)
+    summary = access_log.summarise(log)
     if as_json:
         print_json(summary)
         return

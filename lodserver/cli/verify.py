@@ -19,10 +19,10 @@ def verify(repair: bool, folder: Path, as_json: bool) -> None:
 
     site = open_site(folder)
     warnings: list[str] = []
-    with site.changing(warnings) as transaction:
-        faults = list(verification.faults(transaction, site.store))
+    with site.write_transaction(warnings) as transaction:
+        faults = list(verification.find_faults(transaction, site.store))
         # A rebuild starts from the registry, so it cannot mend damage to the registry itself.
-        is_registry_damaged = any(fault.startswith(verification.DAMAGE) for fault in faults)
+        is_registry_damaged = any(fault.startswith(verification.DAMAGE_PREFIX) for fault in faults)
         is_repaired = repair and bool(faults) and not is_registry_damaged
         if is_repaired:
             transaction.rebuild()

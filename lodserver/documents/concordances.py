@@ -6,10 +6,10 @@ import json
 import re
 from typing import Any, NamedTuple
 
-from converters.formats.links.mappings import PROPERTIES, RELATIONS
+from converters.formats.links.mappings import MAPPING_PROPERTIES, RELATIONS
 from converters.rdf.namespaces import DCTERMS, OWL, PREFIXES, SCHEMA, SEMAPV, SKOS, SSSOM, abbreviate
 from converters.rdf.terms import Triple, iri, is_iri, value_of
-from converters.reading.columns import inert
+from converters.reading.columns import escape_formula
 from converters.record import name_hash
 from lodserver.registry import concordance, links, names, records
 from lodserver.registry.concordance import MAPPING_ENDS
@@ -49,7 +49,7 @@ _BYTE_ORDER_MARK = "\ufeff"
 _LOCAL_NAME = re.compile(r"[^/#:]*(#(concept|agent))?$")
 
 
-class End(NamedTuple):
+class MappingEnd(NamedTuple):
     """Hold the term at one end of a mapping. `uri` is empty for a term that is known only by its label."""
 
     uri: str
@@ -60,10 +60,10 @@ class End(NamedTuple):
 class Mapping(NamedTuple):
     """Hold one mapping, in the direction that it was asserted. The names of the fields are keys in JSON."""
 
-    subject: End
+    subject: MappingEnd
     predicate: str
     # Several objects are a combination of terms, and no object means that there is no match.
-    objects: tuple[End, ...]
+    objects: tuple[MappingEnd, ...]
     dataset: str = ""
     confidence: str = ""
     rating: str = ""
@@ -97,24 +97,26 @@ class Mapping(NamedTuple):
         }
 
 
-def of_dataset(snapshot: Snapshot, dataset: Dataset) -> list[Mapping]:
+def mappings_for_dataset(snapshot: Snapshot, dataset: Dataset) -> list[Mapping]:
     """Return the mappings that a dataset states, and the mappings of other datasets that have an end in it."""
     connection = snapshot.connection
     mappings: list[Mapping] = []
-    for batch in records.live(connection, dataset.id):
+    for batch in records.live_batches(connection, dataset.id):
         mapping_ids = concordance.mapping_record_ids(connection, snapshot.state, [record.id for record, _ in batch])
         mappings += _read_mappings(snapshot, batch + records.with_triples(connection, mapping_ids))
     return list(dict.fromkeys(mappings))
 
 
-def of_term(snapshot: Snapshot, term: str) -> list[Mapping]:
+def mappings_for_term(snapshot: Snapshot, term: str) -> list[Mapping]:
     """Return the mappings that have a term at either end. The term is a URI, an identifier or a label."""
     connection = snapshot.connection
     state = snapshot.state
-    matches = snapshot.look_up(term) or labels.called(connection, list(state.by_id), term)
+    matches = snapshot.look_up(term) or labels.best_matches(connection, list(state.by_id), term)
     if matches:
         ids = [record.id for record in matches]
-        rows = links.neighbours(connection, ids, state.property_ids([*PROPERTIES, *MAPPING_ENDS]), outward=False)
+        rows = links.adjacent_links(
+            connection, ids, state.property_ids([*MAPPING_PROPERTIES, *MAPPING_ENDS]), outward=False
+        )
         linking_ids = {source_id for source_id, _, _ in rows}
         candidates = _read_mappings(snapshot, records.with_triples(connection, {*ids, *linking_ids}))
     else:
@@ -122,7 +124,7 @@ def of_term(snapshot: Snapshot, term: str) -> list[Mapping]:
         candidates = []
         for dataset in state.datasets.values():
             if dataset.kind.holds_mappings:
-                candidates += of_dataset(snapshot, dataset)
+                candidates += mappings_for_dataset(snapshot, dataset)
     term_names = {term.casefold(), *(record.uri.casefold() for record in matches)}
     return list(dict.fromkeys(mapping for mapping in candidates if _has_end_named(mapping, term_names)))
 
@@ -139,24 +141,28 @@ class _EndResolver:
         terms: set[str] = set()
         for _, triples in batch:
             for subject, predicate, value in triples:
-                if predicate in PROPERTIES or predicate in MAPPING_ENDS:
+                if predicate in MAPPING_PROPERTIES or predicate in MAPPING_ENDS:
                     terms.update((subject, value))
         hashes = {name_hash(value_of(term)) for term in terms if is_iri(term)}
         self._records_by_name = names.records_named(snapshot.connection, hashes)
         self._snapshot = snapshot
 
-    def resolve(self, term: str, label: str = "", vocabulary: str = "", excluding: RecordSummary | None = None) -> End:
+    def resolve(
+        self, term: str, label: str = "", vocabulary: str = "", excluding: RecordSummary | None = None
+    ) -> MappingEnd:
         """Return the end that a term stands for. `label` and `vocabulary` are used if no live record has the term."""
         if not is_iri(term):
-            return End("", value_of(term), vocabulary)
+            return MappingEnd("", value_of(term), vocabulary)
         for _, record in sorted(self._records_by_name.get(name_hash(value_of(term)), ())):
             if record.is_live and record != excluding:
                 return self.describe(record)
-        return End(value_of(term), label, vocabulary)
+        return MappingEnd(value_of(term), label, vocabulary)
 
-    def describe(self, record: RecordSummary) -> End:
+    def describe(self, record: RecordSummary) -> MappingEnd:
         """Return a record as the end of a mapping."""
-        return End(record.uri, record.label(self._snapshot.settings.language), self._snapshot.dataset_of(record).name)
+        return MappingEnd(
+            record.uri, record.label(self._snapshot.settings.language), self._snapshot.dataset_of(record).name
+        )
 
 
 def _read_mappings(snapshot: Snapshot, batch: list[tuple[RecordSummary, list[Triple]]]) -> list[Mapping]:
@@ -174,7 +180,7 @@ def _read_mappings(snapshot: Snapshot, batch: list[tuple[RecordSummary, list[Tri
             mappings.append(_read_mapping_record(resolver, values, dataset_name))
             continue
         subject_end = resolver.describe(record)
-        for predicate in sorted(PROPERTIES & values.keys()):
+        for predicate in sorted(MAPPING_PROPERTIES & values.keys()):
             for value in values[predicate]:
                 if is_iri(value):
                     object_end = resolver.resolve(value, excluding=record)
@@ -208,7 +214,7 @@ def _read_mapping_record(resolver: _EndResolver, values: dict[str, list[str]], d
     )
 
 
-def as_sheet(mappings: list[Mapping]) -> str:
+def as_csv(mappings: list[Mapping]) -> str:
     """Return the mappings as CSV for a spreadsheet. The terms of a combination are joined with " + "."""
     table = io.StringIO()
     writer = csv.writer(table)
@@ -225,7 +231,7 @@ def as_sheet(mappings: list[Mapping]) -> str:
             mapping.rating or mapping.confidence,
             mapping.modifier,
         ]
-        writer.writerow(inert(cell) for cell in cells)
+        writer.writerow(escape_formula(cell) for cell in cells)
     return _BYTE_ORDER_MARK + table.getvalue()
 
 
@@ -269,7 +275,7 @@ def as_sssom(mappings: list[Mapping], set_id: str, dataset: Dataset | None = Non
         if len(mapping.objects) > 1:
             combinations += 1
         else:
-            writer.writerow(inert(" ".join(cell.split())) for cell in _sssom_cells(mapping, curies))
+            writer.writerow(escape_formula(" ".join(cell.split())) for cell in _sssom_cells(mapping, curies))
 
     licences = dataset.values(DCTERMS.license) if dataset else []
     licence = value_of(licences[0]) if licences else _UNSPECIFIED_LICENCE
@@ -284,7 +290,7 @@ def as_sssom(mappings: list[Mapping], set_id: str, dataset: Dataset | None = Non
 def _sssom_cells(mapping: Mapping, curies: _CurieMap) -> list[str]:
     """Return a mapping's cells, in the order of `_SSSOM_COLUMNS`."""
     subject = mapping.subject
-    target = mapping.objects[0] if mapping.objects else End(value_of(SSSOM.NoTermFound), "")
+    target = mapping.objects[0] if mapping.objects else MappingEnd(value_of(SSSOM.NoTermFound), "")
     return [
         curies.shorten(subject.uri, subject.vocabulary),
         subject.label,

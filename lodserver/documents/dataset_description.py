@@ -2,7 +2,7 @@
 
 from converters.rdf.namespaces import DC, DCAT, DCTERMS, FOAF, RDF, RDFS, VOID
 from converters.rdf.terms import Triple, iri, literal, value_of
-from converters.rdf.xsd import date_literal, integer
+from converters.rdf.xsd import date_literal, integer_literal
 from lodserver.documents import description
 from lodserver.documents.document import Document
 from lodserver.documents.formats import JSONLD, NTRIPLES, RDFXML, TURTLE
@@ -26,7 +26,7 @@ _SUMMARY_PROPERTIES = {
 _IANA_MEDIA_TYPES = "http://www.iana.org/assignments/media-types/"
 
 
-def of_site(snapshot: Snapshot) -> Document:
+def site_document(snapshot: Snapshot) -> Document:
     """Return the document of the home page, which describes the site and summarises each dataset."""
     settings = snapshot.settings
     site = iri(snapshot.base_url)
@@ -49,21 +49,23 @@ def of_site(snapshot: Snapshot) -> Document:
     )
 
 
-def of_dataset(snapshot: Snapshot, dataset: Dataset) -> Document:
+def dataset_document(snapshot: Snapshot, dataset: Dataset) -> Document:
     """Return a dataset's document: its own record, its concept scheme if it has just one, and how to get its data."""
-    document = description.of_record(snapshot, dataset.record)
+    document = description.record_document(snapshot, dataset.record)
     document.template = "dataset.html"
     document.modified = dataset.releases[-1].time
-    roots = [document.known[term] for term in dataset.values(VOID.rootResource) if term in document.known]
+    roots = [
+        document.records_by_term[term] for term in dataset.values(VOID.rootResource) if term in document.records_by_term
+    ]
     if len(roots) == 1 and roots[0].id != dataset.record.id:
         # The scheme has a record of its own, but it is what someone who asks for the dataset wants to know.
-        scheme = description.of_record(snapshot, roots[0])
+        scheme = description.record_document(snapshot, roots[0])
         document.triples += scheme.triples
-        document.known |= scheme.known
+        document.records_by_term |= scheme.records_by_term
     namespace = dataset.options.get("namespace", "")
     if namespace.endswith("#") and namespace.startswith(snapshot.base_url):
         # A client that asks for a hash URI is sent here, and must find that URI described.
-        for batch in records.live(snapshot.connection, dataset.id):
+        for batch in records.live_batches(snapshot.connection, dataset.id):
             for _, triples in batch:
                 document.triples += triples
     document.triples += _publication_triples(snapshot, dataset)
@@ -80,7 +82,7 @@ def _publication_triples(snapshot: Snapshot, dataset: Dataset) -> list[Triple]:
         triples.append((subject, DCTERMS.title, literal(dataset.name)))
     triples += [
         (subject, RDF.type, DCAT.Dataset),
-        (subject, VOID.entities, integer(dataset.size)),
+        (subject, VOID.entities, integer_literal(dataset.size)),
         (subject, VOID.uriSpace, literal(dataset.options.get("namespace") or dataset.uri + "/")),
         (subject, VOID.sparqlEndpoint, iri(snapshot.base_url + "sparql")),
         (subject, RDFS.seeAlso, iri(dataset.uri + "/-/members")),

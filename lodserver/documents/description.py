@@ -33,14 +33,14 @@ def empty_document(snapshot: Snapshot, record: RecordSummary, template: str, vie
     )
 
 
-def of_record(snapshot: Snapshot, record: RecordSummary) -> Document:
+def record_document(snapshot: Snapshot, record: RecordSummary) -> Document:
     """Return a record's document: its triples, the links to it, any inferences, and labels for what it links to."""
     document = empty_document(snapshot, record, "record.html")
     topic = iri(record.uri)
-    document.triples = snapshot.stated(record)
+    document.triples = snapshot.current_triples(record)
     if document.triples and document.triples[0][0] != topic:
         document.triples.sort(key=lambda triple: triple[0] != topic)
-    document.known[topic] = record
+    document.records_by_term[topic] = record
     address = snapshot.base_url + record.path
     if not record.uri.startswith(address):
         document.triples.append((topic, RDFS.seeAlso, iri(address)))
@@ -87,7 +87,7 @@ def join_inbound(snapshot: Snapshot, document: Document, inbound: list[InboundLi
         else:
             document.triples.append(link.triple)
             listed_links.append(link)
-        if predicate == ASN.derivedFrom or (not is_same_dataset and predicate in links.UP):
+        if predicate == ASN.derivedFrom or (not is_same_dataset and predicate in links.PARENT_PROPERTIES):
             derived_ids.add(source.id)
         if subject[1:-1] == source.uri:
             document.label_records(snapshot, [source])
@@ -98,7 +98,7 @@ def join_inbound(snapshot: Snapshot, document: Document, inbound: list[InboundLi
     for record, triples in records.with_triples(snapshot.connection, mapping_ids | derived_ids):
         if record.id in mapping_ids:
             document.triples += triples
-            document.known[iri(record.uri)] = record
+            document.records_by_term[iri(record.uri)] = record
             document.variables["mappings"].append((record, triples))
         else:
             authorship = _authorship(snapshot, record, triples)
@@ -129,7 +129,7 @@ def _join_ancestors(snapshot: Snapshot, document: Document, record: RecordSummar
     for ancestor, triples in records.with_triples(snapshot.connection, ancestor_ids):
         term = iri(ancestor.uri)
         document.triples += [triple for triple in triples if triple[0] == term]
-        document.known[term] = ancestor
+        document.records_by_term[term] = ancestor
 
 
 def indirect_alignments(snapshot: Snapshot, record: RecordSummary) -> list[Inference]:
@@ -145,7 +145,7 @@ def indirect_alignments(snapshot: Snapshot, record: RecordSummary) -> list[Infer
 
 
 def _aligned_records(snapshot: Snapshot, record: RecordSummary) -> list[RecordSummary]:
-    alignments = concordance.links_of(snapshot.connection, snapshot.state, record, ALIGNMENTS)
+    alignments = concordance.links_involving(snapshot.connection, snapshot.state, record, ALIGNMENTS)
     return sorted({link.target if link.source.id == record.id else link.source for link in alignments})
 
 
@@ -155,9 +155,11 @@ def _passed_values(snapshot: Snapshot, record: RecordSummary) -> list[Inference]
         return []
     topic = iri(record.uri)
     inferences = []
-    for rule in snapshot.rules(snapshot.dataset_of(record), "pass"):
-        for collection, values in snapshot.governing(rule, record):
-            inferences += [Inference((topic, rule.own, value), collection, "passed on from") for value in values]
+    for rule in snapshot.rules_for(snapshot.dataset_of(record), "pass"):
+        for collection, values in snapshot.governing_records(rule, record):
+            inferences += [
+                Inference((topic, rule.own_property, value), collection, "passed on from") for value in values
+            ]
     return inferences
 
 
@@ -176,11 +178,11 @@ def _add_inferences(document: Document, inferences: list[Inference]) -> None:
         ]
 
 
-def of_ended(snapshot: Snapshot, record: RecordSummary, successors: list[RecordSummary]) -> Document:
+def tombstone_document(snapshot: Snapshot, record: RecordSummary, successors: list[RecordSummary]) -> Document:
     """Return the tombstone of a withdrawn record, or the document of an id that several records have replaced."""
     document = empty_document(snapshot, record, "ended.html")
     topic = iri(record.uri)
-    document.known[topic] = record
+    document.records_by_term[topic] = record
     document.triples.append((topic, OWL.deprecated, TRUE))
     document.triples += [(topic, RDFS.label, literal(text, language)) for language, text in record.labels.items()]
     # An alias was never in a release, so it has no history.
@@ -195,7 +197,7 @@ def of_ended(snapshot: Snapshot, record: RecordSummary, successors: list[RecordS
     return document
 
 
-def of_former_part(snapshot: Snapshot, record: RecordSummary, uri: str) -> Document:
+def former_part_document(snapshot: Snapshot, record: RecordSummary, uri: str) -> Document:
     """Return the tombstone of something that a record no longer holds, such as a SKOS-XL label."""
     triples = [(iri(uri), OWL.deprecated, TRUE), (iri(uri), RDFS.seeAlso, _history_term(snapshot, record))]
     document = empty_document(snapshot, record, "former-part.html")

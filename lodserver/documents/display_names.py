@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from converters.formats.standards.levels import words_for
+from converters.formats.standards.levels import asn_value_label
 from converters.rdf.namespaces import (
     AC,
     ASN,
@@ -21,7 +21,7 @@ from converters.rdf.namespaces import (
     SKOS,
     SKOSXL,
     VOID,
-    split,
+    split_uri,
 )
 from converters.rdf.terms import value_of
 
@@ -125,7 +125,7 @@ PART_NAMES = {
     "agent": _("Person or body"),
 }
 # Pages do not list these properties, which only join a record's parts or repeat what is shown in another way.
-UNSHOWN = {
+HIDDEN_PROPERTIES = {
     RDF.type,
     OWL.deprecated,
     SCHEMA.position,
@@ -145,7 +145,7 @@ UNSHOWN = {
     DSW.hasIdentification,
     DSW.isBasisForId,
 }
-RANKS = {predicate: rank for rank, predicate in enumerate(PROPERTY_NAMES)}
+PROPERTY_RANKS = {predicate: rank for rank, predicate in enumerate(PROPERTY_NAMES)}
 
 _LANGUAGE_NAMESPACES = ("http://id.loc.gov/vocabulary/languages/", "http://id.loc.gov/vocabulary/iso639-2/")
 # This matches the gap before a capital in camelCase, an underscore, or a hyphen.
@@ -153,7 +153,7 @@ _WORD_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])|[_-]")
 
 
 @lru_cache(maxsize=4096)
-def of_term(term: str) -> str:
+def name_for_term(term: str) -> str:
     """Return the name of a property or class. One that is not in the table is named after the end of its URI."""
     if term in PROPERTY_NAMES:
         return PROPERTY_NAMES[term]
@@ -167,11 +167,11 @@ def of_term(term: str) -> str:
 def name_for_uri(uri: str) -> str:
     """Return the text of a link to something that the site has no label for. The last resort is the URI itself."""
     if uri.startswith(_LANGUAGE_NAMESPACES):
-        return of_language(uri.rpartition("/")[2])
-    if education_level := words_for(uri):
+        return name_for_language(uri.rpartition("/")[2])
+    if education_level := asn_value_label(uri):
         return education_level
-    known_prefix = split(uri)[0]
-    return of_term(f"<{uri}>") if known_prefix else uri
+    known_prefix = split_uri(uri)[0]
+    return name_for_term(f"<{uri}>") if known_prefix else uri
 
 
 def name_for_part(fragment: str) -> str | None:
@@ -180,7 +180,7 @@ def name_for_part(fragment: str) -> str | None:
 
 
 @lru_cache(maxsize=1024)
-def of_language(tag: str) -> str:
+def name_for_language(tag: str) -> str:
     """Return a language's name in that language, or the tag itself if the language is unknown."""
     from babel import Locale, UnknownLocaleError
 

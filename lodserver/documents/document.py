@@ -61,7 +61,7 @@ class Document:
     record: RecordSummary | None = None
     modified: int = 0
     # This gives the record that each term of the triples stands for, where the site has one.
-    known: dict[str, RecordSummary] = field(default_factory=dict)
+    records_by_term: dict[str, RecordSummary] = field(default_factory=dict)
     # These template variables hold what the page shows besides the triples.
     variables: dict[str, Any] = field(default_factory=dict)
     # This is the HTTP status to answer with.
@@ -90,7 +90,7 @@ class Document:
             term = terms_by_hash[hashed_name]
             _, record = min(matches, key=rank)
             if self.record and record.id == self.record.id:
-                self.known[term] = record
+                self.records_by_term[term] = record
             else:
                 self._label_term(snapshot, term, record)
 
@@ -107,15 +107,15 @@ class Document:
             if link_counts[predicate] > _MAX_LABELLED_PER_PROPERTY:
                 continue
             for term in (subject, value):
-                if term[0] == "<" and term not in self.known and not term.startswith(part_prefix):
+                if term[0] == "<" and term not in self.records_by_term and not term.startswith(part_prefix):
                     terms_by_hash[name_hash(term[1:-1])] = term
         return terms_by_hash
 
     def _label_term(self, snapshot: Snapshot, term: str, record: RecordSummary) -> None:
         """Note that a term stands for a record, and give the term that record's labels and address."""
-        if term in self.known:
+        if term in self.records_by_term:
             return
-        self.known[term] = record
+        self.records_by_term[term] = record
         uri = term[1:-1]
         is_record_uri = uri == record.uri
         is_member = "/" in record.path

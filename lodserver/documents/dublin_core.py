@@ -39,7 +39,7 @@ class Statement(NamedTuple):
     language: str = ""
 
 
-def simple(record: RecordSummary, triples: list[Triple]) -> list[Statement]:
+def simple_statements(record: RecordSummary, triples: list[Triple]) -> list[Statement]:
     """Return a record's simple Dublin Core statements, without repeats."""
     properties = _describing_properties(record, triples)
     values = [(_SIMPLE_ELEMENT[predicate], value) for predicate, value in properties if predicate in _SIMPLE_ELEMENT]
@@ -56,7 +56,7 @@ def simple(record: RecordSummary, triples: list[Triple]) -> list[Statement]:
     for element, value in values:
         if value[0] == '"':
             text = value_of(value)
-            if "<" in text and html.is_in(triples):
+            if "<" in text and html.record_has_html(triples):
                 text = html.plain_text(text)
             statements.append(Statement(element, text, language_of(value)))
         elif element in _URI_ELEMENTS:
@@ -77,7 +77,7 @@ def _describing_properties(record: RecordSummary, triples: list[Triple]) -> list
     return properties
 
 
-def first(statements: list[Statement], *elements: str) -> str:
+def first_text(statements: list[Statement], *elements: str) -> str:
     """Return the first text of the first of these elements that has one, or an empty string."""
     for element in elements:
         for statement in statements:
@@ -92,7 +92,7 @@ def citation(statements: list[Statement], title: str, container: str, publisher:
     `container` is the title of the dataset, and `released` is an ISO 8601 time.
     """
     creators = "; ".join(statement.text for statement in statements if statement.element == "creator") or publisher
-    year = first(statements, "date")[:4] or released[:4]
+    year = first_text(statements, "date")[:4] or released[:4]
     release_date = released[:10]
     parts = (
         f"{creators} ({year})" if creators else "",

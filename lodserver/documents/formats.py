@@ -61,7 +61,7 @@ class _Score(NamedTuple):
     specificity: int
 
 
-def preferences(header: str) -> list[tuple[str, float]]:
+def parse_accept_header(header: str) -> list[tuple[str, float]]:
     """Return each range of an Accept or Accept-Language header with its quality.
 
     A quality like `q=.2`, which Java sends, counts. A range whose quality is not a number is left out.
@@ -84,7 +84,7 @@ def negotiate(accept: str, offered: tuple[Format, ...] = FORMATS) -> Format | No
     As RFC 9110 says, each format takes the quality of the most specific range that names it.
     """
     ranges = []
-    for name, quality in preferences(accept):
+    for name, quality in parse_accept_header(accept):
         if name == "*":
             ranges.append(("*/*", quality))
         elif "/" in name:
@@ -127,7 +127,7 @@ def _acceptable_names(ranges: list[tuple[str, float]]) -> list[str]:
 def choose_language(header: str, available: Iterable[str]) -> str | None:
     """Return the first of the reader's languages that is available, exactly or in another regional form."""
     tags = sorted(tag for tag in available if tag)
-    for requested in _acceptable_names(preferences(header)):
+    for requested in _acceptable_names(parse_accept_header(header)):
         if requested in tags:
             return requested
         for tag in tags:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from converters.rdf.namespaces import DCTERMS, PROV, RDF, RDFS, XSD
 from converters.rdf.terms import Triple, iri, literal
-from converters.rdf.xsd import integer
+from converters.rdf.xsd import integer_literal
 from lodserver.documents import description
 from lodserver.documents.document import PAGE_SIZE, Document, MissingError, page_number
 from lodserver.registry import changes, records
@@ -34,13 +34,13 @@ def version_path(record: RecordSummary, release: Release) -> str:
 
 def release_named(dataset: Dataset, name: str) -> Release:
     """Return the release with this number or label, or raise `MissingError`."""
-    release = dataset.release(name)
+    release = dataset.find_release(name)
     if not release:
         raise MissingError(f"{dataset.name} has no release “{name}”.")
     return release
 
 
-def as_of(snapshot: Snapshot, record: RecordSummary, release: Release) -> Version:
+def version_as_of(snapshot: Snapshot, record: RecordSummary, release: Release) -> Version:
     """Return the version of a record that was current in a release, or raise `MissingError`."""
     for version in reversed(records.versions(snapshot.connection, record.id)):
         if version.release_id <= release.id:
@@ -48,7 +48,7 @@ def as_of(snapshot: Snapshot, record: RecordSummary, release: Release) -> Versio
     raise MissingError(f"This record was not yet in release {release.number}.")
 
 
-def of_version(snapshot: Snapshot, record: RecordSummary, version: Version) -> Document:
+def version_document(snapshot: Snapshot, record: RecordSummary, version: Version) -> Document:
     """Return the document of one version. It holds only the record's own triples, so what it says never changes."""
     release = snapshot.state.releases[version.release_id]
     topic = iri(record.uri)
@@ -72,7 +72,7 @@ def of_version(snapshot: Snapshot, record: RecordSummary, version: Version) -> D
     return document
 
 
-def of_record(snapshot: Snapshot, record: RecordSummary) -> Document:
+def history_document(snapshot: Snapshot, record: RecordSummary) -> Document:
     """Return a record's history: its versions in PROV, and for its page the triples that each one changed."""
     document = description.empty_document(snapshot, record, "history.html", "history")
     versions = records.versions(snapshot.connection, record.id)
@@ -108,12 +108,12 @@ def of_record(snapshot: Snapshot, record: RecordSummary) -> Document:
     for entry in entries:
         scratch.triples += entry.removed + entry.added
     scratch.label_targets(snapshot)
-    document.known = scratch.known
+    document.records_by_term = scratch.records_by_term
     document.variables["entries"] = list(reversed(entries))
     return document
 
 
-def of_releases(snapshot: Snapshot, dataset: Dataset) -> Document:
+def releases_document(snapshot: Snapshot, dataset: Dataset) -> Document:
     """Return the list of a dataset's releases. Its page also shows the first changes of the latest one."""
     latest = dataset.releases[-1]
     document = description.empty_document(snapshot, dataset.record, "releases.html", "releases")
@@ -129,7 +129,7 @@ def of_releases(snapshot: Snapshot, dataset: Dataset) -> Document:
     return document
 
 
-def of_release(snapshot: Snapshot, dataset: Dataset, release: Release, page: str) -> Document:
+def release_document(snapshot: Snapshot, dataset: Dataset, release: Release, page: str) -> Document:
     """Return one page of the changes that a release made."""
     number = page_number(page)
     differences = changes.differences(snapshot.connection, [release.id], (number - 1) * PAGE_SIZE, PAGE_SIZE + 1)
@@ -166,7 +166,7 @@ def _release_triples(snapshot: Snapshot, release: Release) -> list[Triple]:
     return [
         (term, RDF.type, PROV.Activity),
         (term, RDFS.label, literal(release.label or f"Release {release.number}")),
-        (term, DCTERMS.identifier, integer(release.number)),
+        (term, DCTERMS.identifier, integer_literal(release.number)),
         (term, DCTERMS.description, literal(counts, "en")),
         (term, PROV.endedAtTime, literal(release.stamp, datatype=XSD.dateTime)),
     ]

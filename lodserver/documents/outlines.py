@@ -30,7 +30,7 @@ class OutlineItem(NamedTuple):
     has_children: bool
 
 
-def of_record(snapshot: Snapshot, record: RecordSummary, grade: str) -> Document:
+def outline_document(snapshot: Snapshot, record: RecordSummary, grade: str) -> Document:
     """Return the outline under a statement, a standards document or a whole dataset.
 
     Given a grade, keep only the statements for that grade and the headings above them.
@@ -67,8 +67,12 @@ def _walk(snapshot: Snapshot, record: RecordSummary) -> Iterator[OutlineItem]:
     connection = snapshot.connection
     language = snapshot.settings.language
     is_dataset = "/" not in record.path
-    tops = tree.tops(connection, snapshot.dataset_of(record), language, 0, tree.MOST_SORTED) if is_dataset else [record]
-    ids = links.descendants(connection, [top.id for top in tops])
+    tops = (
+        tree.top_concepts(connection, snapshot.dataset_of(record), language, 0, tree.MAX_SORTED_TOPS)
+        if is_dataset
+        else [record]
+    )
+    ids = links.descendant_ids(connection, [top.id for top in tops])
     if len(ids) > MAX_STATEMENTS:
         raise MissingError(
             f"An outline has at most {MAX_STATEMENTS:,} statements. Ask for that of one document, or a dump."
@@ -90,7 +94,7 @@ def _walk(snapshot: Snapshot, record: RecordSummary) -> Iterator[OutlineItem]:
             continue
         seen_ids.add(statement.id)
         triples = triples_by_id[statement.id]
-        children = tree.ordered(children_by_parent.get(statement.id, ()), language)
+        children = tree.in_tree_order(children_by_parent.get(statement.id, ()), language)
         child_links = [(iri(statement.uri), GEMQ.hasChild, iri(child.uri)) for child in children]
         statement_labels = values_of(triples, statement, ASN.statementLabel)
         yield OutlineItem(

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from converters.rdf.namespaces import DCTERMS, GEMQ, HYDRA, RDF, SKOS, expand
 from converters.rdf.terms import Triple, iri, literal
-from converters.rdf.xsd import integer
+from converters.rdf.xsd import integer_literal
 from converters.references import ALIGNMENTS, CORRELATIONS
 from lodserver.documents import description
 from lodserver.documents.document import PAGE_SIZE, BadArgumentError, Document, MissingError, page_number
@@ -45,7 +45,7 @@ def _ancestor_edges(snapshot: Snapshot, record: RecordSummary) -> list[_Edge]:
 
 
 def _child_edges(snapshot: Snapshot, record: RecordSummary) -> list[_Edge]:
-    children = tree.ordered(links.children(snapshot.connection, record.id), snapshot.settings.language)
+    children = tree.in_tree_order(links.children(snapshot.connection, record.id), snapshot.settings.language)
     return [_Edge(child, child, record) for child in children]
 
 
@@ -65,7 +65,9 @@ _EDGES_BY_VIEW = {
 HIERARCHY_VIEWS = (*_EDGES_BY_VIEW, "related", "resources")
 
 
-def of_record(snapshot: Snapshot, record: RecordSummary, view: str, page: str, arguments: Arguments) -> Document:
+def relatives_document(
+    snapshot: Snapshot, record: RecordSummary, view: str, page: str, arguments: Arguments
+) -> Document:
     """Return one page of a record's relatives. `view` is one of `HIERARCHY_VIEWS`."""
     number = _requested_page(page, arguments)
     degree = arguments.get("degree", "1")
@@ -97,7 +99,7 @@ def _hierarchy_relatives(snapshot: Snapshot, record: RecordSummary, view: str, n
     if view == "siblings" and not edges and not links.parents(snapshot.connection, record.id):
         # The siblings of a top record are the other tops. One extra is the record itself, and one reveals a next page.
         limit = number * PAGE_SIZE + 2
-        tops = tree.tops(snapshot.connection, snapshot.dataset_of(record), snapshot.settings.language, 0, limit)
+        tops = tree.top_concepts(snapshot.connection, snapshot.dataset_of(record), snapshot.settings.language, 0, limit)
         if record not in tops:
             return {}
         return {top: [] for top in tops if top.id != record.id}
@@ -131,7 +133,7 @@ def _related_concepts(snapshot: Snapshot, record: RecordSummary, degree: str) ->
     frontier = [record.id]
     edges: set[tuple[int, int]] = set()
     for _ in range(int(degree)):
-        for source_id, _, target_id in links.neighbours(snapshot.connection, frontier, property_ids):
+        for source_id, _, target_id in links.adjacent_links(snapshot.connection, frontier, property_ids):
             edges.add((source_id, target_id))
             edges.add((target_id, source_id))
         new_ids = {target_id for _, target_id in edges}.difference(reached_ids)
@@ -154,22 +156,22 @@ def _correlated_resources(snapshot: Snapshot, record: RecordSummary, include: li
         raise BadArgumentError("include must be descendants, aligned, or both with a comma between.")
     connection = snapshot.connection
     state = snapshot.state
-    ids = links.descendants(connection, [record.id]) if "descendants" in include else [record.id]
+    ids = links.descendant_ids(connection, [record.id]) if "descendants" in include else [record.id]
     if "aligned" in include:
         for statement in records.by_id(connection, ids).values():
-            for link in concordance.links_of(connection, state, statement, ALIGNMENTS):
+            for link in concordance.links_involving(connection, state, statement, ALIGNMENTS):
                 ids += [link.source.id, link.target.id]
-    rows = links.neighbours(connection, ids, state.property_ids(CORRELATIONS), outward=False)
+    rows = links.adjacent_links(connection, ids, state.property_ids(CORRELATIONS), outward=False)
     ends = records.by_id(connection, links.end_ids(rows))
     resources: Relatives = {}
     for resource_id, property_id, statement_id in rows:
         resource = ends[resource_id]
-        triple = (iri(resource.uri), state.terms[property_id], iri(ends[statement_id].uri))
+        triple = (iri(resource.uri), state.property_by_id[property_id], iri(ends[statement_id].uri))
         resources.setdefault(resource, []).append(triple)
     return resources
 
 
-def inbound(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arguments) -> Document:
+def inbound_links_document(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arguments) -> Document:
     """Return one page of the links to a record by the `property` argument, or by each property if none is given."""
     number = _requested_page(page, arguments)
     if arguments.get("property"):
@@ -196,12 +198,12 @@ def inbound(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arg
     return document
 
 
-def members(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arguments) -> Document:
+def members_document(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arguments) -> Document:
     """Return one page of a dataset's live records, as a Hydra collection. `record` is the dataset's own record."""
     number = _requested_page(page, arguments)
     dataset = snapshot.dataset_of(record)
     # Two extra records are read, because one of them may be the dataset's own, which is not a member.
-    candidates = records.page(snapshot.connection, dataset.id, (number - 1) * PAGE_SIZE, PAGE_SIZE + 2)
+    candidates = records.page_of_dataset(snapshot.connection, dataset.id, (number - 1) * PAGE_SIZE, PAGE_SIZE + 2)
     listed = [member for member in candidates[:PAGE_SIZE] if member.id != record.id]
     has_more = any(member.id != record.id for member in candidates[PAGE_SIZE:])
 
@@ -212,7 +214,7 @@ def members(snapshot: Snapshot, record: RecordSummary, page: str, arguments: Arg
     document.triples += [
         (collection, RDF.type, HYDRA.Collection),
         (collection, DCTERMS.isPartOf, iri(dataset.uri)),
-        (collection, HYDRA.totalItems, integer(dataset.size)),
+        (collection, HYDRA.totalItems, integer_literal(dataset.size)),
     ]
     document.triples += [(collection, HYDRA.member, iri(member.uri)) for member in listed]
     _add_listing(snapshot, document, listed, number, has_more)

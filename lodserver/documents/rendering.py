@@ -6,7 +6,7 @@ from converters.rdf.terms import Triple, iri, language_of, literal
 from lodserver.documents.document import Document
 from lodserver.documents.formats import HTML, Format
 from lodserver.documents.html.renderer import PageRenderer
-from lodserver.registry.datasets import stamp
+from lodserver.registry.datasets import iso_timestamp
 from lodserver.registry.records import best_language
 from lodserver.registry.snapshot import Snapshot
 
@@ -30,7 +30,7 @@ def render(
     triples = triples + _document_metadata(document, url)
     if output_format == HTML:
         return pages.render_document(snapshot, document, list(dict.fromkeys(triples)), root, language)
-    return serialisers.document(triples, output_format.syntax)
+    return serialisers.serialise(triples, output_format.syntax)
 
 
 def keep_language(triples: list[Triple], requested: str) -> list[Triple]:
@@ -62,7 +62,7 @@ def _document_metadata(document: Document, url: str) -> list[Triple]:
     triples = [
         (url, RDF.type, FOAF.Document),
         (url, FOAF.primaryTopic, iri(document.topic)),
-        (url, DCTERMS.modified, literal(stamp(document.modified), datatype=XSD.dateTime)),
+        (url, DCTERMS.modified, literal(iso_timestamp(document.modified), datatype=XSD.dateTime)),
     ]
     if document.dataset and not document.is_frozen:
         triples.append((url, VOID.inDataset, iri(document.dataset.uri)))

@@ -24,7 +24,7 @@ from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.releases import copy_log
-from lodserver.releases.transaction import alone
+from lodserver.releases.transaction import site_lock
 from lodserver.search import labels
 from lodserver.search.buckets import Bucket
 from lodserver.site import Site
@@ -73,8 +73,8 @@ def export_site(site: Site, target: Path, hosted_at: str, progress: Progress) ->
             f"{target} holds the site itself, whose database must not be published. Export to a folder of its own."
         )
     try:
-        with alone(site.folder), site.reading() as (connection, state), closing(ExportFolder(target)) as folder:
-            copy_log.note(site.folder, "export", target)
+        with site_lock(site.folder), site.reading() as (connection, state), closing(ExportFolder(target)) as folder:
+            copy_log.log_copy(site.folder, "export", target)
             snapshot = Snapshot(connection, state, site.settings)
             _Exporter(site, snapshot, folder, hosted_at).run(progress)
             folder.finish()
@@ -126,7 +126,7 @@ class _Exporter:
         total = sum(dataset.tally("size")["paths"] for dataset in datasets)
         done = 0
         for dataset in datasets:
-            for record in records.every(self._snapshot.connection, dataset.id):
+            for record in records.all_in_dataset(self._snapshot.connection, dataset.id):
                 self._save_record(record)
                 done += 1
                 progress("Exporting", done, total)
@@ -143,7 +143,7 @@ class _Exporter:
 
     def _save_dataset_files(self, dataset: Dataset) -> None:
         """Save a dataset's sitemaps, dumps, feed, coverage and media, and queue the first page of each of its lists."""
-        for page in sitemaps.pages_of(dataset.tally("size")["paths"]):
+        for page in sitemaps.page_numbers(dataset.tally("size")["paths"]):
             self._save(f"sitemap-{dataset.name}-{page}.xml")
         for rdf_format in formats.RDF_FORMATS:
             self._save(f"{dataset.name}/-/dump.{rdf_format.extension}")
@@ -247,7 +247,7 @@ class _Exporter:
 
         Each row has a label, its record's path and, unless the label is itself a title, the record's main label.
         """
-        label_rows = labels.of_dataset(self._snapshot.connection, dataset.id)
+        label_rows = labels.all_in_dataset(self._snapshot.connection, dataset.id)
         records_by_id = records.by_id(self._snapshot.connection, {record_id for record_id, *_ in label_rows})
         rows = []
         for record_id, bucket, language, text in label_rows:
@@ -259,7 +259,7 @@ class _Exporter:
 
     def _write_assets(self) -> None:
         """Copy the styles, scripts and images. Only two of the files that Leaflet comes with are needed."""
-        for prefix, source_folder in assets.folders(self._site.folder):
+        for prefix, source_folder in assets.static_folders(self._site.folder):
             for file in sorted(source_folder.rglob("*")):
                 if file.is_file() and (not prefix or file.name in ("leaflet.js", "leaflet.css")):
                     path = f"-/static/{prefix}{file.relative_to(source_folder).as_posix()}"
@@ -267,7 +267,7 @@ class _Exporter:
 
     def _write_search_page(self) -> None:
         page = self._app_state.pages.render(
-            "static-search.html", root=self._root, title="Search", catalogue=self._snapshot.state
+            "static-search.html", root=self._root, title="Search", state=self._snapshot.state
         )
         self._folder.write("-/search.html", page)
 

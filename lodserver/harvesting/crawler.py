@@ -14,7 +14,7 @@ from urllib.parse import urljoin
 from urllib.robotparser import RobotFileParser
 
 from converters.problems import Error, Place, Report, SourceError, warning
-from converters.rdf.terms import to_text
+from converters.rdf.terms import to_ntriples
 from lodserver.harvesting.cache import Cache
 from lodserver.harvesting.fetching import USER_AGENT, Fetcher, FetchError, Response, host_of
 from lodserver.harvesting.pages import read_page
@@ -129,7 +129,7 @@ class Crawler:
         owner_url = self._cache.get_note("owner " + page.key) or url
         is_owner = owner_url == url
         if page.triples and is_owner:
-            self._cache.put(page.key, to_text(page.triples).encode())
+            self._cache.put(page.key, to_ntriples(page.triples).encode())
             self._cache.set_note("owner " + page.key, url)
             self._urls_with_triples.add(url)
         conditions = {}

@@ -113,7 +113,7 @@ class Harvester:
         url = self._url + separator + urlencode({"verb": verb, **arguments})
         try:
             response = self._fetcher.get_following_redirects(url)
-            root = etree.fromstring(response.body, etree.XMLParser(remove_comments=True, **xml.SAFE))
+            root = etree.fromstring(response.body, etree.XMLParser(remove_comments=True, **xml.SAFE_PARSER_OPTIONS))
         except FetchError as error:
             raise Error(f"{error} Nothing has changed. Run the command again to go on from here.") from None
         except etree.XMLSyntaxError as error:

@@ -12,10 +12,10 @@ from converters.minting.minter import Minter
 from converters.options import Options
 from converters.problems import Report, SourceError
 from converters.rdf.namespaces import DCAT, FOAF, HYDRA, PROV, RDF, SKOS, VOID
-from converters.rdf.terms import Triple, blank, iri, is_blank, is_iri, link_in, value_of
+from converters.rdf.terms import Triple, blank, iri, is_blank, is_iri, parse_link, value_of
 from converters.reading import rdf, xml
 from converters.reading.sources import Source
-from converters.reading.syntax import Syntax, syntax_of
+from converters.reading.syntax import Syntax, detect_syntax
 from lodserver.documents import formats
 from lodserver.harvesting.fetching import Response, resolve_link
 
@@ -51,7 +51,7 @@ def read_page(url: str, response: Response) -> Page:
     """Read a page of HTML or RDF, a sitemap or a feed. Raise SourceError for RDF that cannot be read to its end."""
     source = Source(url, lambda: io.BytesIO(response.body), len(response.body), True)
     media_type = response.headers.get_content_type()
-    syntax = syntax_of(source)
+    syntax = detect_syntax(source)
     if media_type in formats.HTML.media_types or syntax == Syntax.HTML:
         return Page(_links_in_html(url, response.body), [], url)
     if syntax == Syntax.XML:
@@ -94,7 +94,7 @@ def _links_in_html(url: str, body: bytes) -> list[str]:
 def _links_in_sitemap_or_feed(url: str, source: Source) -> list[str]:
     """Return the URLs of a sitemap's or a feed's entries, and of a feed's next page."""
     links = []
-    for element in xml.tree(source, _reading_job(url)).iter("{*}loc", "{*}link"):
+    for element in xml.read_root(source, _reading_job(url)).iter("{*}loc", "{*}link"):
         if element.get("rel", "alternate") in ("alternate", "next"):
             links.append(resolve_link(url, element.get("href") or xml.text_of(element)))
     return links
@@ -103,7 +103,7 @@ def _links_in_sitemap_or_feed(url: str, source: Source) -> list[str]:
 def _read_rdf(url: str, source: Source, syntax: Syntax) -> Page:
     """Read an RDF document. If it names a primary topic, keep only the triples about that."""
     triples: list[Triple] = []
-    for description in rdf.descriptions(source, syntax, _reading_job(url), base=url):
+    for description in rdf.read_descriptions(source, syntax, _reading_job(url), base=url):
         if description.fault:
             raise SourceError(description.place, description.fault + ".")
         triples += description.triples
@@ -166,7 +166,7 @@ def _is_navigation(triples: list[Triple], uri: str) -> bool:
 
 def _provenance(triples: list[Triple], url: str, topic: str | None) -> list[Triple]:
     """Return a prov:wasDerivedFrom link to the page from its topic or, if it has none, from each of its subjects."""
-    page_term = link_in(url)
+    page_term = parse_link(url)
     if not page_term:
         return []
     subjects = dict.fromkeys(subject for subject, _, _ in triples if is_iri(subject))

@@ -10,7 +10,7 @@ from typing import Any
 
 from converters.job import Job
 from converters.options import Options, flag_of
-from converters.pipeline.conversion import Conversion, Progress, silent
+from converters.pipeline.conversion import Conversion, Progress, ignore_progress
 from converters.problems import Error, Place, Problem, Report, warning
 from converters.record import Record
 from lodserver import kinds
@@ -25,11 +25,11 @@ from lodserver.releases.transaction import Transaction, write_transaction
 from lodserver.triples.store import Store
 
 # These are the counts of a `LoadResult`, in the order that they are shown.
-COUNTS = ("added", "changed", "unchanged", "withdrawn", "rejected", "skipped")
+COUNT_NAMES = ("added", "changed", "unchanged", "withdrawn", "rejected", "skipped")
 
 
 @dataclass(frozen=True)
-class Request:
+class LoadRequest:
     """Describe a load. The fields are the arguments of `lodserver load`, and `options` are those of the conversion."""
 
     dataset: str
@@ -41,7 +41,7 @@ class Request:
     force: bool = False
     strict: bool = False
     workers: int = 1
-    progress: Progress = silent
+    progress: Progress = ignore_progress
 
 
 @dataclass
@@ -81,14 +81,14 @@ class LoadResult:
         return {
             "dataset": self.dataset,
             "release": self.release,
-            **{name: getattr(self, name) for name in COUNTS},
+            **{name: getattr(self, name) for name in COUNT_NAMES},
             "problems": [problem.as_json() for problem in self.problems],
             "columns": [column._asdict() for column in self.report.columns],
             "changes": [difference.as_json() for difference in self.differences if not difference.record.derived],
         }
 
 
-def run(database: Database, store: Store, request: Request, result: LoadResult) -> LoadResult:
+def load_sources(database: Database, store: Store, request: LoadRequest, result: LoadResult) -> LoadResult:
     """Run a load, and fill in and return `result`.
 
     The caller makes `result`, so that it can show the report even if the load fails.
@@ -110,7 +110,7 @@ def run(database: Database, store: Store, request: Request, result: LoadResult) 
 class _Load:
     """Work out which records a load writes and which it withdraws."""
 
-    def __init__(self, transaction: Transaction, request: Request, report: Report) -> None:
+    def __init__(self, transaction: Transaction, request: LoadRequest, report: Report) -> None:
         self._transaction = transaction
         self._request = request
         self._report = report
@@ -159,7 +159,7 @@ class _Load:
         if self._request.strict and rejections:
             raise Error(f"Nothing has changed, because of --strict and {len(rejections):,} rejected records.")
         if self._previous and not self._request.force:
-            guards.check_kind(self._previous.name, self._previous.kind, kinds.named(self._job.kind))
+            guards.check_kind(self._previous.name, self._previous.kind, kinds.named(self._job.dataset_kind))
 
     def _save_kind_and_options(self) -> None:
         """Store the dataset's kind, and the options that later loads will use unless they are given again."""
@@ -169,8 +169,8 @@ class _Load:
             if value and option.metadata["remembered"]:
                 is_path = option.metadata["value"] in ("FILE", "FOLDER")
                 remembered[option.name] = str(Path(value).resolve()) if is_path else value
-        kind = self._previous.kind if self._previous and self._request.merge else kinds.named(self._job.kind)
-        datasets.describe(self._transaction.connection, self._dataset_id, kind.name, remembered)
+        kind = self._previous.kind if self._previous and self._request.merge else kinds.named(self._job.dataset_kind)
+        datasets.set_kind_and_options(self._transaction.connection, self._dataset_id, kind.name, remembered)
 
     def _publish_options(self) -> PublishOptions:
         request = self._request
@@ -181,7 +181,7 @@ class _Load:
             dry_run=request.dry_run,
             report=self._report,
             reviewer=reviewer,
-            kind=kinds.named(self._job.kind),
+            kind=kinds.named(self._job.dataset_kind),
             localities_are_screened=True,
             workers=request.workers,
             on_linking=lambda: request.progress("Linking", 0, None),
@@ -200,7 +200,7 @@ class _Load:
 
     def _complete_from_published(self, record: Record, record_id: int) -> bool:
         version = writing.current_versions(self._transaction.connection, [record_id])[record_id]
-        old_triples = records.triples_in(version.body)
+        old_triples = records.unpack_triples(version.body)
         return merging.merge_partial_record(record, old_triples, records.unpack_references(version.open_references))
 
     def _missing_record_ids(self) -> Iterator[int]:

@@ -1,12 +1,12 @@
 """Complete a record when a merge brings only part of it, such as a translation or a mere mention."""
 
-from converters.rdf.namespaces import SKOS, TITLES
-from converters.rdf.terms import Triple, iri, is_blank, is_literal, language_of, to_text
+from converters.rdf.namespaces import LABEL_PROPERTIES, SKOS
+from converters.rdf.terms import Triple, iri, is_blank, is_literal, language_of, to_ntriples
 from converters.record import DATASET_KEY, Record, Reference
-from lodserver.registry.links import UP
+from lodserver.registry.links import PARENT_PROPERTIES
 
 # A new parent replaces a record's place at the top of its scheme, and the other way round.
-_HIERARCHY_PROPERTIES = {*UP, SKOS.topConceptOf}
+_HIERARCHY_PROPERTIES = {*PARENT_PROPERTIES, SKOS.topConceptOf}
 
 # A field is a subject, a property and a language. A new value replaces the old values of its field.
 Field = tuple[str, str, str]
@@ -26,7 +26,7 @@ def merge_partial_record(record: Record, old_triples: list[Triple], old_referenc
     if old_languages <= new_languages and not is_dataset_record:
         return False
 
-    had_parent = any(subject == topic and predicate in UP for subject, predicate, _ in old_triples)
+    had_parent = any(subject == topic and predicate in PARENT_PROPERTIES for subject, predicate, _ in old_triples)
     if had_parent:
         # The converter took any concept that came without a parent to be at the top.
         new_triples = [
@@ -64,7 +64,7 @@ def merge_partial_record(record: Record, old_triples: list[Triple], old_referenc
             kept_triples.append(triple)
 
     kept_triples = _without_orphaned_nodes(kept_triples, new_triples, old_triples)
-    record.text = to_text(dict.fromkeys(new_triples + kept_triples))
+    record.text = to_ntriples(dict.fromkeys(new_triples + kept_triples))
     record.open_references += kept_references
     return True
 
@@ -73,7 +73,7 @@ def _label_languages(triples: list[Triple], topic: str) -> set[str]:
     return {
         language_of(value)
         for subject, predicate, value in triples
-        if subject == topic and predicate in TITLES and is_literal(value)
+        if subject == topic and predicate in LABEL_PROPERTIES and is_literal(value)
     }
 
 

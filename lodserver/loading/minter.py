@@ -5,7 +5,7 @@ from converters.problems import Report
 from converters.record import DATASET_KEY
 from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
-from lodserver.registry.datasets import RESERVED, SiteState
+from lodserver.registry.datasets import RESERVED_NAMES, SiteState
 from lodserver.registry.writing import ExistingRecord
 
 
@@ -32,19 +32,19 @@ class SiteMinter(Minter):
                 self.first_parts[address] = existing.first_part
         self._is_merge = merge and bool(self.existing_records)
 
-    def refusal(self, address: str) -> str | None:
+    def reason_to_refuse(self, address: str) -> str | None:
         """Return the reason that this dataset may not use an address, or None if it may."""
         path = address.removeprefix(self.site_url)
         first_segment = path.partition("/")[0]
         if first_segment == self._dataset_name or address in self.existing_records:
             return None
-        if first_segment in RESERVED or "." in first_segment:
+        if first_segment in RESERVED_NAMES or "." in first_segment:
             return f"its URI {address} is on a path that the site reserves for itself. Give it another URI."
         if first_segment in self._other_dataset_names or records.at_path(self._connection, path):
             return f"its URI {address} is on a path of another dataset. Load it into that one, or give it another URI."
         return None
 
-    def spare_keys(self, sought: set[str]) -> dict[str, list[str]]:
+    def keys_with_fallback_keys(self, sought: set[str]) -> dict[str, list[str]]:
         """Return, for each of these fallback keys, the source keys of the live records that have it.
 
         A merge replaces no record that it does not name, so in a merge a lookalike is another record.
@@ -68,7 +68,7 @@ class SiteMinter(Minter):
         """Tell whether a source key is that of a record which an earlier load published."""
         return key != DATASET_KEY and self._existing_with_key(key) is not None
 
-    def find(self, name: int) -> list[tuple[str, str]]:
+    def find_kept_records(self, name: int) -> list[tuple[str, str]]:
         """Return the address and URI of each record that bears a name and stays even if the sources lack it."""
         if not self._is_merge and not self.rejected_ids:
             return []

@@ -8,12 +8,12 @@ from lodserver.releases import erasure
 from lodserver.releases.transaction import Transaction
 
 
-def named(snapshot: Snapshot, dataset_name: str, name: str) -> RecordSummary:
+def find_record(snapshot: Snapshot, dataset_name: str, name: str) -> RecordSummary:
     """Return the one record that has this id, path or URI. An alias stands for the record that it leads to.
 
     If `dataset_name` is empty, every dataset is searched.
     """
-    if at_path := snapshot.at(f"{dataset_name}/{name}".strip("/")):
+    if at_path := snapshot.record_at(f"{dataset_name}/{name}".strip("/")):
         matches = [at_path]
     else:
         matches = [
@@ -29,6 +29,6 @@ def named(snapshot: Snapshot, dataset_name: str, name: str) -> RecordSummary:
     return matches[0]
 
 
-def erase(transaction: Transaction, summaries: list[RecordSummary]) -> str:
+def purge_records(transaction: Transaction, summaries: list[RecordSummary]) -> str:
     """Erase the records' past versions for good, and return a message for the publisher."""
     return erasure.erase_past_versions(transaction, summaries)

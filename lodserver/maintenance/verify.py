@@ -10,17 +10,17 @@ from lodserver.releases.transaction import Transaction
 from lodserver.triples.store import Store
 
 # A fault that starts with these words cannot be repaired by a rebuild.
-DAMAGE = "The registry is damaged"
+DAMAGE_PREFIX = "The registry is damaged"
 
 
-def faults(transaction: Transaction, store: Store) -> Iterator[str]:
+def find_faults(transaction: Transaction, store: Store) -> Iterator[str]:
     """Yield a sentence for each fault in the registry, the index tables and the triple store.
 
     The index tables are rewritten in order to compare them, so the caller must then abandon the transaction or go on
     to rebuild.
     """
     for damage in upkeep.find_damage(transaction.connection):
-        yield f"{DAMAGE}: {damage}. Restore a backup."
+        yield f"{DAMAGE_PREFIX}: {damage}. Restore a backup."
     yield from _index_faults(transaction)
     yield from _triple_store_faults(transaction, store)
 

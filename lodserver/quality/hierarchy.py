@@ -41,7 +41,7 @@ ISLAND = Check(
 )
 
 
-class UnknownError(Error):
+class UnknownConceptError(Error):
     """Report that a name means no concept, or more than one."""
 
 
@@ -141,7 +141,7 @@ def _reachable(edges: dict[int, list[int]], starts: list[int]) -> set[int]:
     return reached
 
 
-def why(snapshot: Snapshot, dataset: Dataset, concept: str, under: str) -> list[RecordSummary]:
+def path_between(snapshot: Snapshot, dataset: Dataset, concept: str, under: str) -> list[RecordSummary]:
     """Return the shortest path up from one concept to the other, or an empty list if it is not under it."""
     start = _find_concept(snapshot, dataset, concept)
     goal = _find_concept(snapshot, dataset, under)
@@ -161,12 +161,12 @@ def why(snapshot: Snapshot, dataset: Dataset, concept: str, under: str) -> list[
 
 def _find_concept(snapshot: Snapshot, dataset: Dataset, name: str) -> RecordSummary:
     """Return the dataset's one concept that has this id, URI or label."""
-    for record in (snapshot.at(f"{dataset.name}/{name}"), *snapshot.look_up(name)):
+    for record in (snapshot.record_at(f"{dataset.name}/{name}"), *snapshot.look_up(name)):
         if record and record.dataset_id == dataset.id:
             return record
-    matches = labels.called(snapshot.connection, [dataset.id], name)
+    matches = labels.best_matches(snapshot.connection, [dataset.id], name)
     if len(matches) != 1:
-        raise UnknownError(
+        raise UnknownConceptError(
             f"“{name}” names {len(matches) or 'no'} concepts of {dataset.name}. Give an id, "
             "a URI or a label that only one has."
         )

@@ -117,7 +117,7 @@ class Profile:
             bands[_band_of(length)] += count
         return {
             "field": abbreviate(value_of(predicate)),
-            "name": display_names.of_term(predicate),
+            "name": display_names.name_for_term(predicate),
             "filled": counts.filled_records,
             "empty": self._record_count - counts.filled_records,
             "distinct": len(counts.values) if len(counts.values) < MAX_DISTINCT else None,

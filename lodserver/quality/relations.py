@@ -106,7 +106,7 @@ class RelationChecks:
                     yield from self._check_link(link, targets[0])
                 elif without_scheme(link.target_uri).startswith(self._namespace):
                     yield Finding(DANGLING_LINK, (link.source_id,), link.target_uri)
-        self.hierarchy = Hierarchy(links.steps(connection, self._dataset.id))
+        self.hierarchy = Hierarchy(links.hierarchy_edges(connection, self._dataset.id))
         yield from self.hierarchy.check(self._concepts, self._related_pairs, self._top_concepts)
 
     def _remember_links(self, record: RecordSummary, values: Values) -> None:

@@ -20,7 +20,7 @@ from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 
 # How many findings of each check a page shows.
-EXAMPLES = 100
+FINDINGS_PER_CHECK = 100
 MAX_HEAVY_LINKS = 20
 
 
@@ -69,7 +69,7 @@ class QualityReport:
         return {"uri": record.uri, "id": record.local_id, "label": record.label()}
 
 
-def of(snapshot: Snapshot, dataset: Dataset, shapes: Path | None = None) -> QualityReport:
+def check_dataset(snapshot: Snapshot, dataset: Dataset, shapes: Path | None = None) -> QualityReport:
     """Check a dataset, also against SHACL shapes if a file of them is given, and return the report."""
     relation_checks = RelationChecks(snapshot, dataset)
     checkers_by_name: dict[str, Checker] = {
@@ -80,7 +80,7 @@ def of(snapshot: Snapshot, dataset: Dataset, shapes: Path | None = None) -> Qual
     checkers = [RuleChecks(snapshot, dataset), *(checkers_by_name[name] for name in dataset.kind.checks)]
     profile = Profile()
     findings = list(shacl.validate(snapshot, dataset, shapes)) if shapes else []
-    for batch in records.live(snapshot.connection, dataset.id):
+    for batch in records.live_batches(snapshot.connection, dataset.id):
         for record, triples in batch:
             values = _values_of(record, triples)
             for checker in checkers:

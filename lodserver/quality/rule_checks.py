@@ -11,7 +11,7 @@ from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot, values_of
 from lodserver.search.constraints import COMPARISONS
-from lodserver.search.periods import period
+from lodserver.search.periods import parse_period
 from lodserver.settings.record_rules import Rule
 
 CHECKS = {
@@ -41,20 +41,22 @@ class RuleChecks:
 
     def __init__(self, snapshot: Snapshot, dataset: Dataset) -> None:
         self._snapshot = snapshot
-        self._rules = snapshot.rules(dataset, *CHECKS)
+        self._rules = snapshot.rules_for(dataset, *CHECKS)
 
     def check_record(self, record: RecordSummary, values: Values, triples: list[Triple]) -> Iterator[Finding]:
         """Yield a finding for each rule that the record breaks."""
         if record.derived:
             return
         for rule in self._rules:
-            governing = [(other, terms) for other, terms in self._snapshot.governing(rule, record) if terms]
+            governing = [(other, terms) for other, terms in self._snapshot.governing_records(rule, record) if terms]
             if not governing:
                 continue
-            fault = self._describe_fault(rule, values_of(triples, record, rule.own), [terms for _, terms in governing])
+            fault = self._describe_fault(
+                rule, values_of(triples, record, rule.own_property), [terms for _, terms in governing]
+            )
             if fault:
                 record_ids = (record.id, *(other.id for other, _ in governing[:4]))
-                yield Finding(CHECKS[rule.kind], record_ids, f"{abbreviate(value_of(rule.own))} {fault}")
+                yield Finding(CHECKS[rule.kind], record_ids, f"{abbreviate(value_of(rule.own_property))} {fault}")
 
     def check_dataset(self) -> Iterator[Finding]:
         """Yield nothing, because each rule is checked record by record."""
@@ -83,8 +85,8 @@ class RuleChecks:
         Numbers, grades and dates compare by size. Between concepts, `within` means under in the hierarchy.
         """
         texts = value_of(term), value_of(limit)
-        are_dates = all(map(period, texts)) and not all(map(str.isdecimal, texts))
-        span, limit_span = (period(text) if are_dates else _numeric_span(text) for text in texts)
+        are_dates = all(map(parse_period, texts)) and not all(map(str.isdecimal, texts))
+        span, limit_span = (parse_period(text) if are_dates else _numeric_span(text) for text in texts)
         if span and limit_span:
             return _compare_spans(span, operator, limit_span)
         if value_of(term).casefold() == value_of(limit).casefold():
@@ -112,7 +114,7 @@ def _compare_spans(span: tuple[float, float], operator: str, limit_span: tuple[f
 
 def _numeric_span(text: str) -> tuple[float, float] | None:
     """Return a number, or the position of an ASN grade, as a span that starts and ends there."""
-    grade = text.removeprefix(levels.SCHEMES + "ASNEducationLevel/")
+    grade = text.removeprefix(levels.ASN_SCHEMES + "ASNEducationLevel/")
     if grade != text and grade in levels.GRADES:
         position = levels.GRADES.index(grade)
         return position, position

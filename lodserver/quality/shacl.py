@@ -11,13 +11,13 @@ from converters.problems import Error, Report
 from converters.rdf.namespaces import abbreviate
 from converters.rdf.terms import Triple
 from converters.reading import rdf, sources
-from converters.reading.syntax import syntax_of
+from converters.reading.syntax import detect_syntax
 from lodserver.quality.findings import Check, Finding
 from lodserver.registry import graphs
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.snapshot import Snapshot
 
-PROFILES = Path(__file__).parent / "shapes"
+SHAPES_FOLDER = Path(__file__).parent / "shapes"
 
 VIOLATION = Check(
     "shacl-violations", "error", "Records that break the shapes", "Change the record as the message says."
@@ -33,11 +33,13 @@ def validate(snapshot: Snapshot, dataset: Dataset, shapes: Path) -> Iterator[Fin
     from pyshacl.errors import ReportableRuntimeError
     from rdflib import SH
 
-    from converters.rdf.rdflib_terms import graph_of
+    from converters.rdf.rdflib_terms import to_rdflib_graph
 
-    data = graph_of(graphs.whole_graph(snapshot.connection, snapshot.state, dataset.id))
+    data = to_rdflib_graph(graphs.whole_graph(snapshot.connection, snapshot.state, dataset.id))
     try:
-        results: Any = pyshacl.validate(data, shacl_graph=graph_of(_read_shapes(shapes, dataset)), inplace=True)[1]
+        results: Any = pyshacl.validate(data, shacl_graph=to_rdflib_graph(_read_shapes(shapes, dataset)), inplace=True)[
+            1
+        ]
         if isinstance(results, ReportableRuntimeError):
             raise results
     except ReportableRuntimeError as error:
@@ -55,10 +57,10 @@ def _read_shapes(shapes: Path, dataset: Dataset) -> list[Triple]:
     job = Job(Minter(dataset.uri), Options(), Report())
     triples = []
     with job.cleanup:
-        for source in sources.expand([shapes], job.cleanup):
-            if (syntax := syntax_of(source)) not in rdf.SYNTAXES:
+        for source in sources.list_sources([shapes], job.cleanup):
+            if (syntax := detect_syntax(source)) not in rdf.SYNTAXES:
                 raise Error(f"{source.name}: shapes must be RDF, such as Turtle, but this is {syntax}.")
-            for description in rdf.descriptions(source, syntax, job):
+            for description in rdf.read_descriptions(source, syntax, job):
                 if description.fault:
                     raise Error(f"{description.place}: {description.fault}.")
                 triples += description.triples

@@ -11,7 +11,7 @@ from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, value_of
 from lodserver.quality.findings import Check, Finding, Values
 from lodserver.registry.records import RecordSummary
-from lodserver.search.periods import period
+from lodserver.search.periods import parse_period
 
 IMPOSSIBLE_DATE = Check("impossible-dates", "error", "Dates that do not exist", "Correct the date from the label.")
 FUTURE_DATE = Check("future-dates", "error", "Dates in the future", "Correct the year.")
@@ -122,9 +122,9 @@ class SpecimenChecks:
             if text and _is_impossible(text):
                 yield Finding(IMPOSSIBLE_DATE, (record_id,), text)
         # A period is its first day and its last.
-        collected = period(row.get("eventDate", ""))
+        collected = parse_period(row.get("eventDate", ""))
         for text in [date_collected, *dates_identified]:
-            days = period(text)
+            days = parse_period(text)
             if days and days[0] > self._latest_day:
                 yield Finding(FUTURE_DATE, (record_id,), text)
             elif days and collected and days[1] < collected[0]:
@@ -138,7 +138,7 @@ class SpecimenChecks:
         for axis in measures.AXES:
             text = row.get(f"decimal{axis}") or row.get(f"verbatim{axis}", "")
             try:
-                coordinates.append(float(measures.degrees(text, axis)))
+                coordinates.append(float(measures.decimal_degrees(text, axis)))
             except ValueError as error:
                 # Text that is neither decimal nor in degrees and minutes is unreadable, and so not out of range.
                 if "neither" not in str(error):

@@ -32,7 +32,7 @@ def check_character(text: str) -> str:
     return ALPHABET[total % len(ALPHABET)]
 
 
-def ark_of(naan: str, record_id: int) -> str:
+def ark_for_record(naan: str, record_id: int) -> str:
     """Return the ARK of the record with this id."""
     digits = ""
     while record_id or len(digits) < MIN_DIGITS:
@@ -42,7 +42,7 @@ def ark_of(naan: str, record_id: int) -> str:
     return f"ark:{name}{check_character(name)}"
 
 
-def parsed(text: str) -> ArkParts | None:
+def parse_ark(text: str) -> ArkParts | None:
     """Split an ARK into its normalised parts, or return None if the text is not an ARK.
 
     Hyphens are ignored in the NAAN and the name. They are kept in the suffix, which is passed through.
@@ -57,13 +57,13 @@ def parsed(text: str) -> ArkParts | None:
     )
 
 
-def record_id(naan: str, name: str) -> int | None:
+def decode_record_id(naan: str, name: str) -> int | None:
     """Return the record id in an ARK's name, or None if the shoulder, digits or check character are wrong."""
     digits = name[len(SHOULDER) : -1]
     number = 0
     for character in digits[:MAX_DIGITS]:
         number = number * len(ALPHABET) + _digit_value(character)
-    return number if ark_of(naan, number) == f"ark:{naan}/{name}" else None
+    return number if ark_for_record(naan, number) == f"ark:{naan}/{name}" else None
 
 
 def _digit_value(character: str) -> int:

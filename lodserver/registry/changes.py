@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from converters.rdf.namespaces import DCTERMS, GEMQ, MADSRDF, OWL, SKOS, TITLES
+from converters.rdf.namespaces import DCTERMS, GEMQ, LABEL_PROPERTIES, MADSRDF, OWL, SKOS
 from converters.rdf.terms import Triple, iri, value_of
 from lodserver.registry import names, records
 from lodserver.registry.database import Connection
@@ -49,7 +49,7 @@ class Difference(NamedTuple):
         return line
 
 
-def between(old: list[Triple], new: list[Triple], uri: str) -> Change:
+def classify_change(old: list[Triple], new: list[Triple], uri: str) -> Change:
     """Return the kind of change that turned a record's old triples into its new ones, which must differ."""
     topic = iri(uri)
     before = _values_by_property(old, topic)
@@ -79,7 +79,7 @@ def _is_deprecated(values: _ValuesByProperty) -> bool:
 
 def _titles(values: _ValuesByProperty) -> set[str] | None:
     """Return the values of the first title property that the record has."""
-    for predicate in TITLES:
+    for predicate in LABEL_PROPERTIES:
         if predicate in values:
             return values[predicate]
     return None
@@ -91,7 +91,7 @@ def differences(
     """Return the net effect of a dataset's consecutive releases on each record that they changed."""
     latest_versions: dict[int, tuple[RecordSummary, Version]] = {}
     for release_id in release_ids:
-        for record, version in records.in_release(connection, release_id, offset, limit):
+        for record, version in records.changed_in_release(connection, release_id, offset, limit):
             latest_versions[record.id] = record, version
 
     net_differences = []
@@ -125,10 +125,10 @@ def _net_change(connection: Connection, record: RecordSummary, previous: Version
         return Change.EDITED
     old = records.version_triples(connection, previous)
     new = records.version_triples(connection, latest)
-    return between(old, new, record.uri) if set(old) != set(new) else _NO_CHANGE
+    return classify_change(old, new, record.uri) if set(old) != set(new) else _NO_CHANGE
 
 
-def summary(record_differences: list[Difference]) -> Counter[str]:
+def count_changes(record_differences: list[Difference]) -> Counter[str]:
     """Count the records with each kind of change, leaving out derived records."""
     counts: Counter[str] = Counter()
     for difference in record_differences:

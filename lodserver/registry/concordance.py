@@ -26,11 +26,11 @@ class Link(NamedTuple):
 
 def mapping_record_ids(connection: Connection, state: SiteState, ids: list[int]) -> list[int]:
     """Return the ids of the mapping records that have one of these records at either end."""
-    rows = links.neighbours(connection, ids, state.property_ids(MAPPING_ENDS), outward=False)
+    rows = links.adjacent_links(connection, ids, state.property_ids(MAPPING_ENDS), outward=False)
     return sorted({mapping_id for mapping_id, _, _ in rows})
 
 
-def links_of(
+def links_involving(
     connection: Connection, state: SiteState, record: RecordSummary, predicates: Collection[str]
 ) -> list[Link]:
     """Return the links, in either direction, by which these predicates join the record to another live record."""
@@ -43,12 +43,12 @@ def _direct_links(
     connection: Connection, state: SiteState, record: RecordSummary, predicates: Collection[str]
 ) -> set[Link]:
     """Return the links that are stated by the record at their start."""
-    rows = links.neighbours(connection, [record.id], state.property_ids(predicates))
+    rows = links.adjacent_links(connection, [record.id], state.property_ids(predicates))
     if not rows:
         return set()
     ends = records.by_id(connection, links.end_ids(rows))
     return {
-        Link(ends[source_id], state.terms[property_id], ends[target_id])
+        Link(ends[source_id], state.property_by_id[property_id], ends[target_id])
         for source_id, property_id, target_id in rows
         if not state.by_id[ends[source_id].dataset_id].kind.holds_mappings
     }
@@ -58,7 +58,7 @@ def _links_from_mappings(
     connection: Connection, state: SiteState, record: RecordSummary, predicates: Collection[str]
 ) -> set[Link]:
     """Return the links that mapping records assert about the record."""
-    if OWL.annotatedSource not in state.properties:
+    if OWL.annotatedSource not in state.id_by_property:
         return set()
     asserted: list[Triple] = []
     hashes: set[int] = set()

@@ -17,7 +17,7 @@ from urllib.parse import quote
 import orjson
 
 from converters.problems import Error
-from lodserver.settings import from_environment, without_password
+from lodserver.settings import expand_variables, without_password
 
 if TYPE_CHECKING:
     import sqlalchemy
@@ -39,17 +39,17 @@ class UnavailableError(Error):
     """Report that something which the site depends on is not answering at present."""
 
 
-class CutOffError(UnavailableError):
+class ReadInterruptedError(UnavailableError):
     """Report that the database failed in the middle of a read transaction."""
 
 
 class Connection:
     """Run the same SQL on a connection to either database."""
 
-    def __init__(self, driver: Any, alchemy: "sqlalchemy.Connection | None" = None) -> None:
+    def __init__(self, driver: Any, sqlalchemy_connection: "sqlalchemy.Connection | None" = None) -> None:
         self.driver = driver
         # Only a write transaction has this, which is SQLAlchemy's view of the same connection.
-        self.alchemy = alchemy
+        self.sqlalchemy_connection = sqlalchemy_connection
         self.is_sqlite = isinstance(driver, sqlite3.Connection)
 
     def run(self, sql: str, *parameters: object) -> Any:
@@ -94,7 +94,7 @@ class Connection:
         """
         return int(self.value(f"SELECT coalesce(max(id), 0) + 1 FROM {table}"))
 
-    def analyse(self) -> None:
+    def update_statistics(self) -> None:
         """Update PostgreSQL's statistics, without which it plans badly for tables that this transaction has filled."""
         if not self.is_sqlite:
             self.run(
@@ -118,7 +118,7 @@ class Database:
     """Open transactions on a site's database, and keep idle connections for later readers."""
 
     def __init__(self, folder: Path, url: str) -> None:
-        self._url = from_environment(url).replace("+psycopg2", "").replace("+psycopg", "")
+        self._url = expand_variables(url).replace("+psycopg2", "").replace("+psycopg", "")
         self.is_sqlite = not self._url.startswith("postgresql")
         self.file = folder / (self._url.partition(":///")[2] or "registry.sqlite")
         # This name is safe to show in a message.
@@ -126,7 +126,7 @@ class Database:
         self._idle: deque[Connection] = deque()
 
     @cached_property
-    def errors(self) -> type[Exception]:
+    def driver_error(self) -> type[Exception]:
         """Return the base class of the driver's exceptions."""
         return sqlite3.Error if self.is_sqlite else _import_psycopg().Error
 
@@ -136,9 +136,9 @@ class Database:
         connection = self._begin_reading()
         try:
             yield connection
-        except self.errors as error:
+        except self.driver_error as error:
             connection.driver.close()
-            raise CutOffError(str(self.failure(error))) from error
+            raise ReadInterruptedError(str(self.explain_failure(error))) from error
         except BaseException:
             self._end_reading(connection)
             raise
@@ -151,14 +151,14 @@ class Database:
         import sqlalchemy
 
         try:
-            with self.alchemy(create) as wrapper, wrapper.begin(), _close_on_ctrl_c(wrapper):
+            with self.connect_sqlalchemy(create) as wrapper, wrapper.begin(), _close_on_ctrl_c(wrapper):
                 connection = Connection(wrapper.connection.driver_connection, wrapper)
                 _begin_writing(connection)
                 yield connection
-        except (self.errors, sqlalchemy.exc.DBAPIError) as error:
-            raise self.failure(getattr(error, "orig", error)) from error
+        except (self.driver_error, sqlalchemy.exc.DBAPIError) as error:
+            raise self.explain_failure(getattr(error, "orig", error)) from error
 
-    def alchemy(self, create: bool = False) -> "sqlalchemy.Connection":
+    def connect_sqlalchemy(self, create: bool = False) -> "sqlalchemy.Connection":
         """Open a SQLAlchemy connection, which Alembic and rdflib-sqlalchemy need."""
         import sqlalchemy
 
@@ -186,7 +186,7 @@ class Database:
         driver.execute(f"PRAGMA journal_size_limit = {_SQLITE_JOURNAL_LIMIT_BYTES}")
         return driver
 
-    def failure(self, error: BaseException) -> Error:
+    def explain_failure(self, error: BaseException) -> Error:
         """Return an error for the user that explains a driver's exception, without any password."""
         cause = without_password(" ".join(str(error).split()))
         is_out_of_space = "full" in cause or "I/O" in cause
@@ -214,14 +214,14 @@ class Database:
                 connection.driver.execute(
                     "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
                 )
-            except self.errors as error:
+            except self.driver_error as error:
                 deadline = deadline or time.monotonic() + RESTART_WAIT_SECONDS
                 if connection:
                     connection.driver.close()
                 elif self._may_be_restarting(error) and time.monotonic() <= deadline:
                     time.sleep(_RETRY_INTERVAL_SECONDS)
                 else:
-                    raise self.failure(error) from error
+                    raise self.explain_failure(error) from error
             else:
                 return connection
 
@@ -233,7 +233,7 @@ class Database:
         """End a read transaction, and keep the connection for reuse if it still works."""
         try:
             connection.driver.execute("COMMIT")
-        except self.errors:
+        except self.driver_error:
             connection.driver.close()
         else:
             self._idle.append(connection)

@@ -17,7 +17,7 @@ from lodserver.registry.database import Connection
 from lodserver.registry.records import RecordSummary
 
 # No dataset can have these names. The list is part of the URL contract, and never grows.
-RESERVED = ("sparql", "oai", "search", "rest", "ims")
+RESERVED_NAMES = ("sparql", "oai", "search", "rest", "ims")
 MAX_NAME_LENGTH = 100
 
 
@@ -40,7 +40,7 @@ class Release(NamedTuple):
     @property
     def stamp(self) -> str:
         """Return the release's time in ISO 8601."""
-        return stamp(self.time)
+        return iso_timestamp(self.time)
 
     def as_json(self) -> dict[str, Any]:
         """Return the release as a JSON object, without the registry's internal ids."""
@@ -69,7 +69,7 @@ class Dataset:
     # These are running counts, keyed by the kind of thing that is counted.
     tallies: dict[str, Counter[str]] = field(default_factory=dict)
     # Callers keep costly results here. They last until the site next changes.
-    memory: dict[str, Any] = field(default_factory=dict, compare=False)
+    cache: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def size(self) -> int:
@@ -84,7 +84,7 @@ class Dataset:
         """Return the dataset's own values for a property, as N-Triples terms."""
         return [value for _, stated_predicate, value in self.triples if stated_predicate == predicate]
 
-    def release(self, name: str) -> Release | None:
+    def find_release(self, name: str) -> Release | None:
         """Return the release with this number or label, if there is one."""
         for release in self.releases:
             if name == str(release.number) or (release.label and name == release.label):
@@ -109,15 +109,15 @@ class SiteState:
     by_id: dict[int, Dataset]
     releases: dict[int, Release]
     # The link index stores each property as a number. These map a property to its number, and back.
-    properties: dict[str, int]
-    terms: dict[int, str]
+    id_by_property: dict[str, int]
+    property_by_id: dict[int, str]
 
     @property
     def modified(self) -> int:
         """Return the time of the latest release, or of the site's creation if there is none."""
         return max((release.time for release in self.releases.values()), default=self.created)
 
-    def named(self, name: str) -> Dataset:
+    def dataset_named(self, name: str) -> Dataset:
         """Return the dataset with this name, or raise an error that lists the site's datasets."""
         if name not in self.datasets:
             raise Error(f"There is no dataset “{name}”. This site has: {', '.join(self.datasets) or 'none yet'}.")
@@ -125,15 +125,15 @@ class SiteState:
 
     def property_ids(self, terms: Iterable[str]) -> list[int]:
         """Return the link index's numbers for these properties, leaving out any that no link has used."""
-        return [self.properties[term] for term in terms if term in self.properties]
+        return [self.id_by_property[term] for term in terms if term in self.id_by_property]
 
 
-def stamp(seconds: float) -> str:
+def iso_timestamp(seconds: float) -> str:
     """Format seconds since 1970 as an ISO 8601 time in UTC."""
     return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))
 
 
-def revision(connection: Connection) -> int:
+def read_revision(connection: Connection) -> int:
     """Return the site's revision, which is stored in the column `edition`."""
     return int(connection.value("SELECT edition FROM site"))
 
@@ -155,8 +155,8 @@ def read_site_state(connection: Connection) -> SiteState:
         datasets={dataset.name: dataset for dataset in datasets_by_id.values()},
         by_id=datasets_by_id,
         releases={release.id: release for release in releases},
-        properties={term: property_id for property_id, term in terms_by_id.items()},
-        terms=terms_by_id,
+        id_by_property={term: property_id for property_id, term in terms_by_id.items()},
+        property_by_id=terms_by_id,
     )
 
 
@@ -176,7 +176,7 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
             kind=kinds.named(kind),
             options=json.loads(options),
             record=record,
-            triples=[triple for triple in records.stated(connection, record) if triple[0] == topic],
+            triples=[triple for triple in records.current_triples(connection, record) if triple[0] == topic],
             releases=[release for release in releases if release.dataset_id == dataset_id],
         )
     tally_rows = connection.run("SELECT dataset_id, kind, name, total FROM tallies ORDER BY name")
@@ -185,7 +185,7 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
     return datasets
 
 
-def start(connection: Connection, base_url: str) -> None:
+def create_site_row(connection: Connection, base_url: str) -> None:
     """Insert the single row of a new registry's `site` table."""
     connection.run(
         "INSERT INTO site (id, base_url, created, edition, triple_store, scrub) VALUES (1, ?, ?, 1, '', '')",
@@ -194,7 +194,7 @@ def start(connection: Connection, base_url: str) -> None:
     )
 
 
-def advance(connection: Connection) -> None:
+def advance_revision(connection: Connection) -> None:
     """Increase the site's revision, which tells every server to read the site's state again."""
     connection.run("UPDATE site SET edition = edition + 1")
 
@@ -213,11 +213,11 @@ def check_name(name: str) -> None:
     """Raise an error if a dataset cannot have this name."""
     if not re.fullmatch(r"[a-z0-9][a-z0-9-]*", name) or len(name) > MAX_NAME_LENGTH:
         raise Error(f"“{name}” cannot name a dataset. Use lower-case letters, digits and hyphens, like my-subjects.")
-    if name in RESERVED:
-        raise Error(f"“{name}” is reserved for the site's own use ({', '.join(RESERVED)}). Choose another name.")
+    if name in RESERVED_NAMES:
+        raise Error(f"“{name}” is reserved for the site's own use ({', '.join(RESERVED_NAMES)}). Choose another name.")
 
 
-def create(connection: Connection, name: str) -> int:
+def create_dataset(connection: Connection, name: str) -> int:
     """Insert an empty dataset and return its id. Raise an error if a published path already uses the name."""
     check_name(name)
     # The character after "/" is "0", so the range holds exactly the paths that start with the name and a slash.
@@ -231,7 +231,7 @@ def create(connection: Connection, name: str) -> int:
     return dataset_id
 
 
-def describe(connection: Connection, dataset_id: int, kind: str, options: dict[str, str]) -> None:
+def set_kind_and_options(connection: Connection, dataset_id: int, kind: str, options: dict[str, str]) -> None:
     """Store the name of a dataset's kind, and the conversion options that it remembers."""
     connection.run("UPDATE datasets SET kind = ?, options = ? WHERE id = ?", kind, json.dumps(options), dataset_id)
 
@@ -241,6 +241,6 @@ def add_release(connection: Connection, release: Release) -> None:
     connection.insert("releases", ", ".join(Release._fields), [release])
 
 
-def restamp(connection: Connection, release_id: int, seconds: int) -> None:
+def set_release_time(connection: Connection, release_id: int, seconds: int) -> None:
     """Change the time of a release."""
     connection.run("UPDATE releases SET time = ? WHERE id = ?", seconds, release_id)

@@ -54,14 +54,14 @@ def predicates_used(connection: Connection, state: SiteState, record: RecordSumm
         property_id = 0
         while property_id := connection.value(sql, target, property_id):
             property_ids.add(property_id)
-    return sorted(state.terms[property_id] for property_id in property_ids)
+    return sorted(state.property_by_id[property_id] for property_id in property_ids)
 
 
 def page_of_links(
     connection: Connection, state: SiteState, record: RecordSummary, predicate: str, offset: int, limit: int
 ) -> list[InboundLink]:
     """Return one page of the links to a record by one property."""
-    property_id = state.properties.get(predicate, 0)
+    property_id = state.id_by_property.get(predicate, 0)
     end = offset + limit
     rows: list[Row] = []
     for target, role in _linked_names(connection, record):
@@ -85,5 +85,5 @@ def _sorted_links(state: SiteState, record: RecordSummary, rows: list[Row]) -> l
         source = RecordSummary(*source_columns)
         is_blank_node = target_name and target_name.startswith("_:")
         target = target_name if is_blank_node else iri(target_name or record.uri)
-        links.append(InboundLink((iri(subject or source.uri), state.terms[property_id], target), source))
+        links.append(InboundLink((iri(subject or source.uri), state.property_by_id[property_id], target), source))
     return sorted(links, key=lambda link: (link.triple[1], link.source.position, link.source.id, link.triple))

@@ -29,7 +29,7 @@ UNINDEXED_PROPERTIES = {
     DWC.associatedMedia,
 }
 # These properties lead from a child to its parent.
-UP = (SKOS.broader, GEMQ.isChildOf)
+PARENT_PROPERTIES = (SKOS.broader, GEMQ.isChildOf)
 CHILD_PROPERTIES = (SKOS.narrower, GEMQ.hasChild)
 
 # `position` is the linking record's place in its source, and `part` numbers the links within that record. `subject` is
@@ -65,7 +65,7 @@ _DESCENDANTS = (
 )
 
 
-class Pair(NamedTuple):
+class InvertibleLink(NamedTuple):
     """Hold a link between two live records of one dataset, whose property has an inverse."""
 
     dataset_id: int
@@ -82,7 +82,7 @@ class Pair(NamedTuple):
         return value, INVERSES[predicate], subject
 
 
-class Properties(dict[str, int]):
+class PropertyIds(dict[str, int]):
     """Map each property to its id in the link index, storing a new id when a property is first asked for."""
 
     def __init__(self, connection: Connection) -> None:
@@ -94,12 +94,12 @@ class Properties(dict[str, int]):
         self._connection.run("INSERT INTO properties VALUES (?, ?)", self[term], term)
         return self[term]
 
-    def numbered(self, rows: list[Row]) -> list[Row]:
+    def with_ids(self, rows: list[Row]) -> list[Row]:
         """Return the rows with the property in their second column replaced by its id."""
         return [(row[0], self[row[1]], *row[2:]) for row in rows]
 
 
-def rows_of(record: RecordSummary, triples: list[Triple], own_names: set[int], hubs: set[str]) -> list[Row]:
+def rows_for_record(record: RecordSummary, triples: list[Triple], own_names: set[int], hubs: set[str]) -> list[Row]:
     """Return a record's rows for the `links` table, with each property still a term and not yet an id.
 
     `own_names` are the hashes of the record's names. `hubs` are the blank nodes that records share, such as a work.
@@ -119,16 +119,16 @@ def rows_of(record: RecordSummary, triples: list[Triple], own_names: set[int], h
     return rows
 
 
-def remove(connection: Connection, ids: list[int]) -> None:
+def remove_records(connection: Connection, ids: list[int]) -> None:
     """Delete the links that these records state, and take the records out of the hierarchy."""
     connection.run("DELETE FROM links WHERE record_id IN (?*)", ids)
     connection.run("DELETE FROM hierarchy WHERE parent_id IN (?*)", ids)
     connection.run("DELETE FROM hierarchy WHERE child_id IN (?*)", ids)
 
 
-def pairs(
+def invertible_links(
     connection: Connection, properties: dict[str, int], ids: list[int], outward: bool = True, inward: bool = True
-) -> Iterator[Pair]:
+) -> Iterator[InvertibleLink]:
     """Yield the invertible links that start at these records (`outward`) and that end at them (`inward`)."""
     predicates = {property_id: term for term, property_id in properties.items() if term in INVERSES}
     if not predicates:
@@ -137,10 +137,10 @@ def pairs(
         rows = connection.rows(sql, ids, list(predicates))
         for dataset_id, source_id, target_id, subject, property_id, value, joins_records in rows:
             triple = (iri(subject), predicates[property_id], iri(value))
-            yield Pair(dataset_id, source_id, target_id, triple, bool(joins_records))
+            yield InvertibleLink(dataset_id, source_id, target_id, triple, bool(joins_records))
 
 
-def neighbours(
+def adjacent_links(
     connection: Connection, ids: list[int], property_ids: list[int], outward: bool = True, inward: bool = True
 ) -> list[Row]:
     """Return each (source id, property id, target id) that joins one of these records to a live one, in any dataset."""
@@ -168,14 +168,14 @@ def _queries_for_directions(template: str, outward: bool, inward: bool) -> list[
     return queries
 
 
-def add_to_hierarchy(connection: Connection, invertible: list[Pair]) -> None:
+def add_to_hierarchy(connection: Connection, invertible: list[InvertibleLink]) -> None:
     """Store the parent and child of each link that places one record above another."""
     edges = set()
     for link in invertible:
         if not link.joins_records:
             continue
         predicate = link.triple[1]
-        if predicate in UP:
+        if predicate in PARENT_PROPERTIES:
             edges.add((link.target_id, link.source_id))
         elif predicate in CHILD_PROPERTIES:
             edges.add((link.source_id, link.target_id))
@@ -197,7 +197,7 @@ def children(connection: Connection, record_id: int) -> list[RecordSummary]:
     return [RecordSummary(*row) for row in connection.run(sql, record_id)]
 
 
-def with_children(connection: Connection, ids: list[int]) -> set[int]:
+def ids_with_children(connection: Connection, ids: list[int]) -> set[int]:
     """Return the ids, among these, of the records that have a child which is not deprecated."""
     sql = (
         "SELECT p.id FROM records p WHERE p.id IN (?*) AND EXISTS (SELECT 1 FROM hierarchy h CROSS JOIN records r "
@@ -227,12 +227,12 @@ def ancestors(connection: Connection, record_id: int) -> list[RecordSummary]:
     return list(ancestors_by_id.values())
 
 
-def descendants(connection: Connection, ids: list[int]) -> list[int]:
+def descendant_ids(connection: Connection, ids: list[int]) -> list[int]:
     """Return the ids of these records and of every record below them."""
     return connection.column(_DESCENDANTS, ids)
 
 
-def steps(connection: Connection, dataset_id: int) -> list[Row]:
+def hierarchy_edges(connection: Connection, dataset_id: int) -> list[Row]:
     """Return every (parent id, child id) in a dataset's hierarchy."""
     sql = (
         "SELECT h.parent_id, h.child_id FROM records r CROSS JOIN hierarchy h "

@@ -40,7 +40,7 @@ def look_up(connection: Connection, texts: Iterable[str]) -> list[RecordSummary]
     return []
 
 
-def former_bearer(connection: Connection, uri: str) -> RecordSummary | None:
+def former_owner(connection: Connection, uri: str) -> RecordSummary | None:
     """Return the oldest record that has this URI in any role, including as the URI of a part that it has dropped."""
     return min((record for _, record in _records_with_name(connection, uri, Role.FORMER)), default=None)
 
@@ -50,7 +50,7 @@ def _records_with_name(connection: Connection, text: str, highest_role: Role) ->
     return records_named(connection, [hashed_name], highest_role).get(hashed_name, [])
 
 
-def holders(connection: Connection, subjects: list[str], dataset_id: int) -> list[int]:
+def records_describing(connection: Connection, subjects: list[str], dataset_id: int) -> list[int]:
     """Return the ids of a dataset's live records that may hold triples about any of these subjects."""
     sql = (
         "SELECT r.id FROM names n CROSS JOIN records r "
@@ -119,7 +119,7 @@ def records_waiting_for_names(connection: Connection, texts: list[str]) -> set[i
     return set(connection.column("SELECT record_id FROM wants WHERE hash IN (?*)", [name_hash(text) for text in texts]))
 
 
-def satisfiable(connection: Connection, ids: list[int]) -> set[int]:
+def records_with_resolvable_references(connection: Connection, ids: list[int]) -> set[int]:
     """Return the ids, among these, of the records with an unresolved reference to a name that some record now has."""
     sql = (
         "SELECT w.record_id FROM wants w WHERE w.record_id IN (?*) "

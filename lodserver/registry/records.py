@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import orjson
 
-from converters.rdf.terms import Triple, from_text
+from converters.rdf.terms import Triple, from_ntriples
 from converters.record import Reference
 from lodserver.registry.database import Connection
 
@@ -140,9 +140,9 @@ def unpack(body: bytes) -> str:
     return zlib.decompress(body, wbits=-zlib.MAX_WBITS).decode()
 
 
-def triples_in(body: bytes | None) -> list[Triple]:
+def unpack_triples(body: bytes | None) -> list[Triple]:
     """Return the triples in a stored body. A withdrawn or purged version has no body, and so no triples."""
-    return from_text(unpack(body)) if body else []
+    return from_ntriples(unpack(body)) if body else []
 
 
 def pack_references(references: list[Reference]) -> bytes | None:
@@ -175,19 +175,19 @@ def by_id(connection: Connection, ids: Collection[int]) -> dict[int, RecordSumma
     return {row[0]: RecordSummary(*row) for row in rows}
 
 
-def stated(connection: Connection, record: RecordSummary) -> list[Triple]:
+def current_triples(connection: Connection, record: RecordSummary) -> list[Triple]:
     """Return the triples of a record's current version, with the links that other loads have since made possible."""
     [(body,)] = connection.rows(_BODY_OF_RECORD, record.id)
-    return triples_in(body)
+    return unpack_triples(body)
 
 
 def with_triples(connection: Connection, ids: Collection[int]) -> list[tuple[RecordSummary, list[Triple]]]:
     """Return each of these records with its current triples, in order of id."""
     rows = connection.run(_RECORDS_WITH_BODIES, list(ids))
-    return [(RecordSummary(*columns), triples_in(body)) for *columns, body in rows]
+    return [(RecordSummary(*columns), unpack_triples(body)) for *columns, body in rows]
 
 
-def live(
+def live_batches(
     connection: Connection, dataset_id: int, size: int = 500
 ) -> Iterator[list[tuple[RecordSummary, list[Triple]]]]:
     """Yield a dataset's live records with their triples, in batches. The dataset's own record is included."""
@@ -204,7 +204,7 @@ def live_ids(connection: Connection, dataset_ids: list[int]) -> list[int]:
     return connection.column(sql, dataset_ids)
 
 
-def page(
+def page_of_dataset(
     connection: Connection, dataset_id: int, offset: int, limit: int, status: Status = Status.LIVE
 ) -> list[RecordSummary]:
     """Return one page of a dataset's records.
@@ -216,7 +216,7 @@ def page(
     return sorted(by_id(connection, ids).values())
 
 
-def every(connection: Connection, dataset_id: int) -> Iterator[RecordSummary]:
+def all_in_dataset(connection: Connection, dataset_id: int) -> Iterator[RecordSummary]:
     """Yield every record of a dataset in order of id, including withdrawn records and aliases."""
     # Adding 0 stops the database from using the index on `dataset_id`, which is not in order of id.
     sql = f"SELECT {FIELDS} FROM records WHERE id > ? AND dataset_id + 0 = ? ORDER BY id LIMIT 2000"
@@ -265,16 +265,16 @@ def versions(connection: Connection, record_id: int) -> list[Version]:
 def version_triples(connection: Connection, version: Version) -> list[Triple]:
     """Return the triples of one version, as they were loaded."""
     sql = "SELECT body FROM versions WHERE record_id = ? AND release_id = ?"
-    return triples_in(connection.value(sql, version.record_id, version.release_id))
+    return unpack_triples(connection.value(sql, version.record_id, version.release_id))
 
 
 def last_triples(connection: Connection, record_id: int) -> list[Triple]:
     """Return the triples of the latest version that has any, even if the record has since been withdrawn."""
     sql = "SELECT body FROM versions WHERE record_id = ? AND body IS NOT NULL ORDER BY release_id DESC LIMIT 1"
-    return triples_in(connection.value(sql, record_id))
+    return unpack_triples(connection.value(sql, record_id))
 
 
-def in_release(
+def changed_in_release(
     connection: Connection, release_id: int, offset: int = 0, limit: int = NO_LIMIT
 ) -> list[tuple[RecordSummary, Version]]:
     """Return the records that a release changed, in order of id, each with the version that the release made."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from converters.formats.marc.numbers import spellings as number_spellings
+from converters.formats.marc.numbers import lookup_names as number_spellings
 from converters.formats.standards.outline import spellings
 from converters.rdf.namespaces import INVERSES
 from converters.rdf.terms import Triple, iri
@@ -38,22 +38,22 @@ class Snapshot:
         """Return the release that last changed a record. An alias has none, so it gets its dataset's latest."""
         return self.state.releases.get(record.release_id) or self.dataset_of(record).releases[-1]
 
-    def at(self, path: str) -> RecordSummary | None:
+    def record_at(self, path: str) -> RecordSummary | None:
         """Return the record at a path, whatever its status, or None. The path may be any text from a request."""
         if not path.isascii() or "\0" in path:
             return None
         return records.at_path(self.connection, path)
 
-    def stated(self, record: RecordSummary) -> list[Triple]:
+    def current_triples(self, record: RecordSummary) -> list[Triple]:
         """Return a record's current triples. A record that is not live has none."""
-        return records.stated(self.connection, record) if record.is_live else []
+        return records.current_triples(self.connection, record) if record.is_live else []
 
     def look_up(self, text: str) -> list[RecordSummary]:
         """Return the records that have this text as a URI, an identifier or a notation."""
         text = text.strip()
         without_fragment = text.partition("#")[0]
         if text.startswith(self.base_url):
-            record = self.at(text.removeprefix(self.base_url).partition("#")[0])
+            record = self.record_at(text.removeprefix(self.base_url).partition("#")[0])
             if record:
                 # In a hash namespace under the base URL, the fragment is what names the record.
                 named_by_fragment = names.look_up(self.connection, [text]) if "#" in text else []
@@ -71,34 +71,34 @@ class Snapshot:
         ]
         return names.look_up(self.connection, dict.fromkeys(candidates))
 
-    def linked(
+    def linked_records(
         self, record: RecordSummary, predicates: Iterable[str], outward: bool = True, inward: bool = False
     ) -> list[RecordSummary]:
         """Return the live records, in any dataset, that these properties join to a record."""
-        rows = links.neighbours(self.connection, [record.id], self.state.property_ids(predicates), outward, inward)
+        rows = links.adjacent_links(self.connection, [record.id], self.state.property_ids(predicates), outward, inward)
         other_ids = links.end_ids(rows) - {record.id}
         return sorted(records.by_id(self.connection, other_ids).values())
 
-    def withdrawn(self, dataset: Dataset) -> int:
+    def count_withdrawn(self, dataset: Dataset) -> int:
         """Count a dataset's withdrawn records."""
         return records.count_withdrawn(self.connection, dataset.id)
 
-    def rules(self, dataset: Dataset, *kinds: str) -> list[Rule]:
+    def rules_for(self, dataset: Dataset, *kinds: str) -> list[Rule]:
         """Return the record rules of these kinds that the settings declare for a dataset."""
         return [rule for rule in self.settings.rules if rule.dataset == dataset.name and rule.kind in kinds]
 
-    def governing(self, rule: Rule, record: RecordSummary) -> list[tuple[RecordSummary, list[str]]]:
+    def governing_records(self, rule: Rule, record: RecordSummary) -> list[tuple[RecordSummary, list[str]]]:
         """Return the records that a rule ties this record to, each with the values that the rule takes from it."""
         dataset = self.dataset_of(record)
         if not rule.link:
             return [(dataset.record, [rule.value] if rule.value else dataset.values(rule.property))]
-        others = self.linked(record, [rule.link])
+        others = self.linked_records(record, [rule.link])
         if rule.link in INVERSES:
-            linking_back = self.linked(record, [INVERSES[rule.link]], outward=False, inward=True)
+            linking_back = self.linked_records(record, [INVERSES[rule.link]], outward=False, inward=True)
             others = sorted({*others, *linking_back})
         if rule.value:
             return [(other, [rule.value]) for other in others]
-        return [(other, values_of(self.stated(other), other, rule.property)) for other in others]
+        return [(other, values_of(self.current_triples(other), other, rule.property)) for other in others]
 
 
 def values_of(triples: list[Triple], record: RecordSummary, predicate: str) -> list[str]:

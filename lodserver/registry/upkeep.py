@@ -123,8 +123,8 @@ def scrub(database: Database) -> None:
             else:
                 _scrub_postgresql(driver)
             driver.execute("UPDATE site SET scrub = ''")
-    except database.errors as error:
-        raise database.failure(error) from error
+    except database.driver_error as error:
+        raise database.explain_failure(error) from error
 
 
 def _scrub_sqlite(driver: Any) -> None:

@@ -6,15 +6,15 @@ The log is a file and not a table, because a backup must be able to run while a 
 import time
 from pathlib import Path
 
-from lodserver.registry.datasets import stamp
+from lodserver.registry.datasets import iso_timestamp
 
 FILE_NAME = "copies.log"
 
 
-def note(folder: Path, kind: str, location: Path) -> None:
+def log_copy(folder: Path, kind: str, location: Path) -> None:
     """Add a line to the log of the site in `folder`. `kind` is "backup" or "export"."""
     with (folder / FILE_NAME).open("a", encoding="utf-8") as log:
-        log.write(f"{stamp(time.time())} {kind} {location.resolve()}\n")
+        log.write(f"{iso_timestamp(time.time())} {kind} {location.resolve()}\n")
 
 
 def list_copies(folder: Path) -> list[str]:

@@ -3,8 +3,8 @@
 import re
 
 from converters.formats.specimens import MEDIA_FOLDER
-from converters.problems import counted
-from converters.rdf.terms import to_text
+from converters.problems import count_with_noun
+from converters.rdf.terms import to_ntriples
 from lodserver.registry import records, upkeep, writing
 from lodserver.registry.records import RecordSummary
 from lodserver.releases import copy_log
@@ -25,7 +25,7 @@ def erase_past_versions(transaction: Transaction, summaries: list[RecordSummary]
     version_count = 0
     for summary in summaries:
         erased_bodies = writing.erase_past(connection, summary)
-        current_images = _local_images(to_text(records.stated(connection, summary)))
+        current_images = _local_images(to_ntriples(records.current_triples(connection, summary)))
         for body in erased_bodies:
             unused_images |= _local_images(records.unpack(body)) - current_images
         version_count += len(erased_bodies)
@@ -35,8 +35,8 @@ def erase_past_versions(transaction: Transaction, summaries: list[RecordSummary]
     transaction.rebuild()
 
     message = (
-        f"Erased {counted(version_count, 'past version')} of {counted(len(summaries), 'record')}, "
-        f"and {counted(len(files), 'image file')}."
+        f"Erased {count_with_noun(version_count, 'past version')} of {count_with_noun(len(summaries), 'record')}, "
+        f"and {count_with_noun(len(files), 'image file')}."
     )
     if copies := copy_log.list_copies(transaction.folder):
         message += f" These copies may still hold it; delete and redo them: {'; '.join(copies)}."

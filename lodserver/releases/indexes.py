@@ -1,12 +1,12 @@
 """Keep the links, the search index and the triple store in step with the registry that they are derived from."""
 
 from converters.parallel import batched
-from converters.rdf.terms import Triple, datatype_of, from_text, to_text, value_of
+from converters.rdf.terms import Triple, datatype_of, from_ntriples, to_ntriples, value_of
 from converters.record import Role
 from lodserver.registry import links, names, records, upkeep, writing
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import RecordSummary
-from lodserver.search.index import Index, Rows
+from lodserver.search.index import IndexWriter, SearchRows
 from lodserver.triples.store import Update
 
 _RECORDS_PER_INVERSE_QUERY = 20_000
@@ -20,13 +20,13 @@ class IndexRows:
 
     def __init__(self) -> None:
         self.link_rows: list[Row] = []
-        self.search_rows = Rows()
+        self.search_rows = SearchRows()
 
     def add(self, summary: RecordSummary, triples: list[Triple], name_rows: list[Row]) -> None:
         """Add the rows of one record."""
         name_hashes = {hashed for hashed, _, _, _ in name_rows}
         shared_blank_nodes = {text for _, role, _, text in name_rows if role == Role.CITED and text}
-        self.link_rows += links.rows_of(summary, triples, name_hashes, shared_blank_nodes)
+        self.link_rows += links.rows_for_record(summary, triples, name_hashes, shared_blank_nodes)
         self.search_rows.add(summary, triples)
 
 
@@ -45,8 +45,8 @@ class IndexUpdater:
         self._store_update = store_update
         self._graphs = graphs
         self._adds_whole_datasets = adds_whole_datasets
-        self._properties = links.Properties(connection)
-        self._search_index = Index(connection, self._properties)
+        self._properties = links.PropertyIds(connection)
+        self._search_index = IndexWriter(connection, self._properties)
         self._added_ids: set[int] = set()
         # By dataset id, the triples that will leave the store unless some record turns out to state them still.
         self._stale_triples: dict[int, set[Triple]] = {}
@@ -57,23 +57,23 @@ class IndexUpdater:
             return
         self._adds_whole_datasets = False
         record_ids = [summary.id for summary, _ in old_records]
-        for pair in links.pairs(self._connection, self._properties, record_ids):
+        for pair in links.invertible_links(self._connection, self._properties, record_ids):
             self._stale_triples.setdefault(pair.dataset_id, set()).add(pair.inverse)
         for summary, triples in old_records:
             self._stale_triples.setdefault(summary.dataset_id, set()).update(triples)
-        links.remove(self._connection, record_ids)
+        links.remove_records(self._connection, record_ids)
         self._search_index.remove(old_records)
 
     def add(self, rows: IndexRows, new_records: list[tuple[RecordSummary, str]]) -> None:
         """Add records, each given with its N-Triples, whose index rows have been made already."""
-        self._connection.insert("links", links.LINK_FIELDS, self._properties.numbered(rows.link_rows))
+        self._connection.insert("links", links.LINK_FIELDS, self._properties.with_ids(rows.link_rows))
         self._search_index.add(rows.search_rows)
         texts_by_dataset: dict[int, list[str]] = {}
         for summary, text in new_records:
             texts_by_dataset.setdefault(summary.dataset_id, []).append(text)
             self._added_ids.add(summary.id)
             if stale := self._stale_triples.get(summary.dataset_id):
-                stale.difference_update(from_text(text))
+                stale.difference_update(from_ntriples(text))
         for dataset_id, texts in texts_by_dataset.items():
             self._store_update.add(self._graphs[dataset_id], "".join(texts))
 
@@ -83,11 +83,11 @@ class IndexUpdater:
         rows = IndexRows()
         for summary, triples in new_records:
             rows.add(summary, triples, name_rows[summary.id])
-        self.add(rows, [(summary, to_text(triples)) for summary, triples in new_records])
+        self.add(rows, [(summary, to_ntriples(triples)) for summary, triples in new_records])
 
     def finish(self) -> str:
         """Add inverse links, remove stale triples, and return the triple store's new state."""
-        self._connection.analyse()
+        self._connection.update_statistics()
         self._add_inverses()
         for dataset_id, stale in self._stale_triples.items():
             self._remove_stale_triples(dataset_id, stale)
@@ -98,12 +98,14 @@ class IndexUpdater:
         """Add the inverse of each link to or from an added record, such as skos:narrower for skos:broader."""
         needs_inward_links = not self._adds_whole_datasets
         for record_ids in batched(sorted(self._added_ids), _RECORDS_PER_INVERSE_QUERY):
-            pairs = list(links.pairs(self._connection, self._properties, record_ids, inward=needs_inward_links))
+            pairs = list(
+                links.invertible_links(self._connection, self._properties, record_ids, inward=needs_inward_links)
+            )
             links.add_to_hierarchy(self._connection, pairs)
             for dataset_id in {pair.dataset_id for pair in pairs}:
                 inverses = {pair.inverse for pair in pairs if pair.dataset_id == dataset_id}
                 self._stale_triples.get(dataset_id, set()).difference_update(inverses)
-                self._store_update.add(self._graphs[dataset_id], to_text(inverses))
+                self._store_update.add(self._graphs[dataset_id], to_ntriples(inverses))
 
     def _remove_stale_triples(self, dataset_id: int, stale: set[Triple]) -> None:
         """Remove triples from the store, except those that a live record of the dataset still states."""
@@ -115,7 +117,7 @@ class IndexUpdater:
             # A store may take "36.10" and "36.1" for one literal, so what stays beside a typed value is added again.
             typed_properties = {predicate for _, predicate, value in triples if value[0] == '"' and datatype_of(value)}
             uri = value_of(subject)
-            holder_ids = names.holders(self._connection, [uri, uri.partition("#")[0]], dataset_id)
+            holder_ids = names.records_describing(self._connection, [uri, uri.partition("#")[0]], dataset_id)
             for batch in batched(holder_ids, _HOLDERS_PER_QUERY):
                 for _, stated in records.with_triples(self._connection, batch):
                     stale.difference_update(stated)
@@ -128,8 +130,8 @@ class IndexUpdater:
                     break
         graph = self._graphs[dataset_id]
         for triples in batched(stale, _TRIPLES_PER_REMOVAL):
-            self._store_update.remove(graph, to_text(triples))
-        self._store_update.add(graph, to_text(triples_to_restore))
+            self._store_update.remove(graph, to_ntriples(triples))
+        self._store_update.add(graph, to_ntriples(triples_to_restore))
 
 
 def rebuild(connection: Connection, store_update: Update, graphs: dict[int, str]) -> str:
@@ -140,7 +142,7 @@ def rebuild(connection: Connection, store_update: Update, graphs: dict[int, str]
     upkeep.clear_derived_tables(connection)
     updater = IndexUpdater(connection, store_update, graphs, adds_whole_datasets=True)
     for dataset_id in graphs:
-        for batch in records.live(connection, dataset_id):
+        for batch in records.live_batches(connection, dataset_id):
             updater.add_stored(batch)
     return updater.finish()
 

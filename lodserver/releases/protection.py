@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from functools import cached_property
 
-from converters.formats.specimens.protection import NAMING, SAFE, WITHHELD, Protection
+from converters.formats.specimens.protection import PUBLISHABLE_TERMS, TAXON_NAME_TERMS, WITHHELD_NOTE, Protection
 from converters.formats.specimens.protection_list import read_protection_list
 from converters.options import Options
 from converters.problems import Error, Place, Report, warning
@@ -25,13 +25,13 @@ from lodserver.releases import erasure
 from lodserver.releases.transaction import Transaction
 
 # A protected record has this value of dwc:informationWithheld.
-_PROTECTION_NOTICE = literal(WITHHELD)
-_TAXON_NAME_PROPERTIES = {DWC[term] for term in NAMING}
+_PROTECTION_NOTICE = literal(WITHHELD_NOTE)
+_TAXON_NAME_PROPERTIES = {DWC[term] for term in TAXON_NAME_TERMS}
 
 _DARWIN_CORE_NAMESPACE = "http://rs.tdwg.org/dwc/terms/"
 # These are the Darwin Core terms that a protected record may have, besides rounded coordinates.
 _ALLOWED_TERMS = {
-    *SAFE,
+    *PUBLISHABLE_TERMS,
     "informationWithheld",
     "dataGeneralizations",
     "coordinateUncertaintyInMeters",
@@ -114,7 +114,7 @@ class SpecimenProtection:
         protection_list = self._protection_list
         # The release has not been added yet, so it is the one that has the next id.
         this_release_id = connection.next_id("releases")
-        for summary in records.every(connection, self._transaction.dataset_id(self._dataset_name)):
+        for summary in records.all_in_dataset(connection, self._transaction.dataset_id(self._dataset_name)):
             was_just_written = summary.is_live and summary.release_id == this_release_id
             if summary.derived or was_just_written or summary.id in resubmitted_ids:
                 continue
@@ -158,7 +158,7 @@ def _is_protected(triples: list[Triple]) -> bool:
 
 def _names_listed_taxon(triples: list[Triple], protection_list: Protection) -> bool:
     taxon_names = (value_of(value) for _, predicate, value in triples if predicate in _TAXON_NAME_PROPERTIES)
-    return any(protection_list.listed({"scientificName": name}) for name in taxon_names)
+    return any(protection_list.listed_names_in({"scientificName": name}) for name in taxon_names)
 
 
 def _is_rounded(degrees: str, grid: str) -> bool:

@@ -1,6 +1,6 @@
 """Publish changes to a dataset as one release. Every write of a record, by a load or an edit, comes through here.
 
-with site.changing(warnings) as transaction:
+with site.write_transaction(warnings) as transaction:
     publish(transaction, "subjects", [Submission(record)], withdrawals=[record_id], label="2026-03")
 """
 
@@ -127,12 +127,12 @@ def _new_release(writer: RecordWriter, dataset_id: int, previous: Dataset | None
     """Return the dataset's next release, numbered and dated."""
     number, seconds = 1, int(time.time())
     if previous:
-        if label and previous.release(label):
+        if label and previous.find_release(label):
             raise Error(f"{previous.name} has a release called {label} already. Choose another label.")
         latest = previous.releases[-1]
         number = latest.number + 1
         # A URL names a release by its number or its label, so a number that is a label already is passed over.
-        while previous.release(str(number)):
+        while previous.find_release(str(number)):
             number += 1
         # Memento tells versions apart by the second.
         seconds = max(seconds, latest.time + 1)

@@ -7,12 +7,12 @@ from functools import cache
 
 from converters.formats.links.mappings import assertions
 from converters.parallel import batched
-from converters.pipeline.conversion import ambiguity
+from converters.pipeline.conversion import ambiguity_warning
 from converters.problems import Place, Report, warning
 from converters.rdf.namespaces import OWL
-from converters.rdf.terms import Triple, to_text
+from converters.rdf.terms import Triple, to_ntriples
 from converters.record import Reference, name_hash
-from converters.references import LABEL, label_name, notation_name
+from converters.references import LABEL_NAME_PREFIX, label_name, notation_name
 from lodserver.kinds import DatasetKind
 from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
@@ -30,12 +30,12 @@ def name_to_wait_for(name: str) -> str:
 
     No record bears a label as a name, so a reference by label waits for any release of the dataset that it names.
     """
-    return label_name(_dataset_named_in(name), "") if name.startswith(LABEL) else name
+    return label_name(_dataset_named_in(name), "") if name.startswith(LABEL_NAME_PREFIX) else name
 
 
 def _dataset_named_in(name: str) -> str:
     """Return the dataset in a name like "label|lcsh|Drama", or "" if the name has none."""
-    return name.split("|")[1] if name.startswith(LABEL) else ""
+    return name.split("|")[1] if name.startswith(LABEL_NAME_PREFIX) else ""
 
 
 class Relinker:
@@ -60,13 +60,13 @@ class Relinker:
         `affected_ids` are the records that were waiting for a name which the release has taken away.
         """
         connection = self._connection
-        connection.analyse()
+        connection.update_statistics()
         # New mappings may refer by label to any dataset. The empty name stands for the whole site.
         labelled_datasets = ["", *self._dataset_ids] if kind.holds_mappings else ["", dataset_name]
         record_ids = (
             affected_ids
             | names.records_waiting_for(connection, written_ids)
-            | names.satisfiable(connection, written_ids)
+            | names.records_with_resolvable_references(connection, written_ids)
             | names.records_waiting_for_names(connection, [label_name(name, "") for name in labelled_datasets])
         )
         for batch in batched(sorted(record_ids)):
@@ -80,12 +80,12 @@ class Relinker:
         old_records, new_records, linked_bodies = [], [], []
         for summary, old_triples in records.with_triples(self._connection, record_ids):
             version = versions[summary.id]
-            version_triples = records.triples_in(version.body)
+            version_triples = records.unpack_triples(version.body)
             triples = self._with_links(summary, version_triples, records.unpack_references(version.open_references))
             if summary.is_live and triples != old_triples:
                 old_records.append((summary, old_triples))
                 new_records.append((summary, triples))
-                linked_body = records.pack(to_text(triples)) if triples != version_triples else None
+                linked_body = records.pack(to_ntriples(triples)) if triples != version_triples else None
                 linked_bodies.append((linked_body, summary.id))
         indexes.remove(old_records)
         writing.set_linked_bodies(self._connection, linked_bodies)
@@ -129,7 +129,7 @@ class Relinker:
             links += reference.links([target.uri for target in group])
         # The conversion has reported any ambiguity within the record's own dataset.
         if groups and not links and {target.dataset_id for target in groups[0]} != {summary.dataset_id}:
-            self._report.add(ambiguity(reference, [target.uri for target in groups[0]], Place(), summary.path))
+            self._report.add(ambiguity_warning(reference, [target.uri for target in groups[0]], Place(), summary.path))
         return links
 
     def _candidate_groups(self, summary: RecordSummary, reference: Reference) -> list[list[RecordSummary]]:
@@ -157,12 +157,12 @@ class Relinker:
 
     def _look_up_name(self, name: str) -> list[RecordSummary]:
         """Return the live records that bear a name, or that have the label in it."""
-        if name.startswith(LABEL):
-            dataset_name, _, label = name.removeprefix(LABEL).partition("|")
+        if name.startswith(LABEL_NAME_PREFIX):
+            dataset_name, _, label = name.removeprefix(LABEL_NAME_PREFIX).partition("|")
             dataset_ids = [
                 dataset_id for other_name, dataset_id in self._dataset_ids.items() if dataset_name in ("", other_name)
             ]
-            return labels.called(self._connection, dataset_ids, label)
+            return labels.best_matches(self._connection, dataset_ids, label)
         hashed = name_hash(name)
         matches = names.records_named(self._connection, [hashed]).get(hashed, ())
         return sorted({summary for _, summary in matches if summary.is_live})

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import orjson
 
-from converters.rdf.namespaces import OWL, SCHEMA, SKOS, TITLES
-from converters.rdf.serialisers import fits_xml
+from converters.rdf.namespaces import LABEL_PROPERTIES, OWL, SCHEMA, SKOS
+from converters.rdf.serialisers import fits_rdfxml
 from converters.rdf.terms import Triple, digest, graph_digest, iri, language_of, value_of
 from converters.reading import html
 from converters.record import Record, Role, name_hash
@@ -22,7 +22,7 @@ from lodserver.releases.indexes import IndexRows
 from lodserver.releases.relinking import name_to_wait_for
 
 # The properties whose values are copied into a record's summary.
-_SUMMARY_PROPERTIES = {*TITLES, SKOS.notation, OWL.deprecated, SCHEMA.position}
+_SUMMARY_PROPERTIES = {*LABEL_PROPERTIES, SKOS.notation, OWL.deprecated, SCHEMA.position}
 _MAX_VERSION_LABEL_LENGTH = 200
 # A position with more digits might not fit the database's 32-bit column.
 _MAX_POSITION_DIGITS = 9
@@ -127,18 +127,18 @@ def _summarise(task: RecordTask, triples: list[Triple]) -> RecordSummary:
         position=int(position) if position.isdecimal() and len(position) <= _MAX_POSITION_DIGITS else 0,
         deprecated=int(is_deprecated),
         derived=int(record.derived),
-        fits_xml=int(fits_xml(triples, record.text)),
+        fits_xml=int(fits_rdfxml(triples, record.text)),
     )
 
 
 def _labels_by_language(literals: dict[str, list[str]], triples: list[Triple]) -> dict[str, str]:
     """Return one plain-text label in each language, from the first title property that the record has."""
     labels: dict[str, str] = {}
-    for predicate in TITLES:
+    for predicate in LABEL_PROPERTIES:
         if predicate in literals:
             for title in sorted(literals[predicate]):
                 text = value_of(title)
-                if "<" in text and html.is_in(triples):
+                if "<" in text and html.record_has_html(triples):
                     text = html.plain_text(text)
                 labels.setdefault(language_of(title), text)
             break

@@ -50,25 +50,25 @@ class Transaction:
 
     def create_dataset(self, name: str) -> int:
         """Add an empty dataset and return its id. It needs a kind, and a record of its own, before the commit."""
-        dataset_id = datasets.create(self.connection, name)
+        dataset_id = datasets.create_dataset(self.connection, name)
         self._dataset_ids[name] = dataset_id
         self.graphs[dataset_id] = self.state.base_url + name
         return dataset_id
 
     def dataset_id(self, name: str) -> int:
         """Return the id of a dataset, even one that this transaction created. Raise an error if there is none."""
-        return self._dataset_ids.get(name) or self.state.named(name).id
+        return self._dataset_ids.get(name) or self.state.dataset_named(name).id
 
     @property
     def store_is_sound(self) -> bool:
         """Tell whether the triple store is there, and is the one that the registry was loaded with."""
-        return not self.state.datasets or self._store.holds(self._store_state)
+        return not self.state.datasets or self._store.has_state(self._store_state)
 
     def store_update(self, from_empty: bool = False) -> Update:
         """Start an update of the triple store. A store that is missing is rebuilt first, unless `from_empty` is set."""
         if not from_empty and not self.store_is_sound:
             self.rebuild()
-        if not from_empty and self._store.holds(self._store_state):
+        if not from_empty and self._store.has_state(self._store_state):
             base_state = self._store_state
         else:
             base_state = None
@@ -96,7 +96,7 @@ class Transaction:
 
 
 @contextmanager
-def alone(folder: Path, wait: float = LOCK_WAIT_SECONDS) -> Iterator[None]:
+def site_lock(folder: Path, wait: float = LOCK_WAIT_SECONDS) -> Iterator[None]:
     """Hold the site's lock, waiting up to `wait` seconds for it.
 
     The operating system drops the lock when its process ends, however that happens.
@@ -116,7 +116,7 @@ def write_transaction(database: Database, store: Store, warnings: list[str]) -> 
 
     What goes wrong after the commit cannot undo it, so it is added to `warnings`.
     """
-    with alone(store.folder):
+    with site_lock(store.folder):
         _tidy_up(database, store, warnings=[])
         try:
             with ExitStack() as cleanup, database.writing() as connection:
@@ -124,7 +124,7 @@ def write_transaction(database: Database, store: Store, warnings: list[str]) -> 
                 yield transaction
                 if transaction.will_roll_back:
                     transaction.abandon()
-                datasets.advance(connection)
+                datasets.advance_revision(connection)
             if transaction.release:
                 _date_release_when_visible(database, transaction.release)
         except _AbandonedError:
@@ -165,5 +165,5 @@ def _date_release_when_visible(database: Database, release: Release) -> None:
     now = int(time.time())
     if now > release.time:
         with database.writing() as connection:
-            datasets.restamp(connection, release.id, now)
-            datasets.advance(connection)
+            datasets.set_release_time(connection, release.id, now)
+            datasets.advance_revision(connection)

@@ -169,7 +169,7 @@ class RecordWriter:
             if summary.id not in prepared.new_versions:
                 continue
             if summary.id in old_summaries:
-                old_triples = records.triples_in(old_versions[summary.id].body)
+                old_triples = records.unpack_triples(old_versions[summary.id].body)
                 change = self._note_change(task.record, summary, old_summaries[summary.id], old_triples)
             else:
                 change = self._note_addition(task.record, summary, task.existing)
@@ -199,7 +199,7 @@ class RecordWriter:
             if self._reviewer:
                 self._reviewer.note_change(old_summary, old_triples, summary, triples)
         self._protection.check_version(record, summary, old_triples)
-        return changes.between(old_triples, triples, record.uri)
+        return changes.classify_change(old_triples, triples, record.uri)
 
     def _note_addition(self, record: Record, summary: RecordSummary, existing: ExistingRecord | None) -> Change:
         """Count and check a record that was not live, and return whether it is new or has returned."""

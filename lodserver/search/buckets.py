@@ -3,7 +3,20 @@
 from enum import IntEnum
 
 from converters.formats.specimens.vocabulary import RANKS, REGION
-from converters.rdf.namespaces import AC, ASN, BIBO, DC, DCTERMS, DWC, MADSRDF, RDFS, SCHEMA, SKOS, TITLES, WGS84
+from converters.rdf.namespaces import (
+    AC,
+    ASN,
+    BIBO,
+    DC,
+    DCTERMS,
+    DWC,
+    LABEL_PROPERTIES,
+    MADSRDF,
+    RDFS,
+    SCHEMA,
+    SKOS,
+    WGS84,
+)
 
 
 class Bucket(IntEnum):
@@ -66,29 +79,41 @@ _SPECIMENS = {
 
 def _buckets_by_property() -> dict[str, Bucket]:
     """Merge the tables above, and the title properties, into one map from a property to its bucket."""
-    by_property = dict.fromkeys(TITLES, Bucket.TITLE)
+    by_property = dict.fromkeys(LABEL_PROPERTIES, Bucket.TITLE)
     for table in (_VOCABULARIES, _CATALOGUES, _STANDARDS, _SPECIMENS):
         for bucket, predicates in table.items():
             by_property.update(dict.fromkeys(predicates, bucket))
     return by_property
 
 
-TEXTUAL = _buckets_by_property()
+TEXT_BUCKET_BY_PROPERTY = _buckets_by_property()
 
 # A record's place and its date each come from the first of these properties that it has.
 # A point is a pair of properties: the latitude and then the longitude.
-POINTS = ((DWC.decimalLatitude, DWC.decimalLongitude), (WGS84.lat, WGS84["long"]), (SCHEMA.latitude, SCHEMA.longitude))
-BOXES = (SCHEMA.box,)
-DATES = (DWC.eventDate, DCTERMS.temporal, DCTERMS.issued, DCTERMS.date, DC.date, DCTERMS.valid, SCHEMA.datePublished)
+POINT_PROPERTIES = (
+    (DWC.decimalLatitude, DWC.decimalLongitude),
+    (WGS84.lat, WGS84["long"]),
+    (SCHEMA.latitude, SCHEMA.longitude),
+)
+BOX_PROPERTIES = (SCHEMA.box,)
+DATE_PROPERTIES = (
+    DWC.eventDate,
+    DCTERMS.temporal,
+    DCTERMS.issued,
+    DCTERMS.date,
+    DC.date,
+    DCTERMS.valid,
+    SCHEMA.datePublished,
+)
 
 # The numeric buckets are all measured in metres.
-NUMBERS = {
+NUMBER_PROPERTIES = {
     "elevation": (DWC.minimumElevationInMeters, DWC.maximumElevationInMeters, WGS84.alt),
     "depth": (DWC.minimumDepthInMeters, DWC.maximumDepthInMeters),
     "uncertainty": (DWC.coordinateUncertaintyInMeters,),
 }
 # These links put a record under a concept, in addition to the concept's own hierarchy.
-CLASSIFYING = (
+CLASSIFYING_PROPERTIES = (
     DCTERMS.subject,
     DCTERMS.spatial,
     DCTERMS.temporal,
@@ -99,7 +124,7 @@ CLASSIFYING = (
     DCTERMS.type,
 )
 # These properties put a specimen under a taxon, which they give by its name.
-TAXA = (*(DWC[rank] for rank in RANKS), DWC.scientificName, DWC.higherClassification)
+TAXON_PROPERTIES = (*(DWC[rank] for rank in RANKS), DWC.scientificName, DWC.higherClassification)
 # The results of a search are counted by the values of these properties.
 FACETS = {
     "taxon": (DWC.family,),

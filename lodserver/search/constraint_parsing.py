@@ -10,7 +10,7 @@ from converters.rdf.namespaces import expand
 from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import TEXT_BUCKETS, ExtentConstraint, SearchError, TextConstraint
 from lodserver.search.extents import MAP_OFFSETS, NUMBER_LIMIT, Point, is_on_map, period_box, split_at_date_line
-from lodserver.search.periods import period
+from lodserver.search.periods import parse_period
 
 MAX_TEXT_LENGTH = 1000
 MAX_CORNERS = 200
@@ -86,7 +86,7 @@ def _unwrap_longitudes(longitudes: list[float]) -> list[float]:
 
 def date_constraint(text: str, operator: str, field: str) -> ExtentConstraint:
     """Build a temporal constraint from a date, or from a range that may be open at either end."""
-    days = period(text, open_ends=True)
+    days = parse_period(text, open_ends=True)
     if not days:
         raise SearchError(f"“{text}” is not a date or a range. Write it like 1991, 1991-05/1992 or /1900.")
     return ExtentConstraint(Bucket.DATE, (period_box(days),), _parse_relation(operator), field)

@@ -19,7 +19,7 @@ _BUCKET_TYPES = {
 }
 
 
-def of(dataset: Dataset) -> Json:
+def summarise(dataset: Dataset) -> Json:
     """Return a dataset's coverage. It comes from the tallies that each load updates, so no record is read."""
     return {
         "dataset": dataset.name,
@@ -49,7 +49,7 @@ def _describe_buckets(dataset: Dataset) -> list[Json]:
 
 def _bucket_name(bucket: Bucket, field: str) -> str:
     """Return the public name of a field's bucket. Each measurement, such as elevation, has a name of its own."""
-    for name, fields in buckets.NUMBERS.items():
+    for name, fields in buckets.NUMBER_PROPERTIES.items():
         if field in fields:
             return name
     return BUCKET_NAMES[bucket]

@@ -18,7 +18,7 @@ from lodserver.search.periods import year_of
 MAX_FACET_LENGTH = 200
 
 
-class Kind(IntEnum):
+class EntryKind(IntEnum):
     """Say what part a record plays in browsing. The numbers are stored in the index."""
 
     OTHER = 0
@@ -39,7 +39,7 @@ class IndexedText(NamedTuple):
 class Entry(NamedTuple):
     """Hold everything that is indexed for one record."""
 
-    kind: Kind
+    kind: EntryKind
     texts: list[IndexedText]
     extents: list[Extent]
     # Each facet is a name and a value.
@@ -58,22 +58,22 @@ def _facets_by_property() -> dict[str, str]:
 
 
 _KINDS_BY_TYPE = {
-    SKOS.Concept: Kind.CONCEPT,
-    ASN.StandardDocument: Kind.CONCEPT,
-    SKOS.Collection: Kind.GROUP,
-    SKOS.OrderedCollection: Kind.GROUP,
+    SKOS.Concept: EntryKind.CONCEPT,
+    ASN.StandardDocument: EntryKind.CONCEPT,
+    SKOS.Collection: EntryKind.GROUP,
+    SKOS.OrderedCollection: EntryKind.GROUP,
 }
 _DC_LANGUAGE = DC.language
 _FACET_NAMES = _facets_by_property()
-_CLASSIFYING_PROPERTIES = {SKOS.broader, *buckets.CLASSIFYING, *buckets.TAXA}
+_CLASSIFYING_PROPERTIES = {SKOS.broader, *buckets.CLASSIFYING_PROPERTIES, *buckets.TAXON_PROPERTIES}
 # These properties give a record its extents, its facets and its image.
 _STRUCTURED_PROPERTIES = {
     *MEASUREMENT_NAMES,
     *_FACET_NAMES,
-    *buckets.DATES,
-    *buckets.BOXES,
-    *buckets.TAXA,
-    *chain.from_iterable(buckets.POINTS),
+    *buckets.DATE_PROPERTIES,
+    *buckets.BOX_PROPERTIES,
+    *buckets.TAXON_PROPERTIES,
+    *chain.from_iterable(buckets.POINT_PROPERTIES),
     AC.accessURI,
 }
 # The fragment of an image's access point starts with one of these if it is a lower-quality copy or a thumbnail.
@@ -96,8 +96,8 @@ def entry_of(record: RecordSummary, triples: list[Triple]) -> Entry:
         subject, predicate, value = triple
         if subject != topic and not subject.startswith(part_prefix):
             continue
-        if predicate in buckets.TEXTUAL and value[0] == '"':
-            bucket = buckets.TEXTUAL[predicate]
+        if predicate in buckets.TEXT_BUCKET_BY_PROPERTY and value[0] == '"':
+            bucket = buckets.TEXT_BUCKET_BY_PROPERTY[predicate]
             if bucket == Bucket.TITLE and subject != topic:
                 continue
             _add_text(texts, bucket, predicate, value, triples)
@@ -105,7 +105,7 @@ def entry_of(record: RecordSummary, triples: list[Triple]) -> Entry:
             types.append(value)
         if predicate in _STRUCTURED_PROPERTIES:
             structured.append(triple)
-        if predicate in _CLASSIFYING_PROPERTIES and (value[0] == "<" or predicate in buckets.TAXA):
+        if predicate in _CLASSIFYING_PROPERTIES and (value[0] == "<" or predicate in buckets.TAXON_PROPERTIES):
             classifiers.add(predicate)
     kind = _kind_of(types)
     if not structured:
@@ -121,7 +121,7 @@ def _add_text(
 ) -> None:
     """Add a literal to a record's texts, without its HTML, unless it repeats one that is there."""
     text = value_of(value)
-    if ("<" in text or "&" in text) and html.is_in(triples):
+    if ("<" in text or "&" in text) and html.record_has_html(triples):
         text = html.plain_text(text)
     language = language_of(value)
     if not language and bucket == Bucket.TITLE:
@@ -143,11 +143,11 @@ def _item_language(triples: list[Triple]) -> str:
     return language_tag(value_of(codes.pop())) or ""
 
 
-def _kind_of(types: list[str]) -> Kind:
+def _kind_of(types: list[str]) -> EntryKind:
     for rdf_type in types:
         if rdf_type in _KINDS_BY_TYPE:
             return _KINDS_BY_TYPE[rdf_type]
-    return Kind.OTHER
+    return EntryKind.OTHER
 
 
 def _current_values(structured: list[Triple], triples: list[Triple]) -> ValuesByProperty:
@@ -193,7 +193,7 @@ def _facets_of(values: ValuesByProperty, extents: list[Extent]) -> set[tuple[str
     for field in _FACET_NAMES.keys() & values.keys():
         for text in values[field]:
             facets.add((_FACET_NAMES[field], text[:MAX_FACET_LENGTH]))
-    for field in buckets.TAXA:
+    for field in buckets.TAXON_PROPERTIES:
         for text in values.get(field, ()):
             for taxon in _taxon_names(field, text):
                 facets.add(("is-a", taxon.casefold()[:MAX_FACET_LENGTH]))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lodserver.search import buckets
 from lodserver.search.buckets import Bucket
-from lodserver.search.periods import period
+from lodserver.search.periods import parse_period
 
 # A box is (west, east, south, north). It is a plain tuple because a search makes one for every row that it reads.
 Box = tuple[float, float, float, float]
@@ -20,7 +20,7 @@ Point = tuple[float, float]
 ValuesByProperty = dict[str, list[str]]
 
 DATE_PARALLEL = 1000.0
-NUMBER_PARALLELS = {name: 2000.0 + 1000 * position for position, name in enumerate(buckets.NUMBERS)}
+NUMBER_PARALLELS = {name: 2000.0 + 1000 * position for position, name in enumerate(buckets.NUMBER_PROPERTIES)}
 # Every indexed number is smaller than this, so it can stand for an open end in a comparison.
 NUMBER_LIMIT = 1e30
 # Adding one of these to a longitude gives the same meridian on the map or on a copy of the map to either side.
@@ -29,7 +29,7 @@ MAP_OFFSETS = (-360, 0, 360)
 
 def _measurements_by_property() -> dict[str, str]:
     by_property: dict[str, str] = {}
-    for name, predicates in buckets.NUMBERS.items():
+    for name, predicates in buckets.NUMBER_PROPERTIES.items():
         by_property.update(dict.fromkeys(predicates, name))
     return by_property
 
@@ -78,14 +78,14 @@ def _parse_numbers(texts: list[str]) -> list[float]:
 
 def _place_extents(values: ValuesByProperty) -> list[Extent]:
     """Return the record's first valid point, or else all of its valid boxes."""
-    for latitude_field, longitude_field in buckets.POINTS:
+    for latitude_field, longitude_field in buckets.POINT_PROPERTIES:
         coordinates = _parse_numbers(values.get(latitude_field, [])[:1] + values.get(longitude_field, [])[:1])
         if len(coordinates) == 2:
             latitude, longitude = coordinates
             if abs(latitude) <= 90 and abs(longitude) <= 180:
                 return [Extent(Bucket.PLACE, latitude_field, (longitude, longitude, latitude, latitude))]
     extents = []
-    for field in buckets.BOXES:
+    for field in buckets.BOX_PROPERTIES:
         for text in values.get(field, ()):
             edges = _parse_numbers(text.replace(",", " ").split())
             if len(edges) != 4:
@@ -98,10 +98,10 @@ def _place_extents(values: ValuesByProperty) -> list[Extent]:
 
 def _date_extents(values: ValuesByProperty) -> list[Extent]:
     """Return the periods of the first date property that has any."""
-    for field in buckets.DATES:
+    for field in buckets.DATE_PROPERTIES:
         if field not in values:
             continue
-        periods = {days for days in map(period, values[field]) if days}
+        periods = {days for days in map(parse_period, values[field]) if days}
         if periods:
             return [Extent(Bucket.DATE, field, period_box(days)) for days in sorted(periods)]
     return []

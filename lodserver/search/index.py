@@ -10,11 +10,11 @@ from collections import Counter
 from converters.rdf.namespaces import SKOS
 from converters.rdf.terms import Triple
 from lodserver.registry.database import Connection, Row
-from lodserver.registry.links import Properties
+from lodserver.registry.links import PropertyIds
 from lodserver.registry.records import RecordSummary
 from lodserver.search.buckets import Bucket
 from lodserver.search.collation import collation_key
-from lodserver.search.entries import Entry, Kind, entry_of
+from lodserver.search.entries import Entry, EntryKind, entry_of
 from lodserver.search.folding import fold
 from lodserver.search.tallies import TallyKey, tallies_of
 
@@ -35,7 +35,7 @@ _TABLES_WITH_FIELD = ("words", "extents")
 _VALUE_ID_COLUMNS = {"words": "rowid", "labels": "id", "extents": "id"}
 
 
-class Rows:
+class SearchRows:
     """Collect the rows that some records add to the index.
 
     This needs no database, so a source field is still a term here. It becomes a number when the rows are written.
@@ -76,7 +76,9 @@ class Rows:
                 title_length = min(title_length, len(folded))
                 is_browsable = True
             else:
-                is_browsable = bucket == Bucket.VARIANT and entry.kind == Kind.CONCEPT and field != SKOS.hiddenLabel
+                is_browsable = (
+                    bucket == Bucket.VARIANT and entry.kind == EntryKind.CONCEPT and field != SKOS.hiddenLabel
+                )
             # Only labels that have a collation key appear in the lists from A to Z.
             sort_key = collation_key(text, language) if is_browsable and not record.deprecated else None
             label = text[:MAX_LABEL_LENGTH].replace("\0", "")
@@ -84,22 +86,22 @@ class Rows:
         return title_length
 
 
-class Index:
+class IndexWriter:
     """Add records to the index and remove them, within one release. Call `finish` at the end."""
 
-    def __init__(self, connection: Connection, properties: Properties) -> None:
+    def __init__(self, connection: Connection, properties: PropertyIds) -> None:
         self._connection = connection
         self._properties = properties
         self._tally_changes: Counter[TallyKey] = Counter()
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: SearchRows) -> None:
         """Write the rows that were collected for some records."""
         self._tally_changes.update(rows.tallies)
         for table, columns in _COLUMNS_BY_TABLE.items():
             table_rows = rows.tables[table]
             if table in _TABLES_WITH_FIELD:
                 # The rows are sorted because FTS5 is much faster when its ids only go up.
-                table_rows = sorted(self._properties.numbered(table_rows))
+                table_rows = sorted(self._properties.with_ids(table_rows))
             self._connection.insert(table, columns, table_rows)
 
     def remove(self, records: list[tuple[RecordSummary, list[Triple]]]) -> None:

@@ -21,14 +21,14 @@ def matching_items(snapshot: Snapshot, field: str, is_match: Callable[[str, str]
     if not snapshot.settings.rules:
         return
     for dataset in snapshot.state.datasets.values():
-        for rule in snapshot.rules(dataset, "pass"):
+        for rule in snapshot.rules_for(dataset, "pass"):
             cache_key = repr(rule)
-            if cache_key not in dataset.memory:
-                dataset.memory[cache_key] = _items_by_value(snapshot, dataset, rule)
-            if field and field != rule.own:
+            if cache_key not in dataset.cache:
+                dataset.cache[cache_key] = _items_by_value(snapshot, dataset, rule)
+            if field and field != rule.own_property:
                 continue
-            for value, item_ids in dataset.memory[cache_key].items():
-                if is_match(rule.own, value):
+            for value, item_ids in dataset.cache[cache_key].items():
+                if is_match(rule.own_property, value):
                     yield from item_ids
 
 
@@ -48,15 +48,15 @@ def _items_by_value(snapshot: Snapshot, dataset: Dataset, rule: Rule) -> dict[st
     item_ids = records.live_ids(connection, [dataset.id])
     if not rule.link:
         # A rule with no link passes the dataset's own values to all of its items.
-        [(_, dataset_values)] = snapshot.governing(rule, dataset.record)
+        [(_, dataset_values)] = snapshot.governing_records(rule, dataset.record)
         return dict.fromkeys(dataset_values, item_ids)
 
     members: dict[int, list[int]] = {}
     link_ids = state.property_ids([rule.link])
-    for item_id, _, collection_id in links.neighbours(connection, item_ids, link_ids, inward=False):
+    for item_id, _, collection_id in links.adjacent_links(connection, item_ids, link_ids, inward=False):
         members.setdefault(collection_id, []).append(item_id)
     inverse_ids = state.property_ids([INVERSES.get(rule.link, "")])
-    for collection_id, _, item_id in links.neighbours(connection, item_ids, inverse_ids, outward=False):
+    for collection_id, _, item_id in links.adjacent_links(connection, item_ids, inverse_ids, outward=False):
         members.setdefault(collection_id, []).append(item_id)
 
     items_by_value: dict[str, list[int]] = {}

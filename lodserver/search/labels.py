@@ -55,7 +55,7 @@ def equal_to(connection: Connection, dataset_ids: list[int], text: str, limit: i
     return sorted(_labels_from_rows(connection, rows), key=lambda label: label.bucket)
 
 
-def called(connection: Connection, dataset_ids: list[int], text: str) -> list[RecordSummary]:
+def best_matches(connection: Connection, dataset_ids: list[int], text: str) -> list[RecordSummary]:
     """Return the records whose labels match a text best. More than one comes back only if they tie.
 
     A current record beats a deprecated one. Then a label with the accents and punctuation as typed beats one that is
@@ -119,7 +119,7 @@ def containing(connection: Connection, dataset_ids: list[int], pieces: list[str]
     return _labels_from_rows(connection, connection.rows(sql, dataset_ids, pattern, limit))
 
 
-def letters(connection: Connection, dataset_id: int, language: str, limit: int = 150) -> list[str]:
+def initial_letters(connection: Connection, dataset_id: int, language: str, limit: int = 150) -> list[str]:
     """Return the letters that a dataset's labels start with, in the language's order."""
     sql = "SELECT min(collated) FROM labels WHERE dataset_id = ? AND language = ? AND collated > ?"
     initials: list[str] = []
@@ -155,7 +155,7 @@ def under_letter(
     return _labels_from_rows(connection, [rows_by_id[value_id] for value_id in value_ids])
 
 
-def of_dataset(connection: Connection, dataset_id: int) -> list[tuple[int, int, str, str]]:
+def all_in_dataset(connection: Connection, dataset_id: int) -> list[tuple[int, int, str, str]]:
     """Return the record id, bucket, language and text of every label in a dataset."""
     rows = connection.run("SELECT id, language, text FROM labels WHERE dataset_id = ? ORDER BY id", dataset_id)
     return [

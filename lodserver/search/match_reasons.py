@@ -49,7 +49,7 @@ def reasons_for(
                     yield _extent_reason(BUCKET_NAMES[constraint.bucket], extent, record, triples)
         case NumberConstraint():
             for extent in entry.extents:
-                if extent.bucket == Bucket.NUMBER and extent.field in buckets.NUMBERS[constraint.name]:
+                if extent.bucket == Bucket.NUMBER and extent.field in buckets.NUMBER_PROPERTIES[constraint.name]:
                     yield _extent_reason(constraint.name, extent, record, triples)
         case HierarchyConstraint():
             yield Reason("is-a", _prefixed_name(constraint.field), constraint.term)
@@ -69,7 +69,7 @@ def _extent_reason(bucket_name: str, extent: Extent, record: RecordSummary, trip
 
 def _source_fields(extent: Extent) -> Sequence[str]:
     """Return the properties that an extent came from. A point is indexed under its latitude, but came from two."""
-    for latitude_field, longitude_field in buckets.POINTS:
+    for latitude_field, longitude_field in buckets.POINT_PROPERTIES:
         if extent.field == latitude_field:
             return latitude_field, longitude_field
     return [extent.field]
@@ -92,17 +92,17 @@ def _text_reasons(
             yield Reason(BUCKET_NAMES[bucket], _prefixed_name(predicate), text, language)
     for predicate, text in _inherited_texts(snapshot, record):
         if has_phrase(text):
-            bucket = buckets.TEXTUAL.get(predicate, Bucket.TEXT)
+            bucket = buckets.TEXT_BUCKET_BY_PROPERTY.get(predicate, Bucket.TEXT)
             yield Reason(BUCKET_NAMES[bucket], _prefixed_name(predicate), text, inferred=True)
 
 
 def _inherited_texts(snapshot: Snapshot, record: RecordSummary) -> Iterator[tuple[str, str]]:
     """Yield the property and the text of each value that a record inherits."""
-    for rule in snapshot.rules(snapshot.dataset_of(record), "pass"):
-        for _, values in snapshot.governing(rule, record):
+    for rule in snapshot.rules_for(snapshot.dataset_of(record), "pass"):
+        for _, values in snapshot.governing_records(rule, record):
             for value in values:
                 for _, text in inherited_values.texts_of(snapshot, value):
-                    yield rule.own, text
+                    yield rule.own_property, text
 
 
 def _prefixed_name(predicate: str) -> str:

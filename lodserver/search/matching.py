@@ -24,7 +24,7 @@ from lodserver.search.constraints import (
 from lodserver.search.extents import NUMBER_LIMIT, NUMBER_PARALLELS, Box, period_box
 from lodserver.search.folding import fold, significant_symbols
 from lodserver.search.index import RECORD_SHIFT
-from lodserver.search.periods import period
+from lodserver.search.periods import parse_period
 from lodserver.search.text_matching import Ranks, rank_text_matches
 
 _STANDARD_NUMBERS = ("isbn", "issn", "lccn", "oclc")
@@ -57,7 +57,7 @@ class Matcher:
 
     def _extents_near(self, boxes: tuple[Box, ...], field: str) -> dict[int, tuple[int, Box]]:
         """Return the extents near any of the boxes. Each one's id leads to its record's part count and its box."""
-        requested_field_id = self._state.properties.get(field)
+        requested_field_id = self._state.id_by_property.get(field)
         extents: dict[int, tuple[int, Box]] = {}
         for box in boxes:
             rows = dialect_queries.extents_near(self._connection, box)
@@ -77,9 +77,9 @@ class Matcher:
         }
 
         def is_matching_date(predicate: str, value: str) -> bool:
-            if constraint.bucket != Bucket.DATE or predicate not in buckets.DATES:
+            if constraint.bucket != Bucket.DATE or predicate not in buckets.DATE_PROPERTIES:
                 return False
-            days = period(value_of(value))
+            days = parse_period(value_of(value))
             return days is not None and geometry.meets_constraint(constraint, [period_box(days)], part_count=1)
 
         record_ids.update(inherited_values.matching_items(self._snapshot, constraint.field, is_matching_date))
@@ -103,10 +103,10 @@ class Matcher:
     def _match_hierarchy(self, constraint: HierarchyConstraint) -> set[int]:
         """Return the term's concepts and their descendants, the records that link to those, and a taxon's specimens."""
         concepts = self._concepts_named(constraint)
-        subtree = links.descendants(self._connection, [concept.id for concept in concepts])
+        subtree = links.descendant_ids(self._connection, [concept.id for concept in concepts])
         subtree_ids = set(subtree)
-        fields = [constraint.field] if constraint.field else buckets.CLASSIFYING
-        incoming = links.neighbours(self._connection, subtree, self._state.property_ids(fields), outward=False)
+        fields = [constraint.field] if constraint.field else buckets.CLASSIFYING_PROPERTIES
+        incoming = links.adjacent_links(self._connection, subtree, self._state.property_ids(fields), outward=False)
         record_ids = {source_id for source_id, _, _ in incoming}
 
         def links_into_subtree(predicate: str, value: str) -> bool:
@@ -115,7 +115,7 @@ class Matcher:
             return any(record.id in subtree_ids for record in self._snapshot.look_up(value_of(value)))
 
         record_ids.update(inherited_values.matching_items(self._snapshot, constraint.field, links_into_subtree))
-        if not constraint.field or constraint.field in links.UP:
+        if not constraint.field or constraint.field in links.PARENT_PROPERTIES:
             record_ids.update(subtree)
             # A path with no slash is a dataset's own record, and everything in the dataset is under it.
             whole_datasets = [concept.dataset_id for concept in concepts if "/" not in concept.path]
@@ -137,7 +137,7 @@ class Matcher:
             dataset_ids = [dataset.id for dataset in self._state.datasets.values()]
             vocabulary_ids = [dataset.id for dataset in self._state.datasets.values() if dataset.kind.has_tree]
         identified = [record for record in self._snapshot.look_up(constraint.term) if record.dataset_id in dataset_ids]
-        return identified or labels.called(self._connection, vocabulary_ids, constraint.term)
+        return identified or labels.best_matches(self._connection, vocabulary_ids, constraint.term)
 
     def _match_taxon(self, constraint: HierarchyConstraint) -> set[int]:
         taxon = constraint.term.removeprefix("taxon:").casefold()
@@ -160,7 +160,7 @@ class Matcher:
         record_ids = {record.id for record in matches}
         if not constraint.field:
             return record_ids
-        spellings = {fold(spelling.rpartition(":")[2]) for spelling in numbers.spellings(text)}
+        spellings = {fold(spelling.rpartition(":")[2]) for spelling in numbers.lookup_names(text)}
         spellings.add(fold(text))
         return self._filter_by_field(record_ids, constraint.field, lambda stated: fold(stated) in spellings)
 
@@ -170,7 +170,7 @@ class Matcher:
             text = f"(OCoLC){text}"
         lookup_names = [numbers.standard_uri(scheme, text)]
         if scheme == "lccn":
-            lookup_names.append(numbers.lccn_name(numbers.lccn(text)))
+            lookup_names.append(numbers.lccn_name(numbers.normalise_lccn(text)))
         matches: list[RecordSummary] = []
         for name in lookup_names:
             if name:

@@ -71,7 +71,7 @@ class _CleanParameters:
         return parse_field(self.first(f"{name}_field"))
 
 
-def from_parameters(parameters: Parameters) -> Search:
+def parse_search(parameters: Parameters) -> Search:
     """Return the search that URL parameters ask for. Raise SearchError if any of them is invalid."""
     query = _CleanParameters(parameters)
     constraints: list[Constraint] = []
@@ -93,7 +93,7 @@ def from_parameters(parameters: Parameters) -> Search:
     )
 
 
-def xml_text(data: bytes) -> str:
+def decode_xml(data: bytes) -> str:
     """Decode an XML document, whatever encoding it declares, into a value for the `constraints` parameter."""
     return etree.tostring(xml_constraints.parse_document(data), encoding="unicode")
 
@@ -114,7 +114,7 @@ def _constraints_in(query: _CleanParameters) -> Iterator[Constraint]:
         yield HierarchyConstraint(text, query.first("vocabulary"), query.field_for("under"))
     for text in query.values("identifier"):
         yield IdentifierConstraint(text, query.first("namespace"), query.field_for("identifier"))
-    for name in buckets.NUMBERS:
+    for name in buckets.NUMBER_PROPERTIES:
         for text in query.values(name):
             yield from _number_constraints(name, text, query.field_for(name))
     for name in FACETS:

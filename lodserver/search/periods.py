@@ -12,7 +12,7 @@ _EARLIEST_DAY = datetime.date.min.toordinal()
 _LATEST_DAY = datetime.date.max.toordinal()
 
 
-def period(text: str, open_ends: bool = False) -> tuple[int, int] | None:
+def parse_period(text: str, open_ends: bool = False) -> tuple[int, int] | None:
     """Return the first and last day of an ISO date, of `start/end`, or of a range of years like 1990-1995.
 
     With `open_ends`, the start or the end may be left out. Return None if the text is not a valid period.

@@ -54,6 +54,6 @@ def _source_concepts(
     if "translations" in widen:
         sources.append(("translation", concept))
     if "mappings" in widen:
-        mappings = concordance.links_of(snapshot.connection, snapshot.state, concept, EQUIVALENCE_PROPERTIES)
+        mappings = concordance.links_involving(snapshot.connection, snapshot.state, concept, EQUIVALENCE_PROPERTIES)
         sources += [("mapping", link.target) for link in mappings if link.source.id == concept.id]
     return sources

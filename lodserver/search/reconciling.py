@@ -40,7 +40,7 @@ def find_candidates(snapshot: Snapshot, dataset: Dataset, name: str) -> list[Can
     for label in labels.equal_to(snapshot.connection, [dataset.id], name, MAX_CANDIDATES):
         candidates.setdefault(label.record.id, Candidate(label.record, _EQUAL_LABEL_SCORE, is_exact=False))
     for constraint in _ever_looser_searches(snapshot, name):
-        matches = results.Found(snapshot, Search((constraint,), (dataset.name,)))
+        matches = results.MatchSet(snapshot, Search((constraint,), (dataset.name,)))
         for hit in matches.hits(matches.ids(0, MAX_CANDIDATES)):
             titles = [text.text for text in hit.entry.texts if text.bucket <= Bucket.VARIANT]
             score = round(_SIMILAR_LABEL_SCORE * max(_similarity(name, title) for title in titles), 1)
@@ -54,9 +54,9 @@ def find_candidates(snapshot: Snapshot, dataset: Dataset, name: str) -> list[Can
 
 def _best_matches(snapshot: Snapshot, dataset: Dataset, name: str) -> Iterator[Candidate]:
     """Yield the records whose labels match the name best, or else those that have it as an identifier."""
-    looked_up = [snapshot.at(f"{dataset.name}/{name}"), *snapshot.look_up(name)]
+    looked_up = [snapshot.record_at(f"{dataset.name}/{name}"), *snapshot.look_up(name)]
     identified = [record for record in looked_up if record and record.dataset_id == dataset.id]
-    best = labels.called(snapshot.connection, [dataset.id], name)
+    best = labels.best_matches(snapshot.connection, [dataset.id], name)
     if not best:
         best = [record for record in identified if record.is_live and not record.derived]
     for record in best:
@@ -92,7 +92,7 @@ def _has_same_symbols(snapshot: Snapshot, record: RecordSummary, name: str) -> b
 
     C, C++ and C# fold alike, but none of them is a certain match for another.
     """
-    entry = entry_of(record, snapshot.stated(record))
+    entry = entry_of(record, snapshot.current_triples(record))
     return any(
         fold(text.text) == fold(name) and significant_symbols(text.text) == significant_symbols(name)
         for text in entry.texts

@@ -47,7 +47,7 @@ class Results:
     suggestion: str | None = None
 
 
-class Found:
+class MatchSet:
     """Find every record that a search matches, ignoring its offset and limit. Records are read only on demand."""
 
     def __init__(self, snapshot: Snapshot, search: Search) -> None:
@@ -161,9 +161,9 @@ def _commonest_values(counts: dict[str, int]) -> list[tuple[str, int]]:
     return [(value, counts[value]) for value in values[:VALUES_PER_FACET]]
 
 
-def run(snapshot: Snapshot, search: Search) -> Results:
+def run_search(snapshot: Snapshot, search: Search) -> Results:
     """Run a search and return the page of results that it asks for."""
-    matches = Found(snapshot, search)
+    matches = MatchSet(snapshot, search)
     texts = [constraint.text for constraint in search.constraints if isinstance(constraint, TextConstraint)]
     suggestion = None
     if texts and not matches:

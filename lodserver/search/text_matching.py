@@ -94,7 +94,7 @@ def _values_with_phrase(snapshot: Snapshot, constraint: TextConstraint, phrase: 
     """Return the ids of the indexed values that have a phrase, in the constraint's field and language."""
     if not constraint.field and not constraint.language:
         return [value_id for (value_id,) in dialect_queries.values_with_phrase(snapshot.connection, phrase)]
-    requested_field_id = snapshot.state.properties.get(constraint.field)
+    requested_field_id = snapshot.state.id_by_property.get(constraint.field)
     site_language = snapshot.settings.language
     value_ids = []
     rows = dialect_queries.values_with_phrase(snapshot.connection, phrase, "rowid, field, language")
@@ -108,7 +108,7 @@ def _values_with_phrase(snapshot: Snapshot, constraint: TextConstraint, phrase: 
 
 def _rank_inherited(snapshot: Snapshot, constraint: TextConstraint, phrase: str) -> Ranks:
     def has_phrase(predicate: str, value: str) -> bool:
-        if buckets.TEXTUAL.get(predicate, Bucket.TEXT) not in constraint.buckets:
+        if buckets.TEXT_BUCKET_BY_PROPERTY.get(predicate, Bucket.TEXT) not in constraint.buckets:
             return False
         return any(
             f" {phrase} " in f" {fold(text)} "

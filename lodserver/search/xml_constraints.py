@@ -40,7 +40,7 @@ _METRES_PER_UNIT = {
 def parse_document(data: bytes) -> xml.Element:
     """Return the root element, which is one constraint, or any element around several."""
     try:
-        return etree.fromstring(data, etree.XMLParser(remove_comments=True, remove_pis=True, **xml.SAFE))
+        return etree.fromstring(data, etree.XMLParser(remove_comments=True, remove_pis=True, **xml.SAFE_PARSER_OPTIONS))
     except etree.XMLSyntaxError as error:
         raise SearchError(f"The XML is not well-formed: {error.msg}.") from None
 
@@ -75,7 +75,7 @@ def constraints_in(element: xml.Element) -> Iterator[Constraint]:
 def _number_constraint(element: xml.Element, operator: str, field: str) -> NumberConstraint:
     value = parse_number(element.get("value", ""), "value")
     unit = parse_choice(element.get("unit", ""), _METRES_PER_UNIT, "unit")
-    bucket = parse_choice(element.get("bucket", ""), buckets.NUMBERS, "bucket")
+    bucket = parse_choice(element.get("bucket", ""), buckets.NUMBER_PROPERTIES, "bucket")
     comparison = parse_choice(operator, COMPARISONS, "operator")
     return NumberConstraint(bucket, comparison, value * _METRES_PER_UNIT[unit], field)
 

@@ -1,7 +1,7 @@
 """Read and check a site's settings file, lodserver.toml."""
 
 from lodserver.settings.definitions import FILE_NAME, Settings
-from lodserver.settings.passwords import from_environment, without_password
-from lodserver.settings.reading import checked, read
+from lodserver.settings.passwords import expand_variables, without_password
+from lodserver.settings.reading import parse_settings, read_settings
 
-__all__ = ["FILE_NAME", "Settings", "checked", "from_environment", "read", "without_password"]
+__all__ = ["FILE_NAME", "Settings", "expand_variables", "parse_settings", "read_settings", "without_password"]

@@ -8,7 +8,7 @@ from converters.problems import Error
 from lodserver.settings.definitions import FILE_NAME
 
 
-def from_environment(url: str) -> str:
+def expand_variables(url: str) -> str:
     """Replace each ${NAME} in a URL with that environment variable, so that a password need not be in the file.
 
     The variable's value is percent-encoded, unless it is the whole URL.

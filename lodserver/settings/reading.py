@@ -27,7 +27,7 @@ _NUMBER_LIMIT = 1e9
 _BASE_URL = re.compile(r"https?://[^/?#@\s]+(/[\w.~-]+)*/?", re.ASCII)
 
 
-def read(folder: Path) -> Settings:
+def read_settings(folder: Path) -> Settings:
     """Return the settings of the site in a folder. Raise an Error if the file is missing or anything in it is wrong."""
     path = folder / FILE_NAME
     try:
@@ -43,10 +43,10 @@ def read(folder: Path) -> Settings:
         raise Error(f"{path}, line {line}: the file is not in UTF-8. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise Error(f"{path}: this is not valid TOML: {error}. Text needs straight quotes around it.") from None
-    return checked(values, str(path))
+    return parse_settings(values, str(path))
 
 
-def checked(values: dict[str, Any], where: str) -> Settings:
+def parse_settings(values: dict[str, Any], where: str) -> Settings:
     """Check values from TOML, and return them as Settings. The message of any Error starts with `where`."""
     settings_by_name = {setting.name: setting for setting in fields(Settings)}
     for name, value in values.items():

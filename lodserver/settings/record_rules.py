@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from converters.problems import Error
 from converters.rdf.namespaces import expand
-from converters.rdf.terms import link_in, literal
+from converters.rdf.terms import literal, parse_link
 
 KINDS = ("pass", "constrain", "include", "impose", "restrict")
 OPERATORS = ("within", "=", "<", "<=", ">", ">=")
@@ -24,7 +24,7 @@ class Rule(NamedTuple):
     # This is the property of the other record.
     property: str
     # This is the property of the record that the rule applies to. Its key in lodserver.toml is `as`.
-    own: str
+    own_property: str
     # This property leads to the other record. If it is empty, the other record is the dataset itself.
     link: str
     # If this is not empty, it is used in place of the other record's values.
@@ -51,7 +51,7 @@ def _parse_rule(table: Any, where: str) -> Rule:
     link = _property_term(values.get("link", ""), where)
     value = values.get("value", "")
     if value:
-        value = link_in(value) or literal(value)
+        value = parse_link(value) or literal(value)
     return Rule(values["dataset"], values["kind"], other_property, own_property, link, value, operator)
 
 

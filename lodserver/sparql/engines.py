@@ -55,7 +55,7 @@ def query_sql_store(request: Request, form: QueryForm) -> Answer:
     _, site_folder, database_url = request.location
     database = Database(Path(site_folder), database_url)
     try:
-        with database.alchemy() as connection:
+        with database.connect_sqlalchemy() as connection:
             connection.exec_driver_sql(
                 "BEGIN" if database.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
             )

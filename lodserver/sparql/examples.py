@@ -8,7 +8,7 @@ from lodserver.registry.snapshot import Snapshot
 MAX_DATASET_EXAMPLES = 12
 
 
-def of(snapshot: Snapshot) -> list[tuple[str, str]]:
+def example_queries(snapshot: Snapshot) -> list[tuple[str, str]]:
     """Return the title and text of each example query: one for each dataset, then one that lists the graphs."""
     examples = []
     for dataset in list(snapshot.state.datasets.values())[:MAX_DATASET_EXAMPLES]:

@@ -118,11 +118,11 @@ def _query_embedded_store(request: Request, form: QueryForm) -> Answer:
 def _write_graph(answer: QueryTriples | list[pyoxigraph.Triple], syntax: str, output: _LimitedBuffer) -> None:
     """Write the result of a CONSTRUCT or DESCRIBE query with the serialisers that documents use."""
     from converters.rdf import serialisers
-    from converters.rdf.terms import term_of
+    from converters.rdf.terms import from_oxigraph
 
     def term_for(node: Any) -> str:
         # The engine's own blank node labels may start with a digit, which RDF/XML forbids.
-        return "_:b" + node.value if isinstance(node, pyoxigraph.BlankNode) else term_of(node)
+        return "_:b" + node.value if isinstance(node, pyoxigraph.BlankNode) else from_oxigraph(node)
 
     triples = []
     values_size = 0
@@ -133,6 +133,6 @@ def _write_graph(answer: QueryTriples | list[pyoxigraph.Triple], syntax: str, ou
         if values_size > output.max_bytes or len(triples) * _MIN_BYTES_PER_TRIPLE > output.max_bytes:
             raise result_too_large(output.max_bytes)
     try:
-        output.write(serialisers.document(triples, syntax))
+        output.write(serialisers.serialise(triples, syntax))
     except serialisers.InexpressibleError as error:
         raise QueryFailedError(406, str(error)) from None

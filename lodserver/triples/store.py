@@ -41,7 +41,7 @@ class Store(ABC):
         self.database = database
 
     @abstractmethod
-    def holds(self, state: str) -> bool:
+    def has_state(self, state: str) -> bool:
         """Return whether the state that the registry saved belongs to this store, and its data is still there."""
 
     @abstractmethod

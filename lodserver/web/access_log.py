@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from converters.problems import Error
-from lodserver.registry.datasets import RESERVED, stamp
+from lodserver.registry.datasets import RESERVED_NAMES, iso_timestamp
 
 # The router stores the time at which a request arrived under this key of the WSGI environment.
 START_TIME_KEY = "lodserver.started"
@@ -30,7 +30,7 @@ class Traffic:
         self.seconds = 0.0
         self._log = log
 
-    def note(self, environ: dict[str, Any], status: int, content_type: str) -> None:
+    def count_request(self, environ: dict[str, Any], status: int, content_type: str) -> None:
         """Count one answered request, and append it to the log as a line of JSON."""
         elapsed = time.perf_counter() - environ[START_TIME_KEY]
         self.answers[status] += 1
@@ -38,7 +38,7 @@ class Traffic:
         if not self._log:
             return
         entry = {
-            "time": stamp(time.time()),
+            "time": iso_timestamp(time.time()),
             "method": environ["REQUEST_METHOD"],
             "path": environ.get("PATH_INFO", ""),
             "status": status,
@@ -52,7 +52,7 @@ class Traffic:
             file.write(json.dumps(entry).encode() + b"\n")
 
 
-def summary(log: Path, limit: int = 10) -> dict[str, Any]:
+def summarise(log: Path, limit: int = 10) -> dict[str, Any]:
     """Return a log's totals, and its `limit` commonest agents, formats, datasets, paths and statuses."""
     counts: dict[str, Counter[str]] = {ranking: Counter() for ranking in _RANKINGS}
     unreadable_lines = 0
@@ -88,7 +88,7 @@ def _count_entry(entry: dict[str, Any], counts: dict[str, Counter[str]]) -> None
     dataset = _DATASET_IN_PATH.match(path)
     counts["agents"][agent] += 1
     counts["statuses"][status] += 1
-    if dataset and dataset[1] not in RESERVED:
+    if dataset and dataset[1] not in RESERVED_NAMES:
         counts["datasets"][dataset[1]] += 1
     if media_type:
         counts["formats"][media_type] += 1

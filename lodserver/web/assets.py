@@ -9,14 +9,14 @@ from werkzeug.security import safe_join
 from lodserver.documents.document import MissingError
 from lodserver.documents.html.renderer import TEMPLATES
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, content
+from lodserver.web.responses import Response, content_response
 
 blueprint = Blueprint("assets", __name__)
 
 _MAX_NAME_LENGTH = 199
 
 
-def folders(site_folder: Path) -> list[tuple[str, Path]]:
+def static_folders(site_folder: Path) -> list[tuple[str, Path]]:
     """Return each folder of static files, after the prefix of its files' URLs. The first to have a file wins."""
     from xstatic.pkg import leaflet
 
@@ -28,19 +28,19 @@ def folders(site_folder: Path) -> list[tuple[str, Path]]:
 def static_file(context: RequestContext, name: str) -> Response:
     """Serve a static file, or the style sheet that sets the site's colour."""
     if name == "theme.css":
-        return content(f":root {{ --accent: {context.settings.colour}; }}\n", "text/css")
+        return content_response(f":root {{ --accent: {context.settings.colour}; }}\n", "text/css")
     path = _find_file(context.app_state.site.folder, name)
     if not path:
         raise MissingError("There is no such file.")
     media_type, _ = mimetypes.guess_type(name)
-    return content(path.read_bytes(), media_type or "application/octet-stream")
+    return content_response(path.read_bytes(), media_type or "application/octet-stream")
 
 
 def _find_file(site_folder: Path, name: str) -> Path | None:
     """Return the static file with this name. A name that leads outside the static folders finds nothing."""
     if not name.isprintable() or len(name) > _MAX_NAME_LENGTH:
         return None
-    for prefix, folder in folders(site_folder):
+    for prefix, folder in static_folders(site_folder):
         if name.startswith(prefix):
             path = safe_join(str(folder), name.removeprefix(prefix))
             if path and Path(path).is_file():

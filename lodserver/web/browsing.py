@@ -12,7 +12,7 @@ from lodserver.registry.records import RecordSummary
 from lodserver.search import coverage, labels, tree
 from lodserver.search.buckets import Bucket
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, as_json, content
+from lodserver.web.responses import Response, content_response, json_response
 
 blueprint = Blueprint("browsing", __name__)
 
@@ -42,9 +42,9 @@ def browse(context: RequestContext, name: str, language: str = "", letter: str =
     if language and language.replace("und", "") in languages:
         language = language.replace("und", "")
     else:
-        language = tree.main_language(dataset, context.language_of(languages))
+        language = tree.main_language(dataset, context.choose_language(languages))
 
-    letters = labels.letters(connection, dataset.id, language)
+    letters = labels.initial_letters(connection, dataset.id, language)
     letter = letter or context.arguments.get("letter", "").lower()
     if not letter:
         letter = "top" if dataset.kind.has_tree or not letters else letters[0]
@@ -52,7 +52,9 @@ def browse(context: RequestContext, name: str, language: str = "", letter: str =
     # One entry more than a page holds is read, to learn whether there is a next page.
     entries: Sequence[object]
     if letter == "top":
-        entries = _tree_nodes(context, tree.tops(connection, dataset, language, offset, PAGE_SIZE + 1), language)
+        entries = _tree_nodes(
+            context, tree.top_concepts(connection, dataset, language, offset, PAGE_SIZE + 1), language
+        )
     elif letter in letters:
         entries = labels.under_letter(connection, dataset.id, language, letter, offset, PAGE_SIZE + 1)
     else:
@@ -75,7 +77,7 @@ def browse(context: RequestContext, name: str, language: str = "", letter: str =
         has_tree=dataset.kind.has_tree,
         variant=Bucket.VARIANT,
     )
-    return response.adding(("Vary", "Accept-Language"))
+    return response.with_headers(("Vary", "Accept-Language"))
 
 
 @blueprint.get("/<path:path>/-/tree.json")
@@ -86,8 +88,8 @@ def tree_branch(context: RequestContext, path: str) -> Response:
     language = context.arguments.get("lang") or context.settings.language
     offset = context.whole_number("offset", 0, MAX_TREE_OFFSET)
     target_path = context.arguments.get("open")
-    target = context.snapshot.at(target_path) if target_path else None
-    return as_json(_branch(context, record, language, offset, _lineage(context, target) if target else []))
+    target = context.snapshot.record_at(target_path) if target_path else None
+    return json_response(_branch(context, record, language, offset, _lineage(context, target) if target else []))
 
 
 def _lineage(context: RequestContext, record: RecordSummary) -> list[RecordSummary]:
@@ -95,7 +97,7 @@ def _lineage(context: RequestContext, record: RecordSummary) -> list[RecordSumma
     parents_of = {}
     for child_id, parents in links.ancestry(context.snapshot.connection, record.id).items():
         parents_of[child_id] = [parent for parent in parents if not parent.deprecated]
-    ancestors = next(iter(tree.paths(parents_of, record, 1)), [])
+    ancestors = next(iter(tree.paths_from_top(parents_of, record, 1)), [])
     return [*ancestors[-MAX_OPEN_ANCESTORS:], record]
 
 
@@ -106,7 +108,7 @@ def _branch(
     snapshot = context.snapshot
     page_size = OPEN_BRANCH_PAGE_SIZE if lineage else PAGE_SIZE
     if record.path in snapshot.state.datasets:
-        children = tree.tops(snapshot.connection, snapshot.dataset_of(record), language, offset, page_size + 1)
+        children = tree.top_concepts(snapshot.connection, snapshot.dataset_of(record), language, offset, page_size + 1)
     else:
         children = tree.children(snapshot.connection, record, language)[offset:]
 
@@ -123,7 +125,7 @@ def _branch(
 
 def _tree_nodes(context: RequestContext, listed: list[RecordSummary], language: str) -> list[dict[str, Any]]:
     """Return what the tree shows of each record."""
-    ids_with_children = links.with_children(context.snapshot.connection, [record.id for record in listed])
+    ids_with_children = links.ids_with_children(context.snapshot.connection, [record.id for record in listed])
     return [
         {
             "path": record.path,
@@ -139,7 +141,7 @@ def _tree_nodes(context: RequestContext, listed: list[RecordSummary], language: 
 @public
 def dataset_coverage(context: RequestContext, name: str) -> Response:
     """Describe a dataset's search buckets, and its spread in space and time."""
-    return as_json(coverage.of(context.dataset(name)))
+    return json_response(coverage.summarise(context.dataset(name)))
 
 
 @blueprint.get("/<path:path>/-/qr.svg")
@@ -147,7 +149,7 @@ def dataset_coverage(context: RequestContext, name: str) -> Response:
 def qr_code(context: RequestContext, path: str) -> Response:
     """Draw a QR code of a record's address."""
     squares, side = diagrams.qr_path(context.snapshot.base_url + context.record(path).path)
-    return content(context.app_state.pages.render("qr.svg.html", squares=squares, side=side), "image/svg+xml")
+    return content_response(context.app_state.pages.render("qr.svg.html", squares=squares, side=side), "image/svg+xml")
 
 
 @blueprint.get("/<name>/-/labels")
@@ -163,7 +165,7 @@ def label_sheet(context: RequestContext, name: str, page: str = "") -> Response:
         listed = [context.record(f"{name}/{local_id}") for local_id in local_ids]
     else:
         offset = (number - 1) * LABELS_ON_A_SHEET
-        listed = records.page(context.snapshot.connection, dataset.id, offset, LABELS_ON_A_SHEET + 1)
+        listed = records.page_of_dataset(context.snapshot.connection, dataset.id, offset, LABELS_ON_A_SHEET + 1)
         if not listed:
             raise MissingError(f"There is no page {number}.")
 

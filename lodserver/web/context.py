@@ -22,12 +22,20 @@ from converters.rdf.serialisers import InexpressibleError
 from lodserver.documents import formats, rendering
 from lodserver.documents.document import BadArgumentError, Document, MissingError
 from lodserver.documents.formats import Format
-from lodserver.registry.database import CutOffError, UnavailableError
+from lodserver.registry.database import ReadInterruptedError, UnavailableError
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search.constraints import SearchError
-from lodserver.web.responses import Environ, Response, alternate_links, content, error_page, finished, root_of
+from lodserver.web.responses import (
+    Environ,
+    Response,
+    alternate_links,
+    content_response,
+    error_response,
+    finish_response,
+    link_root,
+)
 from lodserver.web.state import AppState
 
 MAX_REQUEST_BYTES = 1_000_000
@@ -55,7 +63,7 @@ class RequestContext:
         self.environ = environ
         self.snapshot = snapshot
         self.settings = snapshot.settings
-        self.root = root_of(environ)
+        self.root = link_root(environ)
         self.accept: str = environ.get("HTTP_ACCEPT", "")
 
     @property
@@ -76,7 +84,7 @@ class RequestContext:
 
     def record(self, path: str) -> RecordSummary:
         """Return the record at this path, even a withdrawn one, or answer 404."""
-        record = self.snapshot.at(path)
+        record = self.snapshot.record_at(path)
         if not record:
             raise MissingError(f"No record has ever been published at /{path}.")
         return record
@@ -90,7 +98,7 @@ class RequestContext:
             raise BadArgumentError(f"{name} must be a whole number.")
         return min(int(text), maximum)
 
-    def language_of(self, available: Collection[str]) -> str:
+    def choose_language(self, available: Collection[str]) -> str:
         """Choose the language of a page that has no URL of its own in each language.
 
         `?lang=` comes before Accept-Language. If the language asked for is not available, the site's is used.
@@ -104,12 +112,12 @@ class RequestContext:
 
     def page(self, template: str, status: int = 200, **variables: object) -> Response:
         """Return an HTML page rendered from a template."""
-        defaults = {"root": self.root, "catalogue": self.snapshot.state, "language": self.settings.language}
-        return content(self.app_state.pages.render(template, **defaults | variables), "text/html", status)
+        defaults = {"root": self.root, "state": self.snapshot.state, "language": self.settings.language}
+        return content_response(self.app_state.pages.render(template, **defaults | variables), "text/html", status)
 
     def error(self, status: int, message: str, **variables: object) -> Response:
         """Return an error as a page or as plain text. See `error_page`."""
-        return error_page(self.app_state, self.environ, status, message, **variables)
+        return error_response(self.app_state, self.environ, status, message, **variables)
 
     def not_acceptable(self, path: str, message: str = "None of the formats that you accept is available.") -> Response:
         """Return a 406 that lists the document's address in each format."""
@@ -134,7 +142,7 @@ class RequestContext:
             headers.append(("Content-Language", content_language))
         return Response(document.status, headers, body)
 
-    def negotiated(
+    def negotiated_document(
         self, document: Document, named_format: Format | None, language: str = "", links: tuple[str, ...] = ()
     ) -> Response:
         """Return a document in the format that the URL names, or else in the one that Accept prefers."""
@@ -147,7 +155,7 @@ class RequestContext:
         if self.request.query_string:
             location += "?" + quote(self.request.query_string, safe="=&%+,:")
         response = self.document(document, accepted_format, language, links)
-        return response.adding(("Vary", "Accept"), ("Content-Location", location))
+        return response.with_headers(("Vary", "Accept"), ("Content-Location", location))
 
 
 View = Callable[..., Response]
@@ -170,8 +178,8 @@ class PublicView:
 
     def __call__(self, **arguments: Any) -> flask.Response:
         """Answer as an ordinary Flask view, which everything in the URL map has to be."""
-        app_state, environ = current_service(), flask.request.environ
-        return to_flask(finished(self.answer(app_state, environ, arguments), environ, app_state))
+        app_state, environ = current_app_state(), flask.request.environ
+        return to_flask(finish_response(self.answer(app_state, environ, arguments), environ, app_state))
 
 
 def public(view: View) -> PublicView:
@@ -189,16 +197,16 @@ def run_view(app_state: AppState, environ: Environ, view: View, arguments: Mappi
     try:
         try:
             return _call_with_snapshot(app_state, environ, view, arguments)
-        except CutOffError:
+        except ReadInterruptedError:
             # No public view writes, so one that met a restart of the database can be run again.
             return _call_with_snapshot(app_state, environ, view, arguments)
     except MissingError as error:
-        return error_page(app_state, environ, 404, str(error))
+        return error_response(app_state, environ, 404, str(error))
     except (BadArgumentError, SearchError) as error:
-        return error_page(app_state, environ, 400, str(error))
+        return error_response(app_state, environ, 400, str(error))
     except UnavailableError as error:
         _LOG.error("%s", error)
-        return error_page(app_state, environ, 503, "The site's database does not answer. Try again shortly.")
+        return error_response(app_state, environ, 503, "The site's database does not answer. Try again shortly.")
 
 
 def _call_with_snapshot(app_state: AppState, environ: Environ, view: View, arguments: Mapping[str, Any]) -> Response:
@@ -207,7 +215,7 @@ def _call_with_snapshot(app_state: AppState, environ: Environ, view: View, argum
         return view(RequestContext(app_state, environ, Snapshot(connection, state, site.settings)), **arguments)
 
 
-def current_service() -> AppState:
+def current_app_state() -> AppState:
     """Return the application's state, from inside a plain Flask view."""
     app_state: AppState = flask.current_app.extensions["lodserver"]
     return app_state

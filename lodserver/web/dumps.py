@@ -13,7 +13,7 @@ from lodserver.documents.document import MissingError
 from lodserver.registry import graphs, records
 from lodserver.site import Site
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, content, gzipped
+from lodserver.web.responses import Response, content_response, gzipped
 
 blueprint = Blueprint("dumps", __name__)
 
@@ -37,13 +37,13 @@ def dump(context: RequestContext, name: str, extension: str) -> Response:
 
     chunks = _stream_graph(context.app_state.site, dataset.id, dump_format.syntax)
     if extension.endswith(".gz"):
-        response = content(gzipped(chunks), "application/gzip")
+        response = content_response(gzipped(chunks), "application/gzip")
     else:
-        response = content(chunks, dump_format.content_type)
+        response = content_response(chunks, dump_format.content_type)
     # The bytes are not known beforehand, so the ETag is weak. It follows the whole site, because a load of any
     # dataset may add links to this one.
     etag = digest(f"{state.created} {max(state.releases)} {name} {extension}", _ETAG_LENGTH)
-    return response.adding(
+    return response.with_headers(
         ("ETag", f'W/"{etag}"'), ("Content-Disposition", f'attachment; filename="{name}.{extension}"')
     )
 
@@ -51,7 +51,7 @@ def dump(context: RequestContext, name: str, extension: str) -> Response:
 def _stream_graph(site: Site, dataset_id: int, syntax: str) -> Iterator[bytes]:
     """Yield a dataset's graph from a new snapshot, because the view's own has ended by the time that this runs."""
     with site.reading() as (connection, state):
-        yield from serialisers.stream(graphs.whole_graph(connection, state, dataset_id), syntax)
+        yield from serialisers.serialise_stream(graphs.whole_graph(connection, state, dataset_id), syntax)
 
 
 @blueprint.get("/<name>/-/media/<file_name>")
@@ -61,4 +61,4 @@ def image(context: RequestContext, name: str, file_name: str) -> Response:
     path = context.app_state.site.folder / "files" / context.dataset(name).name / MEDIA_FOLDER / file_name
     if not _IMAGE_NAME.fullmatch(file_name) or len(file_name) > _MAX_IMAGE_NAME_LENGTH or not path.is_file():
         raise MissingError("There is no such image.")
-    return content(path.read_bytes(), "image/jpeg")
+    return content_response(path.read_bytes(), "image/jpeg")

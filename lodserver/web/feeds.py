@@ -10,10 +10,10 @@ from lxml.builder import ElementMaker
 from lodserver.documents import history
 from lodserver.documents.document import MissingError
 from lodserver.registry import records
-from lodserver.registry.datasets import Release, stamp
+from lodserver.registry.datasets import Release, iso_timestamp
 from lodserver.registry.records import Change, RecordSummary, Version
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, content, xml_text
+from lodserver.web.responses import Response, content_response, xml_text
 
 blueprint = Blueprint("feeds", __name__)
 
@@ -57,14 +57,14 @@ def feed(context: RequestContext, name: str = "", start: str = "") -> Response:
     root = _ATOM.feed(
         _ATOM.id(f"{snapshot.base_url}{stem}.atom"),
         _ATOM.title(xml_text(f"Changes to {title}")),
-        _ATOM.updated(stamp(max((release.time for release in releases), default=snapshot.state.created))),
+        _ATOM.updated(iso_timestamp(max((release.time for release in releases), default=snapshot.state.created))),
         _ATOM.author(_ATOM("name", xml_text(settings.publisher or settings.title))),
         *(_ATOM.link(rel=relation, href=context.root + path) for relation, path in links.items()),
     )
     for change in changes[:ENTRIES_ON_A_PAGE]:
         if not change.record.derived:
             root.append(_atom_entry(context, change))
-    return content(etree.tostring(root, encoding="utf-8", xml_declaration=True), "application/atom+xml")
+    return content_response(etree.tostring(root, encoding="utf-8", xml_declaration=True), "application/atom+xml")
 
 
 def _read_changes(context: RequestContext, releases: list[Release], start: str) -> list[_ChangedRecord]:
@@ -80,7 +80,9 @@ def _read_changes(context: RequestContext, releases: list[Release], start: str) 
     changes: list[_ChangedRecord] = []
     for release in reversed(releases):
         offset = start_position if release.id == start_release_id else 0
-        rows = records.in_release(context.snapshot.connection, release.id, offset, ENTRIES_ON_A_PAGE + 1 - len(changes))
+        rows = records.changed_in_release(
+            context.snapshot.connection, release.id, offset, ENTRIES_ON_A_PAGE + 1 - len(changes)
+        )
         for position, (record, version) in enumerate(rows, offset):
             changes.append(_ChangedRecord(release, position, record, version))
         if len(changes) > ENTRIES_ON_A_PAGE:

@@ -29,12 +29,12 @@ _FORMATS_WITHOUT_XML = tuple(offer for offer in formats.FORMATS if offer != form
 @public
 def home(context: RequestContext) -> Response:
     """Show the home page, or redirect a client that wants RDF to the site's description."""
-    if thump.is_asked(context):
-        return thump.answer(context, None)
+    if thump.is_requested(context):
+        return thump.respond_with_erc(context, None)
     accepted_format = formats.negotiate(context.accept)
     if accepted_format == formats.HTML:
-        document = dataset_description.of_site(context.snapshot)
-        return context.document(document, formats.HTML).adding(("Vary", "Accept"))
+        document = dataset_description.site_document(context.snapshot)
+        return context.document(document, formats.HTML).with_headers(("Vary", "Accept"))
     return _see_other(context, dataset_description.SITE_PATH, accepted_format)
 
 
@@ -45,7 +45,9 @@ def void(context: RequestContext) -> Response:
     accepted_format = formats.negotiate(context.accept, (*formats.RDF_FORMATS, formats.HTML))
     if not accepted_format:
         return context.not_acceptable(dataset_description.SITE_PATH)
-    return context.document(dataset_description.of_site(context.snapshot), accepted_format).adding(("Vary", "Accept"))
+    return context.document(dataset_description.site_document(context.snapshot), accepted_format).with_headers(
+        ("Vary", "Accept")
+    )
 
 
 @blueprint.get("/-/site")
@@ -53,7 +55,9 @@ def void(context: RequestContext) -> Response:
 @public
 def site_description(context: RequestContext, extension: str = "") -> Response:
     """Describe the site and its datasets."""
-    return context.negotiated(dataset_description.of_site(context.snapshot), formats.BY_EXTENSION.get(extension))
+    return context.negotiated_document(
+        dataset_description.site_document(context.snapshot), formats.BY_EXTENSION.get(extension)
+    )
 
 
 @blueprint.get("/-/lookup")
@@ -84,11 +88,11 @@ def dereference(context: RequestContext, path: str) -> Response:
     if named_format or extension == "htm":
         record, language = _record_and_language(context, stem)
     else:
-        record, language = snapshot.at(path), ""
+        record, language = snapshot.record_at(path), ""
     if not record:
         return _answer_unknown_path(context, path)
 
-    is_live, thump_query = record.is_live, thump.query_of(context)
+    is_live, thump_query = record.is_live, thump.request_query(context)
     successors = names.successors(snapshot.connection, record) if record.deprecated or not is_live else []
     if len(successors) == 1 or extension == "htm":
         target = successors[0] if len(successors) == 1 else record
@@ -97,23 +101,28 @@ def dereference(context: RequestContext, path: str) -> Response:
             ending = ending.replace(".htm", ".html")
         return redirect(301, context.root + target.path + ending + thump_query)
     if thump_query:
-        return thump.answer(context, record)
+        return thump.respond_with_erc(context, record)
     if named_format:
         document = _describe(context, record, successors)
-        links = (*signposting.links(context, document, record, named_format), *memento.links_of(context, record))
+        links = (
+            *signposting.links(context, document, record, named_format),
+            *memento.timegate_and_timemap_links(context, record),
+        )
         return context.document(document, named_format, language, links)
     if is_live or successors:
         return _redirect_to_document(context, record)
-    return _tombstone_response(context, _describe(context, record, successors), memento.links_of(context, record))
+    return _tombstone_response(
+        context, _describe(context, record, successors), memento.timegate_and_timemap_links(context, record)
+    )
 
 
 def _record_and_language(context: RequestContext, stem: str) -> tuple[RecordSummary | None, str]:
     """Return the record and the language that a document's path names, given that path without its extension."""
-    record = context.snapshot.at(stem)
+    record = context.snapshot.record_at(stem)
     if not record:
         suffix = LANGUAGE_SUFFIX.search(stem)
         if suffix and language_tag(suffix[1]):
-            return context.snapshot.at(stem[: suffix.start()]), suffix[1]
+            return context.snapshot.record_at(stem[: suffix.start()]), suffix[1]
     return record, ""
 
 
@@ -129,9 +138,9 @@ def _redirect_to_document(context: RequestContext, record: RecordSummary) -> Res
         language = formats.choose_language(accept_language, record.labels)
         if language and LANGUAGE_SUFFIX.fullmatch(f".{language}"):
             path += f".{language}"
-    response = _see_other(context, path, accepted_format, *memento.links_of(context, record))
+    response = _see_other(context, path, accepted_format, *memento.timegate_and_timemap_links(context, record))
     if "loc" in context.snapshot.dataset_of(record).kind.protocols:
-        return response.adding(*loc.label_headers(record, record.label(context.settings.language)))
+        return response.with_headers(*loc.label_headers(record, record.label(context.settings.language)))
     return response
 
 
@@ -152,10 +161,10 @@ def _describe(context: RequestContext, record: RecordSummary, successors: list[R
     """Return the document about a record or a dataset, or the tombstone of one that is no longer live."""
     snapshot = context.snapshot
     if not record.is_live:
-        return description.of_ended(snapshot, record, successors)
+        return description.tombstone_document(snapshot, record, successors)
     if record.path in snapshot.state.datasets:
-        return dataset_description.of_dataset(snapshot, snapshot.dataset_of(record))
-    document = description.of_record(snapshot, record)
+        return dataset_description.dataset_document(snapshot, snapshot.dataset_of(record))
+    document = description.record_document(snapshot, record)
     description.add_successors(snapshot, document, successors)
     return document
 
@@ -163,7 +172,7 @@ def _describe(context: RequestContext, record: RecordSummary, successors: list[R
 def _tombstone_response(context: RequestContext, tombstone: Document, links: tuple[str, ...] = ()) -> Response:
     """Return a tombstone at the identifier itself, as HTML if the client accepts none of the formats."""
     output_format = formats.negotiate(context.accept) or formats.HTML
-    return context.document(tombstone, output_format, "", links).adding(("Vary", "Accept"))
+    return context.document(tombstone, output_format, "", links).with_headers(("Vary", "Accept"))
 
 
 def _look_up(context: RequestContext, identifier: str) -> Response:
@@ -180,7 +189,7 @@ def _look_up(context: RequestContext, identifier: str) -> Response:
     ]
     links = [f'<{context.root}{record.path}>; rel="alternate"' for record in matches[:MAX_CHOICES_IN_HEADER]]
     response = context.error(300, f"{len(matches)} records are about {identifier}:", choices=choices)
-    return response.adding(("Link", ", ".join(links)))
+    return response.with_headers(("Link", ", ".join(links)))
 
 
 def _follow_merge(context: RequestContext, record: RecordSummary) -> RecordSummary:
@@ -205,13 +214,13 @@ def _answer_unknown_path(context: RequestContext, path: str) -> Response:
     uri = snapshot.base_url + path
     if matches := names.look_up(snapshot.connection, [uri]):
         return _redirect_to_document(context, matches[0])
-    if owner := names.former_bearer(snapshot.connection, uri):
-        return _tombstone_response(context, description.of_former_part(snapshot, owner, uri))
+    if owner := names.former_owner(snapshot.connection, uri):
+        return _tombstone_response(context, description.former_part_document(snapshot, owner, uri))
     if dataset and not local_id:
         return redirect(301, context.root + dataset_name)
 
     similar_paths = {path.lower(), f"{dataset_name}/{local_id.upper()}", path.rstrip("/.,)")}
-    choices = [(record.path, record.label()) for record in map(snapshot.at, similar_paths) if record]
+    choices = [(record.path, record.label()) for record in map(snapshot.record_at, similar_paths) if record]
     if dataset:
         choices.append((dataset.name, dataset.record.label()))
     message = f"No record has ever been published at /{path}."

@@ -10,7 +10,7 @@ from lodserver.documents import concordances
 from lodserver.documents.concordances import Mapping
 from lodserver.documents.document import BadArgumentError
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, as_json, content
+from lodserver.web.responses import Response, content_response, json_response
 
 blueprint = Blueprint("mappings", __name__)
 
@@ -24,9 +24,9 @@ def export_mappings(context: RequestContext, extension: str, name: str = "") -> 
     dataset = context.dataset(name) if name else None
     term = context.arguments.get("term")
     if term:
-        mappings = concordances.of_term(snapshot, term)
+        mappings = concordances.mappings_for_term(snapshot, term)
     elif dataset:
-        mappings = concordances.of_dataset(snapshot, dataset)
+        mappings = concordances.mappings_for_dataset(snapshot, dataset)
     else:
         raise BadArgumentError(
             "Name a term, like /-/mappings.json?term=Opera, or ask a dataset for all of its mappings."
@@ -34,16 +34,16 @@ def export_mappings(context: RequestContext, extension: str, name: str = "") -> 
     mappings = _filter_mappings(context, mappings, name)
 
     if extension == "json":
-        return as_json({"mappings": [mapping.as_json() for mapping in mappings]})
+        return json_response({"mappings": [mapping.as_json() for mapping in mappings]})
     if extension == "ttl":
         triples: list[Triple] = []
         for mapping in mappings:
             triples += mapping.assertions()
-        return content(serialisers.document(triples, "ttl"), "text/turtle")
+        return content_response(serialisers.serialise(triples, "ttl"), "text/turtle")
     if extension == "csv":
-        return content(concordances.as_sheet(mappings), "text/csv")
+        return content_response(concordances.as_csv(mappings), "text/csv")
     address = snapshot.base_url + f"{name}/-/mappings.sssom.tsv".lstrip("/")
-    return content(concordances.as_sssom(mappings, address, dataset), "text/tab-separated-values")
+    return content_response(concordances.as_sssom(mappings, address, dataset), "text/tab-separated-values")
 
 
 def _filter_mappings(context: RequestContext, mappings: list[Mapping], dataset_name: str) -> list[Mapping]:

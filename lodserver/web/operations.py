@@ -10,7 +10,7 @@ from lodserver.registry import records
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, as_json, content
+from lodserver.web.responses import Response, content_response, json_response
 
 blueprint = Blueprint("operations", __name__)
 
@@ -27,7 +27,7 @@ def health(context: RequestContext) -> Response:
         "registry": "ok",
         "triple_store": "ok" if is_current else "behind",
     }
-    return as_json(report).adding(("Cache-Control", "no-store"))
+    return json_response(report).with_headers(("Cache-Control", "no-store"))
 
 
 @blueprint.get("/-/metrics")
@@ -49,8 +49,8 @@ def metrics(context: RequestContext) -> Response:
         *_metric_lines("last_release_timestamp_seconds", "gauge", "When the dataset last changed.", release_times),
         *_metric_lines("triple_store_current", "gauge", "1 if SPARQL holds the last load.", {"": is_current}),
     ]
-    response = content("\n".join(lines) + "\n", "text/plain; version=0.0.4; charset=utf-8")
-    return response.adding(("Cache-Control", "no-store"))
+    response = content_response("\n".join(lines) + "\n", "text/plain; version=0.0.4; charset=utf-8")
+    return response.with_headers(("Cache-Control", "no-store"))
 
 
 def _metric_lines(name: str, metric_type: str, help_text: str, samples: Mapping[str, float]) -> list[str]:
@@ -79,7 +79,7 @@ def api_page(context: RequestContext) -> Response:
 
 def _example_record(context: RequestContext, dataset: Dataset) -> RecordSummary | None:
     """Return one of the dataset's first records that has a label and is neither derived nor deprecated."""
-    for record in records.page(context.snapshot.connection, dataset.id, 0, _EXAMPLE_CANDIDATES):
+    for record in records.page_of_dataset(context.snapshot.connection, dataset.id, 0, _EXAMPLE_CANDIDATES):
         if record.labels and not record.derived and not record.deprecated:
             return record
     return None

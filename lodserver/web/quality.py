@@ -8,11 +8,11 @@ from lodserver.documents.document import BadArgumentError, MissingError
 from lodserver.quality import hierarchy, report, shacl
 from lodserver.registry.datasets import Dataset
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, as_json, content
+from lodserver.web.responses import Response, content_response, json_response
 
 blueprint = Blueprint("quality", __name__)
 
-_KINDS_WITH_SHAPES = sorted(file.stem for file in shacl.PROFILES.glob("*.ttl"))
+_KINDS_WITH_SHAPES = sorted(file.stem for file in shacl.SHAPES_FOLDER.glob("*.ttl"))
 
 _REPORT_LOCK = threading.Lock()
 _REPORT_WAIT_SECONDS = 2
@@ -34,19 +34,21 @@ def quality_report(context: RequestContext, name: str, extension: str = "html") 
     A report reads the whole dataset, so each process makes one at a time and keeps it until the next load.
     """
     dataset = _dataset_if_public(context, name)
-    if "quality" not in dataset.memory:
+    if "quality" not in dataset.cache:
         if not _REPORT_LOCK.acquire(timeout=_REPORT_WAIT_SECONDS):
             return context.error(503, "A report is being made. Try again shortly.")
         try:
             # Another thread may have made the report while this one waited.
-            if "quality" not in dataset.memory:
-                dataset.memory["quality"] = report.of(context.snapshot, dataset)
+            if "quality" not in dataset.cache:
+                dataset.cache["quality"] = report.check_dataset(context.snapshot, dataset)
         finally:
             _REPORT_LOCK.release()
-    dataset_report = dataset.memory["quality"]
+    dataset_report = dataset.cache["quality"]
     if extension == "json":
-        return as_json(dataset_report.as_json(report.EXAMPLES))
-    return context.page("quality.html", title="Quality", dataset=dataset, report=dataset_report, most=report.EXAMPLES)
+        return json_response(dataset_report.as_json(report.FINDINGS_PER_CHECK))
+    return context.page(
+        "quality.html", title="Quality", dataset=dataset, report=dataset_report, most=report.FINDINGS_PER_CHECK
+    )
 
 
 @blueprint.get("/<name>/-/quality/why")
@@ -58,8 +60,8 @@ def explain_placement(context: RequestContext, name: str) -> Response:
     if not concept or not ancestor:
         raise BadArgumentError("Name two concepts, like why?concept=Dunes&under=Coasts.")
     try:
-        chain = hierarchy.why(context.snapshot, dataset, concept, ancestor)
-    except hierarchy.UnknownError as error:
+        chain = hierarchy.path_between(context.snapshot, dataset, concept, ancestor)
+    except hierarchy.UnknownConceptError as error:
         raise BadArgumentError(str(error)) from None
     return context.page("why.html", title="Why is it there?", dataset=dataset, way=chain, arguments=arguments)
 
@@ -68,4 +70,4 @@ def explain_placement(context: RequestContext, name: str) -> Response:
 @public
 def shapes(context: RequestContext, kind: str) -> Response:
     """Serve the SHACL shapes for one kind of dataset."""
-    return content((shacl.PROFILES / f"{kind}.ttl").read_bytes(), "text/turtle")
+    return content_response((shacl.SHAPES_FOLDER / f"{kind}.ttl").read_bytes(), "text/turtle")

@@ -24,16 +24,18 @@ def hierarchy(context: RequestContext, path: str, view: str, ending: ViewEnding)
     record = context.record(path)
     if moved := _redirect_from_alias(context, record, view, ending):
         return moved
-    document = relatives.of_record(context.snapshot, record, view, ending.subpath, context.arguments)
-    return context.negotiated(document, ending.format, ending.language)
+    document = relatives.relatives_document(context.snapshot, record, view, ending.subpath, context.arguments)
+    return context.negotiated_document(document, ending.format, ending.language)
 
 
 @blueprint.get("/<record:path>/-/links<ending:ending>", precedence=Precedence.RECORD_VIEW)
 @public
 def inbound_links(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """List the records that link to a record."""
-    document = relatives.inbound(context.snapshot, context.record(path), ending.subpath, context.arguments)
-    return context.negotiated(document, ending.format, ending.language)
+    document = relatives.inbound_links_document(
+        context.snapshot, context.record(path), ending.subpath, context.arguments
+    )
+    return context.negotiated_document(document, ending.format, ending.language)
 
 
 @blueprint.get("/<record:path>/-/members<ending:ending>", precedence=Precedence.RECORD_VIEW)
@@ -43,8 +45,8 @@ def members(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     record = context.record(path)
     if path not in context.snapshot.state.datasets:
         raise _no_such_view(record, "members")
-    document = relatives.members(context.snapshot, record, ending.subpath, context.arguments)
-    return context.negotiated(document, ending.format, ending.language)
+    document = relatives.members_document(context.snapshot, record, ending.subpath, context.arguments)
+    return context.negotiated_document(document, ending.format, ending.language)
 
 
 @blueprint.get("/<record:path>/-/outline<ending:ending>", precedence=Precedence.RECORD_VIEW)
@@ -54,8 +56,8 @@ def outline(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     record = context.record(path)
     if ending.subpath or not record.is_live:
         raise _no_such_view(record, "outline")
-    document = outlines.of_record(context.snapshot, record, context.arguments.get("grade", ""))
-    return context.negotiated(document, ending.format, ending.language)
+    document = outlines.outline_document(context.snapshot, record, context.arguments.get("grade", ""))
+    return context.negotiated_document(document, ending.format, ending.language)
 
 
 @blueprint.get("/<record:path>/-/history<ending:ending>", precedence=Precedence.RECORD_VIEW)
@@ -67,7 +69,9 @@ def record_history(context: RequestContext, path: str, ending: ViewEnding) -> Re
         return moved
     if ending.subpath:
         raise _no_such_view(record, "history")
-    return context.negotiated(history.of_record(context.snapshot, record), ending.format, ending.language)
+    return context.negotiated_document(
+        history.history_document(context.snapshot, record), ending.format, ending.language
+    )
 
 
 @blueprint.get("/<record:path>/-/versions<ending(has_language=False):ending>", precedence=Precedence.RECORD_VIEW)
@@ -90,11 +94,11 @@ def releases(context: RequestContext, path: str, ending: ViewEnding) -> Response
     dataset = snapshot.dataset_of(record)
     release_name, _, local_id = ending.subpath.partition("/")
     if not release_name:
-        return context.negotiated(history.of_releases(snapshot, dataset), ending.format)
+        return context.negotiated_document(history.releases_document(snapshot, dataset), ending.format)
     if local_id and not local_id.startswith("-/"):
         return _version_response(context, context.record(f"{dataset.name}/{local_id}"), release_name, ending.format)
     release, page = history.release_named(dataset, release_name), local_id.removeprefix("-/")
-    return context.negotiated(history.of_release(snapshot, dataset, release, page), ending.format)
+    return context.negotiated_document(history.release_document(snapshot, dataset, release, page), ending.format)
 
 
 @blueprint.get("/<record:path>/-/<remainder:view>", precedence=Precedence.UNKNOWN_VIEW)
@@ -127,9 +131,11 @@ def _version_response(
 ) -> Response:
     """Return a record as a release left it, with the headers of a memento (RFC 7089)."""
     snapshot = context.snapshot
-    version = history.as_of(snapshot, record, history.release_named(snapshot.dataset_of(record), release_name))
-    document = history.of_version(snapshot, record, version)
-    response = context.negotiated(document, named_format, links=memento.links_of_memento(context, record, version))
+    version = history.version_as_of(snapshot, record, history.release_named(snapshot.dataset_of(record), release_name))
+    document = history.version_document(snapshot, record, version)
+    response = context.negotiated_document(
+        document, named_format, links=memento.memento_links(context, record, version)
+    )
     if response.status == 406:
         return response
-    return response.adding(("Memento-Datetime", memento.http_date(document.modified)))
+    return response.with_headers(("Memento-Datetime", memento.http_date(document.modified)))

@@ -46,12 +46,12 @@ class Response(NamedTuple):
         """Return the status with its reason phrase, such as "303 See Other"."""
         return _STATUS_LINES[self.status]
 
-    def adding(self, *headers: tuple[str, str]) -> "Response":
+    def with_headers(self, *headers: tuple[str, str]) -> "Response":
         """Return a copy that has these headers too."""
         return Response(self.status, [*self.headers, *headers], self.body)
 
 
-def content(body: bytes | str | Iterator[bytes], content_type: str, status: int = 200) -> Response:
+def content_response(body: bytes | str | Iterator[bytes], content_type: str, status: int = 200) -> Response:
     """Return a response with this body. Text is sent as UTF-8."""
     if content_type.startswith("text/") and ";" not in content_type:
         content_type += "; charset=utf-8"
@@ -60,9 +60,9 @@ def content(body: bytes | str | Iterator[bytes], content_type: str, status: int 
     return Response(status, [("Content-Type", content_type)], body)
 
 
-def as_json(value: object, status: int = 200, content_type: str = "application/json") -> Response:
+def json_response(value: object, status: int = 200, content_type: str = "application/json") -> Response:
     """Return a response whose body is `value` as JSON."""
-    return content(json.dumps(value, ensure_ascii=False), content_type, status)
+    return content_response(json.dumps(value, ensure_ascii=False), content_type, status)
 
 
 def redirect(status: int, location: str, *headers: tuple[str, str]) -> Response:
@@ -79,7 +79,7 @@ def xml_text(text: str) -> str:
     return _NOT_IN_XML.sub(" ", text)
 
 
-def root_of(environ: Environ) -> str:
+def link_root(environ: Environ) -> str:
     """Return the path that every link starts with. It has no host, so the site works wherever it is reached."""
     script_name: str = environ.get("SCRIPT_NAME", "").strip("/")
     return f"/{script_name}/" if script_name else "/"
@@ -101,25 +101,25 @@ def _text_around_stems(except_format: Format | None) -> list[str]:
     return ", ".join(links).split("STEM")
 
 
-def error_page(app_state: AppState, environ: Environ, status: int, message: str, **variables: object) -> Response:
+def error_response(app_state: AppState, environ: Environ, status: int, message: str, **variables: object) -> Response:
     """Return an error as a page for a browser, or else as plain text.
 
     The variable `choices` lists links to offer, each as a path and its text.
     """
-    accept, root = environ.get("HTTP_ACCEPT", ""), root_of(environ)
+    accept, root = environ.get("HTTP_ACCEPT", ""), link_root(environ)
     if formats.negotiate(accept) == formats.HTML and (status == 404 or "html" in accept):
         title = HTTPStatus(status).phrase
         page = app_state.pages.render("error.html", root=root, title=title, status=status, message=message, **variables)
-        response = content(page, "text/html", status)
+        response = content_response(page, "text/html", status)
     else:
         choices: Any = variables.get("choices", ())
         lines = [message, *(f"{root}{path}  {text}" for path, text in choices)]
-        response = content("\n".join(lines) + "\n", "text/plain", status)
-    response = response.adding(("Vary", "Accept"))
-    return response.adding(("Retry-After", "5")) if status == 503 else response
+        response = content_response("\n".join(lines) + "\n", "text/plain", status)
+    response = response.with_headers(("Vary", "Accept"))
+    return response.with_headers(("Retry-After", "5")) if status == 503 else response
 
 
-def finished(response: Response, environ: Environ, app_state: AppState) -> Response:
+def finish_response(response: Response, environ: Environ, app_state: AppState) -> Response:
     """Make a public response ready to send: add caching, security and CORS headers, compress it, and log it.
 
     The result is a 304 if the client already has it. The ETag is a hash of the bytes, so it changes exactly when
@@ -147,7 +147,7 @@ def finished(response: Response, environ: Environ, app_state: AppState) -> Respo
         status, body = 304, b""
     if isinstance(body, bytes) and status not in (204, 304):
         headers["Content-Length"] = str(len(body))
-    app_state.traffic.note(environ, status, content_type)
+    app_state.traffic.count_request(environ, status, content_type)
     return Response(status, [*headers.items(), *_PUBLIC_HEADERS], body)
 
 
@@ -171,4 +171,4 @@ def gzipped(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 @lru_cache(maxsize=64)
 def _accepts_gzip(header: str) -> bool:
-    return any(coding == "gzip" and quality for coding, quality in formats.preferences(header))
+    return any(coding == "gzip" and quality for coding, quality in formats.parse_accept_header(header))

@@ -19,7 +19,7 @@ from werkzeug.routing import MapAdapter, RequestRedirect, WebsocketMismatch
 
 from lodserver.web.access_log import START_TIME_KEY
 from lodserver.web.context import MAX_REQUEST_BYTES, PublicView, request_of, to_flask
-from lodserver.web.responses import Environ, Response, error_page, finished, redirect
+from lodserver.web.responses import Environ, Response, error_response, finish_response, redirect
 from lodserver.web.state import AppState
 from lodserver.web.url_rules import OrderedRule, Precedence, UrlMap
 
@@ -108,11 +108,11 @@ class Router(flask.Flask):
 
     def _send(self, response: Response, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
         """Send a public response through Werkzeug, which checks its headers, escapes its Location and streams it."""
-        return to_flask(finished(response, environ, self.app_state))(environ, start_response)
+        return to_flask(finish_response(response, environ, self.app_state))(environ, start_response)
 
     def _send_directly(self, response: Response, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
         """Send a public response whose body is bytes and whose headers need no escaping. This is much quicker."""
-        response = finished(response, environ, self.app_state)
+        response = finish_response(response, environ, self.app_state)
         start_response(response.status_line, response.headers)
         if environ["REQUEST_METHOD"] == "GET" and isinstance(response.body, bytes):
             return [response.body]
@@ -123,8 +123,8 @@ class Router(flask.Flask):
         if isinstance(error, RequestRedirect):
             # Werkzeug's redirect to add a slash names a host and a scheme, which may be wrong behind a proxy.
             return redirect(error.code, urlsplit(error.new_url)._replace(scheme="", netloc="").geturl())
-        response = error_page(self.app_state, environ, error.code or 500, error.description or error.name)
-        return response.adding(*(header for header in error.get_headers() if header[0] == "Allow"))
+        response = error_response(self.app_state, environ, error.code or 500, error.description or error.name)
+        return response.with_headers(*(header for header in error.get_headers() if header[0] == "Allow"))
 
     def _failure_response(self, error: Exception, environ: Environ) -> Response:
         """Return the response for an exception in a public view. Log or raise an unexpected one, as Flask does."""
@@ -155,7 +155,7 @@ class Router(flask.Flask):
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers.setdefault("Content-Security-Policy", self.app_state.content_policy)
         response.headers.remove("Access-Control-Allow-Origin")
-        self.app_state.traffic.note(flask.request.environ, response.status_code, response.mimetype or "")
+        self.app_state.traffic.count_request(flask.request.environ, response.status_code, response.mimetype or "")
         return response
 
 

@@ -14,7 +14,7 @@ from lxml.builder import ElementMaker
 from converters.parallel import batched
 from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, value_of
-from converters.reading.columns import inert
+from converters.reading.columns import escape_formula
 from lodserver.documents.html.sanitising import safe_href
 from lodserver.registry import records
 from lodserver.registry.records import RecordSummary
@@ -24,7 +24,7 @@ from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import Search, SearchError
 from lodserver.site import Site
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, as_json, content, xml_text
+from lodserver.web.responses import Response, content_response, json_response, xml_text
 
 blueprint = Blueprint("searching", __name__)
 
@@ -59,12 +59,12 @@ def _search_parameters(context: RequestContext) -> parameters.Parameters:
     """Return the request's parameters. XML that is POSTed counts as `constraints`, so that the next page has a URL."""
     request = context.request
     if request.method == "POST" and request.get_data().lstrip(_BYTE_ORDER_MARK_AND_SPACES).startswith(b"<"):
-        return request.args.to_dict(flat=False) | {"constraints": [parameters.xml_text(request.get_data())]}
+        return request.args.to_dict(flat=False) | {"constraints": [parameters.decode_xml(request.get_data())]}
     return context.arguments.to_dict(flat=False)
 
 
 def _requested_search(context: RequestContext) -> Search:
-    return parameters.from_parameters(_search_parameters(context))
+    return parameters.parse_search(_search_parameters(context))
 
 
 def _search_url(context: RequestContext, path: str, **changes: object) -> str:
@@ -97,7 +97,7 @@ def search_page(context: RequestContext) -> Response:
         if view == "gallery":
             search = replace(search, with_images=True, limit=GALLERY_PAGE_SIZE)
         if search.constraints or search.datasets:
-            search_results = results.run(context.snapshot, search)
+            search_results = results.run_search(context.snapshot, search)
     except SearchError as error:
         problem = str(error)
 
@@ -110,7 +110,7 @@ def search_page(context: RequestContext) -> Response:
         "search.html",
         400 if problem else 200,
         title=arguments.get("q") or "Search",
-        language=context.language_of(languages),
+        language=context.choose_language(languages),
         languages=languages,
         search=search,
         found=search_results,
@@ -120,7 +120,7 @@ def search_page(context: RequestContext) -> Response:
         address=partial(_search_url, context),
         image=partial(_image_url, context),
     )
-    return response.adding(("Vary", "Accept-Language"))
+    return response.with_headers(("Vary", "Accept-Language"))
 
 
 @blueprint.route("/search.json", methods=["GET", "POST"])
@@ -129,9 +129,9 @@ def search_json(context: RequestContext) -> Response:
     """Return a page of results, with facets and the terms that query expansion added."""
     try:
         search = _requested_search(context)
-        search_results = results.run(context.snapshot, search)
+        search_results = results.run_search(context.snapshot, search)
     except SearchError as error:
-        return as_json({"error": str(error)}, 400)
+        return json_response({"error": str(error)}, 400)
     language = context.arguments.get("lang") or context.settings.language
     hits = [
         {
@@ -154,7 +154,7 @@ def search_json(context: RequestContext) -> Response:
     ]
     next_offset = search.offset + search.limit
     has_more = search.limit and next_offset < search_results.total
-    return as_json(
+    return json_response(
         {
             "total": search_results.total,
             "results": hits,
@@ -170,9 +170,9 @@ def search_json(context: RequestContext) -> Response:
 @public
 def search_csv(context: RequestContext) -> Response:
     """Stream every result as a row of CSV."""
-    record_ids = results.Found(context.snapshot, _requested_search(context)).ids()
-    response = content(_stream_csv(context.app_state.site, record_ids), "text/csv")
-    return response.adding(("Content-Disposition", 'attachment; filename="results.csv"'))
+    record_ids = results.MatchSet(context.snapshot, _requested_search(context)).ids()
+    response = content_response(_stream_csv(context.app_state.site, record_ids), "text/csv")
+    return response.with_headers(("Content-Disposition", 'attachment; filename="results.csv"'))
 
 
 def _stream_csv(site: Site, record_ids: list[int]) -> Iterator[bytes]:
@@ -188,7 +188,7 @@ def _stream_csv(site: Site, record_ids: list[int]) -> Iterator[bytes]:
                 record, triples = by_id[record_id]
                 label, dataset = record.label(site.settings.language), state.by_id[record.dataset_id]
                 cells = [record.uri, label, dataset.name, record.notation, *_specimen_cells(record, triples)]
-                writer.writerow(map(inert, cells))
+                writer.writerow(map(escape_formula, cells))
             yield text.getvalue().encode()
 
 
@@ -203,7 +203,7 @@ def _specimen_cells(record: RecordSummary, triples: list[Triple]) -> Iterator[st
 @public
 def search_geojson(context: RequestContext) -> Response:
     """Return the results that have coordinates, as points for a map."""
-    points = results.Found(context.snapshot, _requested_search(context)).points(MAX_MAP_POINTS + 1)
+    points = results.MatchSet(context.snapshot, _requested_search(context)).points(MAX_MAP_POINTS + 1)
     features = [
         {
             "type": "Feature",
@@ -213,7 +213,7 @@ def search_geojson(context: RequestContext) -> Response:
         for record, latitude, longitude in points[:MAX_MAP_POINTS]
     ]
     collection = {"type": "FeatureCollection", "features": features, "complete": len(points) <= MAX_MAP_POINTS}
-    return as_json(collection, content_type="application/geo+json")
+    return json_response(collection, content_type="application/geo+json")
 
 
 @blueprint.get("/-/autocomplete")
@@ -239,7 +239,7 @@ def autocomplete(context: RequestContext) -> Response:
         }
         for completion in completions
     ]
-    return as_json({"results": hits})
+    return json_response({"results": hits})
 
 
 @blueprint.get("/opensearch.xml")
@@ -256,4 +256,4 @@ def opensearch(context: RequestContext) -> Response:
         _OPENSEARCH.Url(type="application/x-suggestions+json", template=base_url + "-/suggest?q={searchTerms}"),
     )
     body = etree.tostring(description, encoding="utf-8", xml_declaration=True)
-    return content(body, "application/opensearchdescription+xml")
+    return content_response(body, "application/opensearchdescription+xml")

@@ -22,7 +22,7 @@ SPARE_THREADS = 4
 WATCH_INTERVAL_SECONDS = 2
 _CONNECT_INTERVAL_SECONDS = 0.05
 _LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-_HEAL_SCRIPT = "import sys, lodserver; lodserver.Site(sys.argv[1]).heal()"
+_UPDATE_STORE_SCRIPT = "import sys, lodserver; lodserver.Site(sys.argv[1]).update_triple_store()"
 
 
 def claim_port(host: str, port: int) -> int:
@@ -93,7 +93,7 @@ def _watch_store_and_server(site: Site, server_pid: int) -> None:
             with site.reading() as (connection, state):
                 is_current = site.store_is_current(connection, state)
             if not is_current:
-                command = [sys.executable, "-c", _HEAL_SCRIPT, str(site.folder)]
+                command = [sys.executable, "-c", _UPDATE_STORE_SCRIPT, str(site.folder)]
                 subprocess.run(command, stderr=subprocess.DEVNULL, check=False)
         time.sleep(WATCH_INTERVAL_SECONDS)
     site.close()

@@ -10,9 +10,9 @@ from flask import Blueprint
 
 from lodserver.documents.document import MissingError
 from lodserver.registry import records
-from lodserver.registry.datasets import stamp
+from lodserver.registry.datasets import iso_timestamp
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, content
+from lodserver.web.responses import Response, content_response
 
 blueprint = Blueprint("sitemaps", __name__)
 
@@ -27,10 +27,10 @@ _DISALLOWED_PATHS = ("search?", "search.", "sparql?query")
 def robots(context: RequestContext) -> Response:
     """Keep crawlers out of searches and queries, and point them to the sitemaps."""
     rules = "".join(f"Disallow: {context.root}{path}\n" for path in _DISALLOWED_PATHS)
-    return content(f"User-agent: *\n{rules}\nSitemap: {context.snapshot.base_url}sitemap.xml\n", "text/plain")
+    return content_response(f"User-agent: *\n{rules}\nSitemap: {context.snapshot.base_url}sitemap.xml\n", "text/plain")
 
 
-def pages_of(url_count: int) -> range:
+def page_numbers(url_count: int) -> range:
     """Return the numbers of the sitemaps that it takes to list this many URLs."""
     return range(1, math.ceil(url_count / URLS_IN_A_SITEMAP) + 1)
 
@@ -42,10 +42,10 @@ def sitemap_index(context: RequestContext) -> Response:
     state = context.snapshot.state
     entries = []
     for dataset in state.datasets.values():
-        for page in pages_of(dataset.tally("size")["paths"]):
+        for page in page_numbers(dataset.tally("size")["paths"]):
             entries.append((f"sitemap-{dataset.name}-{page}.xml", dataset.releases[-1].stamp))
     if not entries:
-        return _sitemap_response(context, "urlset", "url", [("", stamp(state.created))])
+        return _sitemap_response(context, "urlset", "url", [("", iso_timestamp(state.created))])
     return _sitemap_response(context, "sitemapindex", "sitemap", entries)
 
 
@@ -54,7 +54,7 @@ def sitemap_index(context: RequestContext) -> Response:
 def sitemap(context: RequestContext, name: str, page: int) -> Response:
     """List the HTML documents of one page of a dataset's records."""
     snapshot, offset = context.snapshot, (page - 1) * URLS_IN_A_SITEMAP
-    listed = records.page(snapshot.connection, context.dataset(name).id, offset, URLS_IN_A_SITEMAP)
+    listed = records.page_of_dataset(snapshot.connection, context.dataset(name).id, offset, URLS_IN_A_SITEMAP)
     if not listed:
         raise MissingError("There is no such sitemap.")
     entries = [(record.path + ".html", snapshot.release_of(record).stamp) for record in listed]
@@ -73,4 +73,4 @@ def _sitemap_response(
         location = escape(context.snapshot.base_url + path)
         lines.append(f"<{entry_tag}><loc>{location}</loc><lastmod>{modified}</lastmod></{entry_tag}>")
     lines.append(f"</{root_tag}>")
-    return content("\n".join(lines) + "\n", "application/xml")
+    return content_response("\n".join(lines) + "\n", "application/xml")

@@ -20,7 +20,7 @@
   }
   const total = document.querySelector("[data-total]");
   total.textContent = `${best.size.toLocaleString()} ${total.dataset.total}`;
-  for (const { text, path, preferred } of [...best.values()].sort((one, other) => one.rank - other.rank).slice(0, 200)) {
+  for (const { text, path, preferred } of [...best.values()].sort((first, second) => first.rank - second.rank).slice(0, 200)) {
     const note = element("p", { className: "quiet" }, path.split("/")[0] + (preferred ? ` · ${text}` : ""));
     list.append(element("li", {}, element("a", { href: `${root}${path}.html`, dir: "auto" }, preferred || text), note));
   }

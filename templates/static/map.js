@@ -2,10 +2,10 @@
 "use strict";
 
 document.querySelectorAll(".map").forEach(async (holder) => {
-  const found = await (await fetch(holder.dataset.source)).json();
+  const data = await (await fetch(holder.dataset.source)).json();
   const color = getComputedStyle(document.documentElement).getPropertyValue("--accent");
   const places = new Map();
-  for (const { geometry, properties } of found.features ?? []) {
+  for (const { geometry, properties } of data.features ?? []) {
     const key = geometry.coordinates.join();
     if (!places.has(key)) places.set(key, []);
     places.get(key).push(properties);
@@ -15,9 +15,9 @@ document.querySelectorAll(".map").forEach(async (holder) => {
     const links = () => records.map(({ path, label }) => element("div", {}, element("a", { href: path }, label)));
     return L.circleMarker(key.split(",").reverse().map(Number), style).bindPopup(() => element("div", {}, ...links()), { maxHeight: 220 });
   });
-  const most = Math.max(1, ...(found.squares ?? []).map((square) => square.items));
-  const squares = (found.squares ?? []).map(({ south, west, north, east, items }) => {
-    const style = { color, weight: 1, fillOpacity: 0.15 + 0.6 * Math.sqrt(items / most) };
+  const largestCount = Math.max(1, ...(data.squares ?? []).map((square) => square.items));
+  const squares = (data.squares ?? []).map(({ south, west, north, east, items }) => {
+    const style = { color, weight: 1, fillOpacity: 0.15 + 0.6 * Math.sqrt(items / largestCount) };
     return L.rectangle([[south, west], [north, east]], style).bindTooltip(items.toLocaleString());
   });
   if (!points.length && !squares.length) return;
@@ -33,5 +33,5 @@ document.querySelectorAll(".map").forEach(async (holder) => {
   map.fitBounds(layer.getBounds(), { maxZoom: squares.length ? 6 : 13, padding: [20, 20] });
   layer.addTo(map);
   holder.dataset.shapes = points.length + squares.length;
-  if (found.complete === false) holder.after(element("p", { className: "notice" }, holder.dataset.partial));
+  if (data.complete === false) holder.after(element("p", { className: "notice" }, holder.dataset.partial));
 });

@@ -2,9 +2,9 @@
 "use strict";
 
 function element(name, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(name), properties);
-  made.append(...children);
-  return made;
+  const node = Object.assign(document.createElement(name), properties);
+  node.append(...children);
+  return node;
 }
 
 for (const button of document.querySelectorAll("[data-copy]")) {
@@ -18,7 +18,7 @@ for (const button of document.querySelectorAll("[data-copy]")) {
 document.querySelectorAll("[data-autocomplete]").forEach((input, number) => {
   const list = element("ul", { id: `completions-${number}`, className: "completions", role: "listbox", hidden: true, ariaLabel: input.ariaLabel });
   let active = -1;
-  let asked = 0;
+  let latestRequest = 0;
   input.after(list);
   Object.assign(input, { role: "combobox", ariaAutoComplete: "list", ariaExpanded: "false" });
   input.setAttribute("aria-controls", list.id);
@@ -38,17 +38,17 @@ document.querySelectorAll("[data-autocomplete]").forEach((input, number) => {
 
   function choose(place) {
     active = place;
-    [...list.children].forEach((option, each) => { option.ariaSelected = String(each === place); });
+    [...list.children].forEach((option, index) => { option.ariaSelected = String(index === place); });
     if (place < 0) input.removeAttribute("aria-activedescendant");
     else input.setAttribute("aria-activedescendant", list.children[place].id);
   }
 
   input.addEventListener("input", async () => {
-    const mine = ++asked;
+    const request = ++latestRequest;
     const query = new URLSearchParams({ q: input.value, dataset: input.form.elements.dataset?.value ?? "" });
     const response = await fetch(`${document.body.dataset.root}-/autocomplete?${query}`).catch(() => null);
     const results = response?.ok ? (await response.json()).results : [];
-    if (mine === asked) show(results);
+    if (request === latestRequest) show(results);
   });
   input.addEventListener("keydown", (event) => {
     const count = list.children.length;
@@ -60,7 +60,7 @@ document.querySelectorAll("[data-autocomplete]").forEach((input, number) => {
     else return;
     event.preventDefault();
   });
-  input.addEventListener("blur", () => { asked++; show([]); });
+  input.addEventListener("blur", () => { latestRequest++; show([]); });
   list.addEventListener("mousedown", (event) => {
     event.preventDefault();
     const option = event.target.closest("li");

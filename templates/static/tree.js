@@ -19,8 +19,8 @@ for (const holder of document.querySelectorAll("[data-tree]")) {
   }
 
   function add(list, url, branch) {
-    const shown = new Set([...list.children].map((item) => item.dataset.path));
-    for (const child of branch.children.filter((each) => !shown.has(each.path))) {
+    const listedPaths = new Set([...list.children].map((item) => item.dataset.path));
+    for (const child of branch.children.filter(({ path }) => !listedPaths.has(path))) {
       const notation = child.notation && child.notation !== child.label ? [element("span", { className: "notation" }, child.notation), " "] : [];
       const label = child.label.length > 80 ? `${child.label.slice(0, 78)}…` : child.label;
       const item = itemOf(element("a", { href: root + child.path, dir: "auto" }, ...notation, label));
@@ -40,17 +40,17 @@ for (const holder of document.querySelectorAll("[data-tree]")) {
     });
   }
 
-  async function expand(item, wanted) {
+  async function expand(item, shouldOpen) {
     if (item.ariaExpanded === null) return;
-    item.ariaExpanded = String(wanted);
-    if (wanted && !item.querySelector("ul")) {
+    item.ariaExpanded = String(shouldOpen);
+    if (shouldOpen && !item.querySelector("ul")) {
       await fill(item.appendChild(element("ul", { role: "group" })), `${root}${item.dataset.path}/-/tree.json`);
     }
   }
 
   function focus(item) {
     if (!item) return;
-    tree.querySelectorAll('[tabindex="0"]').forEach((each) => { each.tabIndex = -1; });
+    tree.querySelectorAll('[tabindex="0"]').forEach((focused) => { focused.tabIndex = -1; });
     item.tabIndex = 0;
     item.focus();
   }
@@ -61,7 +61,7 @@ for (const holder of document.querySelectorAll("[data-tree]")) {
   });
   tree.addEventListener("keydown", (event) => {
     const item = event.target.closest("li");
-    const visible = [...tree.querySelectorAll("li")].filter((each) => each.offsetParent);
+    const visible = [...tree.querySelectorAll("li")].filter((candidate) => candidate.offsetParent);
     const place = visible.indexOf(item);
     const isOpen = item.ariaExpanded === "true";
     const [inward, outward] = document.dir === "rtl" ? ["ArrowLeft", "ArrowRight"] : ["ArrowRight", "ArrowLeft"];

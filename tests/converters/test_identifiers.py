@@ -48,7 +48,7 @@ def test_any_key_gives_a_valid_id_that_is_its_own_id(key):
     ],
 )
 def test_lccns_are_normalised_as_the_library_of_congress_says(typed, normal):
-    assert numbers.lccn(typed) == normal
+    assert numbers.normalise_lccn(typed) == normal
 
 
 def test_records_that_claim_one_id_together_each_get_a_suffix_whatever_their_order(convert):

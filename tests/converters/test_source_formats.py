@@ -53,19 +53,21 @@ def tag_converter(read_tags):
 
 def tags_in_tables(sources):
     for table in sources.tables:
-        for entry in TAG_HEADINGS.entries(table, sources.job):
-            yield entry.first("tag")
+        for entry in TAG_HEADINGS.read_entries(table, sources.job):
+            yield entry.first_value("tag")
 
 
 TAG_TABLES = SourceFormat(
     syntaxes=tables.SYNTAXES,
-    table_rules=TableRules(TAG_HEADINGS, lambda table: "tag" in TAG_HEADINGS.fields(table)),
+    table_rules=TableRules(TAG_HEADINGS, lambda table: "tag" in TAG_HEADINGS.fields_in(table)),
     convert=tag_converter(tags_in_tables),
 )
 TAG_RDF = SourceFormat(
     syntaxes=rdf.SYNTAXES,
-    recognises=lambda sources: bool(sources.graph.typed(TAG_CLASS)),
-    convert=tag_converter(lambda sources: [value_of(tag).split("/")[-1] for tag in sources.graph.typed(TAG_CLASS)]),
+    recognises=lambda sources: bool(sources.graph.instances_of(TAG_CLASS)),
+    convert=tag_converter(
+        lambda sources: [value_of(tag).split("/")[-1] for tag in sources.graph.instances_of(TAG_CLASS)]
+    ),
 )
 TAG_JSON = SourceFormat(
     syntaxes={Syntax.JSON},
@@ -101,7 +103,7 @@ def dataset_kind(*paths, **options):
     records = Conversion(job).records(paths)
     next(records)
     records.close()
-    return kinds.named(job.kind).name
+    return kinds.named(job.dataset_kind).name
 
 
 @pytest.mark.parametrize(
@@ -132,7 +134,7 @@ def test_an_entry_supplies_its_value_of_from_and_its_name_in_messages(convert, a
 
 def test_a_source_is_parsed_once_however_many_formats_look_at_it(convert, add_format, monkeypatch):
     parsed = []
-    parse = json_reader.value
+    parse = json_reader.read_value
 
     def counting_parse(source, job):
         parsed.append(source)

@@ -125,7 +125,7 @@ def test_dates_round_trip(date, form):
 
 @given(st.integers(0, 179), st.integers(0, 59), st.integers(0, 59), st.sampled_from("EW"))
 def test_coordinates_round_trip(degrees, minutes, seconds, side):
-    read = Decimal(measures.degrees(f"{degrees}°{minutes}'{seconds}\"{side}", "Longitude"))
+    read = Decimal(measures.decimal_degrees(f"{degrees}°{minutes}'{seconds}\"{side}", "Longitude"))
     assert round(read * 3600) == (degrees * 3600 + minutes * 60 + seconds) * (1 if side == "E" else -1)
 
 
@@ -139,4 +139,4 @@ def test_any_text_gives_a_value_or_a_reason(text):
     with suppress(dates.DateError):
         assert all(part[:4].isdigit() for part in dates.iso_date(text).split("/") if part)
     with suppress(ValueError):
-        assert abs(Decimal(measures.degrees(text, "Latitude"))) <= 90
+        assert abs(Decimal(measures.decimal_degrees(text, "Latitude"))) <= 90

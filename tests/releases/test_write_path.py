@@ -4,7 +4,7 @@ import pytest
 from rdflib import SKOS
 
 import lodserver
-from converters.formats.specimens.protection import WITHHELD
+from converters.formats.specimens.protection import WITHHELD_NOTE
 from converters.problems import Place
 from converters.record import Record
 from lodserver.registry import records
@@ -38,7 +38,7 @@ def specimen(site, name="Dionaea muscipula", **terms):
 
 
 def write(site, dataset, *new_records, withdraw=(), label="", options=None):
-    with lodserver.Site(site.folder) as opened, opened.changing([]) as transaction:
+    with lodserver.Site(site.folder) as opened, opened.write_transaction([]) as transaction:
         record_ids = [records.at_path(transaction.connection, path).id for path in withdraw]
         return publish(transaction, dataset, map(Submission, new_records), record_ids, label, options)
 
@@ -93,7 +93,7 @@ def test_only_a_live_record_of_the_same_dataset_can_be_withdrawn(vocabulary):
 def test_a_record_that_becomes_protected_loses_its_public_history(publisher):
     publisher.load("h", HEADINGS + flytrap() + MAPLE)
     assert "Zyxwv" in publisher.get("/h/a1/-/versions/1.nt").text
-    publication = write(publisher, "h", specimen(publisher, county="Dare", informationWithheld=WITHHELD))
+    publication = write(publisher, "h", specimen(publisher, county="Dare", informationWithheld=WITHHELD_NOTE))
     assert "Erased 1 past version" in str(publication.report.problems[0])
     assert [publisher.get(f"/h/a1/-/versions/{number}").status_code for number in (1, 2)] == [410, 200]
     assert not publisher.select('ASK { ?place dwc:locality "Zyxwv Bog" }')
@@ -113,8 +113,8 @@ def test_a_flagged_specimen_cannot_be_given_its_locality_back(publisher):
     publisher.load("h", HEADINGS + flytrap(is_flagged=True) + MAPLE, "--generalise", "0.1")
     for terms in (
         {"locality": "Zyxwv Bog"},
-        {"locality": "Zyxwv Bog", "informationWithheld": WITHHELD},
-        {"decimalLatitude": "35.123456", "informationWithheld": WITHHELD},
+        {"locality": "Zyxwv Bog", "informationWithheld": WITHHELD_NOTE},
+        {"decimalLatitude": "35.123456", "informationWithheld": WITHHELD_NOTE},
     ):
         with pytest.raises(lodserver.Error, match="h/a1 is a protected specimen"):
             write(publisher, "h", specimen(publisher, **terms))
@@ -125,7 +125,7 @@ def test_a_protected_specimen_can_be_corrected(publisher):
     publisher.load("h", HEADINGS + flytrap(is_flagged=True) + MAPLE, "--generalise", "0.1")
     corrected = specimen(publisher)
     with lodserver.Site(publisher.folder) as opened, opened.reading() as (connection, _):
-        triples = records.stated(connection, records.at_path(connection, "h/a1"))
+        triples = records.current_triples(connection, records.at_path(connection, "h/a1"))
     corrected.text = "".join(" ".join(triple) + " .\n" for triple in triples).replace('"Dare"', '"Hyde"')
     assert write(publisher, "h", corrected).counts.changed == 1
     assert texts(publisher.graph("/h/a1.ttl"), None, DWC.county) == {"Hyde"}

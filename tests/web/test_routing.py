@@ -7,7 +7,7 @@ from werkzeug.routing.matcher import StateMachineMatcher
 
 import lodserver
 from lodserver.web.context import public, public_without_snapshot
-from lodserver.web.responses import as_json
+from lodserver.web.responses import json_response
 
 RECORD = "/subjects/ex0005"
 
@@ -41,12 +41,12 @@ def app(site):
     @app.get("/<name>/-/size")
     @public
     def size(context, name):
-        return as_json({"size": context.dataset(name).size, "in_flask": flask.has_request_context()})
+        return json_response({"size": context.dataset(name).size, "in_flask": flask.has_request_context()})
 
     @app.post("/-/echo")
     @public_without_snapshot
     def echo(app_state, request):
-        return as_json([app_state.site.base_url, len(request.get_data())])
+        return json_response([app_state.site.base_url, len(request.get_data())])
 
     @app.get("/-/public-failure")
     @public

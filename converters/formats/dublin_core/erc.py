@@ -9,7 +9,7 @@ from converters.job import Job
 from converters.minting.identifiers import to_id
 from converters.problems import Place, Problem, rejection
 from converters.rdf.namespaces import DC, DCTERMS, RDF, RDFS
-from converters.rdf.terms import link_in, literal, value_of
+from converters.rdf.terms import literal, parse_link, value_of
 from converters.rdf.xsd import date_literal
 from converters.reading import encodings
 from converters.reading.sources import Source
@@ -53,9 +53,9 @@ def records(source: Source, job: Job) -> Iterator[MappedRecord | Problem]:
     with encodings.open_text(source, encodings.detect(source, job)) as text:
         for line_number, lines in _split_records(text):
             try:
-                yield _map_record(elements(lines), source.line(line_number), job)
+                yield _map_record(elements(lines), source.place_of_line(line_number), job)
             except ValueError as error:
-                yield rejection(source.line(line_number), str(error))
+                yield rejection(source.place_of_line(line_number), str(error))
 
 
 def elements(lines: list[str]) -> list[Element]:
@@ -114,7 +114,7 @@ def _map_record(all_elements: list[Element], place: Place, job: Job) -> MappedRe
     if not locations or not locations[0]:
         raise ValueError("the record has no `where` to identify it. Add one.")
     where = locations[0]
-    link = link_in(where)
+    link = parse_link(where)
     topic = value_of(link) if link else SELF
     record = MappedRecord(f"where {without_scheme(where)}", f"{job.dataset_uri}/{to_id(where)}", place, topic)
     record.add(RDF.type, DCTERMS.BibliographicResource)

@@ -7,7 +7,7 @@ from converters.minting.identifiers import to_id
 from converters.problems import Problem, Skip, rejection
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DC, DCTERMS
-from converters.rdf.terms import link_in, literal, value_of
+from converters.rdf.terms import literal, parse_link, value_of
 from converters.reading import xml
 from converters.reading.encodings import clean
 from converters.reading.sources import Source
@@ -19,7 +19,7 @@ _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 
 def records(source: Source, job: Job) -> Iterator[MappedRecord | Problem | Skip]:
     """Yield the outcome of each record in one OAI-PMH response."""
-    response = xml.tree(source, job)
+    response = xml.read_root(source, job)
     for element in response.iter(f"{OAI}record"):
         yield _map_record(element, source, job)
 
@@ -29,7 +29,7 @@ def _map_record(element: xml.Element, source: Source, job: Job) -> MappedRecord 
         return Skip("OAI-PMH headers of deleted records")
     identifier = xml.text_of(element.find(f"{OAI}header/{OAI}identifier"))
     key = f"oai {identifier}"
-    place = source.line(xml.line_of(element))
+    place = source.place_of_line(xml.line_of(element))
     description = element.find(f"{OAI}metadata/{{*}}dc")
     if not identifier or description is None:
         return rejection(place, "the record lacks an identifier or oai_dc metadata.", identifier, [key])
@@ -43,7 +43,7 @@ def _map_record(element: xml.Element, source: Source, job: Job) -> MappedRecord 
             language = language_tag(field.get(_XML_LANG, ""))
             record.add(DC[xml.local_name(field)], literal(text, language or ""))
     record.add(DCTERMS.identifier, literal(identifier))
-    record.known_as(identifier)
+    record.add_names(identifier)
     return record
 
 
@@ -52,6 +52,6 @@ def _topic_of(description: xml.Element) -> str:
     for field in description:
         if xml.local_name(field) == "identifier":
             text = clean(xml.text_of(field))
-            if text.startswith("http") and (link := link_in(text)):
+            if text.startswith("http") and (link := parse_link(text)):
                 return value_of(link)
     return SELF

@@ -8,9 +8,9 @@ from converters.formats.links.mappings import HEADINGS, NO_RELATION, RELATIONS, 
 from converters.job import Job
 from converters.problems import Problem, rejection
 from converters.rdf.namespaces import DCTERMS, SCHEMA, SKOS, SSSOM, XSD, expand
-from converters.rdf.terms import is_iri, link_in, literal
-from converters.reading.columns import Entry, several
-from converters.reading.tables import Table, plain
+from converters.rdf.terms import is_iri, literal, parse_link
+from converters.reading.columns import Entry, split_cell
+from converters.reading.tables import Table, normalise_heading
 from converters.record import MappedRecord
 
 # The confidence that each of KoMoHe's relevance ratings stands for.
@@ -28,7 +28,7 @@ _CONFIDENCE = re.compile(r"0?\.\d+|[01](\.0+)?")
 
 def holds_mappings(table: Table) -> bool:
     """Return whether a table has a column for each of a mapping's subject, relation and object."""
-    return {"subject", "relation", "object"} <= HEADINGS.fields(table)
+    return {"subject", "relation", "object"} <= HEADINGS.fields_in(table)
 
 
 def records(tables: Iterable[Table], job: Job) -> Iterator[MappedRecord | Problem]:
@@ -37,7 +37,7 @@ def records(tables: Iterable[Table], job: Job) -> Iterator[MappedRecord | Proble
     for table in tables:
         metadata = _sssom_metadata(table)
         all_metadata.update(metadata)
-        for entry in HEADINGS.entries(table, job):
+        for entry in HEADINGS.read_entries(table, job):
             try:
                 yield mappings.to_record(_read_mapping(entry, prefixes=metadata), job)
             except ValueError as error:
@@ -60,14 +60,14 @@ def _sssom_metadata(table: Table) -> dict[str, str]:
 
 def _read_mapping(entry: Entry, prefixes: dict[str, str]) -> Mapping:
     """Return the mapping in one row. Raise ValueError, with a message for the user, if the row is not valid."""
-    subject_text = entry.first("subject", "subject_label")
-    relation_text = entry.first("relation")
-    object_text = entry.first("object", "object_label")
-    is_combination = relation_text.endswith("+") or " + " in entry.first("object")
-    object_texts = several(object_text, "+") if is_combination else [object_text]
+    subject_text = entry.first_value("subject", "subject_label")
+    relation_text = entry.first_value("relation")
+    object_text = entry.first_value("object", "object_label")
+    is_combination = relation_text.endswith("+") or " + " in entry.first_value("object")
+    object_texts = split_cell(object_text, "+") if is_combination else [object_text]
 
     is_sign = len(relation_text) <= _MAX_SIGN_LENGTH
-    relation = relation_text.rstrip("+ ") if is_sign else plain(relation_text)
+    relation = relation_text.rstrip("+ ") if is_sign else normalise_heading(relation_text)
     has_no_match = relation in NO_RELATION
     if has_no_match:
         predicate = SKOS.mappingRelation
@@ -89,17 +89,17 @@ def _read_details(entry: Entry, prefixes: dict[str, str]) -> list[tuple[str, str
     """Return the properties and values that describe a mapping, other than its confidence."""
     details = []
     for name in TEXT_DETAILS:
-        if text := entry.first(name):
+        if text := entry.first_value(name):
             details.append((SSSOM[name], literal(text)))
     for name in _TERM_DETAILS:
-        details += [(SSSOM[name], _to_term(text, entry, prefixes)) for text in entry.each(name, "|")]
-    details += [(DCTERMS.identifier, literal(text)) for text in entry.each("identifier", "|")]
+        details += [(SSSOM[name], _to_term(text, entry, prefixes)) for text in entry.all_values(name, "|")]
+    details += [(DCTERMS.identifier, literal(text)) for text in entry.all_values("identifier", "|")]
     return details
 
 
 def _read_confidence(entry: Entry) -> list[tuple[str, str]]:
     """Return a mapping's confidence as a number, and also as a word if the row gives a rating."""
-    text = entry.first("confidence", "rating")
+    text = entry.first_value("confidence", "rating")
     if not text:
         return []
     rating = text.lower()
@@ -115,10 +115,10 @@ def _read_confidence(entry: Entry) -> list[tuple[str, str]]:
 def _to_term(text: str, entry: Entry, prefixes: dict[str, str]) -> str:
     """Return the IRI for a URI or CURIE, or else the text as a literal."""
     prefix, colon, local_part = text.partition(":")
-    link = link_in(prefixes[prefix] + local_part) if colon and prefix in prefixes else expand(text)
+    link = parse_link(prefixes[prefix] + local_part) if colon and prefix in prefixes else expand(text)
     if link:
         return link
     # A justification marks the row as SSSOM, where such a text is a CURIE. In other tables it may be a label.
-    if _CURIE.fullmatch(text) and entry.first("mapping_justification"):
+    if _CURIE.fullmatch(text) and entry.first_value("mapping_justification"):
         raise ValueError(f"the prefix of {text} is not declared. Add it to curie_map.")
     return literal(text)

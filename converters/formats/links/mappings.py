@@ -54,7 +54,7 @@ RELATIONS = {
 # These say that a term has no match.
 NO_RELATION = ("0", "none", "null", "nomatch")
 # A triple with one of these properties is a mapping.
-PROPERTIES = {*MATCHES, *ALIGNMENTS, OWL.sameAs, OWL.equivalentClass}
+MAPPING_PROPERTIES = {*MATCHES, *ALIGNMENTS, OWL.sameAs, OWL.equivalentClass}
 # The cardinality of a mapping from one term to a combination of several.
 COMBINATION = literal("1:n")
 
@@ -96,9 +96,9 @@ def assertions(triples: list[Triple]) -> list[Triple]:
 def is_concordance(graph: SourceGraph) -> bool:
     """Return whether a graph links things without describing any of them."""
     return (
-        bool(graph.values_of(*PROPERTIES))
-        and not graph.typed(SKOS.Concept, OWL.Class, ASN.Statement)
-        and graph.share_of(PROPERTIES) > _CONCORDANCE_SHARE
+        bool(graph.values_of(*MAPPING_PROPERTIES))
+        and not graph.instances_of(SKOS.Concept, OWL.Class, ASN.Statement)
+        and graph.share_of(MAPPING_PROPERTIES) > _CONCORDANCE_SHARE
     )
 
 
@@ -106,9 +106,9 @@ def records_from_graph(graph: SourceGraph, job: Job) -> Iterator[MappedRecord]:
     """Yield a record for each mapping triple, and then the dataset's own record, which takes all other triples."""
     dataset = dataset_record(job, {})
     for subject, place in graph.places.items():
-        for triple in graph.about(subject):
+        for triple in graph.triples_about(subject):
             _, predicate, value = triple
-            if predicate in PROPERTIES and is_iri(subject) and is_iri(value):
+            if predicate in MAPPING_PROPERTIES and is_iri(subject) and is_iri(value):
                 yield to_record(Mapping(subject, predicate, [value], place), job)
             else:
                 dataset.triples.append(triple)

@@ -8,9 +8,9 @@ from converters.job import Job
 from converters.minting.identifiers import to_id
 from converters.problems import Problem, rejection
 from converters.rdf.namespaces import ASN, DC, DCTERMS, PROV, RDF, XSD
-from converters.rdf.terms import Triple, blank, digest, iri, link_in, literal, value_of
+from converters.rdf.terms import Triple, blank, digest, iri, literal, parse_link, value_of
 from converters.reading.columns import Entry, Headings
-from converters.reading.tables import Table, plain
+from converters.reading.tables import Table, normalise_heading
 from converters.record import SELF, MappedRecord, Reference
 from converters.references import FITS
 from converters.uris import without_scheme
@@ -45,26 +45,26 @@ _NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+")
 
 def holds_resources(table: Table) -> bool:
     """Return whether a table's headings are those of learning resources."""
-    headings = {plain(heading).removeprefix("dcterms") for heading in table.headings}
+    headings = {normalise_heading(heading).removeprefix("dcterms") for heading in table.headings}
     if "conformsto" in headings:
         return True
-    return bool(headings & _DISTINCTIVE_HEADINGS) and {"conformsTo", "title"} <= HEADINGS.fields(table)
+    return bool(headings & _DISTINCTIVE_HEADINGS) and {"conformsTo", "title"} <= HEADINGS.fields_in(table)
 
 
 def records(tables: Iterable[Table], job: Job) -> Iterator[MappedRecord | Problem]:
     """Yield a record or a rejection for each row, and then the dataset's own record."""
     for table in tables:
-        for entry in HEADINGS.entries(table, job):
+        for entry in HEADINGS.read_entries(table, job):
             yield _map_row(entry, job)
     yield job.dataset_record()
 
 
 def _map_row(entry: Entry, job: Job) -> MappedRecord | Problem:
     """Return the record for one row, or a rejection if nothing identifies the resource."""
-    identifier = entry.first("id", "url")
+    identifier = entry.first_value("id", "url")
     if not identifier:
-        return rejection(entry.place, "the resource has no url or id. Add one.", entry.first("title"))
-    link = link_in(entry.first("url", "id"))
+        return rejection(entry.place, "the resource has no url or id. Add one.", entry.first_value("title"))
+    link = parse_link(entry.first_value("url", "id"))
     record = MappedRecord(
         key=f"resource {without_scheme(identifier)}",
         address=f"{job.dataset_uri}/{to_id(identifier)}",
@@ -77,7 +77,7 @@ def _map_row(entry: Entry, job: Job) -> MappedRecord | Problem:
     for (field, language), text in entry.values:
         if field in TEXTS:
             record.add(TEXTS[field], literal(text, language or job.options.language))
-    for level in levels.education_levels(entry.first("grade")):
+    for level in levels.education_levels(entry.first_value("grade")):
         record.add(DCTERMS.educationLevel, level)
     _add_correlations(record, entry, job)
     return record
@@ -86,11 +86,11 @@ def _map_row(entry: Entry, job: Job) -> MappedRecord | Problem:
 def _add_correlations(record: MappedRecord, entry: Entry, job: Job) -> None:
     """Link a resource to each of its standards, with the strength of the fit if the row gives one."""
     resource = iri(record.topic)
-    fit = entry.first("fit").lower()
+    fit = entry.first_value("fit").lower()
     is_number = bool(_NUMBER.fullmatch(fit))
     if is_number:
         fit = fit.replace(",", ".")
-    for standard in entry.each("conformsTo", _STANDARD_SEPARATORS):
+    for standard in entry.all_values("conformsTo", _STANDARD_SEPARATORS):
         _link_to_standard(record, resource, DCTERMS.conformsTo, standard, job)
         if fit in FITS:
             _link_to_standard(record, resource, ASN[f"{fit}Correlation"], standard, job)
@@ -105,9 +105,9 @@ def _add_correlations(record: MappedRecord, entry: Entry, job: Job) -> None:
 def _link_to_standard(record: MappedRecord, subject: str, predicate: str, standard: str, job: Job) -> None:
     """Refer to the site's record for a standard. A URI is always stated too, and a code only until it is resolved."""
     fallback: tuple[Triple, ...] = ()
-    if link := link_in(standard):
+    if link := parse_link(standard):
         record.add(predicate, link, subject)
     else:
         fallback = ((subject, predicate, literal(standard)),)
-    names = outline.names_of(standard, job.dataset_uri)
+    names = outline.target_names(standard, job.dataset_uri)
     record.references.append(Reference(subject, predicate, names, standard, fallback, site_wide=True))

@@ -13,7 +13,7 @@ from converters.formats.marc import (
     marcxml,
     mnemonic,
 )
-from converters.formats.marc.record import DamageError, Marc, Raw, Settings
+from converters.formats.marc.record import DamagedRecordError, MarcRecord, MarcSettings, RawRecord
 from converters.formats.source_format import Batches, SourceFormat, SourceSet, in_batches
 from converters.job import Job
 from converters.parallel import batched
@@ -29,7 +29,7 @@ READERS = {
     Syntax.MARC_JSON: marcjson,
     Syntax.MARC_TEXT: mnemonic,
 }
-Parser = Callable[[Raw, Settings], Marc]
+Parser = Callable[[RawRecord, MarcSettings], MarcRecord]
 
 # These three tables are by the type of record, which is leader/06.
 MAPPERS = {
@@ -46,7 +46,7 @@ _CONCEPT_TYPES = "zw"
 
 def _convert(sources: SourceSet, job: Job) -> Batches:
     """Yield batches of raw records for the workers to parse and map, and then the dataset's own record."""
-    settings = Settings(job.dataset_uri, job.options.language, job.options.encoding, crosswalk.rules(job))
+    settings = MarcSettings(job.dataset_uri, job.options.language, job.options.encoding, crosswalk.read_rules(job))
     has_concepts = False
     for source, syntax in sources.files.items():
         reader = READERS[Syntax(syntax)]
@@ -63,34 +63,34 @@ def _convert(sources: SourceSet, job: Job) -> Batches:
     return "vocabulary" if has_concepts else "catalogue"
 
 
-def _is_concept(parse: Parser, raw: Raw, settings: Settings) -> bool:
+def _is_concept(parse: Parser, raw: RawRecord, settings: MarcSettings) -> bool:
     """Return whether a raw record is an authority or classification record."""
     try:
-        return parse(raw, settings).kind in _CONCEPT_TYPES
-    except DamageError:
+        return parse(raw, settings).record_type in _CONCEPT_TYPES
+    except DamagedRecordError:
         return False
 
 
-def _convert_batch(parse: Parser, raw_records: list[Raw], file: str, settings: Settings) -> Iterator[Outcome]:
+def _convert_batch(parse: Parser, raw_records: list[RawRecord], file: str, settings: MarcSettings) -> Iterator[Outcome]:
     """Parse each raw record and map it according to its type. A damaged record is rejected, and the rest go on."""
     for raw in raw_records:
         place = Place(file, raw.position)
         try:
             marc = parse(raw, settings)
-        except DamageError as damage:
-            keys = [*authority.keys_of(damage.remains), *bibliographic.keys_of(damage.remains)]
+        except DamagedRecordError as damage:
+            keys = [*authority.source_keys(damage.partial_record), *bibliographic.source_keys(damage.partial_record)]
             message = f"the record is damaged: {damage}. Export it again."
-            yield rejection(place, message, damage.remains.control("001"), keys, damaged=True)
+            yield rejection(place, message, damage.partial_record.control("001"), keys, damaged=True)
             continue
-        for message, topic in marc.doubts.items():
+        for message, topic in marc.warnings.items():
             yield warning(place, message, topic, marc.control("001"))
-        if marc.kind in MAPPERS:
-            yield from MAPPERS[marc.kind](marc, place, settings)
-        elif marc.kind in SKIPPED:
-            yield Skip(SKIPPED[marc.kind])
+        if marc.record_type in MAPPERS:
+            yield from MAPPERS[marc.record_type](marc, place, settings)
+        elif marc.record_type in SKIPPED:
+            yield Skip(SKIPPED[marc.record_type])
         else:
-            message = f"leader/06 is “{marc.kind}”, which is no type of MARC record. Use z for an authority."
-            yield rejection(place, message, marc.control("001"), authority.keys_of(marc), damaged=True)
+            message = f"leader/06 is “{marc.record_type}”, which is no type of MARC record. Use z for an authority."
+            yield rejection(place, message, marc.control("001"), authority.source_keys(marc), damaged=True)
 
 
 MARC = SourceFormat(syntaxes=set(READERS), convert=_convert)

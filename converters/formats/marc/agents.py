@@ -3,7 +3,7 @@
 import re
 
 from converters.formats.marc.headings import PERSONAL_NAME, Heading, is_family_name
-from converters.formats.marc.record import Field, Marc
+from converters.formats.marc.record import Field, MarcRecord
 from converters.rdf.namespaces import FOAF, RDF, SCHEMA
 from converters.rdf.terms import iri, literal
 from converters.rdf.xsd import date_literal
@@ -33,7 +33,7 @@ def agent_name(name: str) -> str:
     return f"agent {name}"
 
 
-def add_agent(record: MappedRecord, marc: Marc, field: Field, heading: Heading) -> None:
+def add_agent(record: MappedRecord, marc: MarcRecord, field: Field, heading: Heading) -> None:
     """Add the agent that the record's 1XX field names, as the foaf:focus of its concept."""
     if is_family_name(field, heading.kind):
         agent_class = FOAF.Group
@@ -42,8 +42,8 @@ def add_agent(record: MappedRecord, marc: Marc, field: Field, heading: Heading) 
     else:
         agent_class = FOAF.Organization
     agent = iri(SELF + FRAGMENT)
-    record.known_as(*map(agent_name, record.names))
-    record.known_as(SELF + FRAGMENT, role=Role.URI)
+    record.add_names(*map(agent_name, record.names))
+    record.add_names(SELF + FRAGMENT, role=Role.URI)
     record.add(FOAF.focus, agent)
     record.add(RDF.type, agent_class, agent)
     name = field.text("abc" if heading.kind == PERSONAL_NAME else "abe").rstrip(",;: ")

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from converters.formats.marc import agents, matches, numbers
 from converters.formats.marc.coordinates import add_bounding_box
-from converters.formats.marc.headings import TOPICAL_TERM, TYPES, Heading, heading_of
-from converters.formats.marc.record import DELETED_STATUSES, Field, Marc, Settings
+from converters.formats.marc.headings import HEADING_TYPES, TOPICAL_TERM, Heading, heading_of
+from converters.formats.marc.record import DELETED_STATUSES, Field, MarcRecord, MarcSettings
 from converters.minting.identifiers import to_id
 from converters.problems import Place, rejection, warning
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DCTERMS, MADSRDF, OWL, RDF, RDFS, SKOS
-from converters.rdf.terms import blank, iri, link_in, literal, value_of
+from converters.rdf.terms import blank, iri, literal, parse_link, value_of
 from converters.rdf.xsd import TRUE
 from converters.record import SELF, Alias, MappedRecord, Outcome, Reference, fallback_key
 
@@ -73,10 +73,10 @@ CONCEPT = SELF + "#concept"
 _SUBDIVISIONS_COLLECTION = iri("http://id.loc.gov/authorities/subjects/collection_Subdivisions")
 
 
-def keys_of(marc: Marc) -> list[str]:
+def source_keys(marc: MarcRecord) -> list[str]:
     """Return each source key that the record could be known by, the best first."""
     keys = []
-    if lccn := numbers.lccn(marc.value("010", "a")):
+    if lccn := numbers.normalise_lccn(marc.value("010", "a")):
         keys.append(f"lccn {lccn}")
     if control_number := marc.control("001").replace(" ", ""):
         if organisation := marc.control("003").replace(" ", ""):
@@ -88,9 +88,9 @@ def keys_of(marc: Marc) -> list[str]:
     return keys
 
 
-def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
+def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[Outcome]:
     """Yield an authority record mapped to a SKOS concept, after any warning about it, or else its rejection."""
-    keys = keys_of(marc)
+    keys = source_keys(marc)
     heading_field = _heading_field(marc)
     heading = heading_of(heading_field) if heading_field else None
     if not keys:
@@ -117,10 +117,10 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
     yield record
 
 
-def _heading_field(marc: Marc) -> Field | None:
+def _heading_field(marc: MarcRecord) -> Field | None:
     """Return the record's first 1XX field of a known kind."""
     for field in marc.fields:
-        if field.tag[0] == "1" and field.tag[1:] in TYPES:
+        if field.tag[0] == "1" and field.tag[1:] in HEADING_TYPES:
             return field
     return None
 
@@ -136,7 +136,7 @@ def _relations_of(tracing: Field) -> tuple[str, ...]:
 class _AuthorityMapper:
     """Fill in a mapped record's triples, names and references from one authority record."""
 
-    def __init__(self, marc: Marc, record: MappedRecord, settings: Settings) -> None:
+    def __init__(self, marc: MarcRecord, record: MappedRecord, settings: MarcSettings) -> None:
         self.marc = marc
         self.record = record
         self.dataset_uri = settings.dataset_uri
@@ -170,7 +170,7 @@ class _AuthorityMapper:
         record = self.record
         record.add(SKOS.prefLabel, literal(heading.text, self.language))
         if not self.is_deleted:
-            record.known_as(heading.name(), heading.name(self.thesaurus))
+            record.add_names(heading.name(), heading.name(self.thesaurus))
         # An 18X field establishes a subdivision.
         if heading.kind[0] == "8":
             record.add(MADSRDF.isMemberOfMADSCollection, _SUBDIVISIONS_COLLECTION)
@@ -205,7 +205,7 @@ class _AuthorityMapper:
             field = field._replace(tag=field.first("6")[:3])
         record, tag = self.record, field.tag
         # For a field that holds a heading, the tag's first digit says what the heading is to this record.
-        heading_block = tag[0] if tag[1:] in TYPES else ""
+        heading_block = tag[0] if tag[1:] in HEADING_TYPES else ""
         if heading_block in ("1", "4"):
             variant = heading_of(field)
             if variant and variant != main_heading:
@@ -228,13 +228,13 @@ class _AuthorityMapper:
     def _add_variant(self, variant: Heading) -> None:
         self.record.add(SKOS.altLabel, literal(variant.text, self.language))
         if not self.is_deleted:
-            self.record.known_as(variant.variant_name(self.thesaurus))
+            self.record.add_names(variant.variant_name(self.thesaurus))
 
     def _add_tracing(self, field: Field) -> None:
         """Add the references of a see-also tracing (5XX). A URI in $4 from outside SKOS is used as a property too."""
         predicates = list(_relations_of(field))
         for designator in field.values("4"):
-            link = link_in(designator)
+            link = parse_link(designator)
             if link and link not in SKOS:
                 predicates.append(link)
         heading = heading_of(field)
@@ -282,22 +282,22 @@ class _AuthorityMapper:
         record.add(DCTERMS.identifier, literal(number))
         is_lccn = record.key.startswith("lccn ")
         if is_lccn:
-            record.known_as(numbers.lccn_name(number))
+            record.add_names(numbers.lccn_name(number))
             if uri := numbers.loc_uri(number):
                 record.add(SKOS.exactMatch, iri(uri))
         control_number = self.marc.control("001").replace(" ", "")
         repeats_lccn = is_lccn and control_number == number
         if control_number and not repeats_lccn:
-            record.known_as(numbers.control_name(control_number, self.marc.control("003")))
+            record.add_names(numbers.control_name(control_number, self.marc.control("003")))
 
     def _add_other_numbers(self) -> None:
         """Make each cancelled LCCN (010 $z) lead to the record, and let references find it by its 016 and 035."""
         record = self.record
         for field in self.marc.fields_tagged("010"):
             for value in field.values("z"):
-                if cancelled := numbers.lccn(value):
+                if cancelled := numbers.normalise_lccn(value):
                     record.add(DCTERMS.replaces, iri(f"info:lccn/{to_id(cancelled)}"))
                     record.aliases.append(Alias(f"{self.dataset_uri}/{to_id(cancelled)}", f"lccn {cancelled}"))
         for field in self.marc.fields_tagged("016", "035"):
             if value := field.first("a"):
-                record.known_as(*numbers.names_of(value))
+                record.add_names(*numbers.names_of(value))

@@ -8,12 +8,12 @@ from converters.formats.marc import agents, numbers, works
 from converters.formats.marc.coordinates import add_bounding_box
 from converters.formats.marc.crosswalk import Rule
 from converters.formats.marc.headings import Heading, heading_of
-from converters.formats.marc.record import Field, Marc, Settings
+from converters.formats.marc.record import Field, MarcRecord, MarcSettings
 from converters.minting.identifiers import to_id
 from converters.problems import Place, rejection
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DCMITYPE, DCTERMS, OWL, RDF, RDFS
-from converters.rdf.terms import iri, link_in, literal, value_of
+from converters.rdf.terms import iri, literal, parse_link, value_of
 from converters.rdf.xsd import TRUE, date_literal
 from converters.record import SELF, MappedRecord, Outcome, Reference, fallback_key
 
@@ -36,14 +36,14 @@ _OPEN_ENDED_YEAR = "9999"
 _FINAL_STOP = re.compile(r"(?<=\w{3})\.$|(?<=[\d)\]])\.$")
 
 
-def keys_of(marc: Marc) -> list[str]:
+def source_keys(marc: MarcRecord) -> list[str]:
     """Return each source key that the record could be known by, the best first."""
     keys = []
     if control_number := marc.control("001").replace(" ", ""):
         if organisation := marc.control("003").replace(" ", ""):
             keys.append(f"bib({organisation}) {control_number}")
         keys.append(f"bib {control_number}")
-    if lccn := numbers.lccn(marc.value("010", "a")):
+    if lccn := numbers.normalise_lccn(marc.value("010", "a")):
         keys.append(f"bib-lccn {lccn}")
     if system_number := marc.value("035", "a").replace(" ", ""):
         keys.append(f"bib-035 {system_number}")
@@ -54,9 +54,9 @@ def keys_of(marc: Marc) -> list[str]:
     return keys
 
 
-def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
+def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[Outcome]:
     """Yield a bibliographic record mapped to Dublin Core, or else its rejection."""
-    keys = keys_of(marc)
+    keys = source_keys(marc)
     if not keys:
         message = "it has no 001, 010, 035 or ISBN to make a lasting URI from. Give it a control number in 001."
         yield rejection(place, message, marc.value("245", "a"))
@@ -70,7 +70,7 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
     record.add(DCTERMS.identifier, literal(number))
     if marc.control("003") == "OCoLC" and (uri := numbers.standard_uri("oclc", f"(OCoLC){number}")):
         record.add(RDFS.seeAlso, iri(uri))
-        record.known_as(uri)
+        record.add_names(uri)
     for field in marc.fields_tagged("034"):
         add_bounding_box(record, field)
     if marc.status == "d":
@@ -79,7 +79,7 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
     yield record
 
 
-def _add_other_keys(record: MappedRecord, marc: Marc, weaker_keys: list[str]) -> None:
+def _add_other_keys(record: MappedRecord, marc: MarcRecord, weaker_keys: list[str]) -> None:
     """Set the former and fallback keys, by which the record is recognised after its main number has changed.
 
     The volumes of a set share an ISBN, so that proves nothing without the title.
@@ -96,7 +96,7 @@ def _add_other_keys(record: MappedRecord, marc: Marc, weaker_keys: list[str]) ->
         record.fallback_keys = tuple(number_and_title_keys)
 
 
-def _apply_crosswalk(record: MappedRecord, marc: Marc, rules_by_tag: dict[str, list[Rule]]) -> None:
+def _apply_crosswalk(record: MappedRecord, marc: MarcRecord, rules_by_tag: dict[str, list[Rule]]) -> None:
     """Apply the rules to the title (245) first, then the other data fields, then the leader and control fields."""
     for field in sorted(marc.fields, key=lambda field: field.tag != "245"):
         # An 880 is another field in its original script. It follows the rules of that field, whose tag is in $6.
@@ -206,7 +206,7 @@ def _read_value(record: MappedRecord, rule: Rule, text: str) -> list[tuple[str, 
             date = date_literal(text)
             return [(date, literal(text))] if date and text != _OPEN_ENDED_YEAR else []
         case "link":
-            link = link_in(text)
+            link = parse_link(text)
             return [(link, literal(value_of(link)))] if link else [("", literal(text))]
         case "class":
             return [_read_class_number(record, rule, text)]
@@ -220,7 +220,7 @@ def _read_standard_number(record: MappedRecord, kind: str, text: str) -> tuple[s
     if not uri:
         return "", literal(_trim_punctuation(text))
     record.add(RDFS.seeAlso, iri(uri))
-    record.known_as(uri)
+    record.add_names(uri)
     bare_number = re.split("[:/]", uri)[-1]
     return literal(bare_number), literal(uri)
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from converters.formats.marc import matches
 from converters.formats.marc.authority import CONCEPT, UNRESOLVED_RELATIONS
-from converters.formats.marc.headings import TYPES, heading_of
+from converters.formats.marc.headings import HEADING_TYPES, heading_of
 from converters.formats.marc.numbers import class_name
-from converters.formats.marc.record import DELETED_STATUSES, Field, Marc, Settings
+from converters.formats.marc.record import DELETED_STATUSES, Field, MarcRecord, MarcSettings
 from converters.minting.identifiers import to_id
 from converters.problems import Place, rejection
 from converters.rdf.namespaces import DCTERMS, OWL, RDF, SKOS
@@ -36,7 +36,7 @@ _TABLE_MARK = re.compile(r"^T(?=.+--)")
 _SHORTENABLE_DEWEY = re.compile(r"T\w+--\d\d+|\d+\.\d+")
 
 
-def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
+def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[Outcome]:
     """Yield a classification record mapped to a SKOS concept, or else its rejection."""
     number_field = next(marc.fields_tagged("153"), None)
     notations = _notations(number_field, "a", "c") if number_field else []
@@ -55,7 +55,7 @@ def convert(marc: Marc, place: Place, settings: Settings) -> Iterator[Outcome]:
         record.part += digest(repr(marc.fields), 8)
     record.add(RDF.type, SKOS.Concept)
     record.add(SKOS.notation, literal(notation))
-    record.known_as(record.key)
+    record.add_names(record.key)
     _add_labels(record, marc, number_field, language)
     _add_parent(record, number_field, notation, language, settings, is_dewey=scheme in ("ddc", ""))
     for field in marc.fields:
@@ -94,12 +94,12 @@ def _notations(field: Field, start_code: str, end_code: str) -> list[str]:
     return notations
 
 
-def _add_labels(record: MappedRecord, marc: Marc, number_field: Field, language: str) -> None:
+def _add_labels(record: MappedRecord, marc: MarcRecord, number_field: Field, language: str) -> None:
     """Add the caption (153 $j) as the preferred label, and the index terms as alternative labels."""
     index_terms = list(dict.fromkeys(term for term in map(_index_term, marc.fields) if term))
     if caption := number_field.text("j"):
         record.add(SKOS.prefLabel, literal(caption, language))
-        record.known_as(_caption_path_name(number_field.values("hkj")))
+        record.add_names(_caption_path_name(number_field.values("hkj")))
     elif index_terms:
         # A built number has no caption, so its first index term names it.
         record.add(SKOS.prefLabel, literal(index_terms.pop(0), language))
@@ -117,7 +117,7 @@ def _index_term(field: Field) -> str:
 
 def _is_index_heading(field: Field) -> bool:
     """Tell whether a field is a 7XX that holds a heading from a thesaurus or a name file."""
-    return field.tag[0] == "7" and field.tag[1:] in TYPES
+    return field.tag[0] == "7" and field.tag[1:] in HEADING_TYPES
 
 
 def _caption_path_name(captions: list[str]) -> str:
@@ -126,7 +126,7 @@ def _caption_path_name(captions: list[str]) -> str:
 
 
 def _add_parent(
-    record: MappedRecord, number_field: Field, notation: str, language: str, settings: Settings, is_dewey: bool
+    record: MappedRecord, number_field: Field, notation: str, language: str, settings: MarcSettings, is_dewey: bool
 ) -> None:
     """Refer to the broader class that the 153 gives, or make this class a top concept if it gives none."""
     if parents := _notations(number_field, "e", "f"):

@@ -3,7 +3,7 @@
 import re
 
 from converters.formats.marc.record import Field
-from converters.formats.specimens.measures import degrees
+from converters.formats.specimens.measures import decimal_degrees
 from converters.rdf.namespaces import SCHEMA
 from converters.rdf.terms import literal
 from converters.record import MappedRecord
@@ -20,7 +20,7 @@ def add_bounding_box(record: MappedRecord, field: Field) -> None:
     for code, axis in _EDGES:
         text = _DEGREES_MINUTES_SECONDS.sub(r"\1 \2 \3", field.first(code))
         try:
-            edges.append(degrees(text, axis))
+            edges.append(decimal_degrees(text, axis))
         except ValueError:
             # This is no fault, because the field often gives only a scale, or coordinates in the sky.
             return

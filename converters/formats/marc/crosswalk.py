@@ -9,7 +9,7 @@ from converters.job import Job
 from converters.problems import Place, SourceError
 from converters.rdf.namespaces import expand
 from converters.reading import sources, tables
-from converters.reading.syntax import syntax_of
+from converters.reading.syntax import detect_syntax
 
 COLUMNS = ("tag", "ind1", "ind2", "subfields", "qualified", "simple", "reading", "note")
 # A rule's reading says how its text is interpreted. `bibliographic.py` implements each one.
@@ -66,7 +66,7 @@ def default_rows() -> list[dict[str, str]]:
     return list(csv.DictReader(text.splitlines()))
 
 
-def rules(job: Job) -> dict[str, list[Rule]]:
+def read_rules(job: Job) -> dict[str, list[Rule]]:
     """Return the rules by tag. A library's row replaces the default one with the same tag, indicators and subfields."""
     rows = [(Place("crosswalk.csv"), row) for row in default_rows()] + _library_rows(job)
     rules_by_selector: dict[Selector, Rule] = {}
@@ -90,9 +90,9 @@ def _library_rows(job: Job) -> list[tuple[Place, dict[str, str]]]:
     if not job.options.crosswalk:
         return []
     rows = []
-    for source in sources.expand([job.options.crosswalk], job.cleanup):
-        for table in tables.tables(source, syntax_of(source), job, _recognise_heading):
-            headings = [tables.plain(heading) for heading in table.headings]
+    for source in sources.list_sources([job.options.crosswalk], job.cleanup):
+        for table in tables.read_tables(source, detect_syntax(source), job, _recognise_heading):
+            headings = [tables.normalise_heading(heading) for heading in table.headings]
             has_property_column = "qualified" in headings or "simple" in headings
             if "tag" not in headings or not has_property_column:
                 raise SourceError(table.place(), f"a crosswalk needs the headings {', '.join(COLUMNS[:-1])}.")
@@ -104,7 +104,7 @@ def _library_rows(job: Job) -> list[tuple[Place, dict[str, str]]]:
 
 
 def _recognise_heading(cell: str) -> str:
-    return cell if tables.plain(cell) in COLUMNS else ""
+    return cell if tables.normalise_heading(cell) in COLUMNS else ""
 
 
 def _parse_rule(row: dict[str, str], place: Place) -> Rule:

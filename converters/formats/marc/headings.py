@@ -6,7 +6,7 @@ from converters.formats.marc.record import Field
 from converters.rdf.namespaces import MADSRDF
 
 # A heading's kind is the last two digits of its tag. This gives the MADS/RDF type of each kind.
-TYPES = {
+HEADING_TYPES = {
     "00": MADSRDF.PersonalName,
     "10": MADSRDF.CorporateName,
     "11": MADSRDF.ConferenceName,
@@ -92,7 +92,7 @@ def heading_of(field: Field, kind: str = "") -> Heading | None:
         elif code == "t":
             parts.append((MADSRDF.Title, value))
         elif not parts:
-            main_type = MADSRDF.FamilyName if is_family_name(field, kind) else TYPES.get(kind, MADSRDF.Topic)
+            main_type = MADSRDF.FamilyName if is_family_name(field, kind) else HEADING_TYPES.get(kind, MADSRDF.Topic)
             parts.append((main_type, value))
         else:
             part_type, part_text = parts[-1]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from pymarc.marc8 import marc8_to_unicode
 
-from converters.formats.marc.record import MAX_RECORD_BYTES, DamageError, Marc, Raw, Settings
+from converters.formats.marc.record import MAX_RECORD_BYTES, DamagedRecordError, MarcRecord, MarcSettings, RawRecord
 from converters.job import Job
 from converters.problems import Place, SourceError
 from converters.reading.encodings import clean
@@ -40,7 +40,7 @@ _TWO_BYTE_UTF8 = re.compile(rb"[\xc2-\xdf][\x80-\xbf]")
 _CHARACTER_REFERENCE = re.compile(r"&#x((?![dD][89a-fA-F])[0-9a-fA-F]{4}|[12][0-9a-fA-F]{4});")
 
 
-def split(source: Source, job: Job) -> Iterator[Raw]:
+def split(source: Source, job: Job) -> Iterator[RawRecord]:
     """Yield each record of a file, unparsed."""
     number = 0
     unfinished = b""
@@ -50,18 +50,18 @@ def split(source: Source, job: Job) -> Iterator[Raw]:
             for record in records:
                 if data := record.removeprefix(_BYTE_ORDER_MARK).lstrip(_PADDING):
                     number += 1
-                    yield Raw(f"record {number}", data)
+                    yield RawRecord(f"record {number}", data)
     if unfinished.strip(b" " + _PADDING):
         message = "the record never ends, so the file is probably cut short. Export it again."
         raise SourceError(Place(source.name, f"record {number + 1}"), message)
 
 
-def parse(raw: Raw, settings: Settings) -> Marc:
+def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
     """Parse one record, or raise DamageError.
 
     A damaged record is read to its end first, so that the error can carry its identifiers.
     """
-    marc = Marc(raw.data[:_LEADER_LENGTH].decode("ascii", "replace"))
+    marc = MarcRecord(raw.data[:_LEADER_LENGTH].decode("ascii", "replace"))
     directory, _, body = raw.data[_LEADER_LENGTH:].partition(FIELD_TERMINATOR)
     fields = body.removesuffix(FIELD_TERMINATOR).split(FIELD_TERMINATOR)
     entries = [directory[start : start + _ENTRY_LENGTH] for start in range(0, len(directory), _ENTRY_LENGTH)]
@@ -83,16 +83,16 @@ def parse(raw: Raw, settings: Settings) -> Marc:
                 subfields.insert(0, ("", clean(decoder.decode(stray_text))))
             marc.add_field(tag, indicators[:2].decode("latin-1"), subfields)
     if not directory_is_sound:
-        raise DamageError(f"its directory does not match its {len(fields)} fields", marc)
+        raise DamagedRecordError(f"its directory does not match its {len(fields)} fields", marc)
     if decoder.fault:
-        raise DamageError(decoder.fault, marc)
+        raise DamagedRecordError(decoder.fault, marc)
     return marc
 
 
 class _Decoder:
     """Choose the encoding of one record, and decode its values. `fault` says why that failed, if it did."""
 
-    def __init__(self, data: bytes, marc: Marc, settings: Settings) -> None:
+    def __init__(self, data: bytes, marc: MarcRecord, settings: MarcSettings) -> None:
         self.fault = ""
         self._marc = marc
         self._encoding = "marc-8" if _ESCAPE in data and data.isascii() else "utf-8"
@@ -124,14 +124,14 @@ class _Decoder:
         return text
 
 
-def decode_marc8(data: bytes, marc: Marc) -> str:
+def decode_marc8(data: bytes, marc: MarcRecord) -> str:
     """Return the text of MARC-8 bytes, and add a warning to the record if some are not MARC-8."""
     # pymarc reports a character that it does not know only by printing.
     with contextlib.redirect_stderr(io.StringIO()) as complaints:
         try:
             text: str = marc8_to_unicode(data)
         except (UnicodeDecodeError, IndexError):
-            raise DamageError("it holds a MARC-8 escape that is cut short", marc) from None
+            raise DamagedRecordError("it holds a MARC-8 escape that is cut short", marc) from None
     # It also complains of a space between words in another script, although it reads that correctly.
     if any("character 0x20 " not in complaint for complaint in complaints.getvalue().splitlines()):
         message = (

@@ -4,26 +4,26 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from converters.formats.marc.record import DamageError, Marc, Raw, Settings
+from converters.formats.marc.record import DamagedRecordError, MarcRecord, MarcSettings, RawRecord
 from converters.job import Job
 from converters.reading import json as json_source
 from converters.reading.encodings import clean
 from converters.reading.sources import Source
 
 
-def split(source: Source, job: Job) -> Iterator[Raw]:
+def split(source: Source, job: Job) -> Iterator[RawRecord]:
     """Yield each record of a file, as its own JSON text."""
     number = 0
     for value in json_source.read_values(source, job):
         records = value if isinstance(value, list) else [value]
         for record in records:
             number += 1
-            yield Raw(f"record {number}", json.dumps(record).encode())
+            yield RawRecord(f"record {number}", json.dumps(record).encode())
 
 
-def parse(raw: Raw, settings: Settings) -> Marc:
+def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
     """Parse one record, or raise DamageError."""
-    marc = Marc()
+    marc = MarcRecord()
     try:
         record = json.loads(raw.data)
         marc.leader = str(record.get("leader") or "")
@@ -31,11 +31,11 @@ def parse(raw: Raw, settings: Settings) -> Marc:
             for tag, content in field.items():
                 _add_field(marc, tag, content)
     except (AttributeError, KeyError, TypeError):
-        raise DamageError("it is not a list of fields, each with a list of subfields", marc) from None
+        raise DamagedRecordError("it is not a list of fields, each with a list of subfields", marc) from None
     return marc
 
 
-def _add_field(marc: Marc, tag: str, content: Any) -> None:
+def _add_field(marc: MarcRecord, tag: str, content: Any) -> None:
     if isinstance(content, str | int):
         marc.add_control(tag, str(content))
         return

@@ -11,7 +11,7 @@ from functools import cache
 
 from lxml import etree
 
-from converters.formats.marc.record import MAX_RECORD_BYTES, DamageError, Marc, Raw, Settings
+from converters.formats.marc.record import MAX_RECORD_BYTES, DamagedRecordError, MarcRecord, MarcSettings, RawRecord
 from converters.job import Job
 from converters.problems import Skip, SourceError, rejection
 from converters.reading import xml
@@ -37,7 +37,9 @@ _FORBIDDEN_CHARACTER = re.compile(
 # These two find 001, 003 and 010 $a in a record that is not well-formed.
 _CONTROL_NUMBER = re.compile(r"""tag=["'](00[13])["'][^<>]*>([^<]+)<""")
 _LCCN = re.compile(r"""tag=["']010["'][^<>]*>\s*<[^<>]*code=["']a["'][^<>]*>([^<]+)<""")
-_PARSER = etree.XMLParser(remove_comments=True, remove_pis=True, remove_blank_text=True, collect_ids=False, **xml.SAFE)
+_PARSER = etree.XMLParser(
+    remove_comments=True, remove_pis=True, remove_blank_text=True, collect_ids=False, **xml.SAFE_PARSER_OPTIONS
+)
 _BUFFER_BYTES = 2 * MAX_RECORD_BYTES
 
 
@@ -64,7 +66,7 @@ class _Envelope:
         self._doctype = b""
         self._prefix_declarations: dict[str, str] = {}
         self._open_elements: list[str] = []
-        self._parser = etree.XMLParser(target=self, **xml.SAFE)  # type: ignore[arg-type]
+        self._parser = etree.XMLParser(target=self, **xml.SAFE_PARSER_OPTIONS)  # type: ignore[arg-type]
 
     def feed(self, data: bytes) -> None:
         """Parse the next stretch of the envelope."""
@@ -87,7 +89,7 @@ class _Envelope:
         name = tag.rpartition("}")[2]
         if name == "record" and self._open_elements[-1:] == ["collection"]:
             message = "a record element does not begin with a leader or a field. Export it again."
-            self._job.report.add(rejection(self._source.line(self.line), message))
+            self._job.report.add(rejection(self._source.place_of_line(self.line), message))
         elif name == "header" and attributes.get("status") == "deleted":
             self._job.report.add(Skip("OAI-PMH headers of deleted records"))
         self._open_elements.append(name)
@@ -105,7 +107,7 @@ class _Envelope:
         """Do nothing. lxml requires this method of a parser target."""
 
 
-def split(source: Source, job: Job) -> Iterator[Raw]:
+def split(source: Source, job: Job) -> Iterator[RawRecord]:
     """Yield each record of a file, unparsed."""
     envelope = _Envelope(source, job)
     number = 0
@@ -115,11 +117,11 @@ def split(source: Source, job: Job) -> Iterator[Raw]:
                 envelope.feed(data)
             elif piece is _Piece.RECORD:
                 number += 1
-                yield Raw(f"record {number}, line {envelope.line}", data, envelope.wrapper_start)
+                yield RawRecord(f"record {number}, line {envelope.line}", data, envelope.wrapper_start)
                 envelope.skip_record(data)
             else:
                 message = f"record {number + 1} never ends, so the file is probably cut short. Export it again."
-                raise SourceError(source.line(envelope.line), message)
+                raise SourceError(source.place_of_line(envelope.line), message)
         envelope.finish()
     except etree.XMLSyntaxError as error:
         raise xml.malformed_error(source, error) from None
@@ -164,9 +166,9 @@ def _start_or_end_tag(name: bytes) -> re.Pattern[bytes]:
     return re.compile(rb"<(?P<slash>/)?" + re.escape(name) + rb"(?:\s[^<>]*)?>")
 
 
-def parse(raw: Raw, settings: Settings) -> Marc:
+def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
     """Parse one record, or raise DamageError."""
-    marc = Marc()
+    marc = MarcRecord()
     for element in _parse_record_element(raw, marc):
         name = element.tag
         if name.endswith("datafield") and len(element):
@@ -196,7 +198,7 @@ def _subfield_text(subfield: xml.Element) -> str:
     return clean(text)
 
 
-def _parse_record_element(raw: Raw, marc: Marc) -> xml.Element:
+def _parse_record_element(raw: RawRecord, marc: MarcRecord) -> xml.Element:
     """Return the record's XML element. If control characters are in the way, replace them, warn and try again."""
     try:
         return etree.fromstring(raw.context + raw.data + b"</w>", _PARSER)[0]
@@ -204,12 +206,12 @@ def _parse_record_element(raw: Raw, marc: Marc) -> xml.Element:
         if _FORBIDDEN_CHARACTER.search(raw.data):
             marc.warn("Control characters", "control characters that XML forbids were read as spaces.")
             return _parse_record_element(raw._replace(data=_FORBIDDEN_CHARACTER.sub(b" ", raw.data)), marc)
-        raise DamageError(xml.cause_of(error), _salvage_identifiers(raw)) from None
+        raise DamagedRecordError(xml.cause_of(error), _salvage_identifiers(raw)) from None
 
 
-def _salvage_identifiers(raw: Raw) -> Marc:
+def _salvage_identifiers(raw: RawRecord) -> MarcRecord:
     """Return a record with whatever identifiers can be found in XML that is not well-formed."""
     text = raw.data.decode(errors="replace")
-    marc = Marc(control_fields=dict(_CONTROL_NUMBER.findall(text)))
+    marc = MarcRecord(control_fields=dict(_CONTROL_NUMBER.findall(text)))
     marc.add_field("010", "", [("a", lccn) for lccn in _LCCN.findall(text)])
     return marc

@@ -25,7 +25,7 @@ def add_identifiers(record: MappedRecord, field: Field) -> None:
     for code, value in field.subfields:
         if code in "a01" and (uri := numbers.uri_of(value, source)):
             record.add(MADSRDF.identifiesRWO if code == "1" else SKOS.exactMatch, iri(uri))
-            record.known_as(uri)
+            record.add_names(uri)
 
 
 def add_linking_entry(record: MappedRecord, field: Field) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from converters.formats.marc.iso2709 import decode_marc8
-from converters.formats.marc.record import DamageError, Marc, Raw, Settings
+from converters.formats.marc.record import DamagedRecordError, MarcRecord, MarcSettings, RawRecord
 from converters.job import Job
 from converters.reading import encodings
 from converters.reading.sources import Source
@@ -37,7 +37,7 @@ _LEADER_TAGS = ("LDR", "000")
 _NON_REPEATABLE_TAGS = ("001", "003", "005", "008", "010")
 
 
-def split(source: Source, job: Job) -> Iterator[Raw]:
+def split(source: Source, job: Job) -> Iterator[RawRecord]:
     """Yield each record of a file, unparsed."""
     lines: list[str] = []
     tags: set[str] = set()
@@ -48,11 +48,11 @@ def split(source: Source, job: Job) -> Iterator[Raw]:
                 tag = field_start["tag"].upper()
                 repeats_after_blank_line = tag in _NON_REPEATABLE_TAGS and tag in tags and not lines[-1].strip()
                 if tags and (tag in _LEADER_TAGS or repeats_after_blank_line):
-                    yield Raw(f"line {first_line}", "\n".join(lines).encode())
+                    yield RawRecord(f"line {first_line}", "\n".join(lines).encode())
                     lines, tags, first_line = [], set(), number
                 tags.add(tag)
             lines.append(line.rstrip("\r\n"))
-    yield Raw(f"line {first_line}", "\n".join(lines).encode())
+    yield RawRecord(f"line {first_line}", "\n".join(lines).encode())
 
 
 def _numbered_lines(text: Iterable[str]) -> Iterator[tuple[int, str]]:
@@ -71,9 +71,9 @@ def _numbered_lines(text: Iterable[str]) -> Iterator[tuple[int, str]]:
         yield number, leader_tag + leader
 
 
-def parse(raw: Raw, settings: Settings) -> Marc:
+def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
     """Parse one record, or raise DamageError. In this format a backslash stands for a blank."""
-    marc = Marc()
+    marc = MarcRecord()
     for line in _field_lines(raw, marc):
         field_start = _FIELD_START.match(line)
         if not field_start:
@@ -94,11 +94,11 @@ def parse(raw: Raw, settings: Settings) -> Marc:
     return marc
 
 
-def _not_a_field(line: str, marc: Marc) -> DamageError:
-    return DamageError(f"“{line[:40]}” is not a field with two indicators and $ subfields", marc)
+def _not_a_field(line: str, marc: MarcRecord) -> DamagedRecordError:
+    return DamagedRecordError(f"“{line[:40]}” is not a field with two indicators and $ subfields", marc)
 
 
-def _field_lines(raw: Raw, marc: Marc) -> list[str]:
+def _field_lines(raw: RawRecord, marc: MarcRecord) -> list[str]:
     """Return each field as one line. A line that begins no field continues the one directly above it."""
     fields: list[list[str]] = []
     is_in_field = False
@@ -115,7 +115,7 @@ def _field_lines(raw: Raw, marc: Marc) -> list[str]:
     return [" ".join(lines) for lines in fields]
 
 
-def _expand_mnemonics(text: str, marc: Marc) -> str:
+def _expand_mnemonics(text: str, marc: MarcRecord) -> str:
     """Replace each mnemonic with its character, and add a warning to the record for any that is unknown."""
     if "{" not in text:
         return text

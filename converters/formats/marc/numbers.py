@@ -6,7 +6,7 @@ A name here is a string by which a reference finds its record: see `MappedRecord
 import re
 from collections.abc import Iterable
 
-from converters.rdf.terms import link_in, value_of
+from converters.rdf.terms import parse_link, value_of
 
 # An LCCN has a prefix, a year of two or four digits and a serial number of six.
 _LCCN = re.compile(r"([a-z]{0,3})[0-9]{8}|([a-z]{0,2})[0-9]{10}")
@@ -45,7 +45,7 @@ URI_PATTERNS = {
 }
 
 
-def lccn(text: str) -> str:
+def normalise_lccn(text: str) -> str:
     """Return an LCCN normalised as the Library of Congress prescribes."""
     # Some systems export a blank as a backslash.
     number = text.replace(" ", "").replace("\\", "").partition("/")[0]
@@ -85,11 +85,11 @@ def uri_of(value: str, source: str = "") -> str | None:
     """Return the URI that a $0, $1 or 024 $a holds or stands for, or None. `source` is the code in 024 $2."""
     if match := _ORGANISATION_AND_NUMBER.fullmatch(value):
         source, value = match.groups()
-    if link := link_in(value):
+    if link := parse_link(value):
         return value_of(link)
     source = source.lower()
     if source in ("dlc", "lccn", ""):
-        return loc_uri(lccn(value))
+        return loc_uri(normalise_lccn(value))
     if source not in URI_PATTERNS:
         return None
     base, pattern = URI_PATTERNS[source]
@@ -113,12 +113,12 @@ def names_of(value: str, own_organisation: str | None = None) -> list[str]:
             names.append(lccn_name(at_loc["lccn"]))
         else:
             names += [uri, uri.partition("#")[0] + "#concept"]
-    if link_in(value):
+    if parse_link(value):
         return names
     match = _ORGANISATION_AND_NUMBER.fullmatch(value)
     organisation, number = match.groups() if match else ("", value)
     if organisation.upper() in ("DLC", ""):
-        names.append(lccn_name(lccn(number)))
+        names.append(lccn_name(normalise_lccn(number)))
     names.append(control_name(number, organisation))
     if own_organisation is not None:
         # Within one file, a bare number is that of the file's own organisation, and the target may have no 003.
@@ -162,13 +162,13 @@ def standard_uri(kind: str, text: str) -> str | None:
     elif kind == "oclc":
         base, number = "http://www.worldcat.org/oclc/", oclc_number(text)
     else:
-        base, number = "info:lccn/", lccn(text)
+        base, number = "info:lccn/", normalise_lccn(text)
         if not _LCCN.fullmatch(number):
             return None
     return base + number if number else None
 
 
-def spellings(text: str) -> list[str]:
+def lookup_names(text: str) -> list[str]:
     """Return the names that a number may stand for, as someone would type it to look a record up."""
     number = _OTHER_PREFIX.sub("", _OCLC_PREFIX.sub("(OCoLC)", text))
     if not number:

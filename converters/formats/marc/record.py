@@ -18,7 +18,7 @@ _FIRST_YEAR = "68"
 DELETED_STATUSES = ("d", "s", "x", "o")
 
 
-class Raw(NamedTuple):
+class RawRecord(NamedTuple):
     """Hold one record that has been cut from its file but not yet parsed."""
 
     position: str
@@ -27,7 +27,7 @@ class Raw(NamedTuple):
     context: bytes = b""
 
 
-class Settings(NamedTuple):
+class MarcSettings(NamedTuple):
     """Hold what parsing and mapping need from the job, in a form that can be sent to a worker process."""
 
     dataset_uri: str
@@ -60,18 +60,18 @@ class Field(NamedTuple):
 
 
 @dataclass(slots=True)
-class Marc:
+class MarcRecord:
     """Hold the leader, control fields and data fields of one record."""
 
     leader: str = ""
     control_fields: dict[str, str] = field(default_factory=dict)
     fields: list[Field] = field(default_factory=list)
     # This maps each warning about how the record was read to the warning's topic.
-    doubts: dict[str, str] = field(default_factory=dict)
+    warnings: dict[str, str] = field(default_factory=dict)
     _fields_by_tag: dict[str, list[Field]] = field(default_factory=dict)
 
     @property
-    def kind(self) -> str:
+    def record_type(self) -> str:
         """Return the type of record in leader/06, or infer it from the fields if an export left the leader out."""
         if self.leader[6:7].isalpha():
             return self.leader[6].lower()
@@ -102,7 +102,7 @@ class Marc:
 
     def warn(self, topic: str, message: str) -> None:
         """Note a warning, to be reported when the record is converted."""
-        self.doubts[message] = topic
+        self.warnings[message] = topic
 
     def add_control(self, source_tag: str, data: str) -> None:
         """Add a control field, or warn if the tag is not that of one. Of repeated fields, the first is kept."""
@@ -159,7 +159,7 @@ class Marc:
                 return value
         return ""
 
-    def language(self, settings: Settings, declared: str = "") -> str:
+    def language(self, settings: MarcSettings, declared: str = "") -> str:
         """Return the language tag of the record's text: from --language, `declared` or 040 $b, or else English."""
         for code in (settings.language, declared, self.value("040", "b")):
             if code and (tag := language_tag(code)):
@@ -179,9 +179,9 @@ class Marc:
             record.add(DCTERMS.modified, modified)
 
 
-class DamageError(Exception):
+class DamagedRecordError(Exception):
     """Report a record that cannot be parsed. `remains` holds any identifiers that could still be read."""
 
-    def __init__(self, cause: str, remains: Marc | None = None) -> None:
+    def __init__(self, cause: str, remains: MarcRecord | None = None) -> None:
         super().__init__(cause)
-        self.remains = remains or Marc()
+        self.partial_record = remains or MarcRecord()

@@ -8,7 +8,7 @@ because its key changes when a heading is corrected, and so it must never be cit
 import re
 import unicodedata
 
-from converters.formats.marc.record import Field, Marc
+from converters.formats.marc.record import Field, MarcRecord
 from converters.rdf.namespaces import BF, DCTERMS, RDF, RDFS
 from converters.rdf.terms import blank, literal
 from converters.record import MappedRecord, Role
@@ -35,17 +35,17 @@ _FINAL_BRACKETS = re.compile(r"\[[^\]]*\]\W*$")
 _WORD = re.compile(r"\w+[+#]*")
 
 
-def add_works(record: MappedRecord, marc: Marc, dataset_uri: str) -> None:
+def add_works(record: MappedRecord, marc: MarcRecord, dataset_uri: str) -> None:
     """Link a bibliographic record to a work for each of its keys."""
     for key in _work_keys(marc):
         work = blank(dataset_uri, "work", key)
         record.add(DCTERMS.isVersionOf, work)
         record.add(RDF.type, BF.Work, work)
         record.add(RDFS.label, literal(key), work)
-        record.known_as(work, role=Role.CITED)
+        record.add_names(work, role=Role.CITED)
 
 
-def _work_keys(marc: Marc) -> list[str]:
+def _work_keys(marc: MarcRecord) -> list[str]:
     """Return an "author / title" key for each author. With no author, only a record with a 130 gets a key."""
     title = _work_title(marc)
     if not title:
@@ -60,7 +60,7 @@ def _work_keys(marc: Marc) -> list[str]:
     return [f"{_normalise(author.text('ab'))} / {title}" for author in authors]
 
 
-def _work_title(marc: Marc) -> str:
+def _work_title(marc: MarcRecord) -> str:
     """Return the normalised uniform title, or else the title proper, passing over collective titles."""
     for field in marc.fields_tagged("130", "240", "245"):
         title = _filing_title(field)

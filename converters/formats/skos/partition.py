@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from converters.job import Job
 from converters.problems import Problem, rejection, warning
-from converters.rdf.serialisers import xml_obstacle
+from converters.rdf.serialisers import why_not_rdfxml
 from converters.rdf.terms import is_blank, is_iri, is_literal, value_of
 from converters.reading.source_graph import SourceGraph
 from converters.record import MappedRecord, Role
@@ -35,10 +35,10 @@ class Partition:
         reached = list(roles)
         for subject in reached:
             role = roles[subject]
-            triples = self._graph.about(subject)
+            triples = self._graph.triples_about(subject)
             record.triples += triples
             if is_iri(subject):
-                record.known_as(value_of(subject), role=role)
+                record.add_names(value_of(subject), role=role)
             for _, _, value in triples:
                 if value not in roles and (value_role := self._role_of(value, role)):
                     roles[value] = value_role
@@ -49,13 +49,13 @@ class Partition:
                 return rejection(faulty.place, faulty.fault + ".", value_of(subjects[0]), [record.key])
         return record
 
-    def give_leftovers(self, dataset: MappedRecord, job: Job) -> None:
+    def add_leftovers(self, dataset: MappedRecord, job: Job) -> None:
         """Add the triples that no record took to the dataset's own record, and report the faults among them."""
         for subject in self._graph.places:
             if subject not in self._placed:
-                dataset.triples += self._graph.about(subject)
+                dataset.triples += self._graph.triples_about(subject)
                 if is_iri(subject) and subject not in self._graph.faults:
-                    dataset.known_as(value_of(subject), role=Role.URI)
+                    dataset.add_names(value_of(subject), role=Role.URI)
         for subject, faulty in self._graph.faults.items():
             if subject not in self._placed:
                 job.report.add(rejection(faulty.place, faulty.fault + ".", value_of(subject)))
@@ -71,9 +71,9 @@ class Partition:
         return Role.CITED if citing_role == Role.URI else None
 
 
-def checked_for_xml(outcome: MappedRecord | Problem, report: Callable[[Problem], None]) -> MappedRecord | Problem:
+def warn_if_not_rdfxml(outcome: MappedRecord | Problem, report: Callable[[Problem], None]) -> MappedRecord | Problem:
     """Report a warning if RDF/XML cannot express a record. Return the outcome unchanged."""
-    if isinstance(outcome, MappedRecord) and (obstacle := xml_obstacle(outcome.triples)):
+    if isinstance(outcome, MappedRecord) and (obstacle := why_not_rdfxml(outcome.triples)):
         message = f"it will not be served as RDF/XML, because {obstacle}. The other formats are not affected."
         report(warning(outcome.place, message, "Records that RDF/XML cannot express", outcome.topic))
     return outcome

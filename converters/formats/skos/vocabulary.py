@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from converters.formats.skos import namespace
-from converters.formats.skos.partition import Partition, checked_for_xml
+from converters.formats.skos.partition import Partition, warn_if_not_rdfxml
 from converters.job import Job
 from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, warning
@@ -12,7 +12,7 @@ from converters.rdf.namespaces import CC, DC, DCTERMS, OWL, RDF, RDFS, SKOS, SKO
 from converters.rdf.terms import Triple, iri, is_iri, is_literal, value_of
 from converters.reading.source_graph import SourceGraph
 from converters.record import MappedRecord
-from converters.references import link_to_site
+from converters.references import add_site_references
 from converters.uris import without_scheme
 
 # The plain SKOS property that each SKOS-XL label property implies.
@@ -33,12 +33,12 @@ class Vocabulary:
         self._graph = graph
         self._job = job
         self._dataset = iri(job.dataset_uri)
-        self._concepts = graph.typed(SKOS.Concept)
-        self._schemes = graph.typed(SKOS.ConceptScheme)
+        self._concepts = graph.instances_of(SKOS.Concept)
+        self._schemes = graph.instances_of(SKOS.ConceptScheme)
         self._narrower_concepts = graph.values_of(SKOS.narrower)
         self._states_top_concepts = bool(graph.values_of(SKOS.hasTopConcept, SKOS.topConceptOf))
 
-        members = self._concepts | graph.typed(SKOS.Collection, SKOS.OrderedCollection)
+        members = self._concepts | graph.instances_of(SKOS.Collection, SKOS.OrderedCollection)
         parts = self._find_parts() - members - self._schemes
         subjects = [
             subject for subject in graph.places if is_iri(subject) and subject not in parts and subject != self._dataset
@@ -72,15 +72,15 @@ class Vocabulary:
             outcome = self._partition.fill(record, subjects)
             for subject in subjects:
                 self._add_implied_triples(record, subject)
-            link_to_site(record)
-            yield checked_for_xml(outcome, self._job.report.add)
-        yield checked_for_xml(self._dataset_record(), self._job.report.add)
+            add_site_references(record)
+            yield warn_if_not_rdfxml(outcome, self._job.report.add)
+        yield warn_if_not_rdfxml(self._dataset_record(), self._job.report.add)
 
     def _find_parts(self) -> set[str]:
         """Return the labels and notes that have URIs, and any other cited subject that only wraps a value."""
         graph = self._graph
         labels_and_notes = graph.values_of(*PART_PROPERTIES) & graph.places.keys()
-        return labels_and_notes | (graph.wrappers() & graph.cited())
+        return labels_and_notes | (graph.value_nodes() & graph.link_targets())
 
     def _detect_options(self, members: set[str], subjects: list[str]) -> None:
         """Fill in the namespace and the scheme, where the options lack them and the graph shows them."""
@@ -165,7 +165,7 @@ class Vocabulary:
     def _dataset_record(self) -> MappedRecord:
         """Return the dataset's own record, with the scheme's title and licence, and the triples that no record took."""
         job = self._job
-        scheme_triples = self._graph.about(self._default_scheme)
+        scheme_triples = self._graph.triples_about(self._default_scheme)
         titles = [value for value in _values_of_first(scheme_triples, *TITLES) if is_literal(value)]
         licences = _values_of_first(scheme_triples, DCTERMS.license, CC.license)
         licence = min((value_of(value) for value in licences if is_iri(value)), default="")
@@ -174,9 +174,9 @@ class Vocabulary:
             record.add(RDF.type, SKOS.ConceptScheme)
         for scheme in sorted(self._schemes - {self._dataset}):
             record.add(VOID.rootResource, scheme)
-        self._partition.give_leftovers(record, job)
+        self._partition.add_leftovers(record, job)
         if job.options.namespace:
-            record.known_as(job.options.namespace.removesuffix("#"))
+            record.add_names(job.options.namespace.removesuffix("#"))
         return record
 
 

@@ -6,14 +6,13 @@ from functools import partial
 from converters.formats.source_format import Batches, SourceFormat, SourceSet, TableRules, in_batches
 from converters.formats.specimens import archives, headings, model, protection
 from converters.formats.specimens.bundles import Bundler
-from converters.formats.specimens.local_images import Store
+from converters.formats.specimens.local_images import ImageStore
 from converters.formats.specimens.sheet_selection import select_sheets
-from converters.formats.standards import has_text_column
-from converters.formats.standards import sheets as outline_sheets
+from converters.formats.standards import has_text_column, sheet_columns
 from converters.job import Job
 from converters.parallel import batched
 from converters.rdf.namespaces import DC, DCMITYPE, DCTERMS, RDF
-from converters.rdf.terms import link_in, literal
+from converters.rdf.terms import literal, parse_link
 from converters.reading import tables
 from converters.reading.html import plain_text
 from converters.reading.syntax import Syntax
@@ -30,13 +29,13 @@ def _holds_specimens(table: tables.Table) -> bool:
 
     A heading that an outline could have too, such as "notes", is no evidence of specimens.
     """
-    other_headings = [heading for heading in table.headings if not outline_sheets.HEADINGS(heading)]
+    other_headings = [heading for heading in table.headings if not sheet_columns.HEADINGS(heading)]
     specimen_terms = {headings.term_for(heading, "occurrences") for heading in other_headings} - {""}
     if not specimen_terms:
         return False
     if not has_text_column(table) or specimen_terms & {"catalogNumber", "occurrenceID"}:
         return True
-    return len(specimen_terms) >= len(outline_sheets.HEADINGS.fields(table))
+    return len(specimen_terms) >= len(sheet_columns.HEADINGS.fields_in(table))
 
 
 def _options_ask_for_specimens(sources: SourceSet) -> bool:
@@ -49,10 +48,12 @@ def _convert(sources: SourceSet, job: Job) -> Batches:
     """Yield batches of rows for the workers to map, and then the dataset's own record."""
     sheets = select_sheets(sources, job)
     metadata = _archive_metadata(sources, job)
-    publisher = job.options.publisher if link_in(job.options.publisher) else metadata.publisher_url
+    publisher = job.options.publisher if parse_link(job.options.publisher) else metadata.publisher_url
     licence = job.options.license or metadata.licence
     image_store = _image_store(job)
-    settings = model.Settings(job.dataset_uri, job.minter.site_url, publisher, licence, protection.of(job), image_store)
+    settings = model.SpecimenSettings(
+        job.dataset_uri, job.minter.site_url, publisher, licence, protection.read_protection(job), image_store
+    )
     batch_size = ROWS_PER_BATCH_WITH_IMAGES if job.options.images else ROWS_PER_BATCH
     for items in batched(Bundler(sheets, job, settings).bundles(), batch_size):
         yield partial(_convert_batch, items, settings)
@@ -60,12 +61,12 @@ def _convert(sources: SourceSet, job: Job) -> Batches:
     return "specimens"
 
 
-def _convert_batch(items: list[model.Bundle | MappedRecord], settings: model.Settings) -> Iterator[Outcome]:
+def _convert_batch(items: list[model.Bundle | MappedRecord], settings: model.SpecimenSettings) -> Iterator[Outcome]:
     for item in items:
         if isinstance(item, MappedRecord):
             yield item
         else:
-            yield from model.findings(item, settings)
+            yield from model.map_bundle(item, settings)
 
 
 def _archive_metadata(sources: SourceSet, job: Job) -> archives.Metadata:
@@ -73,14 +74,14 @@ def _archive_metadata(sources: SourceSet, job: Job) -> archives.Metadata:
     eml_files = [source for source, syntax in sources.files.items() if syntax == Syntax.EML]
     if not eml_files:
         return archives.Metadata()
-    return archives.metadata(min(eml_files, key=lambda source: len(source.path.parts)), job)
+    return archives.read_metadata(min(eml_files, key=lambda source: len(source.path.parts)), job)
 
 
-def _image_store(job: Job) -> Store | None:
+def _image_store(job: Job) -> ImageStore | None:
     """Return the place for copied images. Only a load into a site has one."""
     if not job.new_files or not job.kept_files:
         return None
-    return Store(f"{job.dataset_uri}/-/media/", job.new_files / MEDIA_FOLDER, job.kept_files / MEDIA_FOLDER)
+    return ImageStore(f"{job.dataset_uri}/-/media/", job.new_files / MEDIA_FOLDER, job.kept_files / MEDIA_FOLDER)
 
 
 def _dataset_record(job: Job, metadata: archives.Metadata, publisher: str, licence: str) -> MappedRecord:

@@ -10,10 +10,10 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from converters.formats.specimens import headings
-from converters.formats.specimens.sheets import Sheet, recognised, without_repeated_terms
+from converters.formats.specimens.sheets import Sheet, sheet_from_headings, without_repeated_terms
 from converters.job import Job
 from converters.problems import SourceError, warning
-from converters.rdf.terms import link_in
+from converters.rdf.terms import parse_link
 from converters.reading import delimited, encodings, tables, xml
 from converters.reading.sources import Source
 from converters.reading.tables import Table
@@ -37,16 +37,16 @@ class Metadata(NamedTuple):
     abstract: str = ""
 
 
-def sheets(descriptor: Source, members: list[Source], job: Job) -> list[Sheet]:
+def read_sheets(descriptor: Source, members: list[Source], job: Job) -> list[Sheet]:
     """Return a sheet for each core or supported extension file that meta.xml lists.
 
     Only members of the archive are opened, whatever path meta.xml gives.
     """
-    archive = xml.tree(descriptor, job)
+    archive = xml.read_root(descriptor, job)
     members_by_path = {str(member.path).lower(): member for member in members}
     archive_sheets = []
     for element in archive:
-        place = descriptor.line(xml.line_of(element))
+        place = descriptor.place_of_line(xml.line_of(element))
         is_core = xml.local_name(element) == "core"
         row_type = element.get("rowType", "Occurrence").rpartition("/")[2]
         if is_core and row_type not in _CORE_TYPES:
@@ -89,7 +89,7 @@ def _read_sheet(element: xml.Element, source: Source, kind: str, job: Job) -> Sh
 
 def _follow_header_if_columns_moved(sheet: Sheet, source: Source, job: Job) -> None:
     """Take the terms from the header row if it has two or more of them in other columns than meta.xml says."""
-    header_terms = recognised(sheet.table, sheet.kind).terms
+    header_terms = sheet_from_headings(sheet.table, sheet.kind).terms
     moved = []
     for header_term, declared_term in zip(header_terms, sheet.terms, strict=True):
         if header_term and header_term != declared_term and header_term in sheet.terms:
@@ -107,7 +107,7 @@ def _set_key_columns(sheet: Sheet, element: xml.Element) -> None:
             index = key_element.get("index", "")
             if index.isdecimal() and int(index) < len(sheet.terms):
                 column = int(index)
-                sheet.extras[name] = [column]
+                sheet.extra_columns[name] = [column]
                 sheet.terms[column] = sheet.terms[column] or name
 
 
@@ -143,7 +143,7 @@ def _detect_delimiter_and_quoting(
     escaped_delimiter = element.get("fieldsTerminatedBy", ",").encode("ascii", "ignore").rstrip(b"\\")
     delimiter = codecs.decode(escaped_delimiter, "unicode_escape")
     if len(delimiter) != 1 or delimiter not in first_line:
-        delimiter = delimited.delimiter_of(lines, lambda _: 0)
+        delimiter = delimited.detect_delimiter(lines, lambda _: 0)
     # Tab-separated exports that declare no quoting have bare quotes in their text. Others are often wrong about it.
     is_quoted = delimiter != "\t" or bool(element.get("fieldsEnclosedBy")) or first_line.startswith('"')
     return delimiter, is_quoted
@@ -154,14 +154,14 @@ def _is_header(cells: list[str], header_is_declared: bool) -> bool:
     heading_count = sum(1 for cell in cells if headings.recognise(cell))
     if heading_count > len(cells) / 2:
         return True
-    looks_like_data = any(cell[:1].isdigit() or (link_in(cell) and not headings.recognise(cell)) for cell in cells)
+    looks_like_data = any(cell[:1].isdigit() or (parse_link(cell) and not headings.recognise(cell)) for cell in cells)
     return header_is_declared and (heading_count > 1 or not looks_like_data)
 
 
-def metadata(source: Source, job: Job) -> Metadata:
+def read_metadata(source: Source, job: Job) -> Metadata:
     """Read the dataset's description from an EML file. A file that cannot be read only causes a warning."""
     try:
-        dataset = xml.tree(source, job).find("{*}dataset")
+        dataset = xml.read_root(source, job).find("{*}dataset")
     except SourceError as error:
         job.report.add(warning(error.place, f"{error.message} The title and licence were not read."))
         return Metadata()

@@ -1,7 +1,7 @@
 """Find the RDF class that a basisOfRecord value names."""
 
 from converters.rdf.namespaces import DCMITYPE, DSW, DWC
-from converters.reading.tables import plain
+from converters.reading.tables import normalise_heading
 
 STANDARD_VALUES = (
     "PreservedSpecimen",
@@ -14,7 +14,7 @@ STANDARD_VALUES = (
     "MaterialCitation",
 )
 _CLASSES = {
-    **{plain(name): DWC[name] for name in STANDARD_VALUES},
+    **{normalise_heading(name): DWC[name] for name in STANDARD_VALUES},
     "stillimage": DCMITYPE.StillImage,
     "movingimage": DCMITYPE.MovingImage,
     "sound": DCMITYPE.Sound,
@@ -40,4 +40,4 @@ def class_for(basis: str) -> str | None:
         return DWC.PreservedSpecimen
     last_segment = basis.rpartition("/")[2]
     name = last_segment.rpartition(":")[2]
-    return _CLASSES.get(plain(name))
+    return _CLASSES.get(normalise_heading(name))

@@ -16,7 +16,7 @@ from converters.minting.identifiers import to_id
 from converters.problems import Place, SourceError, rejection, warning
 from converters.rdf.namespaces import DCTERMS
 from converters.rdf.terms import literal
-from converters.reading.groups import Groups
+from converters.reading.groups import DiskGroups
 from converters.record import MappedRecord, name_hash
 
 
@@ -48,12 +48,12 @@ class Bundler:
     related rows, which are determinations and images. The second pass yields a bundle for each main row.
     """
 
-    def __init__(self, sheets: list[Sheet], job: Job, settings: model.Settings) -> None:
+    def __init__(self, sheets: list[Sheet], job: Job, settings: model.SpecimenSettings) -> None:
         self._sheets = sheets
         self._job = job
         self._settings = settings
         # Each related row is stored under its join key, with the index of its sheet.
-        self._related_rows: Groups[tuple[int, SheetRow]] = Groups()
+        self._related_rows: DiskGroups[tuple[int, SheetRow]] = DiskGroups()
         job.cleanup.callback(self._related_rows.close)
         self._image_folder = ImageFolder(job)
         # Only the sheets of related rows have a join. They are keyed by their index.
@@ -139,7 +139,7 @@ class Bundler:
         """Note what the second pass must know about a row: its organism, its protection and what it joins to."""
         organism_key = identity.organism_key(row.values)
         protection = self._settings.protection
-        self._protected_names_seen |= protection.listed(row.values)
+        self._protected_names_seen |= protection.listed_names_in(row.values)
         if organism_key and protection.covers(row.values):
             self._protected_organisms.add(organism_key)
         join = self._joins.get(sheet_index)
@@ -214,7 +214,7 @@ class Bundler:
         """Return whether an organism has an organismID or several rows, and the site has no record for it."""
         has_organism_id = key.startswith("organism ")
         is_shared = has_organism_id or self._rows_per_organism[key] > 1
-        return is_shared and not self._job.minter.find(name_hash(key))
+        return is_shared and not self._job.minter.find_kept_records(name_hash(key))
 
     def _shared_organism_record(self, key: str, row: SheetRow) -> MappedRecord:
         """Derive an organism's record from the first row that refers to it."""

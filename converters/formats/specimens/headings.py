@@ -3,12 +3,12 @@
 import re
 from functools import cache
 
-from converters.formats.specimens.vocabulary import TERMS
-from converters.reading.tables import plain
+from converters.formats.specimens.vocabulary import TERMS_BY_KIND
+from converters.reading.tables import normalise_heading
 
 # These are the headings that people and older standards give each term.
 # Case, accents, spaces and punctuation do not count.
-COMMON = {
+COMMON_HEADINGS = {
     "catalogNumber": "Cat. No., Cat. Num., Cat. Numb., Cat #, Catalog No., Catalogue No., Catalogue Number, Catalog #, "
     "Catalogue #, Barcode, Accession No., Accession Number, Accession, Specimen No., Specimen Number",
     "occurrenceID": "GUID, UUID, LSID, GlobalUniqueIdentifier",
@@ -99,12 +99,12 @@ _NAMESPACE = re.compile(
 def term_for(heading: str, kind: str) -> str:
     """Return the term that a heading stands for in this kind of table, or "" if it is not recognised."""
     terms = _terms_by_heading(kind)
-    return terms.get(_comparable(heading)) or terms.get(plain(_NAMESPACE.sub("", heading)), "")
+    return terms.get(_comparable(heading)) or terms.get(normalise_heading(_NAMESPACE.sub("", heading)), "")
 
 
 def recognise(heading: str) -> str:
     """Return the term that a heading stands for in any kind of table, or "" if it is not recognised."""
-    for kind in TERMS:
+    for kind in TERMS_BY_KIND:
         if term := term_for(heading, kind):
             return term
     return ""
@@ -112,21 +112,21 @@ def recognise(heading: str) -> str:
 
 def is_standard(heading: str, term: str) -> bool:
     """Return whether the heading is the standard's own name for the term."""
-    return plain(_NAMESPACE.sub("", heading)) == plain(term)
+    return normalise_heading(_NAMESPACE.sub("", heading)) == normalise_heading(term)
 
 
 @cache
 def _terms_by_heading(kind: str) -> dict[str, str]:
     """Return the term for every heading that is recognised in this kind of table."""
-    standard_names = {plain(term): term for term in TERMS[kind]}
-    return _index_headings(COMMON, kind) | standard_names | _index_headings(_HEADINGS_BY_KIND[kind], kind)
+    standard_names = {normalise_heading(term): term for term in TERMS_BY_KIND[kind]}
+    return _index_headings(COMMON_HEADINGS, kind) | standard_names | _index_headings(_HEADINGS_BY_KIND[kind], kind)
 
 
 def _index_headings(headings_by_term: dict[str, str], kind: str) -> dict[str, str]:
     """Invert a table of headings, keeping only the terms that this kind of table may hold."""
     terms = {}
     for term, headings in headings_by_term.items():
-        if term in TERMS[kind]:
+        if term in TERMS_BY_KIND[kind]:
             for heading in headings.split(", "):
                 terms[_comparable(heading)] = term
     return terms
@@ -134,4 +134,4 @@ def _index_headings(headings_by_term: dict[str, str], kind: str) -> dict[str, st
 
 def _comparable(heading: str) -> str:
     """Return a heading without its case and punctuation, reading # as "No."."""
-    return plain(heading.replace("#", "no"))
+    return normalise_heading(heading.replace("#", "no"))

@@ -4,7 +4,7 @@ import re
 
 from converters.formats.specimens.values import Values
 from converters.minting.identifiers import to_id
-from converters.rdf.terms import digest, link_in
+from converters.rdf.terms import digest, parse_link
 from converters.record import fallback_key
 from converters.uris import UUID, without_scheme
 
@@ -24,7 +24,7 @@ def normalise(identifier: str) -> str:
 
 def is_global(identifier: str) -> bool:
     """Return whether the identifier is globally unique, as a UUID or an IRI is."""
-    return bool(UUID.fullmatch(identifier) or link_in(identifier))
+    return bool(UUID.fullmatch(identifier) or parse_link(identifier))
 
 
 def real_number(values: Values, term: str) -> str:

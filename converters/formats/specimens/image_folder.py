@@ -7,7 +7,7 @@ from converters.formats.specimens import identity
 from converters.formats.specimens.values import Values
 from converters.job import Job
 from converters.problems import Error, Place, SourceError, warning
-from converters.reading.tables import plain
+from converters.reading.tables import normalise_heading
 
 _READABLE_SUFFIXES = {".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".gif", ".bmp", ".jp2"}
 # These formats cannot be read, but their files must not be passed over in silence.
@@ -100,4 +100,4 @@ def _numbers_in_row(values: Values) -> set[str]:
 
 def _comparable(number: str) -> str:
     """Return a number without its case and punctuation, except between digits, where it tells 4-2 from 42."""
-    return "-".join(plain(part) for part in _PUNCTUATION_BETWEEN_DIGITS.split(number))
+    return "-".join(normalise_heading(part) for part in _PUNCTUATION_BETWEEN_DIGITS.split(number))

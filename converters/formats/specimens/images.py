@@ -8,7 +8,7 @@ from converters.formats.specimens.values import Values, typed_literal
 from converters.formats.specimens.vocabulary import IMAGE, IMAGE_DATES, SIZE_TERMS, SIZES
 from converters.rdf.namespaces import AC, DC, DCMITYPE, DCTERMS, DSW, EXIF, FOAF, RDF
 from converters.rdf.terms import iri, literal, value_of
-from converters.rdf.xsd import integer
+from converters.rdf.xsd import integer_literal
 from converters.record import SELF, MappedRecord
 
 # Each size has a code and a label in Audiovisual Core's vocabulary of variants.
@@ -128,4 +128,4 @@ def _add_access_point(record: MappedRecord, node: str, image: Values, size: str,
     for side, predicate in (("Width", EXIF.PixelXDimension), ("Height", EXIF.PixelYDimension)):
         pixels = image.get(term_prefix + side, "")
         if pixels.isdecimal():
-            record.add(predicate, integer(int(pixels)), access_point)
+            record.add(predicate, integer_literal(int(pixels)), access_point)

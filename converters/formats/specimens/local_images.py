@@ -33,7 +33,7 @@ _END_OF_IMAGE = b"\xff\xd9"
 _SEGMENT_HEADER = struct.Struct(">xBH")
 
 
-class Store(NamedTuple):
+class ImageStore(NamedTuple):
     """Write a load's images to `new_folder`, unless an earlier load has left them in `kept_folder`."""
 
     base_url: str

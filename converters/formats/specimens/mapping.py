@@ -9,13 +9,13 @@ from typing import Any
 import tomli_w
 
 from converters.formats.specimens import headings
-from converters.formats.specimens.sheets import KINDS, Lookup, Sheet, recognised
+from converters.formats.specimens.sheets import KINDS, Lookup, Sheet, sheet_from_headings
 from converters.formats.specimens.values import Values
-from converters.formats.specimens.vocabulary import TERMS
+from converters.formats.specimens.vocabulary import TERMS_BY_KIND
 from converters.job import Job
 from converters.problems import Error, Place, SourceError
 from converters.reading import encodings, sources
-from converters.reading.tables import Table, plain
+from converters.reading.tables import Table, normalise_heading
 
 TomlTable = dict[str, Any]
 
@@ -34,14 +34,14 @@ _INTRODUCTION = """\
 """
 
 
-class Mapping:
+class MappingFile:
     """Hold the file given with --mapping. `tables` has each table's settings by name, and is empty without a file."""
 
     def __init__(self, job: Job) -> None:
         self._file = job.options.mapping
         self.tables: dict[str, TomlTable] = {}
         paths = [self._file] if self._file else []
-        for source in sources.expand(paths, job.cleanup):
+        for source in sources.list_sources(paths, job.cleanup):
             with encodings.open_text(source, encodings.detect(source, job)) as text:
                 try:
                     content = tomllib.loads(text.read().replace("\r\n", "\n").replace("\r", "\n"))
@@ -52,16 +52,19 @@ class Mapping:
             for name, settings in self.tables.items():
                 self._check_settings(settings, _TABLE_SETTINGS, f"tables.{name}")
 
-    def sheets(self, sheets: list[Sheet]) -> list[Sheet]:
+    def apply(self, sheets: list[Sheet]) -> list[Sheet]:
         """Apply the mapping to sheets whose meaning was guessed or came from meta.xml, and return the results."""
-        tables = {plain(sheet.table.name): sheet.table for sheet in sheets}
-        settings_by_table = {plain(name): settings for name, settings in self.tables.items()}
+        tables = {normalise_heading(sheet.table.name): sheet.table for sheet in sheets}
+        settings_by_table = {normalise_heading(name): settings for name, settings in self.tables.items()}
         if len(settings_by_table) == len(sheets) == 1:
             # A lone table keeps its mapping when next year's file has another name.
             settings_by_table = dict(zip(tables, settings_by_table.values(), strict=True))
         for name in settings_by_table.keys() - tables.keys():
             raise self._error(f"tables.{name}", f"the sources have no such table{_suggestion(name, tables)}")
-        return [self._apply_to(sheet, settings_by_table.get(plain(sheet.table.name), {}), tables) for sheet in sheets]
+        return [
+            self._apply_to(sheet, settings_by_table.get(normalise_heading(sheet.table.name), {}), tables)
+            for sheet in sheets
+        ]
 
     def write(self, sheets: list[Sheet], path: Path) -> None:
         """Write a new mapping file that says how the sheets are read now. An existing file is never replaced."""
@@ -69,7 +72,7 @@ class Mapping:
         for sheet in sheets:
             settings = dict(self.tables.get(sheet.table.name, {}))
             settings["rows"] = sheet.kind
-            if sheet.kind in TERMS:
+            if sheet.kind in TERMS_BY_KIND:
                 columns = zip(sheet.table.headings, sheet.terms, strict=True)
                 settings["columns"] = {heading: term for heading, term in columns if heading}
                 settings["values"] = sheet.templates
@@ -87,8 +90,8 @@ class Mapping:
         if kind not in KINDS:
             raise self._error(section, f"rows must be one of {', '.join(KINDS)}")
         if kind != sheet.kind:
-            sheet = recognised(sheet.table, kind)
-        if kind not in TERMS:
+            sheet = sheet_from_headings(sheet.table, kind)
+        if kind not in TERMS_BY_KIND:
             return sheet
         self._set_columns(sheet, settings.get("columns", {}), section)
         templates = settings.get("values", {})
@@ -101,7 +104,7 @@ class Mapping:
         """Give columns the terms that the mapping names, and take those terms away from any other column."""
         terms_by_column = {}
         for heading, name in terms_by_heading.items():
-            column = sheet.column(heading, "The mapping")
+            column = sheet.column_index(heading, "The mapping")
             terms_by_column[column] = self._term_named(name, sheet.kind, section)
         mapped_terms = [term for term in terms_by_column.values() if term]
         for term in mapped_terms:
@@ -119,10 +122,10 @@ class Mapping:
         if not {"column", "table", "key"} <= settings.keys():
             raise self._error(section, "a lookup needs column, table and key")
         table_name = settings["table"]
-        if plain(table_name) not in tables:
+        if normalise_heading(table_name) not in tables:
             raise self._error(section, f"the sources have no table {table_name}{_suggestion(table_name, tables)}")
-        lookup_sheet = recognised(tables[plain(table_name)], sheet.kind)
-        lookup_sheet.extras["key"] = [lookup_sheet.column(settings["key"], "The mapping")]
+        lookup_sheet = sheet_from_headings(tables[normalise_heading(table_name)], sheet.kind)
+        lookup_sheet.extra_columns["key"] = [lookup_sheet.column_index(settings["key"], "The mapping")]
         if "columns" in settings:
             # A lookup that lists its columns takes no others.
             lookup_sheet.terms = ["" for _ in lookup_sheet.terms]
@@ -130,15 +133,17 @@ class Mapping:
         else:
             lookup_sheet.terms = ["" if term in _TERMS_NOT_LOOKED_UP else term for term in lookup_sheet.terms]
         rows = _rows_by_key(lookup_sheet)
-        return Lookup(sheet.column(settings["column"], "The mapping"), rows, lookup_sheet.table.name)
+        return Lookup(sheet.column_index(settings["column"], "The mapping"), rows, lookup_sheet.table.name)
 
     def _term_named(self, name: object, kind: str, section: str) -> str:
         """Return the term that the mapping means by a name, which may be any recognised heading or empty."""
-        if name in TERMS[kind]:
+        if name in TERMS_BY_KIND[kind]:
             return str(name)
         term = headings.term_for(str(name), kind)
         if name and not term:
-            raise self._error(section, f"“{name}” is not a term for {kind}{_suggestion(str(name), TERMS[kind])}")
+            raise self._error(
+                section, f"“{name}” is not a term for {kind}{_suggestion(str(name), TERMS_BY_KIND[kind])}"
+            )
         return term
 
     def _check_settings(self, settings: object, types: dict[str, type], section: str) -> None:

@@ -50,7 +50,7 @@ _LENGTH = re.compile(
 )
 
 
-def degrees(text: str, axis: str) -> str:
+def decimal_degrees(text: str, axis: str) -> str:
     """Return a latitude or longitude in decimal degrees, or raise ValueError with the reason.
 
     A value that was typed as a decimal keeps its digits.

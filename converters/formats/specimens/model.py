@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from converters.formats.specimens import basis_of_record, determinations, identity, images, vocabulary
-from converters.formats.specimens.local_images import Store
+from converters.formats.specimens.local_images import ImageStore
 from converters.formats.specimens.occurrences import LOCATION, OCCURRENCE, THING, add_location, add_occurrence
 from converters.formats.specimens.parts import add_links, add_links_or_text, add_terms, web_link
 from converters.formats.specimens.protection import Protection
@@ -14,7 +14,7 @@ from converters.formats.specimens.values import TableConventions, Values, standa
 from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, rejection, warning
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, OWL, RDF, RDFS
-from converters.rdf.terms import iri, link_in, literal, value_of
+from converters.rdf.terms import iri, literal, parse_link, value_of
 from converters.record import MappedRecord, Outcome
 from converters.uris import lookup_name
 
@@ -53,7 +53,7 @@ class Bundle(NamedTuple):
     is_protected: bool
 
 
-class Settings(NamedTuple):
+class SpecimenSettings(NamedTuple):
     """Hold what is the same for every record of a conversion, in a form that can be sent to a worker process."""
 
     dataset_uri: str
@@ -61,26 +61,26 @@ class Settings(NamedTuple):
     publisher: str
     licence: str
     protection: Protection
-    image_store: Store | None
+    image_store: ImageStore | None
 
 
-def findings(bundle: Bundle, settings: Settings) -> Iterator[Outcome]:
+def map_bundle(bundle: Bundle, settings: SpecimenSettings) -> Iterator[Outcome]:
     """Yield the bundle's record, or the reason why it is rejected, and then any warnings."""
     return _BundleMapper(bundle, settings).outcomes()
 
 
-def new_organism_record(key: str, values: Values, place: Place, settings: Settings) -> MappedRecord:
+def new_organism_record(key: str, values: Values, place: Place, settings: SpecimenSettings) -> MappedRecord:
     """Start the record of an organism, which several specimens or images may share."""
     organism_id = values.get("organismID", "")
     path = "organism/" + to_id(organism_id or identity.without_prefix(key))
     record = _new_record([key], organism_id, path, place, settings)
     record.add(RDF.type, DWC.Organism)
-    record.known_as(key)
+    record.add_names(key)
     _add_identifier(record, organism_id, add_same_as=True)
     return record
 
 
-def _new_record(keys: list[str], source_id: str, path: str, place: Place, settings: Settings) -> MappedRecord:
+def _new_record(keys: list[str], source_id: str, path: str, place: Place, settings: SpecimenSettings) -> MappedRecord:
     """Start a record at the source's own URI if the site serves that, or else at `path` in the dataset."""
     keeps_source_uri = is_served_as_is(source_id, settings.site_url)
     address = source_id if keeps_source_uri else f"{settings.dataset_uri}/{path}"
@@ -92,15 +92,15 @@ def _add_identifier(record: MappedRecord, identifier: str, add_same_as: bool = F
     if not identifier:
         return
     record.add(DCTERMS.identifier, literal(identifier), THING)
-    record.known_as(lookup_name(identifier))
-    if add_same_as and identifier != record.address and (link := link_in(identifier)):
+    record.add_names(lookup_name(identifier))
+    if add_same_as and identifier != record.address and (link := parse_link(identifier)):
         record.add(OWL.sameAs, link, THING)
 
 
 class _BundleMapper:
     """Make the record for one bundle, and collect the warnings about it."""
 
-    def __init__(self, bundle: Bundle, settings: Settings) -> None:
+    def __init__(self, bundle: Bundle, settings: SpecimenSettings) -> None:
         self._bundle = bundle
         self._settings = settings
         self._place = bundle.row.place
@@ -154,7 +154,7 @@ class _BundleMapper:
         add_occurrence(record, values, self._history, self._bundle.row.values)
         if occurrence_id:
             record.add(DCTERMS.identifier, literal(occurrence_id), OCCURRENCE)
-        if occurrence_id.startswith("http") and not record.fixed and (link := link_in(occurrence_id)):
+        if occurrence_id.startswith("http") and not record.fixed and (link := parse_link(occurrence_id)):
             record.add(RDFS.seeAlso, link)
         self._add_images(record)
         return record
@@ -246,7 +246,7 @@ class _BundleMapper:
         other_numbers = self._values.get("otherCatalogNumbers", "").replace(";", "|").split("|")
         for number in map(str.strip, other_numbers):
             if identity.is_global(number):
-                record.known_as(lookup_name(number))
+                record.add_names(lookup_name(number))
 
     def _add_images(self, record: MappedRecord) -> None:
         """Add the images from the row's columns, its related rows and its files, unless the record is protected."""

@@ -24,7 +24,7 @@ def add_occurrence(record: MappedRecord, values: Values, history: list[Values], 
     record.add(DSW.evidenceFor, OCCURRENCE)
 
     record.add(RDF.type, DWC.Organism, ORGANISM)
-    record.known_as(SELF + "#ind", role=Role.URI)
+    record.add_names(SELF + "#ind", role=Role.URI)
     add_terms(record, ORGANISM, values, vocabulary.ORGANISM)
     if key := identity.organism_key(original):
         record.references.append(Reference(ORGANISM, OWL.sameAs, (key,), values.get("organismID", "")))

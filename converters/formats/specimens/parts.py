@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from converters.formats.specimens.values import Values, typed_literal
 from converters.formats.specimens.vocabulary import LINKS
 from converters.rdf.namespaces import DWC
-from converters.rdf.terms import link_in, literal
+from converters.rdf.terms import literal, parse_link
 from converters.record import MappedRecord
 
 
@@ -46,4 +46,4 @@ def web_link(text: str) -> str | None:
     text = text.strip()
     if text.lower().startswith("urn:lsid:"):
         return None
-    return link_in(text)
+    return parse_link(text)

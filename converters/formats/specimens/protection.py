@@ -13,10 +13,10 @@ from converters.job import Job
 from converters.problems import SourceError
 from converters.reading import encodings, sources
 
-WITHHELD = "Locality, habitat, exact coordinates, remarks and images are withheld to protect the species."
+WITHHELD_NOTE = "Locality, habitat, exact coordinates, remarks and images are withheld to protect the species."
 
 # This lists the terms that may be published, and not those that may not, because any free text can give a place away.
-SAFE = {
+PUBLISHABLE_TERMS = {
     *("id", "coreid", "occurrenceID", "organismID", "recordID", "gbifID", "identificationID", "row", "isCurrent"),
     *("institutionCode", "collectionCode", "ownerInstitutionCode", "catalogNumber", "otherCatalogNumbers"),
     *("basisOfRecord", "datasetName", "preparations", "disposition", "modified", "license", "rights", "rightsHolder"),
@@ -28,7 +28,7 @@ SAFE = {
     *(term for term in LINKS if term not in ("locationID", "higherGeographyID")),
 }
 # Each of these terms is searched for the names of protected taxa.
-NAMING = {
+TAXON_NAME_TERMS = {
     "scientificName",
     "acceptedNameUsage",
     "originalNameUsage",
@@ -73,13 +73,13 @@ class Protection(NamedTuple):
             for flag in values.get(term, "").split("|"):
                 if flag.lower() not in _WORDS_FOR_NO:
                     return True
-        return bool(self.listed(values))
+        return bool(self.listed_names_in(values))
 
-    def listed(self, values: Values) -> set[str]:
+    def listed_names_in(self, values: Values) -> set[str]:
         """Return the lines of the list that name a taxon in this row."""
         if not self.taxa:
             return set()
-        names = [values[term] for term in NAMING.intersection(values)]
+        names = [values[term] for term in TAXON_NAME_TERMS.intersection(values)]
         names.append(" ".join(values.get(term, "") for term in _NAME_PART_TERMS))
         lines = set()
         for name in names:
@@ -100,15 +100,15 @@ class Protection(NamedTuple):
 
     def redact(self, values: Values) -> Values:
         """Return the values that are safe to publish, with rounded coordinates if there is a grid."""
-        safe = {term: text for term, text in values.items() if term in SAFE}
-        safe["informationWithheld"] = WITHHELD
+        safe = {term: text for term, text in values.items() if term in PUBLISHABLE_TERMS}
+        safe["informationWithheld"] = WITHHELD_NOTE
         safe["dataGeneralizations"] = "The place is given no more closely than its county."
         if not self.grid:
             return safe
         exact = with_hemispheres(values)
         try:
-            latitude = measures.degrees(exact.get("decimalLatitude", ""), "Latitude")
-            longitude = measures.degrees(exact.get("decimalLongitude", ""), "Longitude")
+            latitude = measures.decimal_degrees(exact.get("decimalLatitude", ""), "Latitude")
+            longitude = measures.decimal_degrees(exact.get("decimalLongitude", ""), "Longitude")
         except ValueError:
             return safe
         grid = Decimal(self.grid)
@@ -119,11 +119,11 @@ class Protection(NamedTuple):
         return safe
 
 
-def of(job: Job) -> Protection:
+def read_protection(job: Job) -> Protection:
     """Return the protection that the job's options ask for, reading the list of taxa if --protect names one."""
     taxa: dict[str, list[ListedTaxon]] = {}
     paths = [job.options.protect] if job.options.protect else []
-    for source in sources.expand(paths, job.cleanup):
+    for source in sources.list_sources(paths, job.cleanup):
         if source.head().startswith(_WORKBOOK_SIGNATURES):
             raise SourceError(source.place, "save the list of protected taxa as text, with one name on each line.")
         with encodings.open_text(source, encodings.detect(source, job)) as text:

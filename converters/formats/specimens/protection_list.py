@@ -15,4 +15,4 @@ def read_protection_list(options: Options) -> protection.Protection:
     Warnings about the file's encoding are dropped, because the conversion that first read the file reported them.
     """
     with ExitStack() as cleanup:
-        return protection.of(Job(Minter(""), options, Report(), cleanup=cleanup))
+        return protection.read_protection(Job(Minter(""), options, Report(), cleanup=cleanup))

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from converters.formats.specimens import headings
 from converters.formats.specimens.values import Values
-from converters.formats.specimens.vocabulary import DETERMINATION, EVENT, LOCATION, TERMS
+from converters.formats.specimens.vocabulary import DETERMINATION, EVENT, LOCATION, TERMS_BY_KIND
 from converters.job import Job
 from converters.problems import Column, Place, SourceError
 from converters.reading.delimited import Row
-from converters.reading.tables import Table, plain
+from converters.reading.tables import Table, normalise_heading
 
-KINDS = (*TERMS, "lookup", "ignored")
+KINDS = (*TERMS_BY_KIND, "lookup", "ignored")
 
 # Databases and statistics programs write an empty cell in these ways.
 # NA is not among them, because it also stands for Namibia and North America.
@@ -62,26 +62,26 @@ class Sheet:
     defaults: Values = field(default_factory=dict)
     lookups: list[Lookup] = field(default_factory=list)
     # Some columns have a second use, as a key or a flag. Their cells are joined with | under the name given here.
-    extras: dict[str, list[int]] = field(default_factory=dict)
+    extra_columns: dict[str, list[int]] = field(default_factory=dict)
     in_archive: bool = False
 
     @property
     def all_terms(self) -> set[str]:
         """Return every term that a row of this sheet can have a value for."""
-        terms = {*self.terms, *self.templates, *self.defaults, *self.extras}
+        terms = {*self.terms, *self.templates, *self.defaults, *self.extra_columns}
         for lookup in self.lookups:
             for values in lookup.rows.values():
                 terms.update(values)
         return terms - {""}
 
-    def column(self, heading: str, named_by: str) -> int:
+    def column_index(self, heading: str, named_by: str) -> int:
         """Return the index of the column that has this heading, or that is read as this term.
 
         `named_by` is the option or file that names the column, for the error message.
         """
-        plain_headings = [plain(table_heading) for table_heading in self.table.headings]
+        plain_headings = [normalise_heading(table_heading) for table_heading in self.table.headings]
         for names in (self.table.headings, plain_headings, self.terms):
-            for spelling in (heading, plain(heading)):
+            for spelling in (heading, normalise_heading(heading)):
                 if spelling and spelling in names:
                     return names.index(spelling)
         available = ", ".join(name for name in self.table.headings if name)
@@ -91,11 +91,11 @@ class Sheet:
     def rows(self, job: Job | None = None) -> Iterator[SheetRow]:
         """Yield each row with its values by term. If a job is given, report doubtful rows to it."""
         templates = {term: self._parse_template(template) for term, template in self.templates.items()}
-        table_rows = self.table.checked_rows(job) if job else self.table.rows()
+        table_rows = self.table.rows_reporting_warnings(job) if job else self.table.rows()
         for row in table_rows:
             yield self._read_row(row, templates)
 
-    def columns(self) -> list[Column]:
+    def column_uses(self) -> list[Column]:
         """Return how each column is used, for the report."""
         uses = [[term] if term else [] for term in self.terms]
         for term, template in self.templates.items():
@@ -110,7 +110,7 @@ class Sheet:
     def _parse_template(self, template: str) -> _Template:
         # Splitting puts the constant texts at even positions, and the headings at odd ones.
         parts = _HEADING_IN_BRACES.split(template)
-        return [self.column(part, "The mapping") if position % 2 else part for position, part in enumerate(parts)]
+        return [self.column_index(part, "The mapping") if position % 2 else part for position, part in enumerate(parts)]
 
     def _read_row(self, row: Row, templates: dict[str, _Template]) -> SheetRow:
         cells = row.cells
@@ -129,7 +129,7 @@ class Sheet:
             text = _fill_template(template, cells)
             if text is not None:
                 values[term] = text
-        for name, columns in self.extras.items():
+        for name, columns in self.extra_columns.items():
             if any(cells[column] for column in columns):
                 values[name] = "|".join(cells[column] for column in columns)
         return SheetRow(self.table.place(row.number), values, row.fault, tuple(failed_lookups))
@@ -148,7 +148,7 @@ def _fill_template(template: _Template, cells: list[str]) -> str | None:
     return text.strip("-/, ")
 
 
-def recognised(table: Table, kind: str = "", alone: bool = False) -> Sheet:
+def sheet_from_headings(table: Table, kind: str = "", alone: bool = False) -> Sheet:
     """Return a sheet whose terms come from the table's headings. Its kind is guessed unless it is given.
 
     Pass `alone` when no other table holds specimens. A table that would be ignored, or read as determinations, is
@@ -158,7 +158,7 @@ def recognised(table: Table, kind: str = "", alone: bool = False) -> Sheet:
         kind = _guess_kind(table)
         if alone and kind in ("determinations", "ignored"):
             kind = "occurrences"
-    kind_for_headings = kind if kind in TERMS else "occurrences"
+    kind_for_headings = kind if kind in TERMS_BY_KIND else "occurrences"
     terms = [headings.term_for(heading, kind_for_headings) for heading in table.headings]
     return Sheet(table, kind, without_repeated_terms(terms, table.headings))
 

@@ -93,7 +93,7 @@ def _standard_form(term: str, text: str, conventions: TableConventions) -> str:
     if term in DATES:
         return dates.iso_date(text, conventions.date_orders.get(term, ""))
     if term in COORDINATES:
-        return measures.degrees(text, term.removeprefix("decimal"))
+        return measures.decimal_degrees(text, term.removeprefix("decimal"))
     if term in DECIMALS:
         return measures.plain_decimal(text, conventions.decimal_comma)
     match = _WHOLE_NUMBER.fullmatch(dates.month_number(text) if term == "month" else text)
@@ -119,7 +119,7 @@ def _fill_gaps(values: Values, original: Values) -> None:
     for axis in measures.AXES:
         if f"decimal{axis}" not in original and (text := original.get(f"verbatim{axis}")):
             with suppress(ValueError):
-                values[f"decimal{axis}"] = measures.degrees(text, axis)
+                values[f"decimal{axis}"] = measures.decimal_degrees(text, axis)
     for dimension in ("Elevation", "Depth"):
         minimum_term, maximum_term = f"minimum{dimension}InMeters", f"maximum{dimension}InMeters"
         if minimum_term in values or maximum_term in values:

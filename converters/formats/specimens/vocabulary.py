@@ -121,7 +121,7 @@ _COLLECTING_TERMS = (
 _IMAGE_TERMS = (*IMAGE, *IMAGE_DATES, *SIZE_TERMS, "identifier", "providerManagedID", "format", "type", "fileName")
 
 # These are the terms that each kind of table may hold.
-TERMS = {
+TERMS_BY_KIND = {
     "occurrences": (
         *_KEY_TERMS,
         *_NAME_TERMS,

@@ -1,19 +1,19 @@
 """Convert education standards (ASN, CASE), and outlines of standards or concepts that were typed in a spreadsheet."""
 
 from converters.formats.source_format import Batches, SourceFormat, SourceSet, TableRules, in_batches, unreadable
-from converters.formats.standards import asn, case, manifest, opensalt, outline, sheets
+from converters.formats.standards import asn, case, manifest, opensalt, outline, sheet_columns, sheets
 from converters.job import Job
 from converters.rdf.namespaces import ASN
 from converters.reading import rdf, tables
 from converters.reading.syntax import Syntax
 from converters.reading.tables import Table
 
-_TEXT_FIELDS = {"prefLabel", "statement", "description", *sheets.LEVELS}
+_TEXT_FIELDS = {"prefLabel", "statement", "description", *sheet_columns.LEVEL_FIELDS}
 
 
 def has_text_column(table: Table) -> bool:
     """Return whether a table has a column of labels or statements, without which it cannot be an outline."""
-    return bool(sheets.HEADINGS.fields(table) & _TEXT_FIELDS)
+    return bool(sheet_columns.HEADINGS.fields_in(table) & _TEXT_FIELDS)
 
 
 def _holds_standards(table: Table) -> bool:
@@ -21,7 +21,7 @@ def _holds_standards(table: Table) -> bool:
 
 
 def _is_asn_rdf(sources: SourceSet) -> bool:
-    return bool(sources.graph.typed(*asn.STATEMENTS, ASN.StandardDocument))
+    return bool(sources.graph.instances_of(*asn.STATEMENT_CLASSES, ASN.StandardDocument))
 
 
 def _is_standards_json(sources: SourceSet) -> bool:
@@ -33,7 +33,7 @@ def _are_opensalt_workbooks(sources: SourceSet) -> bool:
 
 
 def _convert_asn_rdf(sources: SourceSet, job: Job) -> Batches:
-    yield from in_batches(asn.drafts(sources.graph, job))
+    yield from in_batches(asn.map_records(sources.graph, job))
     return "standards"
 
 
@@ -42,30 +42,30 @@ def _convert_json(sources: SourceSet, job: Job) -> Batches:
     nodes = []
     for source, content in sources.json_contents():
         if case.is_package(content):
-            nodes += case.nodes(content, source.name, job)
+            nodes += case.read_nodes(content, source.name, job)
         elif manifest.is_manifest(content):
-            nodes += manifest.nodes(content, source, job)
+            nodes += manifest.read_nodes(content, source, job)
         else:
             raise unreadable(source, Syntax.JSON)
-    yield from in_batches(outline.drafts(nodes, job))
+    yield from in_batches(outline.records(nodes, job))
     return "standards"
 
 
 def _convert_opensalt_workbooks(sources: SourceSet, job: Job) -> Batches:
     nodes = []
     for file_tables in sources.tables_by_file:
-        nodes += opensalt.nodes(file_tables, job)
-    yield from in_batches(outline.drafts(nodes, job))
+        nodes += opensalt.read_nodes(file_tables, job)
+    yield from in_batches(outline.records(nodes, job))
     return "standards"
 
 
 def _convert_standards_tables(sources: SourceSet, job: Job) -> Batches:
-    yield from in_batches(sheets.drafts(sources.tables, job, is_standard=True))
+    yield from in_batches(sheets.map_records(sources.tables, job, is_standard=True))
     return "standards"
 
 
 def _convert_concept_tables(sources: SourceSet, job: Job) -> Batches:
-    yield from in_batches(sheets.drafts(sources.tables, job, is_standard=False))
+    yield from in_batches(sheets.map_records(sources.tables, job, is_standard=False))
     return "vocabulary"
 
 
@@ -80,11 +80,11 @@ OPENSALT_WORKBOOKS = SourceFormat(
 )
 STANDARDS_TABLES = SourceFormat(
     syntaxes=tables.SYNTAXES,
-    table_rules=TableRules(sheets.HEADINGS, _holds_standards, heading_rank=1),
+    table_rules=TableRules(sheet_columns.HEADINGS, _holds_standards, heading_rank=1),
     convert=_convert_standards_tables,
 )
 CONCEPT_TABLES = SourceFormat(
     syntaxes=tables.SYNTAXES,
-    table_rules=TableRules(sheets.HEADINGS, has_text_column, heading_rank=1),
+    table_rules=TableRules(sheet_columns.HEADINGS, has_text_column, heading_rank=1),
     convert=_convert_concept_tables,
 )

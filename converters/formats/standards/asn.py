@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from converters.formats.skos.partition import Partition, checked_for_xml
+from converters.formats.skos.partition import Partition, warn_if_not_rdfxml
 from converters.formats.standards import outline
 from converters.formats.standards.outline import Node
 from converters.job import Job
@@ -14,7 +14,7 @@ from converters.reading.source_graph import SourceGraph
 from converters.record import MappedRecord, Role
 from converters.references import ALIGNMENTS
 
-STATEMENTS = (ASN.Statement, ASN.DerivedStatement)
+STATEMENT_CLASSES = (ASN.Statement, ASN.DerivedStatement)
 _DOCUMENT_CLASSES = (ASN.StandardDocument, ASN.DerivedStandardDocument)
 _PARENT_PROPERTIES = (GEMQ.isChildOf, ASN.isChildOf)
 _CHILD_PROPERTIES = (GEMQ.hasChild, ASN.hasChild)
@@ -31,13 +31,13 @@ _LINK_PROPERTIES = {
 _IDENTITY_PROPERTIES = (ASN.identifier, SKOS.exactMatch)
 
 
-def drafts(graph: SourceGraph, job: Job) -> Iterator[MappedRecord | Problem]:
+def map_records(graph: SourceGraph, job: Job) -> Iterator[MappedRecord | Problem]:
     """Yield a record for each document and statement, and then the dataset's own.
 
     Only the shape of the tree is held in memory. Each statement's text is read when its record is made.
     """
-    documents = graph.typed(*_DOCUMENT_CLASSES)
-    subjects = {subject for subject in documents | graph.typed(*STATEMENTS) if is_iri(subject)}
+    documents = graph.instances_of(*_DOCUMENT_CLASSES)
+    subjects = {subject for subject in documents | graph.instances_of(*STATEMENT_CLASSES) if is_iri(subject)}
     # A source may write one statement's URI on different hosts.
     uris_by_id = {outline.local_id(value_of(subject)): value_of(subject) for subject in sorted(subjects)}
     nodes = _read_tree(graph, subjects, documents, uris_by_id)
@@ -47,14 +47,14 @@ def drafts(graph: SourceGraph, job: Job) -> Iterator[MappedRecord | Problem]:
         outcome = partition.fill(MappedRecord(f"id {outline.local_id(node.id)}", "", node.place), [iri(node.id)])
         if isinstance(outcome, MappedRecord):
             described = _with_description(node, outcome, uris_by_id)
-            outcome = outline.draft_of(described, document_ids, job.dataset_uri, job.minter.site_url)
+            outcome = outline.to_record(described, document_ids, job.dataset_uri, job.minter.site_url)
             if node.is_document:
                 # The dataset's record takes its title from the document.
                 node.values = described.values
-        yield checked_for_xml(outcome, job.report.add)
-    for record in outline.dataset_draft(job, nodes):
-        partition.give_leftovers(record, job)
-        yield checked_for_xml(record, job.report.add)
+        yield warn_if_not_rdfxml(outcome, job.report.add)
+    for record in outline.dataset_records(job, nodes):
+        partition.add_leftovers(record, job)
+        yield warn_if_not_rdfxml(record, job.report.add)
 
 
 def _read_tree(graph: SourceGraph, subjects: set[str], documents: set[str], uris_by_id: dict[str, str]) -> list[Node]:
@@ -65,7 +65,7 @@ def _read_tree(graph: SourceGraph, subjects: set[str], documents: set[str], uris
         if subject not in subjects:
             continue
         node = Node(value_of(subject), graph.places[subject], is_document=subject in documents)
-        for _, predicate, value in graph.about(subject):
+        for _, predicate, value in graph.triples_about(subject):
             target = _uri_in_source(value, uris_by_id) or value_of(value)
             if predicate in _PARENT_PROPERTIES and is_iri(value):
                 node.parents.append(target)
@@ -74,8 +74,8 @@ def _read_tree(graph: SourceGraph, subjects: set[str], documents: set[str], uris
             elif predicate == DCTERMS.isPartOf and _is_document(target, documents):
                 node.document = target
         nodes.append(node)
-    outline.arrange(nodes, children)
-    outline.adopt(nodes)
+    outline.arrange_tree(nodes, children)
+    outline.inherit_documents(nodes)
     return nodes
 
 
@@ -97,11 +97,11 @@ def _uri_in_source(value: str, uris_by_id: dict[str, str]) -> str | None:
 def _with_description(tree_node: Node, description: MappedRecord, uris_by_id: dict[str, str]) -> Node:
     """Return a copy of a node with the source's triples about it, sorted into values, links and extra triples."""
     cited_names: dict[str, Role] = {name: role for name, role in description.names.items() if role == Role.CITED}
-    node = replace(tree_node, values=[], links=[], extra=[], names=cited_names)
+    node = replace(tree_node, values=[], links=[], extra_triples=[], names=cited_names)
     for subject, predicate, value in description.triples:
         target = _uri_in_source(value, uris_by_id)
         if subject != iri(node.id):
-            node.extra.append((subject, predicate, value))
+            node.extra_triples.append((subject, predicate, value))
         elif is_literal(value):
             # Exports differ in how they indent and wrap the same text.
             text = " ".join(value_of(value).split())

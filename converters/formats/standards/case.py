@@ -11,15 +11,15 @@ from converters.job import Job
 from converters.problems import Place, rejection, warning
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import ASN, CASE, DC, DCTERMS, GEMQ, OWL, SKOS
-from converters.rdf.terms import blank, link_in, literal, value_of
-from converters.rdf.xsd import TRUE, timestamp
+from converters.rdf.terms import blank, literal, parse_link, value_of
+from converters.rdf.xsd import TRUE, timestamp_literal
 from converters.reading.encodings import clean
-from converters.reading.tables import plain
+from converters.reading.tables import normalise_heading
 
 Json = dict[str, Any]
 
 # The values of these keys get a language tag.
-PROSE = {
+TEXT_PROPERTIES = {
     "fullStatement": DCTERMS.description,
     "abbreviatedStatement": SKOS.altLabel,
     "alternativeLabel": ASN.statementLabel,
@@ -31,7 +31,7 @@ PROSE = {
     "subject": ASN.localSubject,
 }
 # The values of these keys are codes and names, which get no language tag.
-CODES = {
+UNTAGGED_PROPERTIES = {
     "humanCodingScheme": ASN.statementNotation,
     "listEnumeration": ASN.listID,
     "creator": DC.creator,
@@ -44,13 +44,13 @@ CODES = {
     "licenseTitle": DC.rights,
     "licenseText": DC.rights,
 }
-DATES = {
+DATE_PROPERTIES = {
     "lastChangeDateTime": DCTERMS.modified,
     "lastChangeDate": DCTERMS.modified,
     "statusStartDate": CASE.statusStartDate,
     "statusEndDate": CASE.statusEndDate,
 }
-LINKS = {"uri": SKOS.exactMatch, "officialSourceURL": DCTERMS.source, "licenseURI": DCTERMS.license}
+LINK_PROPERTIES = {"uri": SKOS.exactMatch, "officialSourceURL": DCTERMS.source, "licenseURI": DCTERMS.license}
 # An association of any other type, an extension's included, keeps its own name in CASE's namespace.
 ASSOCIATIONS = {
     "exactmatchof": SKOS.exactMatch,
@@ -69,7 +69,7 @@ def is_package(content: Any) -> bool:
     return isinstance(content, dict) and ("CFDocument" in content or "CFItems" in content)
 
 
-def nodes(package: Json, file: str, job: Job) -> list[Node]:
+def read_nodes(package: Json, file: str, job: Job) -> list[Node]:
     """Return the nodes for a package's document and items, arranged and linked by its associations."""
     document = package.get("CFDocument")
     language = job.options.language
@@ -133,19 +133,19 @@ def _read_node(entry: Json, place: Place, default_language: str, is_document: bo
     """Return the node for a CFDocument or a CFItem."""
     node = Node(clean(str(entry["identifier"])), place, is_document)
     language = _language(entry) or default_language
-    for key, predicate in PROSE.items():
+    for key, predicate in TEXT_PROPERTIES.items():
         node.values += [(predicate, literal(" ".join(text.split()), language)) for text in _texts(entry, key)]
-    for key, predicate in CODES.items():
+    for key, predicate in UNTAGGED_PROPERTIES.items():
         node.values += [(predicate, literal(text)) for text in _texts(entry, key)]
-    for key, predicate in DATES.items():
-        node.values += [(predicate, timestamp(text)) for text in _texts(entry, key)]
-    for key, predicate in LINKS.items():
+    for key, predicate in DATE_PROPERTIES.items():
+        node.values += [(predicate, timestamp_literal(text)) for text in _texts(entry, key)]
+    for key, predicate in LINK_PROPERTIES.items():
         for text in _texts(entry, key):
-            if link := link_in(text):
+            if link := parse_link(text):
                 node.values.append((predicate, link))
     for text in _texts(entry, "educationLevel") + _texts(entry, "educationalLevel"):
         node.values += [(DCTERMS.educationLevel, level) for level in levels.education_levels(text)]
-    if plain(str(entry.get("adoptionStatus"))) in ("deprecated", "retired"):
+    if normalise_heading(str(entry.get("adoptionStatus"))) in ("deprecated", "retired"):
         node.values.append((OWL.deprecated, TRUE))
     return node
 
@@ -166,11 +166,11 @@ def _apply_associations(
             message = "this association lacks a type or an end, or joins two outside items, so it is not published."
             job.report.add(warning(place, message, "Incomplete associations"))
             continue
-        is_child_of = plain(association_type) == "ischildof"
+        is_child_of = normalise_heading(association_type) == "ischildof"
         predicate = GEMQ.isChildOf if is_child_of else _association_property(association_type)
         if origin not in nodes_by_name:
-            if outside_origin := link_in(origin):
-                node.extra.append((outside_origin, predicate, THING))
+            if outside_origin := parse_link(origin):
+                node.extra_triples.append((outside_origin, predicate, THING))
         elif is_child_of:
             node.parents.append(destination)
             sequence_number = _number_or_last(str(association.get("sequenceNumber", "")))
@@ -206,13 +206,13 @@ def _association_end(association: Json, side: str, nodes_by_name: dict[str, Node
     matching_ids = [nodes_by_name[name].id for name in names if name in nodes_by_name]
     if matching_ids and matching_ids[0]:
         return matching_ids[0]
-    outside_uris = [_OPENSALT_WRAPPER.sub("", uri) for uri in uris if link_in(uri)]
+    outside_uris = [_OPENSALT_WRAPPER.sub("", uri) for uri in uris if parse_link(uri)]
     outside_names = outside_uris + identifiers + codes
     return outside_names[0] if outside_names else ""
 
 
 def _association_property(association_type: str) -> str:
-    if predicate := ASSOCIATIONS.get(plain(association_type)):
+    if predicate := ASSOCIATIONS.get(normalise_heading(association_type)):
         return predicate
     name = re.sub(r"\W", "", association_type.removeprefix("ext:"), flags=re.ASCII)
     return CASE[name or "association"]
@@ -230,9 +230,9 @@ def _add_grouping(association: Json, node: Node, association_type: str, destinat
         return
     blank_node = blank(job.dataset_uri, node.id, association_type, destination, titles[0])
     node.values.append((CASE.CFAssociation, blank_node))
-    node.extra += [
+    node.extra_triples += [
         (blank_node, CASE.associationType, literal(association_type)),
-        (blank_node, CASE.destinationNodeURI, link_in(destination) or literal(destination)),
+        (blank_node, CASE.destinationNodeURI, parse_link(destination) or literal(destination)),
         (blank_node, CASE.CFAssociationGrouping, literal(titles[0])),
     ]
 
@@ -251,7 +251,7 @@ def _arrange(package_nodes: list[Node], sequences: dict[str, list[tuple[float, s
     children = {}
     for parent, numbered_children in sequences.items():
         children[parent] = [child_id for _, child_id in sorted(numbered_children, key=sort_key)]
-    outline.arrange(package_nodes, children)
+    outline.arrange_tree(package_nodes, children)
 
 
 def _list_number(node: Node) -> float:

@@ -4,7 +4,7 @@ import re
 
 from converters.rdf.terms import iri, literal
 
-SCHEMES = "http://purl.org/ASN/scheme/"
+ASN_SCHEMES = "http://purl.org/ASN/scheme/"
 GRADES = ("Pre-K", "K", *map(str, range(1, 13)))
 
 _NAMED_GRADES = {"pk": "Pre-K", "k": "K", "0": "K"}
@@ -58,7 +58,7 @@ def education_levels(text: str) -> list[str]:
         if not part:
             continue
         if grades := _parse_grades(part):
-            terms += [iri(f"{SCHEMES}ASNEducationLevel/{grade}") for grade in grades]
+            terms += [iri(f"{ASN_SCHEMES}ASNEducationLevel/{grade}") for grade in grades]
         else:
             terms.append(literal(part))
     return terms
@@ -85,14 +85,14 @@ def _asn_grade(text: str) -> str:
     return _NAMED_GRADES.get(grade, grade)
 
 
-def words_for(uri: str) -> str | None:
+def asn_value_label(uri: str) -> str | None:
     """Return an English label for one of ASN's controlled values, or None for any other URI.
 
     This serves while ASN's own value schemes are not loaded.
     """
-    if not uri.startswith(SCHEMES):
+    if not uri.startswith(ASN_SCHEMES):
         return None
-    path = uri.removeprefix(SCHEMES)
+    path = uri.removeprefix(ASN_SCHEMES)
     if path in _LABELS:
         return _LABELS[path]
     name = path.rpartition("/")[2].replace("_", " ")

@@ -9,7 +9,7 @@ from converters.job import Job
 from converters.problems import Place, rejection
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import ASN, DCTERMS, expand
-from converters.rdf.terms import link_in, literal
+from converters.rdf.terms import literal, parse_link
 from converters.reading.encodings import clean
 from converters.reading.sources import Source
 
@@ -33,7 +33,7 @@ def is_manifest(content: Any) -> bool:
     return isinstance(first_item, dict) and any(key.startswith(("asn_", "dcterms_")) for key in first_item)
 
 
-def nodes(content: list[Any], source: Source, job: Job) -> list[Node]:
+def read_nodes(content: list[Any], source: Source, job: Job) -> list[Node]:
     """Return a node for each statement, depth first, after one for the document if the file's name gives its id.
 
     ASN names the file after the document, and that name is the only trace of it.
@@ -91,12 +91,12 @@ def _rdf_term(value: Any, predicate: str) -> str | None:
     language = ""
     if isinstance(value, dict):
         if "uri" in value:
-            return link_in(str(value["uri"]))
+            return parse_link(str(value["uri"]))
         language = str(value.get("language") or "")
         value = value.get("literal")
     text = " ".join(clean(str(value or "")).split())
     if not text:
         return None
-    if predicate == ASN.identifier and (link := link_in(text)):
+    if predicate == ASN.identifier and (link := parse_link(text)):
         return link
     return literal(text, language_tag(language) or "")

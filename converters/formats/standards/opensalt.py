@@ -4,33 +4,33 @@ from converters.formats.standards import case
 from converters.formats.standards.outline import Node
 from converters.job import Job
 from converters.problems import Column, rejection
-from converters.reading.tables import Table, plain
+from converters.reading.tables import Table, normalise_heading
 
 _CASE_KEYS = (
     *("identifier", "smartLevel", "educationLevel", "associationType", "sequenceNumber", "associationGroupName"),
     *("originNodeURI", "originNodeIdentifier", "originNodeHumanCodingScheme"),
     *("destinationNodeURI", "destinationNodeIdentifier", "destinationNodeHumanCodingScheme"),
-    *case.PROSE,
-    *case.CODES,
-    *case.DATES,
-    *case.LINKS,
+    *case.TEXT_PROPERTIES,
+    *case.UNTAGGED_PROPERTIES,
+    *case.DATE_PROPERTIES,
+    *case.LINK_PROPERTIES,
 )
-_KEYS_BY_HEADING = {plain(key): key for key in _CASE_KEYS}
+_KEYS_BY_HEADING = {normalise_heading(key): key for key in _CASE_KEYS}
 
 
 def recognise(heading: str) -> str:
     """Return the CASE key that a heading stands for, or "" if it is not recognised."""
-    return _KEYS_BY_HEADING.get(plain(heading), "")
+    return _KEYS_BY_HEADING.get(normalise_heading(heading), "")
 
 
 def is_workbook(tables: list[Table]) -> bool:
     """Return whether these sheets are an OpenSALT workbook, which always has one called CF Item."""
-    return any(plain(table.sheet) == "cfitem" for table in tables)
+    return any(normalise_heading(table.sheet) == "cfitem" for table in tables)
 
 
-def nodes(tables: list[Table], job: Job) -> list[Node]:
+def read_nodes(tables: list[Table], job: Job) -> list[Node]:
     """Rebuild the CASE package from a workbook's sheets, and return its nodes."""
-    entries_by_sheet = {plain(table.sheet): _read_entries(table, job) for table in tables}
+    entries_by_sheet = {normalise_heading(table.sheet): _read_entries(table, job) for table in tables}
     documents = entries_by_sheet.get("cfdoc")
     document = documents[0] if documents else {}
     items = entries_by_sheet["cfitem"]
@@ -43,7 +43,7 @@ def nodes(tables: list[Table], job: Job) -> list[Node]:
         "CFItems": items,
         "CFAssociations": _associations_from_smart_levels(document, items) + associations,
     }
-    return case.nodes(package, tables[0].file, job)
+    return case.read_nodes(package, tables[0].file, job)
 
 
 def _associations_from_smart_levels(document: case.Json, items: list[case.Json]) -> list[case.Json]:
@@ -69,7 +69,7 @@ def _read_entries(table: Table, job: Job) -> list[case.Json]:
     keys = [recognise(heading) for heading in table.headings]
     job.report.columns += [Column(table.name, heading, key) for heading, key in zip(table.headings, keys, strict=True)]
     entries = []
-    for row in table.checked_rows(job):
+    for row in table.rows_reporting_warnings(job):
         place = table.place(row.number)
         if row.fault:
             job.report.add(rejection(place, row.fault + "."))

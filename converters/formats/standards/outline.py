@@ -11,8 +11,8 @@ from converters.job import Job
 from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place
 from converters.rdf.namespaces import ASN, DC, DCTERMS, GEMQ, RDF, SCHEMA, SKOS, VOID
-from converters.rdf.terms import Triple, iri, is_iri, is_literal, language_of, link_in, literal, value_of
-from converters.rdf.xsd import integer
+from converters.rdf.terms import Triple, iri, is_iri, is_literal, language_of, literal, parse_link, value_of
+from converters.rdf.xsd import integer_literal
 from converters.reading.html import plain_text
 from converters.record import SELF, MappedRecord, Names, Reference
 from converters.references import notation_name
@@ -49,9 +49,9 @@ class Node:
     # The node's place among its siblings, counted from 1. It is 0 if the node has no order.
     position: int = 0
     # Triples about other subjects that are published with the node.
-    extra: list[Triple] = field(default_factory=list)
+    extra_triples: list[Triple] = field(default_factory=list)
     names: Names = field(default_factory=dict)
-    spare_keys: tuple[str, ...] = ()
+    fallback_keys: tuple[str, ...] = ()
 
     def texts(self, *predicates: str) -> list[str]:
         """Return the literals of the first of these properties that has any."""
@@ -66,7 +66,7 @@ class Node:
 
 def local_id(identifier: str) -> str:
     """Return the last segment of a URI, so that ASN's three hosts give one id. Return other identifiers unchanged."""
-    if not link_in(identifier):
+    if not parse_link(identifier):
         return identifier
     return re.split(r"[/#:]", identifier.rstrip("/"))[-1]
 
@@ -80,9 +80,9 @@ def spellings(identifier: str) -> list[str]:
     return [lookup_name(identifier)]
 
 
-def names_of(target: str, dataset_uri: str) -> tuple[str, ...]:
+def target_names(target: str, dataset_uri: str) -> tuple[str, ...]:
     """Return the names to try for a link's target, in order. Those within the dataset come before site-wide ones."""
-    if link_in(target):
+    if parse_link(target):
         return (spellings(target)[0], lookup_name(local_id(target)))
     return (
         _id_name(target, dataset_uri),
@@ -103,7 +103,7 @@ def _id_name(identifier: str, dataset_uri: str) -> str:
     return f"id {identifier} in {dataset_uri}"
 
 
-def arrange(nodes: Iterable[Node], children: dict[str, list[str]]) -> None:
+def arrange_tree(nodes: Iterable[Node], children: dict[str, list[str]]) -> None:
     """Give each node its parents and its position among its siblings.
 
     `children` has the ids that the source lists under each parent, and is extended here. Siblings are in that order,
@@ -130,7 +130,7 @@ def arrange(nodes: Iterable[Node], children: dict[str, list[str]]) -> None:
                 node.parents.append(parent)
 
 
-def adopt(nodes: list[Node]) -> None:
+def inherit_documents(nodes: list[Node]) -> None:
     """Give each node that names no document the document of its nearest ancestor."""
     children: dict[str, list[Node]] = {}
     for node in nodes:
@@ -144,28 +144,28 @@ def adopt(nodes: list[Node]) -> None:
             reached.append(child)
 
 
-def drafts(nodes: list[Node], job: Job, is_standard: bool = True) -> Iterator[MappedRecord]:
+def records(nodes: list[Node], job: Job, is_standard: bool = True) -> Iterator[MappedRecord]:
     """Yield the record of each node, and then the dataset's own record."""
     document_ids = {node.id for node in nodes if node.is_document}
     for node in nodes:
-        yield draft_of(node, document_ids, job.dataset_uri, job.minter.site_url, is_standard)
-    yield from dataset_draft(job, nodes)
+        yield to_record(node, document_ids, job.dataset_uri, job.minter.site_url, is_standard)
+    yield from dataset_records(job, nodes)
 
 
-def dataset_draft(job: Job, nodes: list[Node]) -> Iterator[MappedRecord]:
+def dataset_records(job: Job, nodes: list[Node]) -> Iterator[MappedRecord]:
     """Yield the one record that describes the dataset. It takes the title of the document, if there is only one."""
     documents = [node for node in nodes if node.is_document]
     titles = documents[0].texts(DCTERMS.title, DC.title) if len(documents) == 1 else []
     record = job.dataset_record(titles)
     for document in documents:
-        names = names_of(document.id, job.dataset_uri)
+        names = target_names(document.id, job.dataset_uri)
         record.references.append(Reference(iri(job.dataset_uri), VOID.rootResource, names, document.id))
     if any(not node.document and not node.is_document for node in nodes):
         record.add(RDF.type, SKOS.ConceptScheme)
     yield record
 
 
-def draft_of(
+def to_record(
     node: Node, document_ids: set[str], dataset_uri: str, site_url: str, is_standard: bool = True
 ) -> MappedRecord:
     """Return the record of one node. It is described in SKOS, and a standard is described in ASN's terms too."""
@@ -176,14 +176,14 @@ def draft_of(
         place=node.place,
         fixed=fixed,
         names=dict(node.names),
-        fallback_keys=node.spare_keys,
+        fallback_keys=node.fallback_keys,
     )
     if is_standard:
         record.add(RDF.type, ASN.StandardDocument if node.is_document else ASN.Statement)
     record.add(RDF.type, SKOS.ConceptScheme if node.is_document else SKOS.Concept)
     _add_labels(record, node)
     record.triples += [(THING, predicate, value) for predicate, value in node.values]
-    record.triples += node.extra
+    record.triples += node.extra_triples
     _add_identifiers(record, node, dataset_uri)
     for predicate, target in node.links:
         is_structural = predicate in (GEMQ.hasChild, DCTERMS.isPartOf)
@@ -191,7 +191,7 @@ def draft_of(
     if not node.is_document:
         _add_place_in_tree(record, node, document_ids, dataset_uri, is_standard)
     if node.position:
-        record.add(SCHEMA.position, integer(node.position))
+        record.add(SCHEMA.position, integer_literal(node.position))
     return record
 
 
@@ -221,7 +221,7 @@ def _add_reference(
 
     With `keep_source_uri`, a target that is a URI stays beside the link to the site's record.
     """
-    link = link_in(target)
+    link = parse_link(target)
     fallback: tuple[Triple, ...] = ()
     if not link:
         fallback = ((THING, DC.relation, literal(target)),)
@@ -229,7 +229,7 @@ def _add_reference(
         record.add(predicate, link)
     else:
         fallback = ((THING, predicate, link),)
-    names = names_of(target, dataset_uri)
+    names = target_names(target, dataset_uri)
     record.references.append(Reference(THING, predicate, names, target, fallback, site_wide=True))
 
 
@@ -251,8 +251,8 @@ def _add_labels(record: MappedRecord, node: Node) -> None:
 
 def _add_identifiers(record: MappedRecord, node: Node, dataset_uri: str) -> None:
     """State the source's identifier, and add the names by which references can find the node."""
-    record.known_as(_id_name(node.id, dataset_uri))
-    source_uri = link_in(node.id)
+    record.add_names(_id_name(node.id, dataset_uri))
+    source_uri = parse_link(node.id)
     if not source_uri:
         record.add(DCTERMS.identifier, literal(node.id))
     elif not record.fixed:
@@ -265,10 +265,10 @@ def _add_identifiers(record: MappedRecord, node: Node, dataset_uri: str) -> None
     for identifier in identifiers:
         for name in spellings(identifier):
             # Only a URI identifies the node outside its own dataset.
-            if link_in(name) or name.startswith("urn:"):
-                record.known_as(name)
+            if parse_link(name) or name.startswith("urn:"):
+                record.add_names(name)
 
     for predicate, value in node.values:
         if predicate in (ASN.statementNotation, ASN.altStatementNotation, SKOS.notation) and is_literal(value):
             name = notation_name(value_of(value))
-            record.known_as(name, _id_name(name, dataset_uri))
+            record.add_names(name, _id_name(name, dataset_uri))

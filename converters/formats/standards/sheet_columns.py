@@ -5,12 +5,12 @@ import re
 from converters.formats.standards import levels
 from converters.rdf.namespaces import ASN, CASE, DC, DCTERMS, OWL, SKOS
 from converters.rdf.terms import literal
-from converters.rdf.xsd import TRUE, timestamp
-from converters.reading.columns import Headings, several
+from converters.rdf.xsd import TRUE, timestamp_literal
+from converters.reading.columns import Headings, split_cell
 
 _DEEPEST_LEVEL = 30
 # A sheet may show its hierarchy in columns headed Level 1, Level 2 and so on.
-LEVELS = [f"level{depth}" for depth in range(_DEEPEST_LEVEL + 1)]
+LEVEL_FIELDS = [f"level{depth}" for depth in range(_DEEPEST_LEVEL + 1)]
 # Each field is listed with the other headings that people give it.
 HEADINGS = Headings(
     {
@@ -46,7 +46,7 @@ HEADINGS = Headings(
         "alignTo": "aligned to, aligns to",
         **dict.fromkeys(("exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch"), ""),
         **dict.fromkeys(("isPartOf", "exemplar", "hasSkillLevel", "precedes"), ""),
-        **{level: f"L{depth}" for depth, level in enumerate(LEVELS)},
+        **{level: f"L{depth}" for depth, level in enumerate(LEVEL_FIELDS)},
     }
 )
 # One of these fields, or a level, holds a row's main text.
@@ -101,7 +101,7 @@ def cell_values(
             text = " ".join(text.split())
         return [(_TEXT_PROPERTIES[field], literal(text, language))]
     if field in _LIST_PROPERTIES:
-        return [(_LIST_PROPERTIES[field], literal(item, language)) for item in several(text)]
+        return [(_LIST_PROPERTIES[field], literal(item, language)) for item in split_cell(text)]
     if field in _UNTAGGED_PROPERTIES:
         return [(_UNTAGGED_PROPERTIES[field], literal(text))]
     if field == "code":
@@ -109,7 +109,7 @@ def cell_values(
     if field == "grade":
         return [(DCTERMS.educationLevel, level) for level in levels.education_levels(text)]
     if field == "modified":
-        return [(DCTERMS.modified, timestamp(text))]
+        return [(DCTERMS.modified, timestamp_literal(text))]
     if field == "deprecated" and _YES.fullmatch(text):
         return [(OWL.deprecated, TRUE)]
     return []
@@ -117,7 +117,7 @@ def cell_values(
 
 def _meaning_of_description(table_fields: set[str], is_standard: bool) -> str:
     """Return the field that a Description column stands for: the main text, unless another column holds that."""
-    if table_fields & {"prefLabel", "statement", *LEVELS}:
+    if table_fields & {"prefLabel", "statement", *LEVEL_FIELDS}:
         return "definition"
     return "statement" if is_standard else "prefLabel"
 

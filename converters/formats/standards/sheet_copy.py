@@ -2,11 +2,11 @@
 
 import csv
 
-from converters.formats.standards.sheet_columns import HEADINGS, LEVELS
+from converters.formats.standards.sheet_columns import HEADINGS, LEVEL_FIELDS
 from converters.job import Job
 from converters.minting.identifiers import to_id
 from converters.problems import warning
-from converters.reading.columns import inert
+from converters.reading.columns import escape_formula
 from converters.reading.tables import Table
 
 _SHEETS_FOLDER = "sheets"
@@ -21,8 +21,8 @@ class CopyWithIds:
         depths_by_column = {}
         for column, heading in enumerate(table.headings):
             meaning = HEADINGS(heading)
-            if meaning and meaning.field in LEVELS:
-                depths_by_column[column] = LEVELS.index(meaning.field)
+            if meaning and meaning.field in LEVEL_FIELDS:
+                depths_by_column[column] = LEVEL_FIELDS.index(meaning.field)
         self._level_columns = sorted(depths_by_column, key=lambda column: depths_by_column[column])
 
     def add_row(self, identifier: str, cells: list[str]) -> None:
@@ -46,7 +46,7 @@ class CopyWithIds:
             with (job.new_files / path).open("w", encoding="utf-8-sig", newline="") as file:
                 writer = csv.writer(file)
                 for row in self._rows:
-                    writer.writerow([inert(cell) for cell in row])
+                    writer.writerow([escape_formula(cell) for cell in row])
             advice = (
                 f"The load writes a copy with an id column to {job.kept_files / path}. Edit and load that from now on."
             )

@@ -2,7 +2,7 @@
 
 import re
 
-from converters.formats.standards.sheet_columns import LEVELS
+from converters.formats.standards.sheet_columns import LEVEL_FIELDS
 from converters.reading.columns import Entry
 
 # A part of a code ends at punctuation, or at a final letter as in 1.2a.
@@ -14,18 +14,18 @@ def label_paths(entries: list[Entry], table_fields: set[str]) -> list[list[str]]
 
     An indented outline leaves the upper levels to the rows above. A row without any text has an empty path.
     """
-    level_fields = [level for level in LEVELS if level in table_fields]
+    level_fields = [level for level in LEVEL_FIELDS if level in table_fields]
     paths: list[list[str]] = []
     level_path: list[str] = []
     for entry in entries:
-        cells = [entry.first(level) for level in level_fields]
+        cells = [entry.first_value(level) for level in level_fields]
         level_labels = [cell for cell in cells if cell]
         if level_labels:
             indent = cells.index(level_labels[0])
             level_path = level_path[:indent] + level_labels
-        text = entry.first("prefLabel", "statement")
+        text = entry.first_value("prefLabel", "statement")
         if not text and not level_fields:
-            text = entry.first("description")
+            text = entry.first_value("description")
         if level_labels and not _has_text_without_language(entry):
             # Beside the levels, a column like prefLabel@de translates the last of them.
             text = ""

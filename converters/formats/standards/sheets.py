@@ -6,36 +6,34 @@ from typing import NamedTuple
 
 from converters.formats.standards import outline, sheet_columns, sheet_hierarchy
 from converters.formats.standards.outline import Node
-from converters.formats.standards.sheet_columns import HEADINGS, LEVELS, LINK_PROPERTIES, MAIN_TEXT_FIELDS
+from converters.formats.standards.sheet_columns import HEADINGS, LEVEL_FIELDS, LINK_PROPERTIES, MAIN_TEXT_FIELDS
 from converters.formats.standards.sheet_copy import CopyWithIds
 from converters.job import Job
 from converters.problems import Place, Skip, SourceError, rejection, warning
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DCTERMS, SKOS
-from converters.rdf.terms import digest, link_in, literal
-from converters.reading.columns import Entry, several
+from converters.rdf.terms import digest, literal, parse_link
+from converters.reading.columns import Entry, split_cell
 from converters.reading.tables import Table
 from converters.record import MappedRecord, Role, fallback_key, name_hash
-
-__all__ = ["HEADINGS", "LEVELS", "drafts", "holds_standards"]
 
 _GENERATED_ID_LENGTH = 8
 
 
 def holds_standards(tables: list[Table]) -> bool:
     """Return whether any table has a column that education standards have and concepts do not."""
-    return any(HEADINGS.fields(table) & {"statement", "grade", "derivedFrom", "alignTo"} for table in tables)
+    return any(HEADINGS.fields_in(table) & {"statement", "grade", "derivedFrom", "alignTo"} for table in tables)
 
 
-def drafts(tables: list[Table], job: Job, is_standard: bool) -> Iterator[MappedRecord]:
+def map_records(tables: list[Table], job: Job, is_standard: bool) -> Iterator[MappedRecord]:
     """Read the tables as one hierarchy, and return the records of its statements or concepts and of the dataset."""
     reader = _OutlineReader(job, is_standard)
     for table in tables:
-        if not HEADINGS.fields(table) & {*MAIN_TEXT_FIELDS, *LEVELS}:
+        if not HEADINGS.fields_in(table) & {*MAIN_TEXT_FIELDS, *LEVEL_FIELDS}:
             message = "no column holds the text. Head one prefLabel or statement, or Level 1, Level 2 and so on."
             raise SourceError(table.place(), message)
         reader.read(table)
-    return outline.drafts(reader.finish(), job, is_standard)
+    return outline.records(reader.finish(), job, is_standard)
 
 
 class _CurrentTable(NamedTuple):
@@ -73,19 +71,19 @@ class _OutlineReader:
 
     def read(self, table: Table) -> None:
         """Make nodes for a table's rows, and for the ancestors that only its level columns name."""
-        fields = HEADINGS.fields(table)
-        entries = list(HEADINGS.entries(table, self._job))
+        fields = HEADINGS.fields_in(table)
+        entries = list(HEADINGS.read_entries(table, self._job))
         paths = sheet_hierarchy.label_paths(entries, fields)
         ids_by_path = {}
         for entry, path in zip(entries, paths, strict=True):
-            if identifier := entry.first("id", "code"):
+            if identifier := entry.first_value("id", "code"):
                 ids_by_path[self._path_key(path)] = identifier
         self._ids_in_sheets.update(ids_by_path.values())
         has_ids = "id" in fields or "code" in fields
-        has_levels = not fields.isdisjoint(LEVELS)
+        has_levels = not fields.isdisjoint(LEVEL_FIELDS)
         current = _CurrentTable(fields, has_levels, ids_by_path, CopyWithIds(table))
         for entry, path in zip(entries, paths, strict=True):
-            identifier = entry.first("id", "code")
+            identifier = entry.first_value("id", "code")
             if not path:
                 message = "the row has no label or statement. Add one."
                 keys = [f"id {identifier}"] if identifier else []
@@ -111,7 +109,7 @@ class _OutlineReader:
             node.links = [(predicate, self._resolve(name, node)) for predicate, name in node.links]
         if self._is_standard or self._order_numbers:
             ordered_nodes = sorted(self._nodes, key=lambda node: self._order_numbers.get(node.id, math.inf))
-            outline.arrange(ordered_nodes, {})
+            outline.arrange_tree(ordered_nodes, {})
         return self._nodes
 
     def _add_row(self, entry: Entry, path: list[str], table: _CurrentTable) -> None:
@@ -119,7 +117,7 @@ class _OutlineReader:
         parent_from_levels = self._add_ancestors(path, entry.place, table)
         label = path[-1]
         key = self._path_key(path)
-        identifier = entry.first("id", "code") or _id_for_path(key, table)
+        identifier = entry.first_value("id", "code") or _id_for_path(key, table)
         node = self._nodes_by_path.get(key) if table.has_levels else None
         if node and node.id == identifier:
             self._job.report.add(Skip("rows that give a concept another parent or more details"))
@@ -130,7 +128,7 @@ class _OutlineReader:
             )
             node = self._new_node(identifier, entry.place, "" if is_in_text_column else label)
             self._nodes_by_path[key] = node
-        parents = (parent_from_levels, *entry.each("parent"))
+        parents = (parent_from_levels, *entry.all_values("parent"))
         node.parents += [parent for parent in parents if parent and parent not in node.parents]
         self._add_cells(node, entry, table.fields)
         self._add_names(node, entry, label)
@@ -172,13 +170,13 @@ class _OutlineReader:
 
     def _add_cells(self, node: Node, entry: Entry, fields: set[str]) -> None:
         """Give the node the values and links in a row's cells."""
-        row_language = language_tag(entry.first("language")) or self._job.options.language
+        row_language = language_tag(entry.first_value("language")) or self._job.options.language
         for (field, language), text in entry.values:
             node.values += sheet_columns.cell_values(field, text, language or row_language, fields, self._is_standard)
             if message := sheet_columns.cell_warning(field, text):
                 self._job.report.add(warning(entry.place, message, f"Doubtful values of {field}", node.id))
             if field in LINK_PROPERTIES:
-                node.links += [(LINK_PROPERTIES[field], target) for target in several(text)]
+                node.links += [(LINK_PROPERTIES[field], target) for target in split_cell(text)]
 
     def _add_names(self, node: Node, entry: Entry, label: str) -> None:
         """Record the codes and labels by which other rows, and later loads, can find the node."""
@@ -188,20 +186,20 @@ class _OutlineReader:
         self._register_name("prefLabel", label, node)
         if not self._is_standard:
             node.names[outline.label_name(label, self._job.dataset_uri)] = Role.KEY
-        if code := entry.first("code"):
-            node.spare_keys = (fallback_key(code, label),)
+        if code := entry.first_value("code"):
+            node.fallback_keys = (fallback_key(code, label),)
 
     def _note_position(self, node: Node, entry: Entry, table: _CurrentTable) -> None:
         """Note the node's order among its siblings and, if no column gives its parent, the code that may show it."""
-        order_text = entry.first("order") or entry.first("smartLevel").rpartition(".")[2]
+        order_text = entry.first_value("order") or entry.first_value("smartLevel").rpartition(".")[2]
         order_number = sheet_columns.order_number(order_text)
         if order_number is not None:
             self._order_numbers[node.id] = order_number
         if "parent" in table.fields or table.has_levels:
             return
         for field in ("smartLevel", "code", "id"):
-            if code := entry.first(field):
-                if not link_in(code):
+            if code := entry.first_value(field):
+                if not parse_link(code):
                     self._coded_nodes.append(_CodedNode(node, field, code))
                 return
 
@@ -219,7 +217,7 @@ class _OutlineReader:
             return ids[0]
         if ids:
             reason = f"the label of {len(ids)} rows"
-        elif is_parent and not link_in(name) and not self._is_on_site(name):
+        elif is_parent and not parse_link(name) and not self._is_on_site(name):
             reason = "not in this dataset"
         else:
             return name
@@ -229,8 +227,8 @@ class _OutlineReader:
 
     def _is_on_site(self, name: str) -> bool:
         """Return whether a record that is already on the site has this name."""
-        candidates = outline.names_of(name, self._job.dataset_uri)
-        return any(self._job.minter.find(name_hash(candidate)) for candidate in candidates)
+        candidates = outline.target_names(name, self._job.dataset_uri)
+        return any(self._job.minter.find_kept_records(name_hash(candidate)) for candidate in candidates)
 
 
 def _id_for_path(path_key: str, table: _CurrentTable) -> str:

@@ -10,7 +10,7 @@ from lodserver.documents.html import diagrams
 from lodserver.documents.html.rdfa import hidden_rdfa
 from lodserver.documents.html.sections import Layout
 from lodserver.registry import arks, links
-from lodserver.registry.datasets import stamp
+from lodserver.registry.datasets import iso_timestamp
 from lodserver.registry.records import RecordSummary, best_language
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search import coverage, tree
@@ -33,7 +33,7 @@ def document_variables(
         "document": document,
         "dataset": document.dataset,
         "record": document.record,
-        "catalogue": snapshot.state,
+        "state": snapshot.state,
         "layout": layout,
         "language": language,
         "suffix": f".{url_language}" if url_language else "",
@@ -63,34 +63,34 @@ def _record_variables(
     settings = snapshot.settings
 
     parents_by_child = {}
-    if dataset.kind.has_tree and layout.has_any(links.UP):
+    if dataset.kind.has_tree and layout.has_any(links.PARENT_PROPERTIES):
         parents_by_child = links.ancestry(snapshot.connection, record.id, _MAX_ANCESTRY_LINKS)
     graph = None
     if len(parents_by_child) > 1 and dataset.kind.draws_ancestors:
         graph = diagrams.ancestor_graph(parents_by_child, record, language)
 
-    statements = dublin_core.simple(record, document.triples)
+    statements = dublin_core.simple_statements(record, document.triples)
     citation = dublin_core.citation(
         statements,
         title,
         container=dataset.record.label(language),
         publisher=settings.publisher or settings.title,
-        released=stamp(document.modified),
+        released=iso_timestamp(document.modified),
         uri=record.uri,
     )
     classes = layout.values(RDF.type)
     return {
         "in_tree": dataset.kind.has_tree and not record.deprecated,
-        "ways": tree.paths(parents_by_child, record),
+        "ways": tree.paths_from_top(parents_by_child, record),
         "graph": graph,
-        "kinds": [display_names.of_term(term) for term in classes if term[0] == "<"],
+        "kinds": [display_names.name_for_term(term) for term in classes if term[0] == "<"],
         "statement": _statement_markup(record, layout),
         "dublin_core": statements,
         "citation": citation,
         "point": layout.texts(DWC.decimalLatitude)[:1] + layout.texts(DWC.decimalLongitude)[:1],
         "has_children": layout.has_any(links.CHILD_PROPERTIES),
         "is_scheme": SKOS.ConceptScheme in classes,
-        "ark": arks.ark_of(settings.naan, record.id) if settings.naan else "",
+        "ark": arks.ark_for_record(settings.naan, record.id) if settings.naan else "",
     }
 
 
@@ -106,7 +106,7 @@ def _statement_markup(record: RecordSummary, layout: Layout) -> str:
 def _dataset_variables(snapshot: Snapshot, document: Document) -> dict[str, Any]:
     dataset = document.dataset
     assert dataset
-    dataset_coverage = coverage.of(dataset)
+    dataset_coverage = coverage.summarise(dataset)
     roots = dataset.values(VOID.rootResource)
     return {
         "coverage": dataset_coverage,

@@ -22,7 +22,7 @@ from lodserver.documents import dataset_description, display_names, formats
 from lodserver.documents.document import Document
 from lodserver.documents.html.page_variables import document_variables
 from lodserver.kinds import DatasetKind
-from lodserver.registry.datasets import stamp
+from lodserver.registry.datasets import iso_timestamp
 from lodserver.registry.snapshot import Snapshot
 from lodserver.settings import Settings
 
@@ -93,7 +93,7 @@ class PageRenderer:
             from converters.rdf import jsonld
 
             # Escaping "<" stops any text from closing the script element.
-            variables["embedded"] = Markup(jsonld.document(triples).decode().replace("<", "\\u003c"))
+            variables["embedded"] = Markup(jsonld.serialise(triples).decode().replace("<", "\\u003c"))
         return self.render(document.template, **variables)
 
     def _kind_part(self, kind: DatasetKind, macro_name: str, **arguments: Any) -> str:
@@ -128,7 +128,7 @@ def _assets_digest(folder: Path, settings: Settings) -> str:
 
 def _field_name(field: str) -> str:
     """Return the plain name of a search field, which is written like `dwc:locality` or as a URI."""
-    return display_names.of_term(expand(field) or f"<{field}>")
+    return display_names.name_for_term(expand(field) or f"<{field}>")
 
 
 def _with_html_extension(path: str) -> str:
@@ -152,12 +152,12 @@ def _is_language_suffix(tag: str) -> bool:
 
 
 _FILTERS: dict[str, Callable[..., Any]] = {
-    "stamp": stamp,
+    "stamp": iso_timestamp,
     # This writes a number with its thousands grouped, like 12,345.
     "grouped": "{:,}".format,
-    "words": display_names.of_term,
+    "words": display_names.name_for_term,
     "uri_words": display_names.name_for_uri,
-    "language_name": display_names.of_language,
+    "language_name": display_names.name_for_language,
     "field_words": _field_name,
     "as_page": _with_html_extension,
     "extract": _argument_value,

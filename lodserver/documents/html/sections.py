@@ -2,7 +2,20 @@
 
 from typing import NamedTuple
 
-from converters.rdf.namespaces import AC, DC, DCAT, DCTERMS, INVERSES, OWL, RDFS, SCHEMA, SKOS, SSSOM, TITLES, VOID
+from converters.rdf.namespaces import (
+    AC,
+    DC,
+    DCAT,
+    DCTERMS,
+    INVERSES,
+    LABEL_PROPERTIES,
+    OWL,
+    RDFS,
+    SCHEMA,
+    SKOS,
+    SSSOM,
+    VOID,
+)
 from converters.rdf.terms import Triple, iri, value_of
 from lodserver.documents import display_names
 from lodserver.documents.document import MAX_VALUES_PER_PROPERTY, Document
@@ -11,7 +24,7 @@ from lodserver.registry.links import CHILD_PROPERTIES
 from lodserver.registry.records import RecordSummary
 from lodserver.search import tree
 
-_HEADING_PROPERTIES = {*TITLES, DCTERMS.description}
+_HEADING_PROPERTIES = {*LABEL_PROPERTIES, DCTERMS.description}
 _RELATIVE_PROPERTIES = {*CHILD_PROPERTIES, SKOS.broader, SKOS.related}
 
 # Whatever a table of ranks does not list comes last.
@@ -22,7 +35,7 @@ _PART_RANKS = {display_names.PART_NAMES[fragment]: rank for rank, fragment in en
 
 # A dataset's page leaves out these rows, which only a program needs.
 _ROWS_FOR_PROGRAMS = {
-    display_names.of_term(predicate)
+    display_names.name_for_term(predicate)
     for predicate in (
         VOID.entities,
         VOID.uriSpace,
@@ -95,10 +108,10 @@ class Layout(ValueFormatter):
         properties = self._properties_by_subject.get(subject or self._topic, {})
         shown_texts = {heading}
         for predicate in sorted(properties, key=_property_rank):
-            if predicate in display_names.UNSHOWN:
+            if predicate in display_names.HIDDEN_PROPERTIES:
                 continue
             terms = list(dict.fromkeys(properties[predicate]))
-            name = display_names.of_term(predicate)
+            name = display_names.name_for_term(predicate)
             row = rows.setdefault(name, Row(name, []))
             for term in self._sort_values(predicate, terms[:MAX_VALUES_PER_PROPERTY]):
                 value = self.value(term)
@@ -119,7 +132,7 @@ class Layout(ValueFormatter):
         rows = {row.name: row for row in self.rows(self._topic, heading)}
         if scheme and scheme != self._topic:
             rows |= {row.name: row for row in self.rows(scheme, heading)}
-        scheme_row = rows.get(display_names.of_term(VOID.rootResource))
+        scheme_row = rows.get(display_names.name_for_term(VOID.rootResource))
         if scheme and scheme_row and scheme_row.values[0].href.startswith("http"):
             del rows[scheme_row.name]
         return [row for row in rows.values() if row.name not in _ROWS_FOR_PROGRAMS]
@@ -140,7 +153,7 @@ class Layout(ValueFormatter):
             access_points.update(properties.get(AC.hasServiceAccessPoint, ()))
         sections = []
         for subject, fragment in self._part_fragments().items():
-            if subject == self._topic or subject in access_points or subject in self._document.known:
+            if subject == self._topic or subject in access_points or subject in self._document.records_by_term:
                 continue
             heading = display_names.name_for_part(fragment) or self.value(subject).text
             labels = self.values(RDFS.label, subject)
@@ -162,7 +175,7 @@ class Layout(ValueFormatter):
             is_own_statement = predicate == DCTERMS.isPartOf and source.position
             if source.id in derived_ids or is_own_statement:
                 continue
-            name = display_names.INBOUND_NAMES.get(predicate) or f"{display_names.of_term(predicate)} ←"
+            name = display_names.INBOUND_NAMES.get(predicate) or f"{display_names.name_for_term(predicate)} ←"
             row = rows.setdefault(name, Row(name, [], self._more_by_inbound_property.get(predicate, "")))
             link = self.record_link(source)
             if link not in row.values:
@@ -176,7 +189,7 @@ class Layout(ValueFormatter):
             node = iri(record.uri)
             subjects = [self._mapping_end(term) for term in self.values(OWL.annotatedSource, node)]
             objects = [self._mapping_end(term) for term in self.values(OWL.annotatedTarget, node)]
-            relation = ", ".join(display_names.of_term(term) for term in self.values(OWL.annotatedProperty, node))
+            relation = ", ".join(display_names.name_for_term(term) for term in self.values(OWL.annotatedProperty, node))
             if self.values(SSSOM.predicate_modifier, node):
                 relation = "Not: " + relation
             ratings = self.values(SCHEMA.ratingValue, node) or self.values(SSSOM.confidence, node)
@@ -209,15 +222,15 @@ class Layout(ValueFormatter):
         """Put relatives in the tree's order. Other values keep the source's order, which matters for authors."""
         if len(terms) < 2 or predicate not in _RELATIVE_PROPERTIES:
             return terms
-        records_on_site = self._document.known
+        records_on_site = self._document.records_by_term
         sort_keys = {
-            term: tree.place(records_on_site[term], self._language) for term in terms if term in records_on_site
+            term: tree.sort_key(records_on_site[term], self._language) for term in terms if term in records_on_site
         }
         return sorted(sort_keys, key=sort_keys.__getitem__) + [term for term in terms if term not in sort_keys]
 
     def _mapping_end(self, term: str) -> Value:
         """Return one end of a mapping. Unlike `value`, this links to the page's own record too."""
-        record = self._document.known.get(term)
+        record = self._document.records_by_term.get(term)
         return self.record_link(record) if record else self.value(term)
 
     def _more_href(self, predicate: str, count: int) -> str:
@@ -232,7 +245,7 @@ class Layout(ValueFormatter):
 
 def _property_rank(predicate: str) -> tuple[bool, int]:
     """Return the key that sorts properties. Simple Dublin Core comes last, so it shows only what is new."""
-    return predicate in DC, display_names.RANKS.get(predicate, _LAST)
+    return predicate in DC, display_names.PROPERTY_RANKS.get(predicate, _LAST)
 
 
 def _is_repeat(predicate: str, value: Value, row: Row) -> bool:

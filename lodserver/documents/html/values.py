@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from converters.rdf.namespaces import RDF, SKOS, SKOSXL, TITLES, XSD
+from converters.rdf.namespaces import LABEL_PROPERTIES, RDF, SKOS, SKOSXL, XSD
 from converters.rdf.terms import Triple, datatype_of, iri, language_of, value_of
 from lodserver.documents import display_names
 from lodserver.documents.document import MAX_VALUES_PER_PROPERTY, Document
@@ -10,7 +10,7 @@ from lodserver.documents.html.sanitising import clean_markup, safe_href
 from lodserver.registry.records import RecordSummary, best_language
 
 # A node is labelled by the first of these properties that it has.
-_LABEL_PROPERTIES = (*TITLES, SKOSXL.literalForm, RDF.value, SKOS.notation)
+_LABEL_PROPERTIES = (*LABEL_PROPERTIES, SKOSXL.literalForm, RDF.value, SKOS.notation)
 # These limit how much of a blank node with no label is written out.
 _MAX_NESTING = 2
 _MAX_INLINE_VALUES = 20
@@ -89,7 +89,7 @@ class ValueFormatter:
                 text = text.replace("T", " ")
             return Value(self.rich_text(text), language=language_of(term))
 
-        record = self._document.known.get(term)
+        record = self._document.records_by_term.get(term)
         other_record = record if record != self._document.record else None
         # A dataset's own record may describe other things, which must not be shown under the dataset's title.
         if other_record and ("/" in other_record.path or term[1:-1] == other_record.uri):
@@ -126,7 +126,7 @@ class ValueFormatter:
             if predicate != RDF.type:
                 pairs += [(predicate, term) for term in terms]
         return "; ".join(
-            f"{display_names.of_term(predicate)}: {self.value(term, depth + 1).text}"
+            f"{display_names.name_for_term(predicate)}: {self.value(term, depth + 1).text}"
             for predicate, term in pairs[:_MAX_INLINE_VALUES]
         )
 

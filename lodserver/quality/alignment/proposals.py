@@ -6,7 +6,7 @@ from typing import NamedTuple
 from converters.parallel import rare_garbage_collection
 from converters.pipeline.conversion import Progress
 from converters.rdf.namespaces import ASN, SEMAPV, SKOS
-from lodserver.documents.concordances import End, Mapping
+from lodserver.documents.concordances import Mapping, MappingEnd
 from lodserver.quality.alignment import terms
 from lodserver.quality.alignment.similarity import VectorSpace
 from lodserver.quality.alignment.terms import Term, WeightedLabel
@@ -35,7 +35,9 @@ class Pair(NamedTuple):
 Pairs = dict[int, list[Pair]]
 
 
-def between(snapshot: Snapshot, source: Dataset, target: Dataset, top: int | None, progress: Progress) -> list[Mapping]:
+def propose_mappings(
+    snapshot: Snapshot, source: Dataset, target: Dataset, top: int | None, progress: Progress
+) -> list[Mapping]:
     """Return the proposed mappings: the `top` best for every record, or else only the likely ones."""
     with rare_garbage_collection():
         progress("Reading", 0, None)
@@ -46,7 +48,7 @@ def between(snapshot: Snapshot, source: Dataset, target: Dataset, top: int | Non
     language = snapshot.settings.language
     proposals = []
     for term in source_terms:
-        subject = End(term.record.uri, term.record.label(language), source.name)
+        subject = MappingEnd(term.record.uri, term.record.label(language), source.name)
         for rank, pair in enumerate(_choose(pairs[term.record.id], top, are_statements)):
             if are_statements:
                 predicate = ASN.alignTo
@@ -54,7 +56,7 @@ def between(snapshot: Snapshot, source: Dataset, target: Dataset, top: int | Non
                 predicate = SKOS.exactMatch
             else:
                 predicate = SKOS.closeMatch
-            objects = (End(pair.target.record.uri, pair.target.record.label(language), target.name),)
+            objects = (MappingEnd(pair.target.record.uri, pair.target.record.label(language), target.name),)
             justification = SEMAPV.LexicalMatching if pair.is_lexical else SEMAPV.CompositeMatching
             comment = "; ".join(pair.reasons)
             proposals.append(Mapping(subject, predicate, objects, "", f"{pair.score:.3f}", "", justification, comment))

@@ -40,7 +40,7 @@ class Score(NamedTuple):
         )
 
 
-def read(snapshot: Snapshot, file: str, source: Dataset, target: Dataset) -> set[tuple[str, str]]:
+def read_known_pairs(snapshot: Snapshot, file: str, source: Dataset, target: Dataset) -> set[tuple[str, str]]:
     """Return the file's pairs as a source's URI and a target's, whichever way round the file has them."""
     known_pairs = set()
     for mapping in convert(file, snapshot.base_url + "reference", kind="mappings"):

@@ -12,7 +12,7 @@ from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot, values_of
 from lodserver.search.buckets import Bucket
-from lodserver.search.entries import Entry, Kind, entry_of
+from lodserver.search.entries import Entry, EntryKind, entry_of
 from lodserver.search.folding import fold
 
 STEM_LENGTH = 6
@@ -70,13 +70,18 @@ def _without_plural(word: str) -> str:
 def read_terms(snapshot: Snapshot, dataset: Dataset) -> list[Term]:
     """Return a term for each current concept or statement of a dataset, linked to its parents and children."""
     terms: dict[int, Term] = {}
-    for batch in records.live(snapshot.connection, dataset.id):
+    for batch in records.live_batches(snapshot.connection, dataset.id):
         for record, triples in batch:
             entry = entry_of(record, triples)
-            if record.derived or record.deprecated or entry.kind == Kind.GROUP or SKOS.ConceptScheme in entry.types:
+            if (
+                record.derived
+                or record.deprecated
+                or entry.kind == EntryKind.GROUP
+                or SKOS.ConceptScheme in entry.types
+            ):
                 continue
             terms[record.id] = _make_term(record, triples, entry)
-    for parent, child in links.steps(snapshot.connection, dataset.id):
+    for parent, child in links.hierarchy_edges(snapshot.connection, dataset.id):
         if parent in terms and child in terms:
             terms[child].parents.append(terms[parent])
             terms[parent].children.append(terms[child])

@@ -46,7 +46,7 @@ def upgrade(connection: Connection, target: str = "head") -> None:
     from alembic import command
     from alembic.config import Config
 
-    config = Config(attributes={"connection": connection.alchemy})
+    config = Config(attributes={"connection": connection.sqlalchemy_connection})
     # Alembic would read a single % in the path as an interpolation.
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     command.upgrade(config, target)

@@ -16,7 +16,7 @@ from pathlib import Path
 import pyoxigraph
 
 from converters.problems import Error
-from converters.rdf.terms import Triple, term_of
+from converters.rdf.terms import Triple, from_oxigraph
 from lodserver.registry.database import Connection
 from lodserver.triples.store import Store, Update
 
@@ -33,7 +33,7 @@ class EmbeddedStore(Store):
     def root(self) -> Path:
         return self.folder / "triples"
 
-    def holds(self, state: str) -> bool:
+    def has_state(self, state: str) -> bool:
         # Every whole RocksDB database, which is what Oxigraph writes, has a file called CURRENT.
         return state.startswith("generation-") and (self.root / state / "CURRENT").exists()
 
@@ -46,7 +46,7 @@ class EmbeddedStore(Store):
     def triples(self, connection: Connection, state: str, graph: str) -> Iterator[Triple]:
         store = pyoxigraph.Store.read_only(str(self.root / state))
         for quad in store.quads_for_pattern(None, None, None, pyoxigraph.NamedNode(graph)):
-            yield term_of(quad.subject), term_of(quad.predicate), term_of(quad.object)
+            yield from_oxigraph(quad.subject), from_oxigraph(quad.predicate), from_oxigraph(quad.object)
 
     def settle(self, state: str) -> None:
         """Delete every generation but the current one, and any batches that were left behind."""

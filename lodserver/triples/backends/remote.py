@@ -14,10 +14,10 @@ from urllib.parse import unquote, urlencode, urlsplit
 from pyoxigraph import QueryResultsFormat, parse_query_results
 
 from converters.parallel import batched
-from converters.rdf.terms import Triple, digest, from_text, is_blank, term_of, to_text
+from converters.rdf.terms import Triple, digest, from_ntriples, from_oxigraph, is_blank, to_ntriples
 from lodserver.registry import upkeep
 from lodserver.registry.database import Connection, UnavailableError
-from lodserver.settings import from_environment, without_password
+from lodserver.settings import expand_variables, without_password
 from lodserver.triples.store import Store, Update
 
 # SPARQL cannot name a blank node in order to delete it, so the store holds each as a URI with this prefix.
@@ -40,7 +40,7 @@ class RemoteStore(Store):
         """Return a hash of the store's URL, which changes if the site is pointed at another store."""
         return "remote-" + digest(without_password(self.settings.triple_store), 12)
 
-    def holds(self, state: str) -> bool:
+    def has_state(self, state: str) -> bool:
         return state == self.state
 
     def update(self, connection: Connection, state: str | None, graphs: list[str]) -> Update:
@@ -52,7 +52,7 @@ class RemoteStore(Store):
     def location(self, connection: Connection, state: str) -> list[str]:
         if not upkeep.outbox_is_empty(connection):
             raise UnavailableError("The triple store has not yet caught up with the last load. Try again shortly.")
-        return ["remote", from_environment(self.settings.triple_store)]
+        return ["remote", expand_variables(self.settings.triple_store)]
 
     def triples(self, connection: Connection, state: str, graph: str) -> Iterator[Triple]:
         _, query_url = self.location(connection, state)
@@ -88,8 +88,8 @@ class RemoteStore(Store):
             _post_change(graph_store_url + separator + urlencode({"graph": graph}), text, "text/turtle")
             return
         updates = [
-            f"DELETE DATA {{ GRAPH <{graph}> {{\n{to_text(batch)}}} }}"
-            for batch in batched(from_text(text), TRIPLES_PER_DELETE)
+            f"DELETE DATA {{ GRAPH <{graph}> {{\n{to_ntriples(batch)}}} }}"
+            for batch in batched(from_ntriples(text), TRIPLES_PER_DELETE)
         ]
         if not updates:
             # Only the "clear" action has no triples.
@@ -99,10 +99,10 @@ class RemoteStore(Store):
 
     def _write_urls(self) -> tuple[str, str]:
         """Return the store's SPARQL Update URL and Graph Store Protocol URL: from the settings, or else by guessing."""
-        update_url, graph_store_url = _usual_write_urls(from_environment(self.settings.triple_store))
+        update_url, graph_store_url = _usual_write_urls(expand_variables(self.settings.triple_store))
         return (
-            from_environment(self.settings.triple_store_update) or update_url,
-            from_environment(self.settings.triple_store_graphs) or graph_store_url,
+            expand_variables(self.settings.triple_store_update) or update_url,
+            expand_variables(self.settings.triple_store_graphs) or graph_store_url,
         )
 
 
@@ -140,9 +140,9 @@ class _OutboxUpdate(Update):
     def _queue(self, graph: str, action: str, text: str) -> None:
         if text:
             triples = (
-                (_skolemise(subject), predicate, _skolemise(value)) for subject, predicate, value in from_text(text)
+                (_skolemise(subject), predicate, _skolemise(value)) for subject, predicate, value in from_ntriples(text)
             )
-            upkeep.add_to_outbox(self._connection, graph, action, to_text(triples))
+            upkeep.add_to_outbox(self._connection, graph, action, to_ntriples(triples))
 
 
 def _skolemise(term: str) -> str:
@@ -154,7 +154,7 @@ def _unskolemise(node: Any) -> str:
     """Return an Oxigraph node as an N-Triples term, turning a URI from `_skolemise` back into its blank node."""
     if node.value.startswith(BLANK_NODE_PREFIX):
         return f"_:{node.value.removeprefix(BLANK_NODE_PREFIX)}"
-    return term_of(node)
+    return from_oxigraph(node)
 
 
 def _post_change(url: str, body: str, media_type: str) -> None:

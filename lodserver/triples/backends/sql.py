@@ -7,8 +7,8 @@ import rdflib
 import sqlalchemy
 from rdflib_sqlalchemy.store import SQLAlchemy
 
-from converters.rdf.rdflib_terms import node_of, term_for
-from converters.rdf.terms import Triple, from_text
+from converters.rdf.rdflib_terms import from_rdflib, to_rdflib
+from converters.rdf.terms import Triple, from_ntriples
 from lodserver.registry.database import Connection
 from lodserver.triples.store import Store, Update
 
@@ -19,21 +19,21 @@ STATE = "sql"
 class SqlStore(Store):
     """Keep triples in tables beside the registry's. They are committed together, so the state never varies."""
 
-    def holds(self, state: str) -> bool:
+    def has_state(self, state: str) -> bool:
         return state == STATE
 
     def update(self, connection: Connection, state: str | None, graphs: list[str]) -> Update:
-        assert connection.alchemy
-        return _SqlUpdate(connection.alchemy, is_new=state is None)
+        assert connection.sqlalchemy_connection
+        return _SqlUpdate(connection.sqlalchemy_connection, is_new=state is None)
 
     def location(self, connection: Connection, state: str) -> list[str]:
         return ["sql", str(self.folder), self.settings.database]
 
     def triples(self, connection: Connection, state: str, graph: str) -> Iterator[Triple]:
-        assert connection.alchemy
-        store = store_in_transaction(connection.alchemy)
+        assert connection.sqlalchemy_connection
+        store = store_in_transaction(connection.sqlalchemy_connection)
         for subject, predicate, value in rdflib.Graph(store, rdflib.URIRef(graph)):
-            yield term_for(subject), term_for(predicate), term_for(value)
+            yield from_rdflib(subject), from_rdflib(predicate), from_rdflib(value)
 
 
 def store_in_transaction(connection: sqlalchemy.Connection) -> Any:
@@ -107,4 +107,4 @@ class _SqlUpdate(Update):
 
     def _quads(self, graph: str, text: str) -> list[tuple[Any, ...]]:
         rdflib_graph = rdflib.Graph(self._store, rdflib.URIRef(graph))
-        return [(*map(node_of, triple), rdflib_graph) for triple in from_text(text)]
+        return [(*map(to_rdflib, triple), rdflib_graph) for triple in from_ntriples(text)]

@@ -28,7 +28,7 @@ def citation(
     """
     settings = snapshot.settings
     texts: dict[str, list[str]] = {}
-    statements = dublin_core.simple(record, snapshot.stated(record))
+    statements = dublin_core.simple_statements(record, snapshot.current_triples(record))
     for element, text, _ in statements:
         texts.setdefault(element, []).append(text)
 
@@ -37,13 +37,13 @@ def citation(
     kernel = {
         "who": _join(texts, "creator") or _join(texts, "contributor") or _join(texts, "publisher") or no_author,
         "what": escaped(record.label(settings.language)) if record.labels else _UNASSIGNED,
-        "when": escaped(_compact_date(dublin_core.first(statements, "date"))) or _UNKNOWN,
+        "when": escaped(_compact_date(dublin_core.first_text(statements, "date"))) or _UNKNOWN,
         "where": record.uri if record.uri.startswith(snapshot.base_url) else snapshot.base_url + record.path,
     }
     lines = ["erc:"]
     lines += [f"{element}: {kernel[element]}" for element in elements or KERNEL_ELEMENTS]
     if settings.naan and elements is None:
-        lines.append(f"ark: {arks.ark_of(settings.naan, record.id)}")
+        lines.append(f"ark: {arks.ark_for_record(settings.naan, record.id)}")
     if with_about:
         lines += [
             "erc-about:",

@@ -9,7 +9,7 @@ from lodserver.documents.document import MissingError
 from lodserver.registry.records import RecordSummary
 from lodserver.search import labels
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, as_json, redirect
+from lodserver.web.responses import Response, json_response, redirect
 
 blueprint = Blueprint("loc", __name__)
 
@@ -26,7 +26,7 @@ _NOT_PRINTABLE_ASCII = re.compile(r"[^\s!-~]")
 @public
 def look_up_label(context: RequestContext, text: str, name: str = "") -> Response:
     """Redirect to the record that has a label, or list the choices if several records have it."""
-    matches = labels.called(context.snapshot.connection, _dataset_ids(context, name), text)
+    matches = labels.best_matches(context.snapshot.connection, _dataset_ids(context, name), text)
     if not matches:
         raise MissingError(f"No record has the label “{text}”.")
     if len(matches) > 1:
@@ -35,7 +35,7 @@ def look_up_label(context: RequestContext, text: str, name: str = "") -> Respons
     [record] = matches
     equal_labels = [label for label in record.labels.values() if label.casefold() == text.casefold()]
     preferred_label = equal_labels[0] if equal_labels else record.label(context.settings.language)
-    return redirect(302, context.root + record.path).adding(*label_headers(record, preferred_label))
+    return redirect(302, context.root + record.path).with_headers(*label_headers(record, preferred_label))
 
 
 def label_headers(record: RecordSummary, label: str) -> list[tuple[str, str]]:
@@ -62,7 +62,7 @@ def suggest(context: RequestContext, name: str = "") -> Response:
     texts = [label.record.label(label.language or context.settings.language) for label in matches]
     descriptions = ["1 result"] * len(matches)
     uris = [label.record.uri for label in matches]
-    return as_json([query, texts, descriptions, uris])
+    return json_response([query, texts, descriptions, uris])
 
 
 def _dataset_ids(context: RequestContext, name: str) -> list[int]:

@@ -15,7 +15,7 @@ from lodserver.documents.document import MissingError
 from lodserver.registry import records
 from lodserver.registry.records import RecordSummary, Version
 from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, content, redirect
+from lodserver.web.responses import Response, content_response, redirect
 
 blueprint = Blueprint("memento", __name__)
 
@@ -35,14 +35,14 @@ def http_date(seconds: int) -> str:
     return formatdate(seconds, usegmt=True)
 
 
-def links_of(context: RequestContext, record: RecordSummary) -> tuple[str, ...]:
+def timegate_and_timemap_links(context: RequestContext, record: RecordSummary) -> tuple[str, ...]:
     """Return the Link values for a record's TimeGate and TimeMap, or none if it has no versions."""
     if not record.release_id:
         return ()
     return _timegate_link(context, record), _timemap_link(context, record)
 
 
-def links_of_memento(context: RequestContext, record: RecordSummary, version: Version) -> tuple[str, ...]:
+def memento_links(context: RequestContext, record: RecordSummary, version: Version) -> tuple[str, ...]:
     """Return the Link values for one version.
 
     They lead to the original, its TimeGate and TimeMap, and the first, last, previous and next versions.
@@ -57,7 +57,7 @@ def links_of_memento(context: RequestContext, record: RecordSummary, version: Ve
     version_links = [
         _memento_link(mementos[position], relations) for position, relations in sorted(relations_by_position.items())
     ]
-    return (_original_link(context, record), *links_of(context, record), *version_links)
+    return (_original_link(context, record), *timegate_and_timemap_links(context, record), *version_links)
 
 
 @blueprint.get("/<path:path>/-/timegate")
@@ -67,7 +67,7 @@ def timegate(context: RequestContext, path: str) -> Response:
     record = context.record(path)
     response = _negotiate_datetime(_mementos(context, record), context.environ.get("HTTP_ACCEPT_DATETIME"))
     links = f"{_original_link(context, record)}, {_timemap_link(context, record)}"
-    return response.adding(("Vary", "accept-datetime"), ("Link", links))
+    return response.with_headers(("Vary", "accept-datetime"), ("Link", links))
 
 
 def _negotiate_datetime(mementos: list[Memento], accept_datetime: str | None) -> Response:
@@ -76,7 +76,7 @@ def _negotiate_datetime(mementos: list[Memento], accept_datetime: str | None) ->
         return redirect(302, mementos[-1].url)
     moment = parse_date(accept_datetime) if _RFC_1123_DATE.fullmatch(accept_datetime) else None
     if not moment:
-        return content("Accept-Datetime must be like: Mon, 05 Jan 2026 09:00:00 GMT\n", "text/plain", 400)
+        return content_response("Accept-Datetime must be like: Mon, 05 Jan 2026 09:00:00 GMT\n", "text/plain", 400)
     earlier = [memento for memento in mementos if memento.time <= moment.timestamp()]
     return redirect(302, earlier[-1].url if earlier else mementos[0].url)
 
@@ -100,7 +100,7 @@ def timemap(context: RequestContext, path: str) -> Response:
         if position == len(mementos) - 1:
             relations.append("last")
         links.append(_memento_link(memento, relations))
-    return content(",\n".join(links) + "\n", "application/link-format")
+    return content_response(",\n".join(links) + "\n", "application/link-format")
 
 
 def _mementos(context: RequestContext, record: RecordSummary) -> list[Memento]:

@@ -17,7 +17,7 @@ from lodserver.registry.snapshot import Snapshot
 from lodserver.sparql import examples
 from lodserver.sparql.pool import Query, QueryError
 from lodserver.web.context import RequestContext, public_without_snapshot, run_view
-from lodserver.web.responses import Response, content
+from lodserver.web.responses import Response, content_response
 from lodserver.web.state import AppState, content_policy
 
 blueprint = Blueprint("sparql", __name__)
@@ -79,16 +79,16 @@ def endpoint(app_state: AppState, request: Request) -> Response:
             _graph_uris(arguments, "default-graph-uri"),
             _graph_uris(arguments, "named-graph-uri"),
         )
-        syntax, body = app_state.site.answer(query)
+        syntax, body = app_state.site.run_query(query)
     except (QueryError, UnavailableError) as error:
         status = error.status if isinstance(error, QueryError) else 503
         message = _error_message(error)
         if wants_page:
             variables = {"query": query_text, "status": status, "problem": message}
             return run_view(app_state, request.environ, _form_page, variables)
-        response = content(message + "\n", "text/plain", status)
+        response = content_response(message + "\n", "text/plain", status)
         if status == 503:
-            response = response.adding(("Retry-After", "5"))
+            response = response.with_headers(("Retry-After", "5"))
         return response
 
     if wants_page:
@@ -97,7 +97,7 @@ def endpoint(app_state: AppState, request: Request) -> Response:
         )
     result_format = table_format if table_format and table_format.syntax == syntax else graph_format
     assert result_format
-    return content(body, result_format.content_type).adding(("Vary", "Accept"))
+    return content_response(body, result_format.content_type).with_headers(("Vary", "Accept"))
 
 
 def _read_arguments(request: Request) -> MultiDict[str, str]:
@@ -189,19 +189,19 @@ def _result_variables(syntax: str, body: bytes) -> dict[str, Any]:
 def _describe_endpoint(context: RequestContext) -> Response:
     """Answer a request that has no query: a browser gets the form, and other clients get the service description."""
     if "update" in context.arguments:
-        return content(_READ_ONLY_MESSAGE + "\n", "text/plain", 400)
+        return content_response(_READ_ONLY_MESSAGE + "\n", "text/plain", 400)
     negotiated = formats.negotiate(context.accept, (*formats.RDF_FORMATS, formats.HTML)) or formats.TURTLE
     if negotiated == formats.HTML:
         response = _form_page(context)
     else:
-        body = serialisers.document(_service_description(context.snapshot), negotiated.syntax)
-        response = content(body, negotiated.content_type)
-    return response.adding(("Vary", "Accept"))
+        body = serialisers.serialise(_service_description(context.snapshot), negotiated.syntax)
+        response = content_response(body, negotiated.content_type)
+    return response.with_headers(("Vary", "Accept"))
 
 
 def _form_page(context: RequestContext, query: str = "", status: int = 200, **outcome: object) -> Response:
     """Return the form, holding the query or else the first example. `outcome` gives the result or the error."""
-    example_queries = examples.of(context.snapshot)
+    example_queries = examples.example_queries(context.snapshot)
     if not query:
         _, query = example_queries[0]
     page = context.page(
@@ -214,7 +214,9 @@ def _form_page(context: RequestContext, query: str = "", status: int = 200, **ou
         base_url=context.snapshot.base_url,
         **outcome,
     )
-    return page.adding(("Content-Security-Policy", content_policy(context.settings.yasgui_url)), ("Vary", "Accept"))
+    return page.with_headers(
+        ("Content-Security-Policy", content_policy(context.settings.yasgui_url)), ("Vary", "Accept")
+    )
 
 
 def _service_description(snapshot: Snapshot) -> list[Triple]:

@@ -20,7 +20,7 @@ from lodserver.search import results
 from lodserver.search.constraints import Search, SearchError, TextConstraint
 from lodserver.web.context import RequestContext, public
 from lodserver.web.protocols import erc
-from lodserver.web.responses import Response, content, redirect
+from lodserver.web.responses import Response, content_response, redirect
 
 blueprint = Blueprint("thump", __name__)
 
@@ -52,7 +52,7 @@ class _Selection(NamedTuple):
     total: int
 
 
-def query_of(context: RequestContext) -> str:
+def request_query(context: RequestContext) -> str:
     """Return the THUMP request with its question mark, or an empty string if the URL has none."""
     query = context.environ.get("QUERY_STRING", "")
     if not query:
@@ -64,14 +64,14 @@ def query_of(context: RequestContext) -> str:
     return ""
 
 
-def is_asked(context: RequestContext) -> bool:
+def is_requested(context: RequestContext) -> bool:
     """Tell whether the URL ends with a THUMP request."""
-    return bool(query_of(context))
+    return bool(request_query(context))
 
 
-def answer(context: RequestContext, record: RecordSummary | None) -> Response:
+def respond_with_erc(context: RequestContext, record: RecordSummary | None) -> Response:
     """Answer the THUMP request about a record, or about the whole site if `record` is None."""
-    query = unquote_plus(query_of(context).removeprefix("?"))
+    query = unquote_plus(request_query(context).removeprefix("?"))
     try:
         text = _record_set(context, record, _parse_commands(query))
         status = 410 if record and not record.is_live else 200
@@ -80,11 +80,11 @@ def answer(context: RequestContext, record: RecordSummary | None) -> Response:
         status = 200 if query == "help" else 400
         message = " ".join(str(error).split())
         text = f"# {message}\n"
-    response = content(text, "text/plain", status)
+    response = content_response(text, "text/plain", status)
     headers = [("THUMP-Status", f"{VERSION} {response.status_line}")]
     if record:
         headers.append(("Link", f'<{context.root}{record.path}>; rel="describes"'))
-    return response.adding(*headers)
+    return response.with_headers(*headers)
 
 
 def _parse_commands(query: str) -> dict[str, str]:
@@ -113,7 +113,7 @@ def _record_set(context: RequestContext, record: RecordSummary | None, commands:
     path = record.path if record else ""
     header = [
         f"set-start: {escaped(settings.publisher or settings.title)} | THUMP {VERSION} | {site_modified}",
-        f"  | {snapshot.base_url}{path}{escaped(query_of(context))}",
+        f"  | {snapshot.base_url}{path}{escaped(request_query(context))}",
         "  | http://dublincore.org/groups/kernel/erc",
         f"here: {len(selection.records)} | {selection.first_position} | {selection.total}",
     ]
@@ -132,7 +132,7 @@ def _select_records(snapshot: Snapshot, record: RecordSummary | None, commands: 
     if not dataset_names and record:
         dataset_names = snapshot.dataset_of(record).name
     constraints = (TextConstraint(commands["find"]),) if "find" in commands else ()
-    matches = results.Found(snapshot, Search(constraints, tuple(_ITEM.findall(dataset_names))))
+    matches = results.MatchSet(snapshot, Search(constraints, tuple(_ITEM.findall(dataset_names))))
     record_ids = matches.ids(first - 1, min(last - first + 1, MAX_LISTED))
     records_by_id = records.by_id(snapshot.connection, record_ids)
     return _Selection([records_by_id[record_id] for record_id in record_ids], first, len(matches))
@@ -166,7 +166,7 @@ def resolver(context: RequestContext) -> Response:
     """Give the path at which the site resolves ARKs."""
     if not context.settings.naan:
         raise MissingError("This site has no NAAN, and so no ARKs.")
-    return content(context.root + "\n", "text/plain")
+    return content_response(context.root + "\n", "text/plain")
 
 
 def resolve_ark(context: RequestContext, path: str) -> Response:
@@ -175,13 +175,13 @@ def resolve_ark(context: RequestContext, path: str) -> Response:
     Whatever follows the record's name in the ARK is passed through to the record's address.
     """
     connection = context.snapshot.connection
-    naan, name, suffix = arks.parsed(path) or ("", "", "")
-    record_id = arks.record_id(naan, name) if naan and naan == context.settings.naan else None
+    naan, name, suffix = arks.parse_ark(path) or ("", "", "")
+    record_id = arks.decode_record_id(naan, name) if naan and naan == context.settings.naan else None
     record = records.by_id(connection, [record_id]).get(record_id) if record_id else None
     if not record:
         raise MissingError("This site has given no such ARK. Check it for a mistyped character.")
-    if is_asked(context) and not suffix:
-        return answer(context, record)
+    if is_requested(context) and not suffix:
+        return respond_with_erc(context, record)
     successors = names.successors(connection, record)
     target = successors[0] if len(successors) == 1 else record
-    return redirect(302, context.root + target.path + quote(suffix) + query_of(context))
+    return redirect(302, context.root + target.path + quote(suffix) + request_query(context))

@@ -5,12 +5,12 @@ import time
 from flask import Blueprint
 from lxml import etree
 
-from lodserver.registry.datasets import stamp
+from lodserver.registry.datasets import iso_timestamp
 from lodserver.web.context import RequestContext, public
 from lodserver.web.protocols.oai.arguments import OaiError, check_syntax
 from lodserver.web.protocols.oai.elements import OAI, OAI_NAMESPACE, SCHEMA_LOCATION
 from lodserver.web.protocols.oai.verbs import VERBS, Verb
-from lodserver.web.responses import Response, content, xml_text
+from lodserver.web.responses import Response, content_response, xml_text
 
 blueprint = Blueprint("oai", __name__)
 
@@ -34,12 +34,12 @@ def repository(context: RequestContext) -> Response:
     root = OAI(
         "OAI-PMH",
         {SCHEMA_LOCATION: f"{OAI_NAMESPACE} {OAI_NAMESPACE}OAI-PMH.xsd"},
-        OAI.responseDate(stamp(time.time() - elapsed)),
+        OAI.responseDate(iso_timestamp(time.time() - elapsed)),
         OAI.request(context.snapshot.base_url + "oai", echoed_arguments),
         body,
     )
     document = etree.tostring(root, encoding="utf-8", xml_declaration=True)
-    return content(document, "text/xml").adding(("Cache-Control", "no-cache"))
+    return content_response(document, "text/xml").with_headers(("Cache-Control", "no-cache"))
 
 
 def _check_request(context: RequestContext) -> Verb:

@@ -62,7 +62,7 @@ def record_element(snapshot: Snapshot, record: RecordSummary, metadata_prefix: s
     """Return a <record> in one of METADATA_FORMATS. A withdrawn record has only a header."""
     element: Element = OAI.record(header_element(snapshot, record))
     if record.is_live:
-        triples = snapshot.stated(record)
+        triples = snapshot.current_triples(record)
         metadata = _as_rdf_xml(record, triples) if metadata_prefix == "rdf" else _as_dublin_core(record, triples)
         element.append(OAI.metadata(metadata))
     return element
@@ -71,15 +71,15 @@ def record_element(snapshot: Snapshot, record: RecordSummary, metadata_prefix: s
 def _as_rdf_xml(record: RecordSummary, triples: list[Triple]) -> Element:
     """Return the record as RDF/XML, leaving out any triple that XML cannot express."""
     if not record.fits_xml:
-        triples = [triple for triple in triples if not serialisers.xml_obstacle([triple])]
-    return etree.fromstring(serialisers.document(triples, "rdf"), etree.XMLParser(huge_tree=True))
+        triples = [triple for triple in triples if not serialisers.why_not_rdfxml([triple])]
+    return etree.fromstring(serialisers.serialise(triples, "rdf"), etree.XMLParser(huge_tree=True))
 
 
 def _as_dublin_core(record: RecordSummary, triples: list[Triple]) -> Element:
     namespace, schema = METADATA_FORMATS["oai_dc"]
     dc_namespace = PREFIXES["dc"]
     metadata = etree.Element(f"{{{namespace}}}dc", nsmap={"oai_dc": namespace, "dc": dc_namespace})
-    for name, text, language in dublin_core.simple(record, triples):
+    for name, text, language in dublin_core.simple_statements(record, triples):
         attributes = {_XML_LANG: language} if language else {}
         element = etree.SubElement(metadata, f"{{{dc_namespace}}}{name}", attributes)
         element.text = xml_text(text)

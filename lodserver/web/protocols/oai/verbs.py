@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from converters.reading.xml import Element
 from lodserver.registry import records
-from lodserver.registry.datasets import SiteState, stamp
+from lodserver.registry.datasets import SiteState, iso_timestamp
 from lodserver.registry.records import RecordSummary
 from lodserver.web.context import RequestContext
 from lodserver.web.protocols.oai.arguments import Harvest, OaiError, date_range
@@ -42,7 +42,7 @@ def _identify(context: RequestContext) -> list[Element]:
         OAI.baseURL(snapshot.base_url + "oai"),
         OAI.protocolVersion("2.0"),
         OAI.adminEmail(context.settings.contact or f"webmaster@{mail_domain}"),
-        OAI.earliestDatestamp(stamp(snapshot.state.created)),
+        OAI.earliestDatestamp(iso_timestamp(snapshot.state.created)),
         OAI.deletedRecord("persistent"),
         OAI.granularity("YYYY-MM-DDThh:mm:ssZ"),
     ]
@@ -128,7 +128,7 @@ def _requested_record(context: RequestContext) -> RecordSummary:
     """Return the record that the `identifier` argument names."""
     prefix = identifier_prefix(context.snapshot)
     identifier = context.arguments["identifier"]
-    record = context.snapshot.at(identifier.removeprefix(prefix)) if identifier.startswith(prefix) else None
+    record = context.snapshot.record_at(identifier.removeprefix(prefix)) if identifier.startswith(prefix) else None
     if not record or record.derived:
         raise OaiError("idDoesNotExist", f"No record has that identifier. Each is like {prefix}dataset/id.")
     return record

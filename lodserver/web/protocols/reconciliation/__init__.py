@@ -12,7 +12,7 @@ from lodserver.search.folding import fold
 from lodserver.web.context import RequestContext, public
 from lodserver.web.protocols.reconciliation.properties import Json, common_properties, common_types, extend_data
 from lodserver.web.protocols.reconciliation.queries import reconcile
-from lodserver.web.responses import Response, as_json
+from lodserver.web.responses import Response, json_response
 
 blueprint = Blueprint("reconciliation", __name__)
 
@@ -36,19 +36,21 @@ def service(context: RequestContext, name: str) -> Response:
     dataset, arguments = context.dataset(name), context.arguments
     if "queries" not in arguments and "extend" not in arguments:
         # The manifest repeats the Host header, so a cache that kept it would send everyone where one visitor said.
-        return as_json(_manifest(context, dataset)).adding(("Cache-Control", "no-store"))
+        return json_response(_manifest(context, dataset)).with_headers(("Cache-Control", "no-store"))
     try:
         batch = json.loads(arguments.get("queries") or arguments.get("extend", ""))
         if len(batch) > BATCH_SIZE or len(batch.get("ids", ())) > MAX_EXTENDED_IDS:
-            return as_json({"error": f"Send at most {BATCH_SIZE} queries, or {MAX_EXTENDED_IDS} ids, at a time."}, 413)
+            return json_response(
+                {"error": f"Send at most {BATCH_SIZE} queries, or {MAX_EXTENDED_IDS} ids, at a time."}, 413
+            )
         if "queries" in arguments:
-            return as_json(
+            return json_response(
                 {key: {"result": reconcile(context.snapshot, dataset, query)} for key, query in batch.items()}
             )
-        return as_json(extend_data(context.snapshot, dataset, batch))
+        return json_response(extend_data(context.snapshot, dataset, batch))
     except _MALFORMED_JSON_ERRORS:
         message = 'This is not a batch like {"q0": {"query": "Drama"}}, nor ids with properties to fetch.'
-        return as_json({"error": message}, 400)
+        return json_response({"error": message}, 400)
 
 
 def _manifest(context: RequestContext, dataset: Dataset) -> Json:
@@ -96,7 +98,7 @@ def suggest(context: RequestContext, name: str, kind: str) -> Response:
     else:
         terms = common_types(dataset) if kind == "type" else common_properties(context.snapshot, dataset)
         suggestions = [term for term in terms if fold(prefix) in fold(f"{term['id']} {term['name']}")]
-    return as_json({"result": suggestions[start:end]})
+    return json_response({"result": suggestions[start:end]})
 
 
 @blueprint.get("/<name>/-/reconcile/properties")
@@ -105,7 +107,7 @@ def propose_properties(context: RequestContext, name: str) -> Response:
     """List the properties that a client can fetch for the records that it has matched."""
     limit = context.whole_number("limit", DEFAULT_PROPOSED_PROPERTIES, MAX_PROPOSED_PROPERTIES)
     properties = common_properties(context.snapshot, context.dataset(name))
-    return as_json({"type": context.arguments.get("type", ""), "limit": limit, "properties": properties[:limit]})
+    return json_response({"type": context.arguments.get("type", ""), "limit": limit, "properties": properties[:limit]})
 
 
 @blueprint.get("/<name>/-/reconcile/preview")
@@ -115,6 +117,6 @@ def preview(context: RequestContext, name: str) -> Response:
     if "id" not in context.arguments:
         raise BadArgumentError("Name the record, like ?id=sh85039316.")
     record = context.record(f"{name}/{context.arguments['id']}")
-    simple_dublin_core = dublin_core.simple(record, context.snapshot.stated(record))
+    simple_dublin_core = dublin_core.simple_statements(record, context.snapshot.current_triples(record))
     statements = [(element, text) for element, text, _ in simple_dublin_core if element in _PREVIEW_ELEMENTS]
     return context.page("preview.html", record=record, statements=statements[:_MAX_PREVIEW_STATEMENTS])

@@ -22,7 +22,7 @@ _UNRANKED = 999
 
 def describe_term(term: str) -> Json:
     """Return the id and the name of a type or a property."""
-    return {"id": abbreviate(value_of(term)), "name": display_names.of_term(term)}
+    return {"id": abbreviate(value_of(term)), "name": display_names.name_for_term(term)}
 
 
 def common_types(dataset: Dataset) -> list[Json]:
@@ -32,7 +32,7 @@ def common_types(dataset: Dataset) -> list[Json]:
 
 def common_properties(snapshot: Snapshot, dataset: Dataset) -> list[Json]:
     """Return the properties that a dataset's first records have, in the order that pages show them."""
-    sample = next(records.live(snapshot.connection, dataset.id, _SAMPLE_SIZE), [])
+    sample = next(records.live_batches(snapshot.connection, dataset.id, _SAMPLE_SIZE), [])
     predicates = set()
     for record, triples in sample:
         if record.derived:
@@ -42,8 +42,8 @@ def common_properties(snapshot: Snapshot, dataset: Dataset) -> list[Json]:
             if subject.startswith(subject_prefix) and not _is_blank_node(value):
                 predicates.add(predicate)
     in_page_order = sorted(
-        predicates - display_names.UNSHOWN,
-        key=lambda predicate: (display_names.RANKS.get(predicate, _UNRANKED), predicate),
+        predicates - display_names.HIDDEN_PROPERTIES,
+        key=lambda predicate: (display_names.PROPERTY_RANKS.get(predicate, _UNRANKED), predicate),
     )
     return [describe_term(predicate) for predicate in in_page_order]
 
@@ -51,14 +51,14 @@ def common_properties(snapshot: Snapshot, dataset: Dataset) -> list[Json]:
 def property_values(snapshot: Snapshot, record: RecordSummary, predicate: str) -> list[Json]:
     """Return a record's values of a property. Another record of the dataset is an entity, and the rest are strings."""
     language = snapshot.settings.language
-    document = description.of_record(snapshot, record)
+    document = description.record_document(snapshot, record)
     values = [value for value in values_of(document.triples, record, predicate) if not _is_blank_node(value)]
     if predicate == SKOS.prefLabel:
         in_site_language = [value for value in values if is_literal(value) and language_of(value).startswith(language)]
         values = in_site_language or values
     cells = []
     for value in values:
-        target = document.known.get(value)
+        target = document.records_by_term.get(value)
         if target and target.dataset_id == record.dataset_id and target.local_id and target != record:
             cells.append({"id": target.local_id, "name": target.label(language)})
         else:
@@ -72,12 +72,12 @@ def extend_data(snapshot: Snapshot, dataset: Dataset, request: Json) -> Json:
     for requested in request["properties"][:MAX_PROPERTIES]:
         predicates[str(requested["id"])] = expand(requested["id"]) or ""
     columns = [
-        {"id": property_id, "name": display_names.of_term(predicate) if predicate else property_id}
+        {"id": property_id, "name": display_names.name_for_term(predicate) if predicate else property_id}
         for property_id, predicate in predicates.items()
     ]
     rows: Json = {}
     for local_id in dict.fromkeys(map(str, request["ids"])):
-        record = snapshot.at(f"{dataset.name}/{local_id}")
+        record = snapshot.record_at(f"{dataset.name}/{local_id}")
         row = rows[local_id] = {}
         for property_id, predicate in predicates.items():
             row[property_id] = property_values(snapshot, record, predicate) if record and record.is_live else []

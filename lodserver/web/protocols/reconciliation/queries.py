@@ -37,7 +37,7 @@ def reconcile(snapshot: Snapshot, dataset: Dataset, query: Json) -> list[Json]:
     limit = max(int(query.get("limit", DEFAULT_LIMIT)), 0)
     results = []
     for record, score, _, types, triples in candidates[:limit]:
-        description = dublin_core.first(dublin_core.simple(record, triples), "description")
+        description = dublin_core.first_text(dublin_core.simple_statements(record, triples), "description")
         results.append(
             {
                 "id": record.local_id,
@@ -61,7 +61,7 @@ def _check_candidates(snapshot: Snapshot, dataset: Dataset, query: Json) -> list
         return []
     checked = []
     for record, score, is_exact in reconciling.find_candidates(snapshot, dataset, name):
-        triples = snapshot.stated(record)
+        triples = snapshot.current_triples(record)
         topic = iri(record.uri)
         types = [value for subject, predicate, value in triples if predicate == RDF.type and subject == topic]
         if strictness == "all":

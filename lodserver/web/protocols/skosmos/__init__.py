@@ -14,7 +14,7 @@ from lodserver.web.context import RequestContext, public
 from lodserver.web.protocols.skosmos import concepts, searching, vocabularies
 from lodserver.web.protocols.skosmos.calls import Call, Json
 from lodserver.web.protocols.skosmos.jsonld import as_jsonld
-from lodserver.web.responses import Response, as_json, content, redirect
+from lodserver.web.responses import Response, content_response, json_response, redirect
 
 blueprint = Blueprint("skosmos", __name__)
 
@@ -106,13 +106,13 @@ def _json_response(context: RequestContext, body: Json) -> Response:
     """Return the body as JSONP if a callback is named, or else as JSON or JSON-LD."""
     callback = context.arguments.get("callback", "")
     if _JSONP_CALLBACK.fullmatch(callback):
-        return content(f"/**/{callback}({json.dumps(body)});", "application/javascript")
+        return content_response(f"/**/{callback}({json.dumps(body)});", "application/javascript")
     content_type = "application/ld+json" if "ld+json" in context.accept else "application/json"
-    return as_json(body, content_type=content_type).adding(("Vary", "Accept"))
+    return json_response(body, content_type=content_type).with_headers(("Vary", "Accept"))
 
 
 def _error_response(status: int, message: str) -> Response:
-    return content(f"{status} {HTTPStatus(status).phrase} : {message}", "text/plain", status)
+    return content_response(f"{status} {HTTPStatus(status).phrase} : {message}", "text/plain", status)
 
 
 def _data_response(call: Call) -> Response:
@@ -126,14 +126,14 @@ def _data_response(call: Call) -> Response:
         return _error_response(406, f"Unsupported format. Supported MIME types are: {media_types}")
     if call.dataset and not call.argument("uri"):
         dump_url = f"{context.root}{call.dataset.name}/-/dump.{rdf_format.extension}"
-        return redirect(302, dump_url).adding(("Vary", "Accept"))
+        return redirect(302, dump_url).with_headers(("Vary", "Accept"))
     record = call.concept()
     if record.path in snapshot.state.datasets:
-        document = dataset_description.of_dataset(snapshot, snapshot.dataset_of(record))
+        document = dataset_description.dataset_document(snapshot, snapshot.dataset_of(record))
     else:
-        document = description.of_record(snapshot, record)
+        document = description.record_document(snapshot, record)
     if rdf_format == formats.JSONLD:
-        response = as_json(as_jsonld(document.triples), content_type="application/ld+json")
+        response = json_response(as_jsonld(document.triples), content_type="application/ld+json")
     else:
         response = context.document(document, rdf_format)
-    return response.adding(("Vary", "Accept"))
+    return response.with_headers(("Vary", "Accept"))

@@ -89,7 +89,7 @@ class Call:
 
     def values(self, record: RecordSummary, predicate: str) -> list[str]:
         """Read a record's values of a property."""
-        return values_of(self.snapshot.stated(record), record, predicate)
+        return values_of(self.snapshot.current_triples(record), record, predicate)
 
     def types(self, record: RecordSummary) -> list[str]:
         """Return a record's types as prefixed names."""
@@ -97,7 +97,7 @@ class Call:
 
     def tree_nodes(self, concepts: list[RecordSummary], label_key: str) -> list[Json]:
         """Describe concepts as the nodes of a tree. Skosmos's key for the label differs from method to method."""
-        parent_ids = links.with_children(self.connection, [concept.id for concept in concepts])
+        parent_ids = links.ids_with_children(self.connection, [concept.id for concept in concepts])
         nodes = []
         for concept in concepts:
             node = {"uri": concept.uri, label_key: self.label(concept), "hasChildren": concept.id in parent_ids}

@@ -22,7 +22,7 @@ CLOSURE_LIMIT = 1000
 def labels(call: Call) -> Json:
     """Return a concept's preferred, alternative and hidden labels in the call's language."""
     concept = call.concept()
-    triples = call.snapshot.stated(concept)
+    triples = call.snapshot.current_triples(concept)
     body: Json = {"uri": concept.uri}
     for name in ("prefLabel", "altLabel", "hiddenLabel"):
         texts = [
@@ -38,10 +38,10 @@ def labels(call: Call) -> Json:
 def linked_concepts(call: Call, concept: RecordSummary, relation: str) -> list[RecordSummary]:
     """Return a concept's "broader", "narrower" or "related" concepts."""
     if relation == "related":
-        return call.snapshot.linked(concept, [SKOS.related], inward=True)
+        return call.snapshot.linked_records(concept, [SKOS.related], inward=True)
     if relation == "broader":
-        return tree.ordered(links.parents(call.connection, concept.id), call.language)
-    return tree.ordered(links.children(call.connection, concept.id), call.language)
+        return tree.in_tree_order(links.parents(call.connection, concept.id), call.language)
+    return tree.in_tree_order(links.children(call.connection, concept.id), call.language)
 
 
 def neighbours(call: Call) -> Json:
@@ -108,7 +108,7 @@ def hierarchy(call: Call) -> Json:
 def group_members(call: Call) -> Json:
     """Return the members of a SKOS collection, sorted by label."""
     group = call.concept()
-    members = call.snapshot.linked(group, [SKOS.member])
+    members = call.snapshot.linked_records(group, [SKOS.member])
     if not members:
         raise MissingError(f"Could not find group <{group.uri}>")
     nodes = []
@@ -126,7 +126,7 @@ def mappings(call: Call) -> Json:
     """Return the mappings from a concept to other vocabularies, and the concept's own graph as a JSON string."""
     concept = call.concept()
     nodes = []
-    for mapping in concordances.of_term(call.snapshot, concept.uri):
+    for mapping in concordances.mappings_for_term(call.snapshot, concept.uri):
         if mapping.subject.uri != concept.uri or not mapping.objects or mapping.modifier:
             continue
         targets = []
@@ -140,7 +140,7 @@ def mappings(call: Call) -> Json:
             {
                 "uri": concept.uri,
                 "type": [abbreviate(value_of(mapping.predicate))],
-                "typeLabel": display_names.of_term(mapping.predicate),
+                "typeLabel": display_names.name_for_term(mapping.predicate),
                 "prefLabel": first_target.label or first_target.uri,
                 "notation": "",
                 "hrefLink": first_target.uri,
@@ -150,5 +150,5 @@ def mappings(call: Call) -> Json:
                 "to": {"memberSet": targets},
             }
         )
-    graph = as_jsonld(description.of_record(call.snapshot, concept).triples)
+    graph = as_jsonld(description.record_document(call.snapshot, concept).triples)
     return {"mappings": nodes, "graph": json.dumps(graph)}

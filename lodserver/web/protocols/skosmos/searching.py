@@ -72,9 +72,9 @@ def _scope(call: Call) -> set[int] | None:
     scopes = []
     if call.argument("parent"):
         parent = call.concept("parent")
-        scopes.append(set(links.descendants(call.connection, [parent.id])) - {parent.id})
+        scopes.append(set(links.descendant_ids(call.connection, [parent.id])) - {parent.id})
     if call.argument("group"):
-        members = call.snapshot.linked(call.concept("group"), [SKOS.member])
+        members = call.snapshot.linked_records(call.concept("group"), [SKOS.member])
         scopes.append({member.id for member in members})
     return set.intersection(*scopes) if scopes else None
 
@@ -126,7 +126,7 @@ def _one_per_record(matches: list[Label]) -> list[Label]:
 def _describe_match(call: Call, label: Label) -> Json:
     """Return one result: the concept, and the label that matched if that is not the preferred label shown."""
     record = label.record
-    triples = call.snapshot.stated(record)
+    triples = call.snapshot.current_triples(record)
     preferred_label = record.label(call.argument("labellang") or label.language or call.language)
     result: Json = {
         "uri": record.uri,

@@ -60,14 +60,16 @@ def types(call: Call) -> Json:
     rdf_types: set[str] = set()
     for dataset in call.vocabularies():
         rdf_types.update(dataset.tally("type"))
-    return {"types": [{"uri": value_of(term), "label": display_names.of_term(term)} for term in sorted(rdf_types)]}
+    return {
+        "types": [{"uri": value_of(term), "label": display_names.name_for_term(term)} for term in sorted(rdf_types)]
+    }
 
 
 def top_concepts(call: Call) -> Json:
     """Return the top concepts of the scheme that the call names, or by default of the vocabulary's first scheme."""
     scheme_uris = _scheme_uris(call.vocabulary)
     scheme_uri = call.argument("scheme") or scheme_uris[0]
-    tops = tree.tops(call.connection, call.vocabulary, call.language, 0, MAX_LISTED)
+    tops = tree.top_concepts(call.connection, call.vocabulary, call.language, 0, MAX_LISTED)
     # A standards document is both a scheme and the top of its tree, so its children are the top concepts.
     documents = [record for record in tops if record.uri in scheme_uris]
     if documents:
@@ -103,7 +105,7 @@ def alphabetical_index(call: Call) -> Json:
     dataset = call.vocabulary
     language = tree.main_language(dataset, call.language)
     if not call.letter:
-        letters = labels.letters(call.connection, dataset.id, language)
+        letters = labels.initial_letters(call.connection, dataset.id, language)
         # Skosmos lists the digits last.
         letters.sort(key=lambda letter: letter == DIGITS_HEADING)
         return {"indexLetters": [letter.upper() for letter in letters]}
@@ -130,7 +132,7 @@ def changes(call: Call) -> Json:
         if len(nodes) >= end:
             break
         date = release.stamp.replace("Z", "+0000")
-        for record, version in records.in_release(call.connection, release.id, 0, read_limit):
+        for record, version in records.changed_in_release(call.connection, release.id, 0, read_limit):
             if not record.is_live or record.derived or record.id in nodes:
                 continue
             if call.method == "modified" or version.changes == Change.ADDED:
@@ -146,7 +148,7 @@ def statistics(call: Call) -> Json:
     def describe_count(rdf_type: str, uri_key: str, deprecated_count: int = 0) -> Json:
         return {
             uri_key: value_of(rdf_type),
-            "label": display_names.of_term(rdf_type),
+            "label": display_names.name_for_term(rdf_type),
             "count": counts[rdf_type] - deprecated_count,
             "deprecatedCount": deprecated_count,
         }
@@ -165,9 +167,11 @@ def statistics(call: Call) -> Json:
 def label_statistics(call: Call) -> Json:
     """Count a vocabulary's preferred and alternative labels in each language."""
     dataset = call.vocabulary
-    counts = Counter((language, bucket) for _, bucket, language, _ in labels.of_dataset(call.connection, dataset.id))
+    counts = Counter(
+        (language, bucket) for _, bucket, language, _ in labels.all_in_dataset(call.connection, dataset.id)
+    )
     languages = []
     for tag in _languages(dataset):
         properties = [{"property": name, "labels": counts[tag, bucket]} for name, bucket in _COUNTED_LABELS.items()]
-        languages.append({"language": tag, "literal": display_names.of_language(tag), "properties": properties})
+        languages.append({"language": tag, "literal": display_names.name_for_language(tag), "properties": properties})
     return {"id": dataset.name, "title": dataset.record.label(call.language), "languages": languages}
