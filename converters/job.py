@@ -1,5 +1,6 @@
 """Hold the minter, options and report that every converter is given."""
 
+from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -33,11 +34,29 @@ class Job:
     # Whether ids had to be made from labels, so that a changed label looks like another record.
     lacks_ids: bool = False
     cleanup: ExitStack = field(default_factory=ExitStack)
+    # The kind of the dataset as it is published now, or "" for a new dataset and for a conversion without a site.
+    published_kind: str = ""
+    # The choices that the dataset's ids rest on, such as which column gives them. A load starts with those that earlier
+    # loads made, and stores what the converter adds. A dataset that format 1's reader loaded has none yet.
+    choices: dict[str, str] = field(default_factory=dict)
+    # The texts that the sources hold in places that make no records, each with its place. See `note_left_out`.
+    left_out: dict[str, Place] = field(default_factory=dict)
 
     @property
     def dataset_uri(self) -> str:
         """Return the URI of the dataset, which has no final slash."""
         return self.minter.dataset_uri
+
+    def note_left_out(self, texts: Iterable[str], place: Place) -> None:
+        """Note the cells of a row that makes no record, such as one in a hidden sheet or a row of headings.
+
+        A load stops if it would withdraw a record whose id or label is among them, since the record is then still in
+        the file and is only read differently.
+        """
+        if self.published_kind:
+            for text in texts:
+                if text:
+                    self.left_out.setdefault(text, place)
 
     def dataset_record(self, titles: list[str] | None = None, publisher: str = "", licence: str = "") -> MappedRecord:
         """Return the record that describes the dataset itself.

@@ -91,6 +91,47 @@ class Skip(NamedTuple):
     reason: str
 
 
+class Guess(NamedTuple):
+    """Say what was inferred because the sources do not state it."""
+
+    # What had to be decided, such as "the order of day and month in eventDate".
+    about: str
+    chosen: str
+    # The evidence, as a clause that can follow "because".
+    because: str
+    # A whole sentence that says how to choose otherwise.
+    override: str
+
+    def __str__(self) -> str:
+        return f"{self.about}: {self.chosen}, because {self.because}. {self.override}"
+
+
+class Unread(NamedTuple):
+    """Count values in the sources that are not published. Those with the same place and cause are added up."""
+
+    # The position names a kind of value, such as a column, a MARC field or a JSON member, and not one record.
+    place: Place
+    values: int
+    # The cause, as a clause that can follow "because".
+    because: str
+    # Whether the format, an option or a mapping file asked for this, as it does for a private note.
+    on_purpose: bool = False
+
+    def as_json(self) -> dict[str, object]:
+        """Return the count as it appears in the output of --json."""
+        return {
+            "file": self.place.file or None,
+            "place": self.place.position or None,
+            "values": self.values,
+            "because": self.because,
+            "on_purpose": self.on_purpose,
+        }
+
+
+# Anything that a converter reports besides its records.
+Notice = Problem | Skip | Guess | Unread
+
+
 class Column(NamedTuple):
     """Say how one column of a table was read. `term` is empty if it was not published."""
 
@@ -101,18 +142,25 @@ class Column(NamedTuple):
 
 @dataclass
 class Report:
-    """Collect a conversion's problems, the records that it skipped, and how it read the columns of tables."""
+    """Collect a conversion's problems, its guesses, what it skipped or did not read, and how it read each column."""
 
     rejections: list[Problem] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     columns: list[Column] = field(default_factory=list)
+    guesses: list[Guess] = field(default_factory=list)
+    _unread: Counter[tuple[Place, str, bool]] = field(default_factory=Counter)
     _warnings: list[Problem] = field(default_factory=list)
     _topics: Counter[str] = field(default_factory=Counter)
 
-    def add(self, outcome: Problem | Skip) -> None:
-        """Record a problem or a skipped record."""
+    def add(self, outcome: Notice) -> None:
+        """Record a problem, a skipped record, a guess, or values that were not read."""
         if isinstance(outcome, Skip):
             self.skipped[outcome.reason] += 1
+        elif isinstance(outcome, Unread):
+            self._unread[outcome.place, outcome.because, outcome.on_purpose] += outcome.values
+        elif isinstance(outcome, Guess):
+            if outcome not in self.guesses:
+                self.guesses.append(outcome)
         elif outcome.severity == "error":
             self.rejections.append(outcome)
         elif outcome.topic:
@@ -121,6 +169,12 @@ class Report:
                 self._warnings.append(outcome)
         elif outcome not in self._warnings:
             self._warnings.append(outcome)
+
+    @property
+    def unread(self) -> list[Unread]:
+        """Return the total of unpublished values for each place and cause."""
+        totals = self._unread.items()
+        return [Unread(place, values, because, on_purpose) for (place, because, on_purpose), values in totals if values]
 
     @property
     def problems(self) -> list[Problem]:

@@ -7,7 +7,7 @@ from hashlib import blake2b
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from converters.problems import Place, Problem, Skip
+from converters.problems import Notice, Place
 from converters.rdf.terms import Triple, digest, from_ntriples, iri
 from converters.uris import without_scheme
 
@@ -166,7 +166,7 @@ class Record:
 
 
 # A converter yields one or more of these for each source record.
-Outcome = MappedRecord | Problem | Skip
+Outcome = MappedRecord | Notice
 
 # A batch is a share of a converter's work that can be pickled and done in another process.
 Batch = Callable[[], Iterable[Outcome]]

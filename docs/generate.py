@@ -14,7 +14,7 @@ from converters.formats.specimens import headings as specimen_headings
 from converters.formats.standards import case, sheet_columns
 from converters.options import Options
 from converters.rdf.namespaces import abbreviate
-from converters.reading.columns import Headings
+from converters.tables.headings import Headings
 from lodserver.cli import main
 from lodserver.search import buckets
 from lodserver.search.constraints import BUCKET_NAMES

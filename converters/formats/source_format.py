@@ -10,13 +10,13 @@ from converters.parallel import batched
 from converters.problems import SourceError
 from converters.reading import json as json_reader
 from converters.reading import rdf
-from converters.reading import tables as table_reader
 from converters.reading.source_graph import SourceGraph
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
-from converters.reading.tables import Table
 from converters.record import Batch, Outcome
 from converters.source_formats import what_is_read
+from converters.tables import table as table_reader
+from converters.tables.table import Table
 
 # A converter yields its work in batches, and then returns the kind of dataset that the records make. The kind is the
 # name of one in lodserver/kinds.py. It comes last because some formats, such as MARC, know it only at the end.

@@ -10,7 +10,7 @@ from converters.job import Job
 from converters.parallel import ordered_map, rare_garbage_collection
 from converters.pipeline.detection import detect
 from converters.pipeline.spool import Spool, display_key, run_batch
-from converters.problems import Error, Place, Problem, Skip, count_with_noun, warning
+from converters.problems import Error, Notice, Place, Problem, count_with_noun, warning
 from converters.rdf.namespaces import PROV
 from converters.rdf.terms import Triple, iri, to_ntriples
 from converters.record import DATASET_KEY, SELF, Alias, Batch, MappedRecord, Record, Reference, name_hash
@@ -79,7 +79,7 @@ class Conversion:
         with self._job.cleanup:
             for outcomes in ordered_map(run_batch, self._batches(sources), self._workers):
                 for outcome in outcomes:
-                    if isinstance(outcome, Problem | Skip):
+                    if isinstance(outcome, Notice):
                         self._report.add(outcome)
                     else:
                         spool.add(*outcome)

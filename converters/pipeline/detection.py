@@ -15,9 +15,9 @@ from converters.formats.source_format import SourceFormat, SourceSet, unreadable
 from converters.job import Job
 from converters.pipeline import table_detection
 from converters.problems import Error, Place, SourceError, warning
-from converters.reading import databases
 from converters.reading.sources import Source, list_sources
 from converters.reading.syntax import Syntax, detect_syntax
+from converters.tables import databases
 
 
 class _ListedFormat(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from converters.minting.minter import Claim
-from converters.problems import Place, Problem, Report, Skip, rejection, warning
+from converters.problems import Notice, Place, Report, Skip, rejection, warning
 from converters.rdf.terms import from_ntriples, to_ntriples
 from converters.record import Batch, MappedRecord, Role, name_hash
 
@@ -13,7 +13,7 @@ from converters.record import Batch, MappedRecord, Role, name_hash
 PackedRecord = tuple[Claim, bytes]
 
 
-def run_batch(batch: Batch) -> list[PackedRecord | Problem | Skip]:
+def run_batch(batch: Batch) -> list[PackedRecord | Notice]:
     """Do a batch's work and return its outcomes. Records are pickled, so the main process need not unpack them yet."""
     return [_pack(outcome) if isinstance(outcome, MappedRecord) else outcome for outcome in batch()]
 

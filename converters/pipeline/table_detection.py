@@ -11,8 +11,8 @@ from dataclasses import replace
 
 from converters.formats.source_format import SourceFormat, SourceSet
 from converters.problems import SourceError, warning
-from converters.reading.tables import Table
 from converters.source_formats import what_is_read
+from converters.tables.table import Table
 
 _MAX_HEADINGS_LENGTH_IN_MESSAGE = 200
 

@@ -14,6 +14,7 @@ from converters.problems import Report
 
 # With this exit status a command has done its work, but some records were rejected or `check` found errors.
 EXIT_WITH_PROBLEMS = 3
+MAX_UNREAD_SHOWN = 12
 MAX_PROBLEMS_SHOWN = 50
 
 # This matches every control character but tab and line feed, and lone surrogates, which cannot be encoded.
@@ -44,6 +45,10 @@ def print_conversion_report(report: Report) -> None:
     """Print how each table's columns were read, then the warnings and rejected records, on standard error."""
     for table in dict.fromkeys(column.table for column in report.columns):
         _print_columns(report, table)
+    for guess in report.guesses:
+        print_message(f"Chose {guess}")
+    for unread in report.unread:
+        print_message(f"Not published: {unread.place}: {unread.values:,} values, because {unread.because}.")
     for severity, heading in (("warning", "Warning"), ("error", "Rejected")):
         problems = [problem for problem in report.problems if problem.severity == severity]
         for problem in problems[:MAX_PROBLEMS_SHOWN]:

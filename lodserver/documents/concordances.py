@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from converters.formats.links.mappings import MAPPING_PROPERTIES, RELATIONS
 from converters.rdf.namespaces import DCTERMS, OWL, PREFIXES, SCHEMA, SEMAPV, SKOS, SSSOM, abbreviate
 from converters.rdf.terms import Triple, iri, is_iri, value_of
-from converters.reading.columns import escape_formula
 from converters.record import name_hash
+from converters.tables.cells import escape_formula
 from lodserver.registry import concordance, links, names, records
 from lodserver.registry.concordance import MAPPING_ENDS
 from lodserver.registry.datasets import Dataset

@@ -83,6 +83,8 @@ class LoadResult:
             "release": self.release,
             **{name: getattr(self, name) for name in COUNT_NAMES},
             "problems": [problem.as_json() for problem in self.problems],
+            "guesses": [guess._asdict() for guess in self.report.guesses],
+            "unread": [unread.as_json() for unread in self.report.unread],
             "columns": [column._asdict() for column in self.report.columns],
             "changes": [difference.as_json() for difference in self.differences if not difference.record.derived],
         }
@@ -127,6 +129,8 @@ class _Load:
             report,
             new_files=transaction.staging,
             kept_files=self._files_folder,
+            published_kind=self._previous.kind.name if self._previous else "",
+            choices=dict(self._previous.choices) if self._previous else {},
         )
         # The published records that the sources hold too.
         self._seen_ids: set[int] = set()
@@ -170,7 +174,9 @@ class _Load:
                 is_path = option.metadata["value"] in ("FILE", "FOLDER")
                 remembered[option.name] = str(Path(value).resolve()) if is_path else value
         kind = self._previous.kind if self._previous and self._request.merge else kinds.named(self._job.dataset_kind)
-        datasets.set_kind_and_options(self._transaction.connection, self._dataset_id, kind.name, remembered)
+        datasets.set_kind_and_options(
+            self._transaction.connection, self._dataset_id, kind.name, remembered, self._job.choices
+        )
 
     def _publish_options(self) -> PublishOptions:
         request = self._request

@@ -60,6 +60,8 @@ class Dataset:
     kind: DatasetKind
     # These are the conversion options that the dataset remembers between loads.
     options: dict[str, str]
+    # These are the converter's choices that the published ids rest on, such as the column that gives them.
+    choices: dict[str, str]
     # Every dataset has a record of its own, whose path is the dataset's name.
     record: RecordSummary
     # These are the triples of that record whose subject is the dataset itself.
@@ -164,7 +166,8 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
     """Return the datasets by id, in order of name. A dataset whose own record is not yet written is left out."""
     datasets = {}
     dataset_rows = connection.rows("SELECT id, name, kind, options FROM datasets ORDER BY name")
-    for dataset_id, name, kind, options in dataset_rows:
+    for dataset_id, name, kind, stored_options in dataset_rows:
+        options, choices = unpack_options(stored_options)
         record = records.at_path(connection, name)
         if not record:
             continue
@@ -174,7 +177,8 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
             name=name,
             uri=base_url + name,
             kind=kinds.named(kind),
-            options=json.loads(options),
+            options=options,
+            choices=choices,
             record=record,
             triples=[triple for triple in records.current_triples(connection, record) if triple[0] == topic],
             releases=[release for release in releases if release.dataset_id == dataset_id],
@@ -231,9 +235,19 @@ def create_dataset(connection: Connection, name: str) -> int:
     return dataset_id
 
 
-def set_kind_and_options(connection: Connection, dataset_id: int, kind: str, options: dict[str, str]) -> None:
-    """Store the name of a dataset's kind, and the conversion options that it remembers."""
-    connection.run("UPDATE datasets SET kind = ?, options = ? WHERE id = ?", kind, json.dumps(options), dataset_id)
+def set_kind_and_options(
+    connection: Connection, dataset_id: int, kind: str, options: dict[str, str], choices: dict[str, str]
+) -> None:
+    """Store the name of a dataset's kind, and the conversion options and choices that it remembers."""
+    stored_options = json.dumps({**options, "choices": choices} if choices else options)
+    connection.run("UPDATE datasets SET kind = ?, options = ? WHERE id = ?", kind, stored_options, dataset_id)
+
+
+def unpack_options(stored_options: str) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the options and the choices that `set_kind_and_options` stored in one column."""
+    options = json.loads(stored_options)
+    choices = options.pop("choices", {})
+    return options, choices
 
 
 def add_release(connection: Connection, release: Release) -> None:

@@ -14,7 +14,7 @@ from lxml.builder import ElementMaker
 from converters.parallel import batched
 from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, value_of
-from converters.reading.columns import escape_formula
+from converters.tables.cells import escape_formula
 from lodserver.documents.html.sanitising import safe_href
 from lodserver.registry import records
 from lodserver.registry.records import RecordSummary

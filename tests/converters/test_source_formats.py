@@ -17,11 +17,13 @@ from converters.pipeline.conversion import Conversion
 from converters.problems import Report
 from converters.rdf.terms import iri, literal, value_of
 from converters.reading import json as json_reader
-from converters.reading import rdf, tables
-from converters.reading.columns import Headings
+from converters.reading import rdf
 from converters.reading.syntax import Syntax
 from converters.record import MappedRecord
 from converters.source_formats import FormatEntry
+from converters.tables import table as table_reader
+from converters.tables.headings import Headings
+from converters.tables.sheet import Sheet
 from lodserver import kinds
 
 TAG_HEADINGS = Headings({"tag": "", "tagger": ""})
@@ -53,12 +55,12 @@ def tag_converter(read_tags):
 
 def tags_in_tables(sources):
     for table in sources.tables:
-        for entry in TAG_HEADINGS.read_entries(table, sources.job):
+        for entry in Sheet.from_headings(table, "tags", TAG_HEADINGS).sound_rows(sources.job):
             yield entry.first_value("tag")
 
 
 TAG_TABLES = SourceFormat(
-    syntaxes=tables.SYNTAXES,
+    syntaxes=table_reader.SYNTAXES,
     table_rules=TableRules(TAG_HEADINGS, lambda table: "tag" in TAG_HEADINGS.fields_in(table)),
     convert=tag_converter(tags_in_tables),
 )
@@ -140,7 +142,7 @@ def test_a_source_is_parsed_once_however_many_formats_look_at_it(convert, add_fo
         parsed.append(source)
         return parse(source, job)
 
-    monkeypatch.setattr(json_reader, "value", counting_parse)
+    monkeypatch.setattr(json_reader, "read_value", counting_parse)
     add_format(TAG_JSON, "STANDARDS_JSON")
     convert(CASE_JSON)
     assert len(parsed) == 1

@@ -3,7 +3,8 @@
 from converters.formats.links import mapping_tables, mappings, resources
 from converters.formats.source_format import Batches, SourceFormat, SourceSet, TableRules, in_batches
 from converters.job import Job
-from converters.reading import rdf, tables
+from converters.reading import rdf
+from converters.tables import table as table_reader
 
 
 def _convert_mappings_rdf(sources: SourceSet, job: Job) -> Batches:
@@ -27,12 +28,12 @@ MAPPINGS_RDF = SourceFormat(
     convert=_convert_mappings_rdf,
 )
 MAPPING_TABLES = SourceFormat(
-    syntaxes=tables.SYNTAXES,
+    syntaxes=table_reader.SYNTAXES,
     table_rules=TableRules(mappings.HEADINGS, mapping_tables.holds_mappings, heading_rank=3),
     convert=_convert_mapping_tables,
 )
 RESOURCE_TABLES = SourceFormat(
-    syntaxes=tables.SYNTAXES,
+    syntaxes=table_reader.SYNTAXES,
     table_rules=TableRules(resources.HEADINGS, resources.holds_resources, heading_rank=4),
     convert=_convert_resource_tables,
 )

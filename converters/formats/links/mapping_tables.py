@@ -9,9 +9,11 @@ from converters.job import Job
 from converters.problems import Problem, rejection
 from converters.rdf.namespaces import DCTERMS, SCHEMA, SKOS, SSSOM, XSD, expand
 from converters.rdf.terms import is_iri, literal, parse_link
-from converters.reading.columns import Entry, split_cell
-from converters.reading.tables import Table, normalise_heading
 from converters.record import MappedRecord
+from converters.tables.cells import split_cell
+from converters.tables.mapping_file import read_sheets
+from converters.tables.sheet import SheetRow
+from converters.tables.table import Table, normalise_heading
 
 # The confidence that each of KoMoHe's relevance ratings stands for.
 RATINGS = {"high": "1.0", "medium": "0.67", "low": "0.33"}
@@ -34,14 +36,14 @@ def holds_mappings(table: Table) -> bool:
 def records(tables: Iterable[Table], job: Job) -> Iterator[MappedRecord | Problem]:
     """Yield a record or a rejection for each row, and then the dataset's own record."""
     all_metadata: dict[str, str] = {}
-    for table in tables:
-        metadata = _sssom_metadata(table)
+    for sheet in read_sheets(list(tables), "mappings", HEADINGS, job):
+        metadata = _sssom_metadata(sheet.table)
         all_metadata.update(metadata)
-        for entry in HEADINGS.read_entries(table, job):
+        for row in sheet.sound_rows(job):
             try:
-                yield mappings.to_record(_read_mapping(entry, prefixes=metadata), job)
+                yield mappings.to_record(_read_mapping(row, prefixes=metadata), job)
             except ValueError as error:
-                yield rejection(entry.place, str(error))
+                yield rejection(row.place, str(error))
     yield mappings.dataset_record(job, all_metadata)
 
 
@@ -58,12 +60,12 @@ def _sssom_metadata(table: Table) -> dict[str, str]:
     return metadata
 
 
-def _read_mapping(entry: Entry, prefixes: dict[str, str]) -> Mapping:
+def _read_mapping(row: SheetRow, prefixes: dict[str, str]) -> Mapping:
     """Return the mapping in one row. Raise ValueError, with a message for the user, if the row is not valid."""
-    subject_text = entry.first_value("subject", "subject_label")
-    relation_text = entry.first_value("relation")
-    object_text = entry.first_value("object", "object_label")
-    is_combination = relation_text.endswith("+") or " + " in entry.first_value("object")
+    subject_text = row.first_value("subject", "subject_label")
+    relation_text = row.first_value("relation")
+    object_text = row.first_value("object", "object_label")
+    is_combination = relation_text.endswith("+") or " + " in row.first_value("object")
     object_texts = split_cell(object_text, "+") if is_combination else [object_text]
 
     is_sign = len(relation_text) <= _MAX_SIGN_LENGTH
@@ -72,7 +74,7 @@ def _read_mapping(entry: Entry, prefixes: dict[str, str]) -> Mapping:
     if has_no_match:
         predicate = SKOS.mappingRelation
     else:
-        predicate = RELATIONS.get(relation) or _to_term(relation_text, entry, prefixes)
+        predicate = RELATIONS.get(relation) or _to_term(relation_text, row, prefixes)
     if not is_iri(predicate):
         raise ValueError(
             f"“{relation_text}” is not a relation. Use =, <, >, ^ or 0, or a property such as skos:closeMatch."
@@ -80,26 +82,26 @@ def _read_mapping(entry: Entry, prefixes: dict[str, str]) -> Mapping:
     if not subject_text or not (object_texts[0] or has_no_match):
         raise ValueError("a mapping needs both of its ends. For a term with no match, use the relation 0.")
 
-    details = _read_details(entry, prefixes) + _read_confidence(entry)
-    objects = [SSSOM.NoTermFound] if has_no_match else [_to_term(text, entry, prefixes) for text in object_texts]
-    return Mapping(_to_term(subject_text, entry, prefixes), predicate, objects, entry.place, tuple(details))
+    details = _read_details(row, prefixes) + _read_confidence(row)
+    objects = [SSSOM.NoTermFound] if has_no_match else [_to_term(text, row, prefixes) for text in object_texts]
+    return Mapping(_to_term(subject_text, row, prefixes), predicate, objects, row.place, tuple(details))
 
 
-def _read_details(entry: Entry, prefixes: dict[str, str]) -> list[tuple[str, str]]:
+def _read_details(row: SheetRow, prefixes: dict[str, str]) -> list[tuple[str, str]]:
     """Return the properties and values that describe a mapping, other than its confidence."""
     details = []
     for name in TEXT_DETAILS:
-        if text := entry.first_value(name):
+        if text := row.first_value(name):
             details.append((SSSOM[name], literal(text)))
     for name in _TERM_DETAILS:
-        details += [(SSSOM[name], _to_term(text, entry, prefixes)) for text in entry.all_values(name, "|")]
-    details += [(DCTERMS.identifier, literal(text)) for text in entry.all_values("identifier", "|")]
+        details += [(SSSOM[name], _to_term(text, row, prefixes)) for text in row.all_values(name, "|")]
+    details += [(DCTERMS.identifier, literal(text)) for text in row.all_values("identifier", "|")]
     return details
 
 
-def _read_confidence(entry: Entry) -> list[tuple[str, str]]:
+def _read_confidence(row: SheetRow) -> list[tuple[str, str]]:
     """Return a mapping's confidence as a number, and also as a word if the row gives a rating."""
-    text = entry.first_value("confidence", "rating")
+    text = row.first_value("confidence", "rating")
     if not text:
         return []
     rating = text.lower()
@@ -112,13 +114,13 @@ def _read_confidence(entry: Entry) -> list[tuple[str, str]]:
     return details
 
 
-def _to_term(text: str, entry: Entry, prefixes: dict[str, str]) -> str:
+def _to_term(text: str, row: SheetRow, prefixes: dict[str, str]) -> str:
     """Return the IRI for a URI or CURIE, or else the text as a literal."""
     prefix, colon, local_part = text.partition(":")
     link = parse_link(prefixes[prefix] + local_part) if colon and prefix in prefixes else expand(text)
     if link:
         return link
     # A justification marks the row as SSSOM, where such a text is a CURIE. In other tables it may be a label.
-    if _CURIE.fullmatch(text) and entry.first_value("mapping_justification"):
+    if _CURIE.fullmatch(text) and row.first_value("mapping_justification"):
         raise ValueError(f"the prefix of {text} is not declared. Add it to curie_map.")
     return literal(text)

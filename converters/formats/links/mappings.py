@@ -10,10 +10,10 @@ from converters.job import Job
 from converters.problems import Place, rejection
 from converters.rdf.namespaces import ASN, DCTERMS, OWL, RDF, RDFS, SKOS, SSSOM, VOID, abbreviate
 from converters.rdf.terms import Triple, digest, iri, is_iri, literal, value_of
-from converters.reading.columns import Headings
 from converters.reading.source_graph import SourceGraph
 from converters.record import SELF, MappedRecord, Reference
 from converters.references import ALIGNMENTS, MATCHES, label_name, notation_name
+from converters.tables.headings import Headings
 from converters.uris import without_scheme
 
 # These SSSOM columns are published as they are, as literals.

@@ -9,10 +9,12 @@ from converters.minting.identifiers import to_id
 from converters.problems import Problem, rejection
 from converters.rdf.namespaces import ASN, DC, DCTERMS, PROV, RDF, XSD
 from converters.rdf.terms import Triple, blank, digest, iri, literal, parse_link, value_of
-from converters.reading.columns import Entry, Headings
-from converters.reading.tables import Table, normalise_heading
 from converters.record import SELF, MappedRecord, Reference
 from converters.references import FITS
+from converters.tables.headings import Headings
+from converters.tables.mapping_file import read_sheets
+from converters.tables.sheet import SheetRow
+from converters.tables.table import Table, normalise_heading
 from converters.uris import without_scheme
 
 HEADINGS = Headings(
@@ -27,7 +29,8 @@ HEADINGS = Headings(
         "grade": "grades, educationLevel",
         "conformsTo": "standard, standards, teaches, standard uri, standard code, statement",
         "fit": "strength, strength of fit",
-    }
+    },
+    repeatable=("description", "creator", "publisher", "type", "conformsTo"),
 )
 # The property for each field that holds plain text.
 TEXTS = {
@@ -53,44 +56,44 @@ def holds_resources(table: Table) -> bool:
 
 def records(tables: Iterable[Table], job: Job) -> Iterator[MappedRecord | Problem]:
     """Yield a record or a rejection for each row, and then the dataset's own record."""
-    for table in tables:
-        for entry in HEADINGS.read_entries(table, job):
-            yield _map_row(entry, job)
+    for sheet in read_sheets(list(tables), "resources", HEADINGS, job):
+        for row in sheet.sound_rows(job):
+            yield _map_row(row, job)
     yield job.dataset_record()
 
 
-def _map_row(entry: Entry, job: Job) -> MappedRecord | Problem:
+def _map_row(row: SheetRow, job: Job) -> MappedRecord | Problem:
     """Return the record for one row, or a rejection if nothing identifies the resource."""
-    identifier = entry.first_value("id", "url")
+    identifier = row.first_value("id", "url")
     if not identifier:
-        return rejection(entry.place, "the resource has no url or id. Add one.", entry.first_value("title"))
-    link = parse_link(entry.first_value("url", "id"))
+        return rejection(row.place, "the resource has no url or id. Add one.", row.first_value("title"))
+    link = parse_link(row.first_value("url", "id"))
     record = MappedRecord(
         key=f"resource {without_scheme(identifier)}",
         address=f"{job.dataset_uri}/{to_id(identifier)}",
-        place=entry.place,
+        place=row.place,
         topic=value_of(link) if link else SELF,
         # A resource may take a row for each of its standards, so differing rows are merged as parts of one record.
-        part=digest(repr(entry.values), 8),
+        part=digest(repr(row.meanings()), 8),
     )
     record.add(RDF.type, ASN.LearningResource)
-    for (field, language), text in entry.values:
+    for (field, language), text in row.meanings():
         if field in TEXTS:
             record.add(TEXTS[field], literal(text, language or job.options.language))
-    for level in levels.education_levels(entry.first_value("grade")):
+    for level in levels.education_levels(row.first_value("grade")):
         record.add(DCTERMS.educationLevel, level)
-    _add_correlations(record, entry, job)
+    _add_correlations(record, row, job)
     return record
 
 
-def _add_correlations(record: MappedRecord, entry: Entry, job: Job) -> None:
+def _add_correlations(record: MappedRecord, row: SheetRow, job: Job) -> None:
     """Link a resource to each of its standards, with the strength of the fit if the row gives one."""
     resource = iri(record.topic)
-    fit = entry.first_value("fit").lower()
+    fit = row.first_value("fit").lower()
     is_number = bool(_NUMBER.fullmatch(fit))
     if is_number:
         fit = fit.replace(",", ".")
-    for standard in entry.all_values("conformsTo", _STANDARD_SEPARATORS):
+    for standard in row.all_values("conformsTo", _STANDARD_SEPARATORS):
         _link_to_standard(record, resource, DCTERMS.conformsTo, standard, job)
         if fit in FITS:
             _link_to_standard(record, resource, ASN[f"{fit}Correlation"], standard, job)

@@ -13,10 +13,10 @@ from converters.job import Job
 from converters.parallel import batched
 from converters.rdf.namespaces import DC, DCMITYPE, DCTERMS, RDF
 from converters.rdf.terms import literal, parse_link
-from converters.reading import tables
 from converters.reading.html import plain_text
 from converters.reading.syntax import Syntax
 from converters.record import MappedRecord, Outcome
+from converters.tables import table as table_reader
 
 ROWS_PER_BATCH = 100
 # Rows whose images are copied take far longer, so they are shared among the workers in smaller batches.
@@ -24,7 +24,7 @@ ROWS_PER_BATCH_WITH_IMAGES = 4
 MEDIA_FOLDER = "media"
 
 
-def _holds_specimens(table: tables.Table) -> bool:
+def _holds_specimens(table: table_reader.Table) -> bool:
     """Return whether a table's headings are those of specimens, rather than of an outline of standards or concepts.
 
     A heading that an outline could have too, such as "notes", is no evidence of specimens.
@@ -96,13 +96,13 @@ def _dataset_record(job: Job, metadata: archives.Metadata, publisher: str, licen
 
 
 ARCHIVE_OR_DATABASE = SourceFormat(
-    syntaxes={*tables.SYNTAXES, Syntax.ARCHIVE_DESCRIPTOR, Syntax.EML, Syntax.EMPTY},
+    syntaxes={*table_reader.SYNTAXES, Syntax.ARCHIVE_DESCRIPTOR, Syntax.EML, Syntax.EMPTY},
     descriptor_syntax=Syntax.ARCHIVE_DESCRIPTOR,
     reads_databases=True,
     convert=_convert,
 )
 SPECIMEN_TABLES = SourceFormat(
-    syntaxes=tables.SYNTAXES,
+    syntaxes=table_reader.SYNTAXES,
     # The tables beside one of specimens may hold its images or determinations, or be lookup tables.
     table_rules=TableRules(headings.recognise, _holds_specimens, heading_rank=2, takes_all_tables=True),
     overrides_from=_options_ask_for_specimens,

@@ -10,13 +10,16 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from converters.formats.specimens import headings
-from converters.formats.specimens.sheets import Sheet, sheet_from_headings, without_repeated_terms
+from converters.formats.specimens.sheets import sheet_from_headings
 from converters.job import Job
 from converters.problems import SourceError, warning
 from converters.rdf.terms import parse_link
-from converters.reading import delimited, encodings, tables, xml
+from converters.reading import encodings, xml
 from converters.reading.sources import Source
-from converters.reading.tables import Table
+from converters.tables import delimited
+from converters.tables import table as table_reader
+from converters.tables.sheet import Sheet
+from converters.tables.table import Table
 
 # Cores and extensions are recognised by the last segment of their rowType.
 _CORE_TYPES = {"Occurrence", "DarwinCore", "SimpleDarwinRecord", "DarwinRecord", "MaterialEntity", "PreservedSpecimen"}
@@ -80,8 +83,9 @@ def _read_sheet(element: xml.Element, source: Source, kind: str, job: Job) -> Sh
             defaults[term] = default
     table = _read_table(element, source, uris_by_column, job)
     uris = [uris_by_column.get(column, "") for column in range(len(table.headings))]
-    terms = without_repeated_terms([headings.term_for(uri, kind) for uri in uris], uris)
-    sheet = Sheet(table, kind, terms, defaults=defaults, in_archive=True)
+    terms = [headings.term_for(uri, kind) for uri in uris]
+    sheet = Sheet(table, kind, headings.HEADINGS_BY_KIND[kind], terms, defaults=defaults, in_archive=True)
+    sheet.settle_repeated_terms([headings.HEADINGS_BY_KIND[kind].rank(uri) for uri in uris])
     _follow_header_if_columns_moved(sheet, source, job)
     _set_key_columns(sheet, element)
     return sheet
@@ -115,7 +119,9 @@ def _read_table(element: xml.Element, source: Source, uris_by_column: dict[int, 
     """Return a data file as a table. Columns without a heading are named after their terms in meta.xml."""
     encoding = encodings.detect(source, job, element.get("encoding", ""))
     delimiter, is_quoted = _detect_delimiter_and_quoting(element, source, encoding)
-    filled_rows = (row for row in tables.text_rows(source, encoding, delimiter, quoted=is_quoted) if any(row.cells))
+    filled_rows = (
+        row for row in table_reader.text_rows(source, encoding, delimiter, quoted=is_quoted) if any(row.cells)
+    )
     sample_rows = list(islice(filled_rows, _SAMPLE_ROWS))
     first_cells = [encodings.clean(cell) for cell in sample_rows[0].cells] if sample_rows else []
 
@@ -128,7 +134,7 @@ def _read_table(element: xml.Element, source: Source, uris_by_column: dict[int, 
         header_row = sample_rows[0].number
         if ignored_lines.isdecimal():
             header_row = max(header_row, int(ignored_lines))
-    read = partial(tables.text_rows, source, encoding, delimiter, width, is_quoted)
+    read = partial(table_reader.text_rows, source, encoding, delimiter, width, is_quoted)
     return Table(source.path.stem, source.name, "", column_headings, read, header_row, delimiter)
 
 

@@ -1,7 +1,7 @@
 """Find the RDF class that a basisOfRecord value names."""
 
 from converters.rdf.namespaces import DCMITYPE, DSW, DWC
-from converters.reading.tables import normalise_heading
+from converters.tables.table import normalise_heading
 
 STANDARD_VALUES = (
     "PreservedSpecimen",

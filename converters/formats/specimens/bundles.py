@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from converters.formats.specimens import dates, identity, model
 from converters.formats.specimens.image_folder import ImageFolder
-from converters.formats.specimens.sheets import Sheet, SheetRow
 from converters.formats.specimens.values import NUMERIC_TERMS, TableConventions, Values
 from converters.formats.specimens.vocabulary import DATES
 from converters.job import Job
@@ -18,6 +17,7 @@ from converters.rdf.namespaces import DCTERMS
 from converters.rdf.terms import literal
 from converters.reading.groups import DiskGroups
 from converters.record import MappedRecord, name_hash
+from converters.tables.sheet import Sheet, SheetRow
 
 
 class _Join(NamedTuple):

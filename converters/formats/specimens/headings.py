@@ -1,10 +1,7 @@
 """Find the Darwin Core or Audiovisual Core term that a column's heading stands for."""
 
-import re
-from functools import cache
-
-from converters.formats.specimens.vocabulary import TERMS_BY_KIND
-from converters.reading.tables import normalise_heading
+from converters.formats.specimens.vocabulary import DATES, TERMS_BY_KIND
+from converters.tables.headings import Headings
 
 # These are the headings that people and older standards give each term.
 # Case, accents, spaces and punctuation do not count.
@@ -73,7 +70,7 @@ COMMON_HEADINGS = {
     "bestQualityHeight": "BQ mix:imageHeight",
 }
 # These headings have a special meaning in one kind of table.
-_HEADINGS_BY_KIND = {
+_SPECIAL_HEADINGS = {
     "occurrences": {"id": "Identifier, Key, Specimen ID"},
     "organisms": {"organismID": "Identifier, ID", "organismRemarks": "Remarks"},
     "determinations": {
@@ -90,16 +87,25 @@ _HEADINGS_BY_KIND = {
         "created": "Date, CreateDate",
     },
 }
-# A heading may start with a namespace, either in full or as a prefix like dwc: or dwc_.
-_NAMESPACE = re.compile(
-    r"^(?:https?://.*[/#]|(?:dwc|dc|dcterms|ac|xmp|xmpRights|exif|photoshop|gbif|idigbio|symbiota)[:_])", re.I
-)
+
+
+def _headings_of(kind: str) -> Headings:
+    """Return the headings of one kind of table. Those with a special meaning in it lose their common meaning."""
+    special = _SPECIAL_HEADINGS[kind]
+    taken = {heading for headings in special.values() for heading in headings.split(", ")}
+    spellings = {}
+    for term in TERMS_BY_KIND[kind]:
+        common = [heading for heading in COMMON_HEADINGS.get(term, "").split(", ") if heading not in taken]
+        spellings[term] = ", ".join([*common, special.get(term, "")])
+    return Headings(spellings, dates=(*DATES, "verbatimEventDate"), has_languages=False)
+
+
+HEADINGS_BY_KIND = {kind: _headings_of(kind) for kind in TERMS_BY_KIND}
 
 
 def term_for(heading: str, kind: str) -> str:
     """Return the term that a heading stands for in this kind of table, or "" if it is not recognised."""
-    terms = _terms_by_heading(kind)
-    return terms.get(_comparable(heading)) or terms.get(normalise_heading(_NAMESPACE.sub("", heading)), "")
+    return HEADINGS_BY_KIND[kind].term_for(heading)
 
 
 def recognise(heading: str) -> str:
@@ -108,30 +114,3 @@ def recognise(heading: str) -> str:
         if term := term_for(heading, kind):
             return term
     return ""
-
-
-def is_standard(heading: str, term: str) -> bool:
-    """Return whether the heading is the standard's own name for the term."""
-    return normalise_heading(_NAMESPACE.sub("", heading)) == normalise_heading(term)
-
-
-@cache
-def _terms_by_heading(kind: str) -> dict[str, str]:
-    """Return the term for every heading that is recognised in this kind of table."""
-    standard_names = {normalise_heading(term): term for term in TERMS_BY_KIND[kind]}
-    return _index_headings(COMMON_HEADINGS, kind) | standard_names | _index_headings(_HEADINGS_BY_KIND[kind], kind)
-
-
-def _index_headings(headings_by_term: dict[str, str], kind: str) -> dict[str, str]:
-    """Invert a table of headings, keeping only the terms that this kind of table may hold."""
-    terms = {}
-    for term, headings in headings_by_term.items():
-        if term in TERMS_BY_KIND[kind]:
-            for heading in headings.split(", "):
-                terms[_comparable(heading)] = term
-    return terms
-
-
-def _comparable(heading: str) -> str:
-    """Return a heading without its case and punctuation, reading # as "No."."""
-    return normalise_heading(heading.replace("#", "no"))

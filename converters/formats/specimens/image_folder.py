@@ -7,7 +7,7 @@ from converters.formats.specimens import identity
 from converters.formats.specimens.values import Values
 from converters.job import Job
 from converters.problems import Error, Place, SourceError, warning
-from converters.reading.tables import normalise_heading
+from converters.tables.table import normalise_heading
 
 _READABLE_SUFFIXES = {".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".gif", ".bmp", ".jp2"}
 # These formats cannot be read, but their files must not be passed over in silence.

@@ -9,13 +9,13 @@ from converters.formats.specimens.local_images import ImageStore
 from converters.formats.specimens.occurrences import LOCATION, OCCURRENCE, THING, add_location, add_occurrence
 from converters.formats.specimens.parts import add_links, add_links_or_text, add_terms, web_link
 from converters.formats.specimens.protection import Protection
-from converters.formats.specimens.sheets import SheetRow
 from converters.formats.specimens.values import TableConventions, Values, standardise, typed_literal
 from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, rejection, warning
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, OWL, RDF, RDFS
 from converters.rdf.terms import iri, literal, parse_link, value_of
 from converters.record import MappedRecord, Outcome
+from converters.tables.sheet import SheetRow
 from converters.uris import lookup_name
 
 # CETAF's Specimen Preview Profile repeats these terms on the specimen, so that a simple client needs no joins.

@@ -1,18 +1,18 @@
 """Find the sheets to convert among archives, loose tables and databases, and apply the options to them."""
 
-from pathlib import Path
-
 from converters.formats.source_format import SourceSet
 from converters.formats.specimens import archives, headings, protection
-from converters.formats.specimens.mapping import MappingFile
-from converters.formats.specimens.sheets import Sheet, sheet_from_headings
+from converters.formats.specimens.sheets import sheet_from_headings
 from converters.formats.specimens.vocabulary import TERMS_BY_KIND
 from converters.job import Job
 from converters.problems import Error, SourceError, warning
-from converters.reading import databases, tables
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
-from converters.reading.tables import Table
+from converters.tables import databases
+from converters.tables import table as table_reader
+from converters.tables.mapping_file import MappingFile
+from converters.tables.sheet import IGNORED, Sheet, report_unread_table
+from converters.tables.table import Table
 
 # The kinds of sheet whose rows are the specimens themselves, and not their images or determinations.
 _CORE_KINDS = ("occurrences", "organisms")
@@ -32,13 +32,13 @@ def select_sheets(sources: SourceSet, job: Job) -> list[Sheet]:
         # Some table must hold the specimens, so the first is read as if it were the only one.
         loose_sheets[0] = sheet_from_headings(loose_tables[0], alone=True)
 
-    sheets = mapping.apply(archive_sheets + loose_sheets)
-    if job.options.write_mapping:
-        mapping.write(sheets, Path(job.options.write_mapping))
+    sheets = mapping.apply(archive_sheets + loose_sheets, headings.HEADINGS_BY_KIND)
+    mapping.write_if_asked(sheets, headings.HEADINGS_BY_KIND)
     for sheet in sheets:
         if sheet.kind in TERMS_BY_KIND:
             _apply_options(sheet, job)
-        elif sheet.kind == "ignored" and not mapping.tables:
+        elif sheet.kind == IGNORED and not mapping.decides(sheet):
+            report_unread_table(sheet.table, job, "it is not recognised as specimens, or as anything that joins them")
             message = "this table is not published. If it should be, say what it holds with --mapping."
             job.report.add(warning(sheet.table.place(), message))
 
@@ -54,8 +54,8 @@ def _file_tables(sources: SourceSet, descriptors: list[Source], job: Job) -> lis
     """Return the tables of the files that are not part of an archive."""
     file_tables: list[Table] = []
     for source, syntax in sources.files.items():
-        if syntax in tables.SYNTAXES and not _is_in_archive(source, descriptors):
-            file_tables += tables.read_tables(source, Syntax(syntax), job, headings.recognise)
+        if syntax in table_reader.SYNTAXES and not _is_in_archive(source, descriptors):
+            file_tables += table_reader.read_tables(source, Syntax(syntax), job, headings.recognise)
     return file_tables
 
 
@@ -92,7 +92,6 @@ def _apply_options(sheet: Sheet, job: Job) -> None:
     if sheet.kind == "occurrences" and "basisOfRecord" not in sheet.all_terms:
         message = "there is no basisOfRecord column, so each row is taken to be a preserved specimen."
         job.report.add(warning(sheet.table.place(), message))
-    job.report.columns += sheet.column_uses()
 
 
 def _refuse_revealing_id_column(sheet: Sheet) -> None:

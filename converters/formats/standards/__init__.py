@@ -4,9 +4,10 @@ from converters.formats.source_format import Batches, SourceFormat, SourceSet, T
 from converters.formats.standards import asn, case, manifest, opensalt, outline, sheet_columns, sheets
 from converters.job import Job
 from converters.rdf.namespaces import ASN
-from converters.reading import rdf, tables
+from converters.reading import rdf
 from converters.reading.syntax import Syntax
-from converters.reading.tables import Table
+from converters.tables import table as table_reader
+from converters.tables.table import Table
 
 _TEXT_FIELDS = {"prefLabel", "statement", "description", *sheet_columns.LEVEL_FIELDS}
 
@@ -73,18 +74,18 @@ ASN_RDF = SourceFormat(syntaxes=rdf.SYNTAXES, recognises=_is_asn_rdf, convert=_c
 STANDARDS_JSON = SourceFormat(syntaxes={Syntax.JSON}, recognises=_is_standards_json, convert=_convert_json)
 # These are known by the names of their sheets, and not by their headings.
 OPENSALT_WORKBOOKS = SourceFormat(
-    syntaxes=tables.SYNTAXES,
+    syntaxes=table_reader.SYNTAXES,
     table_rules=TableRules(opensalt.recognise, heading_rank=5),
     overrides_from=_are_opensalt_workbooks,
     convert=_convert_opensalt_workbooks,
 )
 STANDARDS_TABLES = SourceFormat(
-    syntaxes=tables.SYNTAXES,
+    syntaxes=table_reader.SYNTAXES,
     table_rules=TableRules(sheet_columns.HEADINGS, _holds_standards, heading_rank=1),
     convert=_convert_standards_tables,
 )
 CONCEPT_TABLES = SourceFormat(
-    syntaxes=tables.SYNTAXES,
+    syntaxes=table_reader.SYNTAXES,
     table_rules=TableRules(sheet_columns.HEADINGS, has_text_column, heading_rank=1),
     convert=_convert_concept_tables,
 )

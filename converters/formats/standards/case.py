@@ -14,7 +14,7 @@ from converters.rdf.namespaces import ASN, CASE, DC, DCTERMS, GEMQ, OWL, SKOS
 from converters.rdf.terms import blank, literal, parse_link, value_of
 from converters.rdf.xsd import TRUE, timestamp_literal
 from converters.reading.encodings import clean
-from converters.reading.tables import normalise_heading
+from converters.tables.table import normalise_heading
 
 Json = dict[str, Any]
 

@@ -4,7 +4,7 @@ from converters.formats.standards import case
 from converters.formats.standards.outline import Node
 from converters.job import Job
 from converters.problems import Column, rejection
-from converters.reading.tables import Table, normalise_heading
+from converters.tables.table import Table, normalise_heading
 
 _CASE_KEYS = (
     *("identifier", "smartLevel", "educationLevel", "associationType", "sequenceNumber", "associationGroupName"),

@@ -6,11 +6,17 @@ from converters.formats.standards import levels
 from converters.rdf.namespaces import ASN, CASE, DC, DCTERMS, OWL, SKOS
 from converters.rdf.terms import literal
 from converters.rdf.xsd import TRUE, timestamp_literal
-from converters.reading.columns import Headings, split_cell
+from converters.tables.cells import split_cell
+from converters.tables.headings import Headings
 
 _DEEPEST_LEVEL = 30
 # A sheet may show its hierarchy in columns headed Level 1, Level 2 and so on.
 LEVEL_FIELDS = [f"level{depth}" for depth in range(_DEEPEST_LEVEL + 1)]
+_REPEATABLE_TEXTS = "altLabel hiddenLabel definition scopeNote note example keywords grade subject creator"
+_REPEATABLE_LINKS = (
+    "parent related replacedBy derivedFrom alignTo exactMatch closeMatch broadMatch narrowMatch relatedMatch isPartOf "
+    "exemplar hasSkillLevel precedes"
+)
 # Each field is listed with the other headings that people give it.
 HEADINGS = Headings(
     {
@@ -47,7 +53,9 @@ HEADINGS = Headings(
         **dict.fromkeys(("exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch"), ""),
         **dict.fromkeys(("isPartOf", "exemplar", "hasSkillLevel", "precedes"), ""),
         **{level: f"L{depth}" for depth, level in enumerate(LEVEL_FIELDS)},
-    }
+    },
+    repeatable=(*_REPEATABLE_TEXTS.split(), *_REPEATABLE_LINKS.split()),
+    dates=("modified", "deprecated"),
 )
 # One of these fields, or a level, holds a row's main text.
 MAIN_TEXT_FIELDS = ("prefLabel", "statement", "description")

@@ -6,8 +6,8 @@ from converters.formats.standards.sheet_columns import HEADINGS, LEVEL_FIELDS
 from converters.job import Job
 from converters.minting.identifiers import to_id
 from converters.problems import warning
-from converters.reading.columns import escape_formula
-from converters.reading.tables import Table
+from converters.tables.cells import escape_formula
+from converters.tables.table import Table
 
 _SHEETS_FOLDER = "sheets"
 

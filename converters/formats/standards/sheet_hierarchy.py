@@ -3,13 +3,13 @@
 import re
 
 from converters.formats.standards.sheet_columns import LEVEL_FIELDS
-from converters.reading.columns import Entry
+from converters.tables.sheet import SheetRow
 
 # A part of a code ends at punctuation, or at a final letter as in 1.2a.
 _END_OF_CODE_PART = re.compile(r"[.\-/ (]|(?<=\d)(?=[a-z]$)")
 
 
-def label_paths(entries: list[Entry], table_fields: set[str]) -> list[list[str]]:
+def label_paths(rows: list[SheetRow], table_fields: set[str]) -> list[list[str]]:
     """Return each row's path: the labels of its ancestors from the top down, and then its own.
 
     An indented outline leaves the upper levels to the rows above. A row without any text has an empty path.
@@ -17,16 +17,16 @@ def label_paths(entries: list[Entry], table_fields: set[str]) -> list[list[str]]
     level_fields = [level for level in LEVEL_FIELDS if level in table_fields]
     paths: list[list[str]] = []
     level_path: list[str] = []
-    for entry in entries:
-        cells = [entry.first_value(level) for level in level_fields]
+    for row in rows:
+        cells = [row.first_value(level) for level in level_fields]
         level_labels = [cell for cell in cells if cell]
         if level_labels:
             indent = cells.index(level_labels[0])
             level_path = level_path[:indent] + level_labels
-        text = entry.first_value("prefLabel", "statement")
+        text = row.first_value("prefLabel", "statement")
         if not text and not level_fields:
-            text = entry.first_value("description")
-        if level_labels and not _has_text_without_language(entry):
+            text = row.first_value("description")
+        if level_labels and not _has_text_without_language(row):
             # Beside the levels, a column like prefLabel@de translates the last of them.
             text = ""
         if text and level_path[-1:] != [text]:
@@ -38,9 +38,9 @@ def label_paths(entries: list[Entry], table_fields: set[str]) -> list[list[str]]
     return paths
 
 
-def _has_text_without_language(entry: Entry) -> bool:
+def _has_text_without_language(row: SheetRow) -> bool:
     """Return whether the row has a label or statement in a column whose heading names no language."""
-    return any(meaning.field in ("prefLabel", "statement") and not meaning.language for meaning, _ in entry.values)
+    return any(meaning.field in ("prefLabel", "statement") and not meaning.language for meaning, _ in row.meanings())
 
 
 def ancestor_codes(code: str) -> list[str]:

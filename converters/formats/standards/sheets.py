@@ -13,9 +13,11 @@ from converters.problems import Place, Skip, SourceError, rejection, warning
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DCTERMS, SKOS
 from converters.rdf.terms import digest, literal, parse_link
-from converters.reading.columns import Entry, split_cell
-from converters.reading.tables import Table
 from converters.record import MappedRecord, Role, fallback_key, name_hash
+from converters.tables.cells import split_cell
+from converters.tables.mapping_file import read_sheets
+from converters.tables.sheet import Sheet, SheetRow
+from converters.tables.table import Table
 
 _GENERATED_ID_LENGTH = 8
 
@@ -28,11 +30,11 @@ def holds_standards(tables: list[Table]) -> bool:
 def map_records(tables: list[Table], job: Job, is_standard: bool) -> Iterator[MappedRecord]:
     """Read the tables as one hierarchy, and return the records of its statements or concepts and of the dataset."""
     reader = _OutlineReader(job, is_standard)
-    for table in tables:
-        if not HEADINGS.fields_in(table) & {*MAIN_TEXT_FIELDS, *LEVEL_FIELDS}:
+    for sheet in read_sheets(tables, "statements" if is_standard else "concepts", HEADINGS, job):
+        if not sheet.fields & {*MAIN_TEXT_FIELDS, *LEVEL_FIELDS}:
             message = "no column holds the text. Head one prefLabel or statement, or Level 1, Level 2 and so on."
-            raise SourceError(table.place(), message)
-        reader.read(table)
+            raise SourceError(sheet.table.place(), message)
+        reader.read(sheet)
     return outline.records(reader.finish(), job, is_standard)
 
 
@@ -69,30 +71,30 @@ class _OutlineReader:
         self._nodes_by_path: dict[str, Node] = {}
         self._ids_in_sheets: set[str] = set()
 
-    def read(self, table: Table) -> None:
+    def read(self, sheet: Sheet) -> None:
         """Make nodes for a table's rows, and for the ancestors that only its level columns name."""
-        fields = HEADINGS.fields_in(table)
-        entries = list(HEADINGS.read_entries(table, self._job))
-        paths = sheet_hierarchy.label_paths(entries, fields)
+        fields = sheet.fields
+        rows = list(sheet.sound_rows(self._job))
+        paths = sheet_hierarchy.label_paths(rows, fields)
         ids_by_path = {}
-        for entry, path in zip(entries, paths, strict=True):
-            if identifier := entry.first_value("id", "code"):
+        for row, path in zip(rows, paths, strict=True):
+            if identifier := row.first_value("id", "code"):
                 ids_by_path[self._path_key(path)] = identifier
         self._ids_in_sheets.update(ids_by_path.values())
         has_ids = "id" in fields or "code" in fields
         has_levels = not fields.isdisjoint(LEVEL_FIELDS)
-        current = _CurrentTable(fields, has_levels, ids_by_path, CopyWithIds(table))
-        for entry, path in zip(entries, paths, strict=True):
-            identifier = entry.first_value("id", "code")
+        current = _CurrentTable(fields, has_levels, ids_by_path, CopyWithIds(sheet.table))
+        for row, path in zip(rows, paths, strict=True):
+            identifier = row.first_value("id", "code")
             if not path:
                 message = "the row has no label or statement. Add one."
                 keys = [f"id {identifier}"] if identifier else []
-                self._job.report.add(rejection(entry.place, message, identifier, keys))
+                self._job.report.add(rejection(row.place, message, identifier, keys))
             elif has_ids and not identifier and not has_levels:
                 message = "the row has no id, though others do. Give it one that was never used."
-                self._job.report.add(rejection(entry.place, message, path[-1]))
+                self._job.report.add(rejection(row.place, message, path[-1]))
             else:
-                self._add_row(entry, path, current)
+                self._add_row(row, path, current)
         if not has_ids:
             self._job.lacks_ids = True
             current.copy.save_and_warn(self._job)
@@ -112,28 +114,28 @@ class _OutlineReader:
             outline.arrange_tree(ordered_nodes, {})
         return self._nodes
 
-    def _add_row(self, entry: Entry, path: list[str], table: _CurrentTable) -> None:
+    def _add_row(self, row: SheetRow, path: list[str], table: _CurrentTable) -> None:
         """Make a node for a row, or add the row's details to the node that an earlier row made."""
-        parent_from_levels = self._add_ancestors(path, entry.place, table)
+        parent_from_levels = self._add_ancestors(path, row.place, table)
         label = path[-1]
         key = self._path_key(path)
-        identifier = entry.first_value("id", "code") or _id_for_path(key, table)
+        identifier = row.first_value("id", "code") or _id_for_path(key, table)
         node = self._nodes_by_path.get(key) if table.has_levels else None
         if node and node.id == identifier:
             self._job.report.add(Skip("rows that give a concept another parent or more details"))
         else:
             # A label in a text column is added later, with that column's property and language.
             is_in_text_column = any(
-                meaning.field in MAIN_TEXT_FIELDS and text == label for meaning, text in entry.values
+                meaning.field in MAIN_TEXT_FIELDS and text == label for meaning, text in row.meanings()
             )
-            node = self._new_node(identifier, entry.place, "" if is_in_text_column else label)
+            node = self._new_node(identifier, row.place, "" if is_in_text_column else label)
             self._nodes_by_path[key] = node
-        parents = (parent_from_levels, *entry.all_values("parent"))
+        parents = (parent_from_levels, *row.all_values("parent"))
         node.parents += [parent for parent in parents if parent and parent not in node.parents]
-        self._add_cells(node, entry, table.fields)
-        self._add_names(node, entry, label)
-        self._note_position(node, entry, table)
-        table.copy.add_row(identifier, entry.cells)
+        self._add_cells(node, row, table.fields)
+        self._add_names(node, row, label)
+        self._note_position(node, row, table)
+        table.copy.add_row(identifier, row.cells)
 
     def _add_ancestors(self, path: list[str], place: Place, table: _CurrentTable) -> str:
         """Make and link the ancestors on a path that have no row of their own. Return the id of the nearest, or ""."""
@@ -168,37 +170,37 @@ class _OutlineReader:
         self._register_name("id", identifier, node)
         return node
 
-    def _add_cells(self, node: Node, entry: Entry, fields: set[str]) -> None:
+    def _add_cells(self, node: Node, row: SheetRow, fields: set[str]) -> None:
         """Give the node the values and links in a row's cells."""
-        row_language = language_tag(entry.first_value("language")) or self._job.options.language
-        for (field, language), text in entry.values:
+        row_language = language_tag(row.first_value("language")) or self._job.options.language
+        for (field, language), text in row.meanings():
             node.values += sheet_columns.cell_values(field, text, language or row_language, fields, self._is_standard)
             if message := sheet_columns.cell_warning(field, text):
-                self._job.report.add(warning(entry.place, message, f"Doubtful values of {field}", node.id))
+                self._job.report.add(warning(row.place, message, f"Doubtful values of {field}", node.id))
             if field in LINK_PROPERTIES:
                 node.links += [(LINK_PROPERTIES[field], target) for target in split_cell(text)]
 
-    def _add_names(self, node: Node, entry: Entry, label: str) -> None:
+    def _add_names(self, node: Node, row: SheetRow, label: str) -> None:
         """Record the codes and labels by which other rows, and later loads, can find the node."""
-        for meaning, text in entry.values:
+        for meaning, text in row.meanings():
             if meaning.field in ("code", "smartLevel", "prefLabel"):
                 self._register_name(meaning.field, text, node)
         self._register_name("prefLabel", label, node)
         if not self._is_standard:
             node.names[outline.label_name(label, self._job.dataset_uri)] = Role.KEY
-        if code := entry.first_value("code"):
+        if code := row.first_value("code"):
             node.fallback_keys = (fallback_key(code, label),)
 
-    def _note_position(self, node: Node, entry: Entry, table: _CurrentTable) -> None:
+    def _note_position(self, node: Node, row: SheetRow, table: _CurrentTable) -> None:
         """Note the node's order among its siblings and, if no column gives its parent, the code that may show it."""
-        order_text = entry.first_value("order") or entry.first_value("smartLevel").rpartition(".")[2]
+        order_text = row.first_value("order") or row.first_value("smartLevel").rpartition(".")[2]
         order_number = sheet_columns.order_number(order_text)
         if order_number is not None:
             self._order_numbers[node.id] = order_number
         if "parent" in table.fields or table.has_levels:
             return
         for field in ("smartLevel", "code", "id"):
-            if code := entry.first_value(field):
+            if code := row.first_value(field):
                 if not parse_link(code):
                     self._coded_nodes.append(_CodedNode(node, field, code))
                 return

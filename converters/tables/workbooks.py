@@ -12,8 +12,8 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from converters.problems import SourceError
 from converters.reading import xml
-from converters.reading.delimited import Row
 from converters.reading.sources import MAX_EXPANSION_RATIO, READ_ERRORS, Source
+from converters.tables.delimited import Row
 
 MAX_CELLS = 100_000_000
 

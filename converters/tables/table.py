@@ -3,16 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice, takewhile
 
 from converters.job import Job
 from converters.problems import Place, SourceError, warning
-from converters.reading import delimited, encodings
-from converters.reading.delimited import Row
+from converters.reading import encodings
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
+from converters.tables import delimited
+from converters.tables.delimited import Row
 
 SYNTAXES = {Syntax.TEXT, Syntax.WORKBOOK}
 _ROWS_SEARCHED_FOR_HEADER = 30
@@ -23,6 +24,16 @@ _COMMENT = re.compile(r"#(?![^,;|\t]*([,;|\t][^,;|\t:]+){2})")
 
 # A recogniser returns what a cell means as a column heading, or something false if it is not a known heading.
 Recogniser = Callable[[str], object]
+
+
+@dataclass
+class Property:
+    """Hold a name and its value from a form, or from a row above a table's header."""
+
+    name: str
+    value: str
+    place: Place
+    is_read: bool = False
 
 
 @dataclass
@@ -41,6 +52,22 @@ class Table:
     row_word: str = "line"
     # These are the comment lines that the file starts with.
     preamble: tuple[str, ...] = ()
+    # The namespace of each prefix that the file declares, as in a row PREFIX, sh, https://example.org/shore/.
+    prefixes: dict[str, str] = field(default_factory=dict)
+    # The other rows above the header that have a name and a value, or all such rows of a form. A format that
+    # understands one, such as a title, sets its `is_read`. The rest are reported as unread.
+    properties: list[Property] = field(default_factory=list)
+    # A form, with a name and a value on each row, or a page of instructions. It has no headings and no rows.
+    is_form: bool = False
+
+    def column_name(self, column: int) -> str:
+        """Return a column's heading, or its number if it has none."""
+        return self.headings[column] or f"column {column + 1}"
+
+    def place_of_column(self, column: int) -> Place:
+        """Return the place of a whole column for a message."""
+        name = f"column “{self.headings[column]}”" if self.headings[column] else self.column_name(column)
+        return Place(self.file, f"sheet {self.sheet}, {name}" if self.sheet else name)
 
     def place(self, row: int = 0) -> Place:
         """Return the place of a row for a message, or that of the whole table."""
@@ -69,7 +96,7 @@ class Table:
                         "wrong columns. Put quotes around a value that holds the separator, or add the missing heading"
                     )
             padding = [""] * (width - len(cells))
-            yield Row(row.number, cells[:width] + padding, fault, row.warning)
+            yield row._replace(cells=cells[:width] + padding, fault=fault)
 
     def rows_reporting_warnings(self, job: Job) -> Iterator[Row]:
         """Yield the same rows as `rows`, and report their warnings. Use it for only one pass over the table."""
@@ -92,7 +119,7 @@ def read_tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser)
     """
     if syntax == Syntax.TEXT:
         return [_text_table(source, job, recognise)]
-    from converters.reading import workbooks
+    from converters.tables import workbooks
 
     sheet_tables = []
     for name, rows in workbooks.read_sheets(source):

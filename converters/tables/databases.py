@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from converters.problems import Place, SourceError
-from converters.reading.delimited import Row
-from converters.reading.tables import Table
+from converters.tables.delimited import Row
+from converters.tables.table import Table
 
 # Any scheme but those of the web and of files is taken to name a database driver.
 _DATABASE_URL = re.compile(r"(?!https?:|ftp:|file:)[a-z][a-z0-9_+]+://")
@@ -22,7 +22,7 @@ def query_table(url: str, query: str, name: str) -> Table:
     """Return the result of a query as a table. The query runs in a transaction that is never committed."""
     import sqlalchemy
 
-    from converters.reading.workbooks import cell_text
+    from converters.tables.workbooks import cell_text
 
     redacted_url = _redact(url)
     place = Place(redacted_url)

@@ -26,6 +26,10 @@ class Row(NamedTuple):
     fault: str = ""
     # This says what may be wrong with a row that can still be used.
     warning: str = ""
+    # These are a workbook's date cells, by column, each with the text that it shows. `cells` has them in ISO 8601.
+    date_cells: dict[int, str] | None = None
+    # By column, this is what format 1's reader took for each cell that is now read differently. Ids may rest on it.
+    former_cells: dict[int, str] | None = None
 
 
 class CutShortError(Exception):
