@@ -39,6 +39,8 @@ class Job:
     # The choices that the dataset's ids rest on, such as which column gives them. A load starts with those that earlier
     # loads made, and stores what the converter adds. A dataset that format 1's reader loaded has none yet.
     choices: dict[str, str] = field(default_factory=dict)
+    # Whether to go on, with a warning, when most of a file is not understood.
+    allows_mostly_unread: bool = False
     # The texts that the sources hold in places that make no records, each with its place. See `note_left_out`.
     left_out: dict[str, Place] = field(default_factory=dict)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from converters.job import Job
 from converters.parallel import ordered_map, rare_garbage_collection
 from converters.pipeline.detection import detect
+from converters.pipeline.plausibility import check_share_unread
 from converters.pipeline.spool import Spool, display_key, run_batch
 from converters.problems import Error, Notice, Place, Problem, count_with_noun, warning
 from converters.rdf.namespaces import PROV
@@ -62,6 +63,7 @@ class Conversion:
             spool = Spool(file, self._report)
             self._read(sources, spool)
             self._mint(spool)
+            check_share_unread(self._job, spool)
             self._index(spool)
             for done, (mapped, ntriples) in enumerate(spool.records()):
                 self._progress("Converting", done, len(spool.claims))

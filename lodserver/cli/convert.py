@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 
 from converters.problems import Error, Report
-from lodserver.cli.output import EXIT_WITH_PROBLEMS, open_output, print_conversion_report
+from lodserver.cli.conversion_report import print_conversion_report
+from lodserver.cli.output import EXIT_WITH_PROBLEMS, open_output
 from lodserver.cli.progress import show_progress
 from lodserver.cli.shared_options import conversion_options, output_option, without_unset, workers_option
 
@@ -24,6 +25,7 @@ from lodserver.cli.shared_options import conversion_options, output_option, with
 )
 @output_option
 @click.option("--strict", is_flag=True, help="Write nothing if any record is rejected.")
+@click.option("--force", is_flag=True, help="Go on even if most of a file is not understood.")
 @conversion_options
 @workers_option
 def convert(
@@ -32,6 +34,7 @@ def convert(
     syntax: str | None,
     output: Path | None,
     strict: bool,
+    force: bool,
     workers: int,
     **options: str | None,
 ) -> None:
@@ -47,6 +50,7 @@ def convert(
         syntax = extension if extension in serialisers.SYNTAXES else "ttl"
     report = Report()
     job = standalone_job(base_url, Options(**without_unset(options)), report)
+    job.allows_mostly_unread = force
     try:
         with show_progress() as progress:
             triples = whole_graph(Conversion(job, workers, progress).records(sources))

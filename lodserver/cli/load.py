@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from converters.problems import Error, Place, SourceError, rejection
-from lodserver.cli.output import EXIT_WITH_PROBLEMS, print_conversion_report, print_json, print_result
+from lodserver.cli.conversion_report import print_conversion_report
+from lodserver.cli.output import EXIT_WITH_PROBLEMS, print_json, print_result
 from lodserver.cli.progress import show_progress
 from lodserver.cli.shared_options import conversion_options, json_option, site_option, without_unset, workers_option
 from lodserver.cli.site_access import open_site
@@ -23,7 +24,7 @@ MAX_CHANGES_SHOWN = 200
 @click.argument("dataset")
 @click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
 @click.option(
-    "--merge", is_flag=True, help="Add and change only. Otherwise the sources are the dataset's whole new state."
+    "--merge", is_flag=True, help="Only add and change records. Otherwise, records that the sources lack are withdrawn."
 )
 @click.option("--release", "label", default="", metavar="LABEL", help="A name for this release, such as ddc23.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")

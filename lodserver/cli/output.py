@@ -10,12 +10,8 @@ from typing import IO
 
 import click
 
-from converters.problems import Report
-
 # With this exit status a command has done its work, but some records were rejected or `check` found errors.
 EXIT_WITH_PROBLEMS = 3
-MAX_UNREAD_SHOWN = 12
-MAX_PROBLEMS_SHOWN = 50
 
 # This matches every control character but tab and line feed, and lone surrogates, which cannot be encoded.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -39,45 +35,6 @@ def print_message(text: str) -> None:
 def print_json(value: object) -> None:
     """Print a value as JSON on standard output."""
     click.echo(json.dumps(value, indent=2))
-
-
-def print_conversion_report(report: Report) -> None:
-    """Print how each table's columns were read, then the warnings and rejected records, on standard error."""
-    for table in dict.fromkeys(column.table for column in report.columns):
-        _print_columns(report, table)
-    for guess in report.guesses:
-        print_message(f"Chose {guess}")
-    for unread in report.unread:
-        print_message(f"Not published: {unread.place}: {unread.values:,} values, because {unread.because}.")
-    for severity, heading in (("warning", "Warning"), ("error", "Rejected")):
-        problems = [problem for problem in report.problems if problem.severity == severity]
-        for problem in problems[:MAX_PROBLEMS_SHOWN]:
-            print_message(f"{heading}: {problem}")
-        if len(problems) > MAX_PROBLEMS_SHOWN:
-            print_message(f"{heading}: and {len(problems) - MAX_PROBLEMS_SHOWN:,} more. --json lists them all.")
-
-
-def _print_columns(report: Report, table: str) -> None:
-    renamed = []
-    unread = []
-    same_name_count = 0
-    for column in report.columns:
-        if column.table != table:
-            continue
-        if not column.term:
-            unread.append(column.heading)
-        elif column.term != column.heading:
-            renamed.append(f"{column.heading} → {column.term}")
-        else:
-            same_name_count += 1
-    parts = []
-    if renamed:
-        parts.append(", ".join(renamed))
-    if same_name_count:
-        parts.append(f"{same_name_count} columns read by their own names")
-    print_message(f"{table}: {'; '.join(parts)}.")
-    if unread:
-        print_message(f"  Not published: {', '.join(unread)}.")
 
 
 @contextmanager

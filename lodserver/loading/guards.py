@@ -1,8 +1,10 @@
 """Stop a load that looks like a mistake, such as the wrong file or a sheet whose rows were renumbered."""
 
 from collections.abc import Callable
+from functools import cached_property
 
-from converters.problems import Error, Place, Problem, Report, warning
+from converters.minting.identifiers import to_id
+from converters.problems import Error, Place, Problem, Report, count_with_noun, warning
 from converters.rdf.namespaces import DC, DCTERMS, DWC, RDFS, SKOS
 from converters.rdf.terms import Triple, iri, value_of
 from lodserver.kinds import DatasetKind
@@ -10,6 +12,9 @@ from lodserver.registry.records import RecordSummary
 from lodserver.releases.publish import ChangeCounts
 
 MAX_EXAMPLES = 5
+_MAX_REREAD_EXAMPLES = 50
+# A load may withdraw this share of a dataset's records.
+_MAX_WITHDRAWN_SHARE = 0.1
 # A load may withdraw or wholly relabel this many records, however small its dataset is.
 _ALWAYS_ALLOWED = 10
 # One id that takes over another's description may be a correction. This many look like a renumbering.
@@ -33,10 +38,59 @@ Traits = frozenset[tuple[str, str]]
 class StoppedError(Error):
     """Report that a guard has stopped a load, which --force would allow."""
 
-    def __init__(self, reason: str, examples: list[str], advice: str) -> None:
-        example_lines = "".join(f"\n  {example}" for example in examples[:MAX_EXAMPLES])
+    def __init__(self, reason: str, examples: list[str], advice: str, max_examples: int = MAX_EXAMPLES) -> None:
+        example_lines = "".join(f"\n  {example}" for example in examples[:max_examples])
         self.explanation = f"{reason}{example_lines}\n{advice} If this is what you mean, add --force."
         super().__init__(f"Stopped, and nothing has changed: {self.explanation}")
+
+
+class ReadingGuard:
+    """Notice withdrawals of records that are still in the sources, and are only read differently."""
+
+    def __init__(self, left_out: dict[str, Place], had_format_1_reader: bool) -> None:
+        """Take the texts that made no records, and whether the dataset was last loaded by format 1's reader."""
+        self._left_out = left_out
+        self._had_format_1_reader = had_format_1_reader
+        self._added_ids_by_label: dict[str, str] = {}
+        self._examples: list[str] = []
+
+    def note_addition(self, summary: RecordSummary) -> None:
+        """Remember the labels of a new record, in case a better reading has given an old record another id."""
+        if self._had_format_1_reader:
+            for label in summary.labels.values():
+                self._added_ids_by_label[label.casefold()] = summary.local_id
+
+    def note_withdrawal(self, summary: RecordSummary) -> None:
+        """Remember a withdrawn record if the sources still hold its id or its label."""
+        labels = [label.casefold() for label in summary.labels.values()]
+        for text in (summary.local_id.casefold(), *labels):
+            if text in self._places_by_text:
+                self._examples.append(f"{summary.local_id}: {summary.label()}, in {self._places_by_text[text]}")
+                return
+        for label in labels:
+            if label in self._added_ids_by_label:
+                new_id = self._added_ids_by_label[label]
+                self._examples.append(f"{summary.local_id}: {summary.label()}, which would become {new_id}")
+                return
+
+    def check(self) -> None:
+        """Raise `StoppedError` if there was any such withdrawal."""
+        if self._examples:
+            reason = (
+                f"this would withdraw {count_with_noun(len(self._examples), 'record')} that the sources still hold, "
+                "in a hidden sheet, a heading, a form or another place that is now read differently:"
+            )
+            advice = "To keep a record, unhide its sheet or give it a row of its own with the same id."
+            raise StoppedError(reason, self._examples, advice, max_examples=_MAX_REREAD_EXAMPLES)
+
+    @cached_property
+    def _places_by_text(self) -> dict[str, Place]:
+        """Return where each text that made no record is, by the text itself and by the id that it would give."""
+        places: dict[str, Place] = {}
+        for text, place in self._left_out.items():
+            places.setdefault(" ".join(text.split()).casefold(), place)
+            places.setdefault(to_id(text).casefold(), place)
+        return places
 
 
 class MistakeGuard:
@@ -45,7 +99,10 @@ class MistakeGuard:
     This is the `Reviewer` that a load gives to `publish`. In a dry run it only warns.
     """
 
-    def __init__(self, dataset_size: int, sources_lack_ids: bool, is_dry_run: bool, report: Report) -> None:
+    def __init__(
+        self, dataset_size: int, sources_lack_ids: bool, is_dry_run: bool, report: Report, reading: ReadingGuard
+    ) -> None:
+        self._reading = reading
         self._dataset_size = dataset_size
         self._sources_lack_ids = sources_lack_ids
         self._is_dry_run = is_dry_run
@@ -53,7 +110,7 @@ class MistakeGuard:
         self._withdrawal_examples: list[str] = []
         # The id of each changed or withdrawn record, by the traits that it had before the load.
         self._ids_by_old_traits: dict[Traits, str] = {}
-        # The old traits of the changed records alone.
+        # The old traits of the changed records, without those of the withdrawn ones.
         self._vacated_traits: set[Traits] = set()
         # The new traits of each record whose traits have changed, with a description of the change.
         self._changed_traits: list[tuple[Traits, str]] = []
@@ -66,6 +123,7 @@ class MistakeGuard:
     def note_addition(self, summary: RecordSummary, triples: list[Triple]) -> None:
         """Remember the traits of a new record, in case it has taken them from an old one."""
         self._added_ids[hash(_traits(triples, summary.uri))] = summary.local_id
+        self._reading.note_addition(summary)
 
     def note_change(
         self, old: RecordSummary, old_triples: list[Triple], new: RecordSummary, new_triples: list[Triple]
@@ -87,12 +145,16 @@ class MistakeGuard:
     def note_withdrawal(self, summary: RecordSummary, old_triples: list[Triple]) -> None:
         """Remember the traits of a withdrawn record, in case another id has taken them."""
         self._ids_by_old_traits[_traits(old_triples, summary.uri)] = summary.local_id
-        if not summary.derived and len(self._withdrawal_examples) < MAX_EXAMPLES:
+        if summary.derived:
+            return
+        self._reading.note_withdrawal(summary)
+        if len(self._withdrawal_examples) < MAX_EXAMPLES:
             self._withdrawal_examples.append(f"{summary.local_id}: {summary.label()}")
 
     def review(self, counts: ChangeCounts) -> None:
         """Raise `StoppedError` if the load looks like a mistake."""
         try:
+            self._reading.check()
             self._check_withdrawals(counts)
             self._check_identities(counts)
         except StoppedError as error:
@@ -102,7 +164,7 @@ class MistakeGuard:
 
     def _check_withdrawals(self, counts: ChangeCounts) -> None:
         examples = self._withdrawal_examples
-        if counts.withdrawn > max(_ALWAYS_ALLOWED, self._dataset_size / 10):
+        if counts.withdrawn > max(_ALWAYS_ALLOWED, self._dataset_size * _MAX_WITHDRAWN_SHARE):
             reason = (
                 f"this would withdraw {counts.withdrawn:,} of the dataset's {self._dataset_size:,} records, such as:"
             )

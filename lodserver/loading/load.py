@@ -11,6 +11,7 @@ from typing import Any
 from converters.job import Job
 from converters.options import Options, flag_of
 from converters.pipeline.conversion import Conversion, Progress, ignore_progress
+from converters.pipeline.plausibility import MOSTLY_UNREAD_CHOICE
 from converters.problems import Error, Place, Problem, Report, warning
 from converters.record import Record
 from lodserver import kinds
@@ -26,6 +27,9 @@ from lodserver.triples.store import Store
 
 # These are the counts of a `LoadResult`, in the order that they are shown.
 COUNT_NAMES = ("added", "changed", "unchanged", "withdrawn", "rejected", "skipped")
+# Every load stores this choice, so a dataset that lacks it was last loaded by format 1's reader.
+_READER_CHOICE = "reader"
+_READER = "2"
 
 
 @dataclass(frozen=True)
@@ -132,6 +136,10 @@ class _Load:
             published_kind=self._previous.kind.name if self._previous else "",
             choices=dict(self._previous.choices) if self._previous else {},
         )
+        self._had_format_1_reader = bool(self._previous and _READER_CHOICE not in self._previous.choices)
+        # A file that format 1's reader published must not be refused for what was left out then too.
+        if request.force or self._had_format_1_reader or MOSTLY_UNREAD_CHOICE in self._job.choices:
+            self._job.allows_mostly_unread = True
         # The published records that the sources hold too.
         self._seen_ids: set[int] = set()
 
@@ -173,6 +181,9 @@ class _Load:
             if value and option.metadata["remembered"]:
                 is_path = option.metadata["value"] in ("FILE", "FOLDER")
                 remembered[option.name] = str(Path(value).resolve()) if is_path else value
+        # A merge leaves the other records as the old reader made them.
+        if not (self._had_format_1_reader and self._request.merge):
+            self._job.choices[_READER_CHOICE] = _READER
         kind = self._previous.kind if self._previous and self._request.merge else kinds.named(self._job.dataset_kind)
         datasets.set_kind_and_options(
             self._transaction.connection, self._dataset_id, kind.name, remembered, self._job.choices
@@ -182,7 +193,10 @@ class _Load:
         request = self._request
         reviewer = None
         if self._previous and not request.force:
-            reviewer = guards.MistakeGuard(self._previous.size, self._job.lacks_ids, request.dry_run, self._report)
+            reading = guards.ReadingGuard(self._job.left_out, self._had_format_1_reader)
+            reviewer = guards.MistakeGuard(
+                self._previous.size, self._job.lacks_ids, request.dry_run, self._report, reading
+            )
         return PublishOptions(
             dry_run=request.dry_run,
             report=self._report,

@@ -17,7 +17,7 @@ _MAX_NAME_LENGTH = 199
 
 
 def static_folders(site_folder: Path) -> list[tuple[str, Path]]:
-    """Return each folder of static files, after the prefix of its files' URLs. The first to have a file wins."""
+    """Return pairs of a URL prefix and a folder of static files. The first folder that has a file wins."""
     from xstatic.pkg import leaflet
 
     return [("", site_folder / "static"), ("", TEMPLATES / "static"), ("leaflet/", Path(leaflet.BASE_DIR))]

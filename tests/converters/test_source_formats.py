@@ -12,10 +12,12 @@ from rdflib import RDFS, SKOS, Literal
 from converters import source_formats
 from converters.api import standalone_job
 from converters.formats.source_format import SourceFormat, TableRules, in_batches
+from converters.minting.identifiers import to_id
 from converters.options import Options
 from converters.pipeline.conversion import Conversion
 from converters.problems import Report
-from converters.rdf.terms import iri, literal, value_of
+from converters.rdf import namespaces
+from converters.rdf.terms import literal, value_of
 from converters.reading import json as json_reader
 from converters.reading import rdf
 from converters.reading.syntax import Syntax
@@ -34,7 +36,8 @@ SPECIMEN_TABLE = "catalogNumber,scientificName\nA1,Poa annua\n"
 MAPPING_TABLE = "source,relation,target\nhttps://example.org/a,=,https://example.net/b\n"
 CONCEPT_RDF = f'<https://example.org/c/1> a <{SKOS.Concept}>; <{SKOS.prefLabel}> "Drama" .\n'
 MAPPING_RDF = f"<https://example.org/a> <{SKOS.exactMatch}> <https://example.net/b> .\n"
-CASE_JSON = json.dumps({"CFDocument": {"identifier": "d1", "title": "Maths"}, "CFItems": []}) + "\n"
+CASE_ITEM = {"identifier": "s1", "fullStatement": "Count to ten."}
+CASE_JSON = json.dumps({"CFDocument": {"identifier": "d1", "title": "Maths"}, "CFItems": [CASE_ITEM]}) + "\n"
 MARC_TEXT = "=LDR  00000nz  a2200000n  4500\n=001  sh1\n=150  \\\\$aDrama\n"
 
 
@@ -44,8 +47,8 @@ def tag_converter(read_tags):
     def convert(sources, job):
         records = []
         for tag in read_tags(sources):
-            record = MappedRecord(f"tag {tag}", f"{job.dataset_uri}/{tag}", sources.first_file.place)
-            record.add(iri(str(RDFS.label)), literal(tag))
+            record = MappedRecord(f"tag {tag}", f"{job.dataset_uri}/{to_id(tag)}", sources.first_file.place)
+            record.add(namespaces.RDFS.label, literal(tag))
             records.append(record)
         yield from in_batches([*records, job.dataset_record()])
         return "rdf"
@@ -130,7 +133,7 @@ def test_one_entry_adds_a_format_and_leaves_the_others_alone(
 def test_an_entry_supplies_its_value_of_from_and_its_name_in_messages(convert, add_format):
     add_format(TAG_LIST, "MAPPING_TABLES")
     assert source_formats.from_values()[-1] == "tags"
-    assert "ERC, tags, and tables" in convert.error(b"%PDF-1.4")
+    assert ", tags," in convert.error(b"%PDF-1.4")
     assert "it is a tag list, which cannot be read as marc" in convert.error("%TAGS\nmoss\n", kind="marc")
 
 

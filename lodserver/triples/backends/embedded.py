@@ -125,6 +125,5 @@ class _NewGeneration(Update):
         assert self._writer.stderr
         if self._writer.poll():
             cause = self._writer.stderr.read().strip().rpartition("\n")[2] or "its process was killed"
-            raise Error(
-                f"The triple store could not be written: {cause}. Free some space, or run lodserver verify --repair."
-            )
+            advice = "If the disk is full, free some space. Otherwise run lodserver verify --repair."
+            raise Error(f"The triple store could not be written: {cause}. {advice}")
