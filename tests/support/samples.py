@@ -61,13 +61,14 @@ def zipped(files):
     return buffer.getvalue()
 
 
-def workbook(**sheets):
+def workbook(hidden=(), **sheets):
     import openpyxl
 
     made = openpyxl.Workbook()
     made.remove(made.active)
     for name, rows in sheets.items():
         sheet = made.create_sheet(name.replace("_", " "))
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
         for row in rows:
             sheet.append(row)
     buffer = io.BytesIO()
