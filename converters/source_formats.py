@@ -16,6 +16,13 @@ class FormatEntry(NamedTuple):
     from_values: tuple[str, ...] = ()
     # How the format is named in the message for a file that cannot be read. It is empty if another entry covers it.
     description: str = ""
+    # For a format that is told from others of its syntax by a rule of thumb: that rule, to follow "because".
+    evidence: str = ""
+    # For a table format: the values of `rows` in a mapping file that choose it, and the kind of dataset that it makes.
+    rows: tuple[str, ...] = ()
+    dataset_kind: str | None = None
+    # For a table format: the options that choose it, since no other format has them.
+    own_options: tuple[str, ...] = ()
 
 
 # The order matters twice. If a folder or zip holds files of several syntaxes, the earliest syntax is read. Among the
@@ -24,8 +31,14 @@ class FormatEntry(NamedTuple):
 FORMATS = [
     FormatEntry("converters.formats.marc:MARC", ("marc",), "MARC"),
     # RDF
-    FormatEntry("converters.formats.standards:ASN_RDF", ("asn", "standards")),
-    FormatEntry("converters.formats.links:MAPPINGS_RDF", ("mappings",)),
+    FormatEntry(
+        "converters.formats.standards:ASN_RDF", ("asn", "standards"), evidence="it has ASN statements or documents"
+    ),
+    FormatEntry(
+        "converters.formats.links:MAPPINGS_RDF",
+        ("mappings",),
+        evidence="nearly all of its triples are matches, and it describes no concepts",
+    ),
     FormatEntry("converters.formats.skos:ANY_RDF", ("skos", "resources"), "RDF"),
     # JSON
     FormatEntry("converters.formats.standards:STANDARDS_JSON", ("asn", "case", "standards"), "ASN or CASE standards"),
@@ -33,14 +46,31 @@ FORMATS = [
     FormatEntry("converters.formats.specimens:ARCHIVE_OR_DATABASE", ("specimens",), "Darwin Core Archives"),
     FormatEntry("converters.formats.dublin_core:DUBLIN_CORE", ("erc",), "ERC"),
     # Tables come last, because any text file can be taken for one.
-    FormatEntry("converters.formats.links:MAPPING_TABLES", ("mappings",)),
-    FormatEntry("converters.formats.links:RESOURCE_TABLES", ("resources",)),
+    FormatEntry("converters.formats.links:MAPPING_TABLES", ("mappings",), rows=("mappings",), dataset_kind="mappings"),
     FormatEntry(
-        "converters.formats.specimens:SPECIMEN_TABLES", ("specimens",), "tables of specimens, standards or concepts"
+        "converters.formats.links:RESOURCE_TABLES", ("resources",), rows=("resources",), dataset_kind="resources"
+    ),
+    FormatEntry(
+        "converters.formats.specimens:SPECIMEN_TABLES",
+        ("specimens",),
+        "tables of specimens, standards or concepts",
+        rows=("occurrences", "organisms", "events", "determinations", "images"),
+        dataset_kind="specimens",
+        own_options=("id_columns",),
     ),
     FormatEntry("converters.formats.standards:OPENSALT_WORKBOOKS"),
-    FormatEntry("converters.formats.standards:STANDARDS_TABLES", ("standards", "case")),
-    FormatEntry("converters.formats.standards:CONCEPT_TABLES", ("concepts", "skos")),
+    FormatEntry(
+        "converters.formats.standards:STANDARDS_TABLES",
+        ("standards", "case"),
+        rows=("statements",),
+        dataset_kind="standards",
+    ),
+    FormatEntry(
+        "converters.formats.standards:CONCEPT_TABLES",
+        ("concepts", "skos"),
+        rows=("concepts",),
+        dataset_kind="vocabulary",
+    ),
 ]
 
 # This only sorts the help. A value that is missing here is shown after these.

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from converters.job import Job
 from converters.parallel import batched
@@ -14,7 +14,7 @@ from converters.reading.source_graph import SourceGraph
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
 from converters.record import Batch, Outcome
-from converters.source_formats import what_is_read
+from converters.source_formats import FormatEntry, what_is_read
 from converters.tables import table as table_reader
 from converters.tables.table import Table
 
@@ -33,6 +33,8 @@ class SourceSet:
     database_urls: list[str] = field(default_factory=list)
     # Returns something true for a cell that any table format knows as a heading. It is used to find the header row.
     recognise_heading: Callable[[str], object] = bool
+    # The tables of each file that has been read as tables so far.
+    tables_read: dict[Source, list[Table]] = field(default_factory=dict)
 
     @property
     def first_file(self) -> Source:
@@ -46,13 +48,17 @@ class SourceSet:
         graph.read(rdf.read_descriptions(source, Syntax(syntax), self.job) for source, syntax in self.files.items())
         return graph
 
-    @cached_property
+    def tables_of(self, source: Source) -> list[Table]:
+        """Return the tables of one file. A text file has one, and a workbook has one for each sheet."""
+        if source not in self.tables_read:
+            syntax = Syntax(self.files[source])
+            self.tables_read[source] = table_reader.read_tables(source, syntax, self.job, self.recognise_heading)
+        return self.tables_read[source]
+
+    @property
     def tables_by_file(self) -> list[list[Table]]:
-        """Return the tables of each file. A text file has one, and a workbook has one for each sheet."""
-        return [
-            table_reader.read_tables(source, Syntax(syntax), self.job, self.recognise_heading)
-            for source, syntax in self.files.items()
-        ]
+        """Return the tables of each file."""
+        return [self.tables_of(source) for source in self.files]
 
     @cached_property
     def tables(self) -> list[Table]:
@@ -84,6 +90,9 @@ class TableRules:
     heading_rank: int = 100
     # Whether one recognised table makes this the format of all the tables, even of those that nobody recognises.
     takes_all_tables: bool = False
+    # Given a table that is not in this format and those that are, this returns whether the format wants it all the
+    # same, to join it to them. The format must then account for it.
+    joins: Callable[[Table, list[Table]], bool] = lambda table, own_tables: False
 
 
 @dataclass(frozen=True)
@@ -107,6 +116,13 @@ class SourceFormat:
     descriptor_syntax: str = ""
     # Whether the format is chosen when a source is a database URL.
     reads_databases: bool = False
+
+
+class ListedFormat(NamedTuple):
+    """Hold a format together with its entry in the list."""
+
+    format: SourceFormat
+    entry: FormatEntry
 
 
 def in_batches(outcomes: Iterable[Outcome]) -> Iterator[Batch]:

@@ -8,21 +8,16 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import NamedTuple
 
 from converters import source_formats
-from converters.formats.source_format import SourceFormat, SourceSet, unreadable
+from converters.formats.source_format import ListedFormat, SourceFormat, SourceSet, unreadable
 from converters.job import Job
 from converters.pipeline import table_detection
-from converters.problems import Error, Place, SourceError, warning
+from converters.problems import Error, Guess, Place, SourceError, warning
 from converters.reading.sources import Source, list_sources
 from converters.reading.syntax import Syntax, detect_syntax
 from converters.tables import databases
-
-
-class _ListedFormat(NamedTuple):
-    format: SourceFormat
-    from_values: tuple[str, ...]
+from converters.tables.mapping_file import MappingFile
 
 
 @dataclass
@@ -30,12 +25,12 @@ class _SyntaxGroup:
     """Hold formats that share syntaxes, and so must be told apart by content. Files of one group load together."""
 
     syntaxes: set[str]
-    members: list[_ListedFormat]
+    members: list[ListedFormat]
 
 
 def detect(paths: Sequence[str | Path], job: Job) -> tuple[SourceFormat, SourceSet]:
     """Return the format of the sources, and the files and databases that it is to convert."""
-    listed = [_ListedFormat(resolve_name(entry.location), entry.from_values) for entry in source_formats.FORMATS]
+    listed = [ListedFormat(resolve_name(entry.location), entry) for entry in source_formats.FORMATS]
     formats = [member.format for member in listed]
     groups = _syntax_groups(listed)
 
@@ -43,13 +38,17 @@ def detect(paths: Sequence[str | Path], job: Job) -> tuple[SourceFormat, SourceS
     database_urls = [str(path) for path in paths if databases.is_url(path)]
     file_paths = [path for path in paths if path not in database_urls]
     files = {source: _syntax_of(source, formats) for source in list_sources(file_paths, job.cleanup)}
+    mapping = MappingFile(job)
+    recognise_heading = table_detection.heading_recogniser(listed, mapping)
 
     for source_format in formats:
         if (database_urls and source_format.reads_databases) or source_format.descriptor_syntax in files.values():
-            return source_format, SourceSet(job, _files_in(source_format.syntaxes, files, groups, job), database_urls)
+            own_files = _files_in(source_format.syntaxes, files, groups, job)
+            return source_format, SourceSet(job, own_files, database_urls, recognise_heading)
 
     group = _choose_group(groups, files)
-    return _choose_format(group, SourceSet(job, _files_in(group.syntaxes, files, groups, job)))
+    sources = SourceSet(job, _files_in(group.syntaxes, files, groups, job), recognise_heading=recognise_heading)
+    return _choose_format(group, sources, mapping), sources
 
 
 def _refuse_web_addresses(paths: Sequence[str | Path]) -> None:
@@ -66,7 +65,7 @@ def _syntax_of(source: Source, formats: list[SourceFormat]) -> str:
     return detect_syntax(source)
 
 
-def _syntax_groups(listed: list[_ListedFormat]) -> list[_SyntaxGroup]:
+def _syntax_groups(listed: list[ListedFormat]) -> list[_SyntaxGroup]:
     """Group the formats that have a syntax in common, keeping the order of the list."""
     groups: list[_SyntaxGroup] = []
     for member in listed:
@@ -115,35 +114,43 @@ def _files_in(
     return {source: syntax for source, syntax in files.items() if syntax in syntaxes}
 
 
-def _choose_format(group: _SyntaxGroup, sources: SourceSet) -> tuple[SourceFormat, SourceSet]:
-    """Return the format of the group that --from names or that recognises the sources, and what it is to convert."""
+def _choose_format(group: _SyntaxGroup, sources: SourceSet, mapping: MappingFile) -> SourceFormat:
+    """Return the format of the group that the options name or that recognises the sources."""
     syntaxes = set(sources.files.values())
     candidates = [member for member in group.members if syntaxes.issubset(member.format.syntaxes)]
-    formats = [member.format for member in candidates]
     requested = _requested_format(candidates, sources)
-    sources.recognise_heading = table_detection.heading_recogniser(formats)
 
-    for source_format in formats:
-        if source_format.overrides_from(sources):
-            return source_format, sources
-    if any(source_format.table_rules for source_format in formats):
-        return table_detection.choose_format(formats, requested, sources)
+    for candidate in candidates:
+        # A format that --from can name is chosen by that, and overrides nothing.
+        if not candidate.entry.rows and candidate.format.overrides_from(sources):
+            return candidate.format
+    if any(candidate.format.table_rules for candidate in candidates):
+        return table_detection.choose_format(candidates, requested, sources, mapping).format
     if requested:
-        return requested, sources
-    for source_format in formats:
-        if source_format.recognises(sources):
-            return source_format, sources
+        return requested.format
+    for candidate in candidates:
+        if candidate.format.recognises(sources):
+            _report_guess(candidate, candidates, sources.job)
+            return candidate.format
     raise unreadable(sources.first_file, sources.files[sources.first_file])
 
 
-def _requested_format(candidates: list[_ListedFormat], sources: SourceSet) -> SourceFormat | None:
+def _report_guess(chosen: ListedFormat, candidates: list[ListedFormat], job: Job) -> None:
+    """Report a format that was chosen by a rule of thumb, with the values of --from that choose the others."""
+    others = [other.entry.from_values[0] for other in candidates if other is not chosen and other.entry.from_values]
+    if chosen.entry.evidence and others:
+        override = f"Say otherwise with --from {' or '.join(others)}."
+        job.report.add(Guess("what the sources are", chosen.entry.from_values[0], chosen.entry.evidence, override))
+
+
+def _requested_format(candidates: list[ListedFormat], sources: SourceSet) -> ListedFormat | None:
     """Return the format that --from names, if it was given. Raise an error if the sources cannot be in that format."""
     from_value = sources.job.options.kind
     if not from_value:
         return None
     for candidate in candidates:
-        if from_value in candidate.from_values:
-            return candidate.format
+        if from_value in candidate.entry.from_values:
+            return candidate
     source = sources.first_file
     message = f"it is {sources.files[source]}, which cannot be read as {from_value}. Correct --from."
     raise SourceError(source.place, message)
