@@ -39,13 +39,19 @@ class CutShortError(Exception):
         self.line = line
 
 
+def declared_delimiter(lines: list[str]) -> str:
+    """Return the delimiter that a file's first line declares, or "" if it declares none."""
+    declaration = _DELIMITER_DECLARATION.fullmatch(lines[0]) if lines else None
+    return declaration[1] if declaration else ""
+
+
 def detect_delimiter(lines: list[str], count_known_headings: Callable[[list[str]], int]) -> str:
     """Return the delimiter that the first lines of a file declare or appear to use.
 
     The best one reveals the most known headings or, failing that, splits the most lines into rows of equal width.
     """
-    if lines and (declaration := _DELIMITER_DECLARATION.fullmatch(lines[0])):
-        return declaration[1]
+    if declared := declared_delimiter(lines):
+        return declared
 
     def score(delimiter: str) -> tuple[int, int, int]:
         sample = [_split_leniently(line, delimiter) for line in lines if line.strip()]

@@ -2,38 +2,42 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice, takewhile
+from typing import TYPE_CHECKING
 
 from converters.job import Job
-from converters.problems import Place, SourceError, warning
+from converters.problems import Guess, Notice, Place, SourceError, Unread, count_with_noun, warning
 from converters.reading import encodings
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
-from converters.tables import delimited
+from converters.tables import delimited, forms
 from converters.tables.delimited import Row
+from converters.tables.forms import Property as Property
+from converters.tables.header_rows import (
+    ROWS_SEARCHED,
+    Header,
+    MergedRange,
+    count_known_headings,
+    filled_cells,
+    find_header,
+)
+from converters.tables.header_rows import Recogniser as Recogniser
+from converters.tables.named_tables import tables_in_mapping
+
+if TYPE_CHECKING:
+    from converters.tables.workbooks import Worksheet
 
 SYNTAXES = {Syntax.TEXT, Syntax.WORKBOOK}
-_ROWS_SEARCHED_FOR_HEADER = 30
 _SAMPLE_LINES = 500
-_HEADING_LENGTH_LIMIT = 200
+_NAMES_IN_MESSAGE = 8
 # A comment starts with #. If two more cells follow, the line is a header whose first column is called # instead.
 _COMMENT = re.compile(r"#(?![^,;|\t]*([,;|\t][^,;|\t:]+){2})")
-
-# A recogniser returns what a cell means as a column heading, or something false if it is not a known heading.
-Recogniser = Callable[[str], object]
-
-
-@dataclass
-class Property:
-    """Hold a name and its value from a form, or from a row above a table's header."""
-
-    name: str
-    value: str
-    place: Place
-    is_read: bool = False
+_UNUSUAL_DELIMITERS = {";": "a semicolon", "|": "a vertical bar"}
+_ASK_FOR_SHEET = "To read it as a table, name it under [tables] in a --mapping file."
 
 
 @dataclass
@@ -59,6 +63,8 @@ class Table:
     properties: list[Property] = field(default_factory=list)
     # A form, with a name and a value on each row, or a page of instructions. It has no headings and no rows.
     is_form: bool = False
+    # What is to be reported if the table's rows are read, such as the guess at its header.
+    notices: list[Notice] = field(default_factory=list)
 
     def column_name(self, column: int) -> str:
         """Return a column's heading, or its number if it has none."""
@@ -67,7 +73,11 @@ class Table:
     def place_of_column(self, column: int) -> Place:
         """Return the place of a whole column for a message."""
         name = f"column “{self.headings[column]}”" if self.headings[column] else self.column_name(column)
-        return Place(self.file, f"sheet {self.sheet}, {name}" if self.sheet else name)
+        return self.place_of_part(name)
+
+    def place_of_part(self, part: str) -> Place:
+        """Return the place of a part of the table, such as "cell B2", for a message."""
+        return Place(self.file, f"sheet {self.sheet}, {part}" if self.sheet else part)
 
     def place(self, row: int = 0) -> Place:
         """Return the place of a row for a message, or that of the whole table."""
@@ -100,6 +110,8 @@ class Table:
 
     def rows_reporting_warnings(self, job: Job) -> Iterator[Row]:
         """Yield the same rows as `rows`, and report their warnings. Use it for only one pass over the table."""
+        for notice in self.notices:
+            _report_once(notice, job)
         for row in self.rows():
             if row.warning:
                 message = f"{row.warning}. If those are separate rows, close the quotation mark."
@@ -113,28 +125,76 @@ def normalise_heading(heading: str) -> str:
 
 
 def read_tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser) -> list[Table]:
-    """Return the one table of a text file, or a table for each sheet of a workbook that has a header.
+    """Return the one table of a text file, or a table for each sheet of a workbook that is neither blank nor hidden.
 
-    `recognise` tells which cells are known headings, and so which row is the header.
+    `recognise` tells which cells are known headings, and so which row is the header. Reading a file again reports
+    nothing twice.
     """
     if syntax == Syntax.TEXT:
         return [_text_table(source, job, recognise)]
     from converters.tables import workbooks
 
-    sheet_tables = []
-    for name, rows in workbooks.read_sheets(source):
-        if header := _find_header(rows[:_ROWS_SEARCHED_FOR_HEADER], recognise):
-            table = Table(
-                name=name,
-                file=source.name,
-                sheet=name,
-                headings=_clean_headings(header),
-                read=partial(iter, rows),
-                header_row=header.number,
-                row_word="row",
-            )
-            sheet_tables.append(table)
-    return sheet_tables
+    sheets = [sheet for sheet in workbooks.read_sheets(source) if any(map(filled_cells, sheet.rows))]
+    has_several = sum(1 for sheet in sheets if not sheet.is_hidden) > 1
+    is_wanted = {normalise_heading(name): wanted for name, wanted in tables_in_mapping(job).items()}
+    tables = []
+    prefixes: dict[str, str] = {}
+    for sheet in sheets:
+        table = Table(sheet.name, source.name, sheet.name, [], read=tuple, row_word="row")
+        name = normalise_heading(sheet.name)
+        if len(sheets) > 1 and not is_wanted.get(name) and forms.is_prefix_sheet(sheet.name, sheet.rows):
+            _read_prefix_sheet(table, sheet.rows, job)
+        elif sheet.is_hidden and not is_wanted.get(name):
+            _leave_out_hidden_sheet(table, sheet.rows, job)
+        else:
+            # A lone table keeps its mapping under any name.
+            is_table = is_wanted.get(name, not has_several and any(is_wanted.values()))
+            _read_sheet(table, sheet, job, recognise, is_table=is_table, has_several=has_several)
+        prefixes = table.prefixes | prefixes
+        if not sheet.is_hidden or name in is_wanted:
+            tables.append(table)
+    for table in tables:
+        table.prefixes = prefixes | table.prefixes
+    return tables
+
+
+def report_unread_properties(tables: Iterable[Table], job: Job) -> None:
+    """Count the titles, properties and fields of forms that no format has read. Call it when the conversion ends."""
+    for table in tables:
+        unread = [entry for entry in table.properties if not entry.is_read]
+        names = [f"“{name}”" for name in dict.fromkeys(entry.name for entry in unread) if name]
+        texts = sum(1 for entry in unread if not entry.name)
+        place = table.place() if table.is_form else table.place_of_part("above the headings")
+        if names:
+            listed = ", ".join(names[:_NAMES_IN_MESSAGE]) + (" and others" if names[_NAMES_IN_MESSAGE:] else "")
+            _report_once(Unread(place, len(unread) - texts, f"no property is known for {listed}"), job)
+        if texts:
+            because = "titles, instructions and remarks are not records"
+            _report_once(Unread(place, texts, because, on_purpose=table.is_form), job)
+
+
+def _report_once(notice: Notice, job: Job) -> None:
+    """Report something about a whole table, unless an earlier reading of the file has done so."""
+    if not isinstance(notice, Unread) or notice not in job.report.unread:
+        job.report.add(notice)
+
+
+def _read_sheet(
+    table: Table, sheet: "Worksheet", job: Job, recognise: Recogniser, *, is_table: bool, has_several: bool
+) -> None:
+    """Fill in a table from a sheet, which may turn out to be a form unless `is_table` says otherwise."""
+    rows = [row for row in sheet.rows if any(row.cells)]
+    first_rows = rows[:ROWS_SEARCHED]
+    header = _header_below_prefixes(first_rows, recognise, sheet.merged)
+    if not header:
+        _read_prefix_sheet(table, rows, job)
+    elif not is_table and forms.is_form(first_rows, header, recognise):
+        _read_form(table, rows, job)
+    elif not is_table and has_several and forms.is_instructions(sheet.name, first_rows, header):
+        _read_instructions(table, rows, job)
+    else:
+        _set_header(table, header, first_rows, job)
+        table.read = partial(iter, rows)
 
 
 def _text_table(source: Source, job: Job, recognise: Recogniser) -> Table:
@@ -144,20 +204,102 @@ def _text_table(source: Source, job: Job, recognise: Recogniser) -> Table:
         lines = [text.readline(delimited.MAX_CELL_LENGTH) for _ in range(_SAMPLE_LINES)]
     preamble = tuple(takewhile(_COMMENT.match, lines))
     start = len(preamble)
-    delimiter = delimited.detect_delimiter(lines[start:], partial(_count_known_headings, recognise))
-    first_rows = list(islice(text_rows(source, encoding, delimiter), start, start + _ROWS_SEARCHED_FOR_HEADER))
-    header = _find_header(first_rows, recognise) or Row(0, [])
-    headings = _clean_headings(header)
-    return Table(
-        name=source.path.stem,
-        file=source.name,
-        sheet="",
-        headings=headings,
-        read=partial(text_rows, source, encoding, delimiter, len(headings)),
-        header_row=header.number,
-        delimiter=delimiter,
-        preamble=preamble,
-    )
+    delimiter = delimited.detect_delimiter(lines[start:], partial(count_known_headings, recognise))
+    table = Table(source.path.stem, source.name, "", [], read=tuple, delimiter=delimiter, preamble=preamble)
+    if delimited.declared_delimiter(lines[start:]):
+        start += 1
+    elif delimiter in _UNUSUAL_DELIMITERS:
+        because = "it gives the most known headings, or rows of equal length"
+        override = "To choose another, make a line such as sep=, the first of the file."
+        table.notices.append(
+            Guess(f"the separator in {source.name}", _UNUSUAL_DELIMITERS[delimiter], because, override)
+        )
+
+    rows = islice(text_rows(source, encoding, delimiter), start, start + ROWS_SEARCHED)
+    first_rows = list(islice(rows, 1))
+    # A file that is cut short is refused when its rows are read, with the number of its columns known.
+    with suppress(SourceError):
+        for row in rows:
+            first_rows.append(row)
+    header = _header_below_prefixes(first_rows, recognise)
+    if header and not job.options.mapping and forms.is_form(first_rows, header, recognise):
+        _read_form(table, list(islice(text_rows(source, encoding, delimiter), start, None)), job)
+    elif header:
+        _set_header(table, header, first_rows, job)
+        table.read = partial(text_rows, source, encoding, delimiter, len(table.headings))
+    return table
+
+
+def _header_below_prefixes(rows: list[Row], recognise: Recogniser, merged: Sequence[MergedRange] = ()) -> Header | None:
+    return find_header([row for row in rows if not forms.declared_prefix(row)], recognise, merged)
+
+
+def _set_header(table: Table, header: Header, first_rows: list[Row], job: Job) -> None:
+    """Give a table its headings, and the prefixes and properties that are above them."""
+    table.headings = header.headings
+    table.header_row = header.rows[-1].number
+    rows_above = [row for row in first_rows if row.number < header.rows[0].number and filled_cells(row)]
+    for row in _take_prefixes(table, rows_above):
+        table.properties += forms.properties_in(row, table.place(row.number))
+    _note_left_out(table, rows_above + header.rows, job)
+    if rows_above or len(header.rows) > 1:
+        chosen = " and ".join(f"{table.row_word} {row.number}" for row in header.rows)
+        because = "no earlier row is full enough to be them"
+        if header.known:
+            because = f"{count_with_noun(header.known, 'known heading')} can be found there"
+        override = "To choose otherwise, put the headings in one row at the top."
+        table.notices.append(Guess(f"the headings of {table.place()}", chosen, because, override))
+
+
+def _read_form(table: Table, rows: list[Row], job: Job) -> None:
+    other_rows = _take_prefixes(table, rows)
+    table.properties = forms.form_properties(other_rows, [table.place(row.number) for row in other_rows])
+    table.is_form = True
+    _note_left_out(table, rows, job)
+    because = "the names of fields run down its first column"
+    job.report.add(Guess(f"the layout of {table.place()}", "a form, with no records", because, _ASK_FOR_SHEET))
+
+
+def _read_instructions(table: Table, rows: list[Row], job: Job) -> None:
+    for row in _take_prefixes(table, rows):
+        table.properties += [Property("", cell, table.place(row.number)) for cell in filled_cells(row)]
+    table.is_form = True
+    _note_left_out(table, rows, job)
+    because = "its name says so, or it holds sentences and no known headings"
+    job.report.add(Guess(f"the layout of {table.place()}", "instructions, with no records", because, _ASK_FOR_SHEET))
+
+
+def _read_prefix_sheet(table: Table, rows: list[Row], job: Job) -> None:
+    for row in _take_prefixes(table, rows, needs_keyword=False):
+        table.properties += [Property("", cell, table.place(row.number)) for cell in filled_cells(row)]
+    table.is_form = True
+    _note_left_out(table, rows, job)
+
+
+def _leave_out_hidden_sheet(table: Table, rows: list[Row], job: Job) -> None:
+    table.is_form = True
+    _note_left_out(table, rows, job)
+    count = sum(len(filled_cells(row)) for row in rows)
+    _report_once(Unread(table.place(), count, "the sheet is hidden", on_purpose=True), job)
+    message = "this sheet is hidden, and is left out. To publish it, unhide it or name it in a --mapping file."
+    job.report.add(warning(table.place(), message))
+
+
+def _take_prefixes(table: Table, rows: list[Row], needs_keyword: bool = True) -> list[Row]:
+    """Give a table the prefixes that these rows declare, and return the other rows."""
+    other_rows = []
+    for row in rows:
+        if prefix := forms.declared_prefix(row, needs_keyword):
+            table.prefixes |= prefix
+        else:
+            other_rows.append(row)
+    return other_rows
+
+
+def _note_left_out(table: Table, rows: list[Row], job: Job) -> None:
+    for row in rows:
+        former_cells = map(encodings.clean, (row.former_cells or {}).values())
+        job.note_left_out([*filled_cells(row), *former_cells], table.place(row.number))
 
 
 def text_rows(
@@ -170,24 +312,3 @@ def text_rows(
         except delimited.CutShortError as error:
             message = "the file ends inside a quoted cell, so it is probably cut short. Export it again."
             raise SourceError(source.place_of_line(error.line), message) from None
-
-
-def _count_known_headings(recognise: Recogniser, cells: list[str]) -> int:
-    """Count the different known headings among the cells."""
-    meanings = [recognise(encodings.clean(cell)) for cell in set(cells) if len(cell) < _HEADING_LENGTH_LIMIT]
-    return len({meaning for meaning in meanings if meaning})
-
-
-def _find_header(rows: list[Row], recognise: Recogniser) -> Row | None:
-    """Return the first row with the most known headings, among those that are more than half as full as the fullest."""
-    widest = max(map(_count_filled_cells, rows), default=0)
-    candidates = [row for row in rows if _count_filled_cells(row) > widest / 2]
-    return max(candidates, key=lambda row: _count_known_headings(recognise, row.cells), default=None)
-
-
-def _count_filled_cells(row: Row) -> int:
-    return sum(1 for cell in row.cells if cell.strip())
-
-
-def _clean_headings(header: Row) -> list[str]:
-    return [" ".join(encodings.clean(cell).split()) for cell in header.cells]

@@ -6,14 +6,16 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from lxml import etree
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from converters.problems import SourceError
 from converters.reading import xml
 from converters.reading.sources import MAX_EXPANSION_RATIO, READ_ERRORS, Source
 from converters.tables.delimited import Row
+from converters.tables.header_rows import MergedRange
 
 MAX_CELLS = 100_000_000
 
@@ -36,8 +38,17 @@ _STYLE_ATTRIBUTE = re.compile(rb' s="(\d+)"')
 _SHARED_STRING_ATTRIBUTE = b't="s"'
 
 
-def read_sheets(source: Source) -> Iterator[tuple[str, list[Row]]]:
-    """Yield the name and the rows of each sheet."""
+class Worksheet(NamedTuple):
+    """Hold one sheet of a workbook."""
+
+    name: str
+    rows: list[Row]
+    is_hidden: bool
+    merged: list[MergedRange]
+
+
+def read_sheets(source: Source) -> Iterator[Worksheet]:
+    """Yield each sheet."""
     data = source.read()
     try:
         formats_by_sheet = {}
@@ -46,10 +57,15 @@ def read_sheets(source: Source) -> Iterator[tuple[str, list[Row]]]:
             _check_expanded_size(package, source)
             formats_by_sheet = _formats_by_sheet(package)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for name in workbook.sheet_names:
+        for metadata in workbook.sheets_metadata:
+            name = metadata.name
             formats = formats_by_sheet.get(name, {})
-            grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield name, [_text_row(row_index, cells, formats) for row_index, cells in enumerate(grid)]
+            sheet = workbook.get_sheet_by_name(name)
+            grid = sheet.to_python(skip_empty_area=False)
+            rows = [_text_row(row_index, cells, formats) for row_index, cells in enumerate(grid)]
+            corners = sheet.merged_cell_ranges or []
+            merged = [MergedRange(top + 1, bottom + 1, left, right) for (top, left), (bottom, right) in corners]
+            yield Worksheet(name, rows, metadata.visible != SheetVisibleEnum.Visible, merged)
     except (*READ_ERRORS, CalamineError, etree.XMLSyntaxError, KeyError, ValueError) as error:
         message = f"the spreadsheet cannot be read ({error}). Save it again, without a password."
         raise SourceError(source.place, message) from None

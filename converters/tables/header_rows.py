@@ -1,0 +1,164 @@
+"""Find the headings of a table, which may be far down the sheet and spread over several rows."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from converters.reading.encodings import clean
+from converters.tables.delimited import Row
+
+ROWS_SEARCHED = 500
+# Below this many rows, a row must look very much like a header to be taken for one.
+_ROWS_NEAR_TOP = 30
+_MAX_HEADER_HEIGHT = 3
+_HEADING_LENGTH_LIMIT = 200
+# A name, a value and a remark.
+_MAX_PROPERTY_CELLS = 3
+
+# A recogniser returns what a cell means as a column heading, or something false if it is not a known heading.
+Recogniser = Callable[[str], object]
+
+
+class MergedRange(NamedTuple):
+    """Hold a range of cells that show as one. Rows count from 1, columns count from 0, and both ends are included."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+class Header(NamedTuple):
+    """Hold a table's headings, with the rows that they are in and the number of them that are known."""
+
+    headings: list[str]
+    rows: list[Row]
+    known: int
+
+
+def find_header(rows: list[Row], recognise: Recogniser, merged: Sequence[MergedRange] = ()) -> Header | None:
+    """Return the header among the first rows of a table, or None if they are all blank."""
+    rows = [row for row in rows if filled_cells(row)]
+    if not rows:
+        return None
+    main_row = _main_row(rows, recognise)
+    block = _merged_block(main_row, rows, merged)
+    if len(block) == 1:
+        block = _with_neighbour(main_row, rows, recognise, merged)
+    headings = _combine(block, recognise, merged)
+    return Header(headings, block, count_known_headings(recognise, headings))
+
+
+def count_known_headings(recognise: Recogniser, cells: list[str]) -> int:
+    """Count the different known headings among the cells."""
+    meanings = [recognise(clean(cell)) for cell in set(cells) if cell and len(cell) < _HEADING_LENGTH_LIMIT]
+    return len({meaning for meaning in meanings if meaning})
+
+
+def filled_cells(row: Row) -> list[str]:
+    """Return the cells of a row that are not blank, cleaned."""
+    return [text for cell in row.cells if cell and (text := clean(cell))]
+
+
+def _main_row(rows: list[Row], recognise: Recogniser) -> Row:
+    """Return the first row with the most known headings, among those that are full enough to be a header."""
+    top_rows = rows[:_ROWS_NEAR_TOP]
+    widths = [len(filled_cells(row)) for row in rows]
+    half_width = max(widths[:_ROWS_NEAR_TOP]) / 2
+    best_row, best_known = rows[0], -1
+    for index, row in enumerate(rows):
+        width = widths[index]
+        is_near_top = index < len(top_rows)
+        if not is_near_top and widths[index - 1] > _MAX_PROPERTY_CELLS and best_known > 1:
+            break
+        known = count_known_headings(recognise, row.cells)
+        if known <= best_known:
+            continue
+        is_convincing = known > 1 and known >= width / 2
+        rows_as_wide = sum(1 for other in widths[:index] if other >= max(width, _MAX_PROPERTY_CELLS))
+        if is_near_top:
+            # Under headings that nobody knows, one value that happens to be a known heading does not make a header.
+            is_header = is_convincing or (width > half_width and (known > 1 or rows_as_wide < 2))
+        else:
+            is_header = is_convincing and rows_as_wide < index / 2 and _follows_properties(rows[:index], width)
+        if is_header:
+            best_row, best_known = row, known
+    return best_row
+
+
+def _follows_properties(rows_above: list[Row], width: int) -> bool:
+    """Tell whether the rows above one far down are titles and properties, and not the records of a narrow table."""
+    cells_above = [filled_cells(row) for row in rows_above]
+    narrower = sum(1 for cells in cells_above if len(cells) < width or ":" in cells[0])
+    return narrower > len(rows_above) * 0.8
+
+
+def _merged_block(main_row: Row, rows: list[Row], merged: Sequence[MergedRange]) -> list[Row]:
+    """Return the rows that merged cells tie to the main row of the header, and that row itself."""
+    top = bottom = main_row.number
+    for area in merged:
+        if area.top <= main_row.number <= area.bottom and area.bottom - area.top < _MAX_HEADER_HEIGHT:
+            top, bottom = min(top, area.top), max(bottom, area.bottom)
+    return [row for row in rows if top <= row.number <= bottom]
+
+
+def _with_neighbour(main_row: Row, rows: list[Row], recognise: Recogniser, merged: Sequence[MergedRange]) -> list[Row]:
+    """Return the main row of the header, with the row above or below it if that holds headings too."""
+    for row in rows:
+        if row.number == main_row.number - 1 and _has_group_titles(row, main_row, recognise, merged):
+            return [row, main_row]
+        if row.number == main_row.number + 1 and _has_subheadings(main_row, row, recognise):
+            return [main_row, row]
+    return [main_row]
+
+
+def _has_group_titles(upper: Row, lower: Row, recognise: Recogniser, merged: Sequence[MergedRange]) -> bool:
+    """Tell whether the row above a header names groups of its columns, or the columns that it leaves blank."""
+    groups = [area for area in merged if area.top == upper.number and area.right > area.left]
+    if len(groups) > 1 and len(filled_cells(upper)) > 1:
+        return True
+    return any(above and not below and recognise(above) for above, below in _cell_pairs(upper, lower))
+
+
+def _has_subheadings(upper: Row, lower: Row, recognise: Recogniser) -> bool:
+    """Tell whether the row below a header fills its gaps with headings, or says the same in other words."""
+    pairs = [(above, below) for above, below in _cell_pairs(upper, lower) if below]
+    known_pairs = [(above, below) for above, below in pairs if len(below) < _HEADING_LENGTH_LIMIT and recognise(below)]
+    if len(known_pairs) < max(2, len(pairs) / 2):
+        return False
+    agreeing = sum(1 for above, below in known_pairs if above and recognise(above) == recognise(below))
+    return agreeing > 1 or any(not above for above, _ in known_pairs)
+
+
+def _cell_pairs(upper: Row, lower: Row) -> list[tuple[str, str]]:
+    width = max(len(upper.cells), len(lower.cells))
+    return list(zip(_texts(upper, width), _texts(lower, width), strict=True))
+
+
+def _texts(row: Row, width: int) -> list[str]:
+    return [" ".join(clean(cell).split()) for cell in row.cells] + [""] * (width - len(row.cells))
+
+
+def _combine(block: list[Row], recognise: Recogniser, merged: Sequence[MergedRange]) -> list[str]:
+    """Return one heading for each column, from the rows of the header."""
+    width = max(len(row.cells) for row in block)
+    headings = _texts(block[0], width)
+    for upper, lower in itertools.pairwise(block):
+        groups = list(headings)
+        for area in merged:
+            if area.top == upper.number and area.left < width:
+                for column in range(area.left, min(area.right + 1, width)):
+                    groups[column] = headings[area.left]
+        for column, heading in enumerate(_texts(lower, width)):
+            if heading:
+                headings[column] = _heading_in_group(heading, groups[column], recognise)
+    return headings
+
+
+def _heading_in_group(heading: str, group: str, recognise: Recogniser) -> str:
+    """Return a heading with its group's title if the two make a known one, as "Collector" and "Number" do."""
+    if group:
+        for joined in (f"{group} {heading}", f"{heading} {group}"):
+            if recognise(joined):
+                return joined
+    return heading
