@@ -15,7 +15,7 @@ _PREFIXED_NAME = re.compile(r"(?P<prefix>[A-Za-z][\w.-]*|):(?P<name>[^\s,]*)")
 
 def split_cell(text: str, separators: str = LIST_SEPARATORS) -> list[str]:
     """Split a cell at any of the separator characters, and return the values that are not blank."""
-    return [part.strip() for part in re.split(f"[{separators}]", text) if part.strip()]
+    return [part.strip() for part in re.split(f"[{re.escape(separators)}]", text) if part.strip()]
 
 
 def split_links(text: str, prefixes: Mapping[str, str] | None = None) -> list[str]:
@@ -43,7 +43,7 @@ def expand_prefix(name: str, prefixes: Mapping[str, str]) -> str:
 
 
 def _without_angle_brackets(link: str) -> str:
-    return link[1:-1] if link.startswith("<http") and link.endswith(">") else link
+    return link[1:-1] if link.lower().startswith(("<http", "<urn:")) and link.endswith(">") else link
 
 
 def escape_formula(cell: str) -> str:

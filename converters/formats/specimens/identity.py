@@ -6,6 +6,7 @@ from converters.formats.specimens.values import Values
 from converters.minting.identifiers import to_id
 from converters.rdf.terms import digest, parse_link
 from converters.record import fallback_key
+from converters.tables.rows import SheetRow
 from converters.uris import UUID, without_scheme
 
 # These values stand in for a number: 0, s.n., n/a, unknown and the like, and the label of a spreadsheet's total.
@@ -64,6 +65,14 @@ def source_keys(values: Values, in_archive: bool) -> list[str]:
     )
     keys = [f"{prefix} {value}" for prefix, value in candidates if value]
     return list(dict.fromkeys(keys))
+
+
+def former_keys(row: SheetRow, in_archive: bool) -> tuple[str, ...]:
+    """Return the source keys that a specimen had when its cells or columns were read differently."""
+    if not row.former_values:
+        return ()
+    keys = source_keys(row.values, in_archive)
+    return tuple(key for key in source_keys(row.values | row.former_values, in_archive) if key not in keys)
 
 
 def without_prefix(key: str) -> str:
