@@ -9,7 +9,7 @@ from converters.job import Job
 from converters.parallel import batched
 from converters.problems import SourceError
 from converters.reading import json as json_reader
-from converters.reading import rdf
+from converters.reading import rdf, refused_formats
 from converters.reading.source_graph import SourceGraph
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
@@ -132,5 +132,13 @@ def in_batches(outcomes: Iterable[Outcome]) -> Iterator[Batch]:
 
 
 def unreadable(source: Source, syntax: str) -> SourceError:
-    """Return the error for a file that is in no known format."""
+    """Return the error for a file that is in no format that is read."""
+    if advice := refused_formats.advice_for(syntax):
+        return SourceError(source.place, f"it is {syntax}, which lodserver does not read. {advice}")
+    if syntax == Syntax.HTML:
+        message = (
+            "it is a web page. If it shows a table, open it in a spreadsheet program and save it as XLSX. If it came "
+            f"from a download, fetch the file itself and not the page about it. {what_is_read()}"
+        )
+        return SourceError(source.place, message)
     return SourceError(source.place, f"it is {syntax}. {what_is_read()} Export it as one of those.")

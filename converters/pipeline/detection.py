@@ -5,19 +5,22 @@ those written in RDF. Then --from, or else the content, selects one format of th
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 
 from converters import source_formats
-from converters.formats.source_format import ListedFormat, SourceFormat, SourceSet, unreadable
+from converters.formats.source_format import Batches, ListedFormat, SourceFormat, SourceSet, unreadable
 from converters.job import Job
 from converters.pipeline import table_detection
-from converters.problems import Error, Guess, Place, SourceError, warning
+from converters.problems import Error, Guess, Place, SourceError, Unread, warning
+from converters.reading import refused_formats
 from converters.reading.sources import Source, list_sources
 from converters.reading.syntax import Syntax, detect_syntax
 from converters.tables import databases
 from converters.tables.mapping_file import MappingFile
+from converters.tables.table import report_unread_properties
 
 
 @dataclass
@@ -30,14 +33,25 @@ class _SyntaxGroup:
 
 def detect(paths: Sequence[str | Path], job: Job) -> tuple[SourceFormat, SourceSet]:
     """Return the format of the sources, and the files and databases that it is to convert."""
+    source_format, sources = _find_format(paths, job)
+    return replace(source_format, convert=partial(_convert_and_account, source_format)), sources
+
+
+def _convert_and_account(source_format: SourceFormat, sources: SourceSet, job: Job) -> Batches:
+    """Convert the sources, and then report the titles and the fields of forms that the format did not read."""
+    dataset_kind = yield from source_format.convert(sources, job)
+    report_unread_properties([table for tables in sources.tables_read.values() for table in tables], job)
+    return dataset_kind
+
+
+def _find_format(paths: Sequence[str | Path], job: Job) -> tuple[SourceFormat, SourceSet]:
     listed = [ListedFormat(resolve_name(entry.location), entry) for entry in source_formats.FORMATS]
     formats = [member.format for member in listed]
     groups = _syntax_groups(listed)
 
     _refuse_web_addresses(paths)
     database_urls = [str(path) for path in paths if databases.is_url(path)]
-    file_paths = [path for path in paths if path not in database_urls]
-    files = {source: _syntax_of(source, formats) for source in list_sources(file_paths, job.cleanup)}
+    files = _files_with_syntaxes([path for path in paths if path not in database_urls], formats, job)
     mapping = MappingFile(job)
     recognise_heading = table_detection.heading_recogniser(listed, mapping)
 
@@ -48,7 +62,34 @@ def detect(paths: Sequence[str | Path], job: Job) -> tuple[SourceFormat, SourceS
 
     group = _choose_group(groups, files)
     sources = SourceSet(job, _files_in(group.syntaxes, files, groups, job), recognise_heading=recognise_heading)
-    return _choose_format(group, sources, mapping), sources
+    try:
+        return _choose_format(group, sources, mapping), sources
+    except table_detection.UnknownHeadingsError as error:
+        # What was taken for a table may be only the README beside files of a format that is refused.
+        raise _refusal_among(files) or error from None
+
+
+def _files_with_syntaxes(paths: list[str | Path], formats: list[SourceFormat], job: Job) -> dict[Source, str]:
+    """Return each file with its syntax. The parts of a zipped document, such as Word's, count as one file."""
+    files: dict[Source, str] = {}
+    packages = set()
+    for source in list_sources(paths, job.cleanup):
+        package = refused_formats.package_of(source)
+        if not package or Path(package[0]).is_dir():
+            files[source] = _syntax_of(source, formats)
+        elif package not in packages:
+            packages.add(package)
+            name, syntax = package
+            files[replace(source, name=name, named_by_user=Path(name) in map(Path, paths))] = syntax
+    return files
+
+
+def _refusal_among(files: dict[Source, str]) -> SourceError | None:
+    """Return the error for the first file whose format is refused by name, if there is one."""
+    for source, syntax in files.items():
+        if refused_formats.advice_for(syntax):
+            return unreadable(source, syntax)
+    return None
 
 
 def _refuse_web_addresses(paths: Sequence[str | Path]) -> None:
@@ -62,7 +103,8 @@ def _syntax_of(source: Source, formats: list[SourceFormat]) -> str:
     for source_format in formats:
         if source_format.sniff_syntax and (syntax := source_format.sniff_syntax(source.head())):
             return syntax
-    return detect_syntax(source)
+    detected = detect_syntax(source)
+    return refused_formats.name_of(source, detected) or detected
 
 
 def _syntax_groups(listed: list[ListedFormat]) -> list[_SyntaxGroup]:
@@ -89,8 +131,8 @@ def _choose_group(groups: list[_SyntaxGroup], files: dict[Source, str]) -> _Synt
     for group in groups:
         if group.syntaxes & syntaxes:
             return group
-    first_file = next(iter(files))
-    raise unreadable(first_file, files[first_file])
+    named = {source: syntax for source, syntax in files.items() if source.named_by_user} or files
+    raise _refusal_among(named) or unreadable(*next(iter(named.items())))
 
 
 def _files_in(
@@ -98,7 +140,7 @@ def _files_in(
 ) -> dict[Source, str]:
     """Return the files that have one of `syntaxes`.
 
-    Any other file is an error if the user named it, and only a warning if it was found in a folder or zip.
+    Any other file is an error if the user named it, and is reported as unread if it was found in a folder or zip.
     """
     for source, syntax in files.items():
         is_named_but_empty = source.named_by_user and syntax == Syntax.EMPTY
@@ -108,10 +150,21 @@ def _files_in(
             raise SourceError(source.place, f"it is {syntax}, unlike the other sources. Load it into another dataset.")
         if source.named_by_user:
             raise unreadable(source, syntax)
-        if syntax != Syntax.IMAGE:
-            message = f"it is {syntax}, unlike the files beside it, and was not read."
-            job.report.add(warning(source.place, message, "Other files"))
+        _report_other_file(source, syntax, job)
     return {source: syntax for source, syntax in files.items() if syntax in syntaxes}
+
+
+def _report_other_file(source: Source, syntax: str, job: Job) -> None:
+    """Count a file that was not read as one value. Images, which may be many, are added up for each folder."""
+    if syntax == Syntax.IMAGE:
+        if not job.options.images:
+            because = "images are not records; those of specimens are published with --images"
+            job.report.add(Unread(Place(str(source.path.parent), "images"), 1, because, on_purpose=True))
+        return
+    message = f"it is {syntax}, unlike the files beside it, and was not read. {refused_formats.advice_for(syntax)}"
+    job.report.add(warning(source.place, message.strip(), "Other files"))
+    if syntax != Syntax.EMPTY:
+        job.report.add(Unread(source.place, 1, f"the whole file is {syntax}, unlike the files beside it"))
 
 
 def _choose_format(group: _SyntaxGroup, sources: SourceSet, mapping: MappingFile) -> SourceFormat:

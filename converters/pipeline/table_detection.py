@@ -26,6 +26,10 @@ _MAX_HEADINGS_LENGTH_IN_MESSAGE = 200
 _MAX_NAMES_AS_EVIDENCE = 5
 
 
+class UnknownHeadingsError(SourceError):
+    """Signal that no format recognises any of the tables."""
+
+
 class _Candidate(NamedTuple):
     """Hold a table format that the sources may be in."""
 
@@ -261,4 +265,4 @@ def _unknown_headings(tables: list[Table], sources: SourceSet) -> SourceError:
         f"its headings ({headings}) are not those of specimens, standards or concepts. If it is such a table, say "
         f"which with --from, and use --write-mapping to say what its columns hold. {what_is_read()}"
     )
-    return SourceError(sources.first_file.place, message)
+    return UnknownHeadingsError(sources.first_file.place, message)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import click
 
 from converters.problems import Error, Report
-from lodserver.cli.load import run_load
 from lodserver.cli.conversion_report import print_conversion_report
+from lodserver.cli.load import run_load
 from lodserver.cli.progress import show_progress
 from lodserver.cli.shared_options import Command, count_cores, json_option, site_option
 from lodserver.cli.site_access import open_site

@@ -19,20 +19,15 @@ def safe_href(uri: str) -> str:
 
 
 def clean_markup(text: str) -> str:
-    """Return a source's HTML as safe `Markup`, or the text unchanged if it has no known tag.
+    """Return a source's HTML as safe `Markup`, or the text unchanged if it is not HTML.
 
-    Anything that is not a known tag stays text, such as the "<" in "a < b".
+    Anything that is not markup stays text, such as the "<" in "a < b".
     """
-    if "<" not in text or not html.TAG.search(text):
+    tags = html.markup_tags(text) if "<" in text else []
+    if not tags:
         return text
-    pieces = []
-    position = 0
-    for tag in html.TAG.finditer(text):
-        pieces += [text[position : tag.start()].replace("<", "&lt;"), tag[0]]
-        position = tag.end()
-    pieces.append(text[position:].replace("<", "&lt;"))
     cleaned = nh3.clean(
-        "".join(pieces),
+        html.escape_all_but(tags, text),
         _SAFE_TAGS,
         attributes=_SAFE_ATTRIBUTES,
         attribute_filter=_filter_attribute,
