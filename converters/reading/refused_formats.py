@@ -128,7 +128,7 @@ REFUSED_FORMATS = (
     RefusedFormat("a dBASE or FoxPro table (DBF)", _AS_TABLE, (Syntax.BINARY,), suffixes=(".dbf", ".fpt", ".dbt")),
     RefusedFormat(
         "an SQLite database",
-        "Name it as sqlite:///FILE, and choose its rows with --query.",
+        "Give it as sqlite:///FILE, with --query.",
         _BINARY,
         r"\ASQLite format 3",
     ),

@@ -68,7 +68,7 @@ _JSON_START = re.compile(r'\{\s*["}]|\[\s*(\{|\]\s*\Z)')
 _JSON_CLUES = {
     Syntax.MARC_JSON: r'(?s)\[?\s*\{\s*"(leader|fields)"|"leader"\s*:.*"fields"\s*:',
     # A CASE package is read as plain JSON, even if it has the keys of JSON-LD.
-    Syntax.JSON: r'"CF(Document|Items)"\s*:',
+    Syntax.JSON: r'"CF(Document|Items?)"\s*:',
     Syntax.JSONLD: r'"@(context|id|graph)"\s*:',
     # RDF/JSON starts as {"subject URI": {"property URI": [.
     Syntax.RDFJSON: r'(?s)\A\{\s*"[^"]*:[^"]*"\s*:\s*\{\s*"[^"]*:[^"]*"\s*:\s*\[',

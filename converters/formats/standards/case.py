@@ -2,55 +2,28 @@
 
 import math
 import re
-from collections.abc import Iterator
 from typing import Any
 
-from converters.formats.standards import levels, outline
+from converters.formats.standards import case_package, case_values, outline
+from converters.formats.standards.case_package import Entry, Json, Package
+from converters.formats.standards.case_values import (
+    DATE_PROPERTIES,
+    LINK_PROPERTIES,
+    TEXT_PROPERTIES,
+    UNTAGGED_PROPERTIES,
+    texts,
+)
+from converters.formats.standards.members import BOOKKEEPING, UnreadMembers
 from converters.formats.standards.outline import THING, Node
 from converters.job import Job
 from converters.problems import Place, rejection, warning
-from converters.rdf.languages import language_tag
-from converters.rdf.namespaces import ASN, CASE, DC, DCTERMS, GEMQ, OWL, SKOS
+from converters.rdf.namespaces import ASN, CASE, DCTERMS, GEMQ, SKOS
 from converters.rdf.terms import blank, literal, parse_link, value_of
-from converters.rdf.xsd import TRUE, timestamp_literal
-from converters.reading.encodings import clean
 from converters.tables.table import normalise_heading
 
-Json = dict[str, Any]
+# The reference in docs/ lists all of CASE's tables from here.
+__all__ = ["ASSOCIATIONS", "DATE_PROPERTIES", "LINK_PROPERTIES", "TEXT_PROPERTIES", "UNTAGGED_PROPERTIES"]
 
-# The values of these keys get a language tag.
-TEXT_PROPERTIES = {
-    "fullStatement": DCTERMS.description,
-    "abbreviatedStatement": SKOS.altLabel,
-    "alternativeLabel": ASN.statementLabel,
-    "CFItemType": ASN.statementLabel,
-    "conceptKeywords": ASN.conceptKeyword,
-    "notes": ASN.comment,
-    "title": DCTERMS.title,
-    "description": DCTERMS.description,
-    "subject": ASN.localSubject,
-}
-# The values of these keys are codes and names, which get no language tag.
-UNTAGGED_PROPERTIES = {
-    "humanCodingScheme": ASN.statementNotation,
-    "listEnumeration": ASN.listID,
-    "creator": DC.creator,
-    "publisher": DC.publisher,
-    "version": OWL.versionInfo,
-    "language": DC.language,
-    "adoptionStatus": CASE.adoptionStatus,
-    "frameworkType": CASE.frameworkType,
-    "license": DC.rights,
-    "licenseTitle": DC.rights,
-    "licenseText": DC.rights,
-}
-DATE_PROPERTIES = {
-    "lastChangeDateTime": DCTERMS.modified,
-    "lastChangeDate": DCTERMS.modified,
-    "statusStartDate": CASE.statusStartDate,
-    "statusEndDate": CASE.statusEndDate,
-}
-LINK_PROPERTIES = {"uri": SKOS.exactMatch, "officialSourceURL": DCTERMS.source, "licenseURI": DCTERMS.license}
 # An association of any other type, an extension's included, keeps its own name in CASE's namespace.
 ASSOCIATIONS = {
     "exactmatchof": SKOS.exactMatch,
@@ -63,114 +36,86 @@ ASSOCIATIONS = {
 # OpenSALT wraps an outside address in one of its own, as in https://host/uri/http://other/statement.
 _OPENSALT_WRAPPER = re.compile(r".*/uri/(?=https?://)")
 
+ASSOCIATION_KEYS = (
+    *("associationType", "sequenceNumber", "CFAssociationGroupingURI"),
+    *("originNodeURI", "originNodeIdentifier", "originNodeHumanCodingScheme"),
+    *("destinationNodeURI", "destinationNodeIdentifier", "destinationNodeHumanCodingScheme"),
+)
+# An association is published as a plain link, which has no identity of its own.
+_ASSOCIATION_BOOKKEEPING = (
+    *("identifier", "uri", "lastChangeDateTime", "CFAssociationGroupingIdentifier"),
+    *case_values.BOOKKEEPING_KEYS,
+)
+
 
 def is_package(content: Any) -> bool:
-    """Return whether parsed JSON is a CASE package."""
-    return isinstance(content, dict) and ("CFDocument" in content or "CFItems" in content)
+    """Return whether parsed JSON holds a CASE package."""
+    return case_package.holds_package(content)
 
 
-def read_nodes(package: Json, file: str, job: Job) -> list[Node]:
+def read_nodes(content: Any, file: str, job: Job) -> list[Node]:
+    """Return the nodes of the packages in a file's parsed JSON."""
+    unread = UnreadMembers(file, job)
+    packages = case_package.find_packages(content, unread, job)
+    return [node for package in packages for node in read_package(package, unread, job)]
+
+
+def read_package(package: Package, unread: UnreadMembers, job: Job) -> list[Node]:
     """Return the nodes for a package's document and items, arranged and linked by its associations."""
-    document = package.get("CFDocument")
     language = job.options.language
-    package_nodes = []
-    document_id = ""
-    if isinstance(document, dict) and document.get("identifier"):
-        language = _language(document) or language
-        document_node = _read_node(document, Place(file, "CFDocument"), language, is_document=True)
-        package_nodes.append(document_node)
-        document_id = document_node.id
-    for place, item in _entries(package, "CFItems", file):
-        if item.get("identifier") and item.get("fullStatement"):
-            node = _read_node(item, place, language)
+    package_nodes: list[Node] = []
+    for document in package.parts[case_package.DOCUMENT]:
+        if package_nodes or not document.members.get("identifier"):
+            because = "a package has only one document" if package_nodes else "it has no identifier"
+            unread.add(case_package.DOCUMENT, document.members, because)
+            job.report.add(warning(document.place, f"this document is not published, because {because}."))
+        else:
+            language = case_values.language_of(document.members) or language
+            package_nodes.append(case_values.read_node(document, language, unread, is_document=True))
+    document_id = package_nodes[0].id if package_nodes else ""
+    for item in package.parts[case_package.ITEMS]:
+        if item.members.get("identifier") and item.members.get("fullStatement"):
+            node = case_values.read_node(item, language, unread)
             node.document = document_id
             package_nodes.append(node)
         else:
-            identifier = str(item.get("identifier") or "")
+            identifier = str(item.members.get("identifier") or "")
             keys = [f"id {outline.local_id(identifier)}"] if identifier else []
-            job.report.add(rejection(place, "an item needs an identifier and a fullStatement.", identifier, keys))
-    sequences = _apply_associations(package, file, package_nodes, job)
+            job.report.add(rejection(item.place, "an item needs an identifier and a fullStatement.", identifier, keys))
+    if not package.parts[case_package.ITEMS]:
+        job.report.add(warning(Place(unread.file), "this package has no statements in CFItems."))
+    sequences = _apply_associations(package.parts[case_package.ASSOCIATIONS], package_nodes, unread, job)
     _arrange(package_nodes, sequences)
-    if package.get("CFRubrics"):
-        job.report.add(warning(Place(file, "CFRubrics"), "rubrics are not published."))
     return package_nodes
 
 
-def _entries(package: Json, key: str, file: str) -> Iterator[tuple[Place, Json]]:
-    """Yield each entry of one of the package's lists, with its place. An entry that is not an object is empty."""
-    entries = package.get(key)
-    if not isinstance(entries, list):
-        return
-    for number, entry in enumerate(entries, 1):
-        if not isinstance(entry, dict):
-            entry = {}
-        # An entry that came from a spreadsheet says which row held it.
-        place = entry.get("place")
-        if not isinstance(place, Place):
-            place = Place(file, f"{key} {number}")
-        yield place, entry
-
-
-def _texts(entry: Json, key: str) -> list[str]:
-    """Return a key's values as text, whether it has one or a list of them. A link object gives its URI."""
-    values = entry.get(key)
-    if not isinstance(values, list):
-        values = [values]
-    texts = []
-    for value in values:
-        if isinstance(value, dict):
-            value = value.get("uri")
-        if value is not None and (text := clean(str(value))):
-            texts.append(text)
-    return texts
-
-
-def _language(entry: Json) -> str | None:
-    return language_tag(str(entry.get("language") or ""))
-
-
-def _read_node(entry: Json, place: Place, default_language: str, is_document: bool = False) -> Node:
-    """Return the node for a CFDocument or a CFItem."""
-    node = Node(clean(str(entry["identifier"])), place, is_document)
-    language = _language(entry) or default_language
-    for key, predicate in TEXT_PROPERTIES.items():
-        node.values += [(predicate, literal(" ".join(text.split()), language)) for text in _texts(entry, key)]
-    for key, predicate in UNTAGGED_PROPERTIES.items():
-        node.values += [(predicate, literal(text)) for text in _texts(entry, key)]
-    for key, predicate in DATE_PROPERTIES.items():
-        node.values += [(predicate, timestamp_literal(text)) for text in _texts(entry, key)]
-    for key, predicate in LINK_PROPERTIES.items():
-        for text in _texts(entry, key):
-            if link := parse_link(text):
-                node.values.append((predicate, link))
-    for text in _texts(entry, "educationLevel") + _texts(entry, "educationalLevel"):
-        node.values += [(DCTERMS.educationLevel, level) for level in levels.education_levels(text)]
-    if normalise_heading(str(entry.get("adoptionStatus"))) in ("deprecated", "retired"):
-        node.values.append((OWL.deprecated, TRUE))
-    return node
-
-
 def _apply_associations(
-    package: Json, file: str, package_nodes: list[Node], job: Job
+    associations: list[Entry], package_nodes: list[Node], unread: UnreadMembers, job: Job
 ) -> dict[str, list[tuple[float, str]]]:
     """Give the nodes their parents and links. Return the sequence number and id of each parent's children."""
     nodes_by_name = _index_nodes(package_nodes)
     sequences: dict[str, list[tuple[float, str]]] = {}
-    for place, association in _entries(package, "CFAssociations", file):
+    for place, association in associations:
         origin = _association_end(association, "origin", nodes_by_name)
         destination = _association_end(association, "destination", nodes_by_name)
         association_type = str(association.get("associationType") or "")
         # The association is published with its origin, or with its destination if the origin is outside the package.
-        node = nodes_by_name.get(origin) or nodes_by_name.get(destination)
-        if not (origin and destination and association_type and node):
-            message = "this association lacks a type or an end, or joins two outside items, so it is not published."
+        outside_origin = None if origin in nodes_by_name else parse_link(origin)
+        node = nodes_by_name.get(destination if outside_origin else origin)
+        if not (destination and association_type and node):
+            message = (
+                "this association lacks a type or an end, joins two outside items, or starts from an outside item "
+                "that has no URI, so it is not published."
+            )
             job.report.add(warning(place, message, "Incomplete associations"))
+            path = f"CFAssociations[] of type {association_type or 'none'}"
+            unread.add(path, association, "an end is missing or unknown", _ASSOCIATION_BOOKKEEPING)
             continue
         is_child_of = normalise_heading(association_type) == "ischildof"
         predicate = GEMQ.isChildOf if is_child_of else _association_property(association_type)
-        if origin not in nodes_by_name:
-            if outside_origin := parse_link(origin):
-                node.extra_triples.append((outside_origin, predicate, THING))
+        sequence_number = math.inf
+        if outside_origin:
+            node.extra_triples.append((outside_origin, predicate, THING))
         elif is_child_of:
             node.parents.append(destination)
             sequence_number = _number_or_last(str(association.get("sequenceNumber", "")))
@@ -178,7 +123,23 @@ def _apply_associations(
         else:
             node.links.append((predicate, destination))
         _add_grouping(association, node, association_type, destination, job)
+        _count_unread_members(association, sequence_number != math.inf, unread)
     return sequences
+
+
+def _count_unread_members(association: Json, is_ordered: bool, unread: UnreadMembers) -> None:
+    """Count what an association says besides its type, its ends and its group."""
+    for key, value in association.items():
+        path = f"CFAssociations[].{key}"
+        if key == "sequenceNumber" and not is_ordered:
+            unread.add(path, value, "only whole numbers that order an item's children are published")
+        elif key in _ASSOCIATION_BOOKKEEPING or (key == "CFAssociationGroupingURI" and not isinstance(value, dict)):
+            unread.add(path, value, BOOKKEEPING)
+        elif key not in ASSOCIATION_KEYS:
+            unread.add(path, value)
+        elif isinstance(value, dict):
+            is_published = key == "CFAssociationGroupingURI" and value.get("uri", "") is not None
+            unread.add(f"{path}.title", None if is_published else value.get("title"), BOOKKEEPING)
 
 
 def _index_nodes(package_nodes: list[Node]) -> dict[str, Node]:
@@ -195,12 +156,12 @@ def _index_nodes(package_nodes: list[Node]) -> dict[str, Node]:
 
 def _association_end(association: Json, side: str, nodes_by_name: dict[str, Node]) -> str:
     """Return the id of the node at the `origin` or `destination` side, or else the best name for an outside item."""
-    identifiers = _texts(association, f"{side}NodeIdentifier")
+    identifiers = texts(association, f"{side}NodeIdentifier")
     link_object = association.get(f"{side}NodeURI")
     if isinstance(link_object, dict):
-        identifiers += _texts(link_object, "identifier")
-    uris = _texts(association, f"{side}NodeURI")
-    codes = _texts(association, f"{side}NodeHumanCodingScheme")
+        identifiers += texts(link_object, "identifier")
+    uris = texts(association, f"{side}NodeURI")
+    codes = texts(association, f"{side}NodeHumanCodingScheme")
     # A code may belong to an item of another package too, so it is tried only when there is no identifier.
     names = identifiers + uris if identifiers else uris + codes
     matching_ids = [nodes_by_name[name].id for name in names if name in nodes_by_name]
@@ -225,7 +186,7 @@ def _add_grouping(association: Json, node: Node, association_type: str, destinat
         return
     # Drafts of CASE gave every association a placeholder group whose URI is null.
     is_placeholder = "uri" in group and group["uri"] is None
-    titles = _texts(group, "title") or _texts(group, "identifier")
+    titles = texts(group, "title") or texts(group, "identifier")
     if is_placeholder or not titles:
         return
     blank_node = blank(job.dataset_uri, node.id, association_type, destination, titles[0])
