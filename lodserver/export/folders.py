@@ -8,6 +8,8 @@ from converters.rdf.terms import digest
 # This file lists every file that an export has written to the folder.
 MANIFEST = ".lodserver-export"
 CLASHES_FOLDER = "-/clashes"
+# Every exported dataset has this file.
+_DUMP = "/-/dump.nt"
 
 
 class ExportFolder:
@@ -38,6 +40,15 @@ class ExportFolder:
 
     def __len__(self) -> int:
         return len(self._current_paths)
+
+    def previous_file(self, path: str) -> bytes | None:
+        """Return the content of a file that an earlier export wrote, or None if there is no such file."""
+        file = self._root / path
+        return file.read_bytes() if path in self._previous_paths and file.is_file() else None
+
+    def previous_datasets(self) -> set[str]:
+        """Return the names of the datasets that earlier exports wrote."""
+        return {path.removesuffix(_DUMP) for path in self._previous_paths if path.endswith(_DUMP)}
 
     def write(self, path: str, body: bytes, is_optional: bool = False) -> None:
         """Write a file, unless this export has written it already.

@@ -20,7 +20,7 @@ from lodserver.documents import dataset_description, formats, history
 from lodserver.export import server_config
 from lodserver.export.folders import ExportFolder
 from lodserver.registry import records
-from lodserver.registry.datasets import Dataset
+from lodserver.registry.datasets import Dataset, SiteState
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.releases import copy_log
@@ -74,6 +74,7 @@ def export_site(site: Site, target: Path, hosted_at: str, progress: Progress) ->
         )
     try:
         with site_lock(site.folder), site.reading() as (connection, state), closing(ExportFolder(target)) as folder:
+            _check_same_site(folder, state, target)
             copy_log.log_copy(site.folder, "export", target)
             snapshot = Snapshot(connection, state, site.settings)
             _Exporter(site, snapshot, folder, hosted_at).run(progress)
@@ -83,6 +84,19 @@ def export_site(site: Site, target: Path, hosted_at: str, progress: Progress) ->
             f"{error.filename or target}: the export cannot be written ({error.strerror}). Mend that, and export again."
         ) from None
     return ExportResult(len(folder), folder.changed_count, folder.removed_count, _warnings(folder, target))
+
+
+def _check_same_site(folder: ExportFolder, state: SiteState, target: Path) -> None:
+    """Raise an error if the folder holds an export of another site, whose files this export would remove."""
+    description = folder.previous_file("-/site.nt")
+    other_datasets = sorted(folder.previous_datasets() - state.datasets.keys())
+    if description and f"<{state.base_url}-/site".encode() not in description:
+        evidence = f"whose base URL is not {state.base_url}"
+    elif other_datasets:
+        evidence = f"with a dataset “{other_datasets[0]}” that this site does not have"
+    else:
+        return
+    raise Error(f"{target} holds the export of another site, {evidence}. It was left as it is. Choose another folder.")
 
 
 def _warnings(folder: ExportFolder, target: Path) -> list[str]:

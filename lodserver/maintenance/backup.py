@@ -29,6 +29,7 @@ def write_backup(database: Database, folder: Path, target: Path) -> None:
 
     The tables are read from one snapshot, so a backup can run during a load.
     """
+    _check_replaceable(target)
     partial_file = target.with_name(target.name + ".partial")
     try:
         with (
@@ -49,6 +50,22 @@ def write_backup(database: Database, folder: Path, target: Path) -> None:
         raise Error(f"{target}: the backup cannot be written ({error.strerror}).") from None
     finally:
         partial_file.unlink(missing_ok=True)
+
+
+def _check_replaceable(target: Path) -> None:
+    """Raise an error if the target exists, unless it is an earlier backup or an empty file."""
+    if not target.exists() or (target.is_file() and target.stat().st_size == 0):
+        return
+    try:
+        with zipfile.ZipFile(target) as archive:
+            is_backup = {_MANIFEST, settings.FILE_NAME} <= set(archive.namelist())
+    except DAMAGE_ERRORS:
+        is_backup = False
+    if not is_backup:
+        raise Error(
+            f"{target} exists and is not a lodserver backup, so it was left as it is. "
+            "Name the file that the backup should be written to, such as site.zip."
+        )
 
 
 def _site_file_names(folder: Path) -> list[str]:

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -26,3 +27,23 @@ def test_any_id_survives_minting_routing_and_export(new_publisher, keys):
 
 def test_an_export_into_the_site_s_own_folder_is_refused(publisher):
     assert "holds the site itself" in publisher.run("export", publisher.home, status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("base_url", "dataset", "evidence"),
+    [
+        ("http://localhost:8000/", "shore", "base URL"),
+        ("https://id.example.org/trial/", "shore", "base URL"),
+        ("https://id.example.org/", "test", "a dataset “shore”"),
+    ],
+)
+def test_an_export_refuses_the_folder_of_another_site_s_export(
+    publisher, new_publisher, tmp_path, base_url, dataset, evidence
+):
+    publisher.load("shore", "id,prefLabel\nc1,Coasts\n")
+    publisher.run("export", tmp_path)
+    before = {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
+    with new_publisher(base_url=base_url) as trial:
+        trial.load(dataset, "id,prefLabel\nx1,Trial\n")
+        assert evidence in trial.run("export", tmp_path, status=1).stderr
+    assert {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()} == before

@@ -5,7 +5,7 @@ import pytest
 
 import lodserver
 from tests.support.publisher import run
-from tests.support.samples import heading, marc, marcxml
+from tests.support.samples import heading, marc, marcxml, zipped
 
 PATHS = (
     "/s/sh1.ttl",
@@ -82,3 +82,17 @@ def test_a_file_whose_entry_in_the_backup_is_garbled_is_not_lost_in_silence(site
     backup.write_bytes(data)
     assert "not a whole lodserver backup" in run("restore", backup, tmp_path / "new", status=1).stderr
     assert not (tmp_path / "new").exists()
+
+
+def test_a_backup_replaces_an_earlier_backup_but_no_other_file(site):
+    sheet = site.file("id,prefLabel\nc1,Coasts\n", "mine.csv")
+    other_zip = site.file(zipped({"terms.csv": "id"}), "mine.zip")
+    for file in (sheet, other_zip, site.folder / "lodserver.toml"):
+        content = file.read_bytes()
+        assert "is not a lodserver backup" in site.run("backup", file, status=1).stderr
+        assert file.read_bytes() == content
+    site.run("backup", site.home / "site.zip")
+    first_backup = (site.home / "site.zip").read_bytes()
+    site.load("s", marcxml(heading("sh4", "Reefs")), "--merge")
+    site.run("backup", site.home / "site.zip")
+    assert (site.home / "site.zip").read_bytes() != first_backup
