@@ -67,27 +67,49 @@ GUIDES = [
 
 @pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.name)
 def test_a_guide_can_be_followed_word_for_word(page, tmp_path, monkeypatch):
-    text, server = page.read_text("utf-8"), None
+    """A block marked `output` has what the commands above it print. LODSERVER_REWRITE_DOCS=1 brings it up to date."""
+    text = page.read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     with ExitStack() as stack:
-        for kind, name, body in BLOCK.findall(text):
-            if name:
-                Path(name).write_text(body, "utf-8")
-            elif kind == "python":
-                subprocess.run([sys.executable, "-c", body], check=True, capture_output=True)
-            for program, *arguments in map(shlex.split, body.splitlines()) if kind == "sh" else ():
-                if arguments == ["serve"]:
-                    server = stack.enter_context(servers.lodserver(tmp_path))
-                elif program == "curl":
-                    here = [each.replace("http://127.0.0.1:8000/", server.url) for each in arguments]
-                    assert subprocess.check_output(
-                        [servers.program("curl"), "--fail", "--silent", "--noproxy", "*", *here]
-                    )
-                else:
-                    assert program == "lodserver"
-                    run(*arguments)
-        for path in re.findall(r"<http://127.0.0.1:8000(/\S*)>", text) if server else ():
-            assert server.get(path).status in (200, 303)
+        reader = GuideReader(tmp_path, stack)
+        followed = BLOCK.sub(reader.follow, text)
+        for path in re.findall(r"<http://127.0.0.1:8000(/\S*)>", text) if reader.server else ():
+            assert reader.server.get(path).status in (200, 303)
+    if os.environ.get("LODSERVER_REWRITE_DOCS"):
+        page.write_text(followed, "utf-8")
+    else:
+        assert followed == text
+
+
+class GuideReader:
+    def __init__(self, folder, stack):
+        self.folder, self.stack = folder, stack
+        self.server, self.printed = None, ""
+
+    def follow(self, block):
+        """Do what a block says, and return the block as it should read."""
+        language, file_name, body = block.groups()
+        if file_name:
+            Path(file_name).write_text(body, "utf-8")
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", body], check=True, capture_output=True)
+        elif language == "sh":
+            self.printed = "".join(self._run(*shlex.split(line)) for line in body.splitlines())
+        elif language == "output":
+            return f"```output\n{self.printed}```"
+        return block[0]
+
+    def _run(self, program, *arguments):
+        if arguments == ("serve",):
+            self.server = self.stack.enter_context(servers.lodserver(self.folder))
+            return ""
+        if program == "curl":
+            here = [argument.replace("http://127.0.0.1:8000/", self.server.url) for argument in arguments]
+            answer = subprocess.check_output([servers.program("curl"), "--fail", "--silent", "--noproxy", "*", *here])
+            assert answer
+            return answer.decode().rstrip("\n") + "\n"
+        assert program == "lodserver"
+        return run(*arguments).output.replace(f"{self.folder}/", "").replace(str(self.folder), ".")
 
 
 def test_the_example_of_xml_constraints_finds_its_specimen(demo):

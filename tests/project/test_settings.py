@@ -5,6 +5,7 @@ from tests.support.publisher import run
 BASE = 'base_url = "https://id.example.org/"\n'
 
 
+@pytest.mark.any_database
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_the_settings_are_read_as_an_editor_saves_them(publisher, encoding, line_end):
