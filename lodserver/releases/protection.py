@@ -11,7 +11,13 @@ from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from functools import cached_property
 
-from converters.formats.specimens.protection import PUBLISHABLE_TERMS, TAXON_NAME_TERMS, WITHHELD_NOTE, Protection
+from converters.formats.specimens.protection import (
+    DOUBT_NOTE,
+    PUBLISHABLE_TERMS,
+    TAXON_NAME_TERMS,
+    WITHHELD_NOTE,
+    Protection,
+)
 from converters.formats.specimens.protection_list import read_protection_list
 from converters.options import Options
 from converters.problems import Error, Place, Report, warning
@@ -26,6 +32,8 @@ from lodserver.releases.transaction import Transaction
 
 # A protected record has this value of dwc:informationWithheld.
 _PROTECTION_NOTICE = literal(WITHHELD_NOTE)
+# A record has this value if it only could be of a protected species. That is too little reason to erase its history.
+_DOUBT_NOTICE = literal(DOUBT_NOTE)
 _TAXON_NAME_PROPERTIES = {DWC[term] for term in TAXON_NAME_TERMS}
 
 _DARWIN_CORE_NAMESPACE = "http://rs.tdwg.org/dwc/terms/"
@@ -74,6 +82,13 @@ class SpecimenProtection:
         old_notices, new_notices = _withholding_notices(old_triples), _withholding_notices(record.triples)
         if _PROTECTION_NOTICE in new_notices - old_notices:
             self._newly_protected_ids.append(summary.id)
+        elif _DOUBT_NOTICE in new_notices and not _is_protected(old_triples):
+            message = (
+                "it could be of a protected species, so its place is now withheld. Its earlier versions were not "
+                f"erased, and still show the place. To erase them: lodserver purge {self._dataset_name} "
+                f"{summary.local_id}"
+            )
+            self._report.add(warning(record.place, message, "Withheld records with a public past", summary.local_id))
         elif new_notices and not old_notices:
             message = (
                 "it now withholds information that its history may still show. To erase that: "
@@ -119,7 +134,9 @@ class SpecimenProtection:
             if summary.derived or was_just_written or summary.id in resubmitted_ids:
                 continue
             triples = records.last_triples(connection, summary.id)
-            if not _is_protected(triples) and _names_listed_taxon(triples, protection_list):
+            # A record that was withdrawn while it was in doubt may still have a public past.
+            is_safe = _is_protected(triples) if summary.is_live else _PROTECTION_NOTICE in _withholding_notices(triples)
+            if not is_safe and _names_listed_taxon(triples, protection_list):
                 yield summary
 
     def _refuse_if_revealing(self, triples: list[Triple], summary: RecordSummary) -> None:
@@ -153,7 +170,7 @@ def _withholding_notices(triples: list[Triple]) -> set[str]:
 
 
 def _is_protected(triples: list[Triple]) -> bool:
-    return _PROTECTION_NOTICE in _withholding_notices(triples)
+    return not _withholding_notices(triples).isdisjoint({_PROTECTION_NOTICE, _DOUBT_NOTICE})
 
 
 def _names_listed_taxon(triples: list[Triple], protection_list: Protection) -> bool:

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from converters.formats.specimens import dates, identity, model
+from converters.formats.specimens import dates, determinations, identity, images, model, repeated_rows
+from converters.formats.specimens.archives import ArchiveSheet
 from converters.formats.specimens.image_folder import ImageFolder
-from converters.formats.specimens.values import NUMERIC_TERMS, TableConventions, Values
+from converters.formats.specimens.values import NUMERIC_TERMS, TableConventions, Values, standardise
 from converters.formats.specimens.vocabulary import DATES
+from converters.formats.specimens.withholding import Withholding
 from converters.job import Job
 from converters.minting.identifiers import to_id
-from converters.problems import Place, SourceError, rejection, warning
+from converters.problems import Guess, Place, SourceError, Unread, rejection, warning
 from converters.rdf.namespaces import DCTERMS
 from converters.rdf.terms import literal
 from converters.reading.groups import DiskGroups
@@ -38,7 +40,6 @@ _JOINS = (
 )
 # A separator that is not followed by exactly three digits can only mark decimals.
 _UNAMBIGUOUS_DECIMAL = re.compile(r"-?\d+(?P<separator>[.,])(\d\d?|\d{4,})")
-_MAX_EXAMPLE_NAMES = 5
 
 
 class Bundler:
@@ -65,28 +66,30 @@ class Bundler:
         self._has_organism_sheet = any(sheet.kind == "organisms" for sheet in sheets)
         self._joined_places: set[Place] = set()
         self._rows_per_organism: Counter[str] = Counter()
-        self._protected_organisms: set[str] = set()
-        self._protected_names_seen: set[str] = set()
-        self._protected_count = 0
+        # A specimen's key may be on several rows of a sheet. The keys are held as hashes, to save memory.
+        self._keys_seen: set[int] = set()
+        self._repeated_keys: set[int] = set()
+        self._published_image_keys = set(job.minter.first_parts.values())
+        for sheet in sheets:
+            if sheet.kind == "occurrences":
+                repeated_rows.read_current_column(sheet)
+        self._withholding = Withholding(settings.protection, sheets, job)
         self._conventions = [self._survey(sheet_index, sheet) for sheet_index, sheet in enumerate(sheets)]
+        self._withholding.check_names_were_read()
 
     def bundles(self) -> Iterator[model.Bundle | MappedRecord]:
         """Yield a bundle for each main row, and a record for each shared organism that has no row of its own."""
         seen_organisms = set()
         for sheet, conventions in self._main_sheets():
-            for row in sheet.rows():
-                if row.fault:
-                    keys = identity.source_keys(row.values, sheet.in_archive)
-                    self._job.report.add(rejection(row.place, row.fault + ".", keys=keys, damaged=True))
-                    continue
+            for row, other_determinations in self._main_rows(sheet, conventions):
                 organism_key = identity.organism_key(row.values)
-                yield self._make_bundle(sheet, row, conventions, organism_key)
+                yield self._make_bundle(sheet, row, conventions, other_determinations)
                 if organism_key and organism_key not in seen_organisms:
                     seen_organisms.add(organism_key)
                     if sheet.kind != "organisms" and self._organism_needs_record(organism_key):
                         yield self._shared_organism_record(organism_key, row)
         self._report_orphans()
-        self._report_protection()
+        self._withholding.report()
         self._image_folder.report_unused()
 
     def _main_sheets(self) -> list[tuple[Sheet, TableConventions]]:
@@ -97,6 +100,34 @@ class Bundler:
         indexes = [index for index in range(len(self._sheets)) if index not in self._joins]
         indexes.sort(key=lambda index: self._sheets[index].kind != "organisms")
         return [(self._sheets[index], self._conventions[index]) for index in indexes]
+
+    def _main_rows(self, sheet: Sheet, conventions: TableConventions) -> Iterator[tuple[SheetRow, list[SheetRow]]]:
+        """Yield a row for each record of a sheet, with the determinations on the record's other rows."""
+        waiting_rows: DiskGroups[SheetRow] = DiskGroups()
+        self._job.cleanup.callback(waiting_rows.close)
+        for row in sheet.rows():
+            if row.fault:
+                keys = identity.source_keys(row.values, sheet.in_archive)
+                self._job.report.add(rejection(row.place, row.fault + ".", keys=keys, damaged=True))
+            elif self._repeated_keys and hash(key := _specimen_key(sheet, row)) in self._repeated_keys:
+                waiting_rows.extend([(key, row)])
+            else:
+                yield row, []
+        for key in waiting_rows.keys():  # noqa: SIM118 - Groups is not a dict.
+            rows = waiting_rows[key]
+            if merged := repeated_rows.merge(rows, conventions):
+                self._report_merged_rows(sheet, merged.lost_count)
+                yield merged.row, merged.other_determinations
+            else:
+                # The pipeline collapses those that are alike, and rejects those that differ.
+                yield from ((row, []) for row in rows)
+
+    def _report_merged_rows(self, sheet: Sheet, lost_count: int) -> None:
+        about = f"the rows of {sheet.table.name} that share an identifier"
+        because = "they differ only in their determinations, preparations or images"
+        override = "If they are different specimens, name the columns that tell them apart with --id-columns."
+        self._job.report.add(Guess(about, "one specimen", because, override))
+        self._job.report.add(Unread(sheet.table.place(), lost_count, "the preparations of a specimen differ in count"))
 
     def _find_join(self, sheet: Sheet) -> _Join | None:
         """Return how the sheet's rows are tied to their records, or None if they are records themselves."""
@@ -138,14 +169,13 @@ class Bundler:
     def _index_row(self, sheet_index: int, sheet: Sheet, row: SheetRow) -> None:
         """Note what the second pass must know about a row: its organism, its protection and what it joins to."""
         organism_key = identity.organism_key(row.values)
-        protection = self._settings.protection
-        self._protected_names_seen |= protection.listed_names_in(row.values)
-        if organism_key and protection.covers(row.values):
-            self._protected_organisms.add(organism_key)
+        self._withholding.survey(sheet, row, organism_key)
         join = self._joins.get(sheet_index)
         if join is None:
             self._rows_per_organism[organism_key] += 1
             self._image_folder.register_row(row.values)
+            if key := _specimen_key(sheet, row):
+                (self._repeated_keys if hash(key) in self._keys_seen else self._keys_seen).add(hash(key))
         elif row.fault:
             raise SourceError(row.place, f"{row.fault}. Until then, its specimen would lose this row.")
         else:
@@ -167,31 +197,55 @@ class Bundler:
         return date_orders
 
     def _make_bundle(
-        self, sheet: Sheet, row: SheetRow, conventions: TableConventions, organism_key: str
+        self, sheet: Sheet, row: SheetRow, conventions: TableConventions, other_determinations: list[SheetRow]
     ) -> model.Bundle:
         image_files: dict[Path, Values] = {file: {} for file in self._find_image_files(sheet, row)}
+        joined_rows = list(self._find_related_rows(sheet, row.values))
+        joined_rows += [model.RelatedRow("determinations", other, conventions) for other in other_determinations]
         related_rows = []
-        for related in self._find_related_rows(sheet, row.values):
+        for related in joined_rows:
             self._joined_places.add(related.row.place)
             if files := self._image_folder.files_named_in(related.row.values):
                 image_files.update(dict.fromkeys(files, related.row.values))
             else:
                 related_rows.append(related)
-        protection = self._settings.protection
-        is_protected = (
-            organism_key in self._protected_organisms
-            or protection.covers(row.values)
-            or any(protection.covers(related.row.values) for related in related_rows)
-        )
-        if is_protected:
-            self._protected_count += 1
+        self._warn_if_names_disagree(row, conventions, related_rows)
+        has_images = bool(image_files) or any(related.kind == "images" for related in related_rows)
+        withheld_row = self._withholding.withhold(sheet, row, [related.row for related in joined_rows], has_images)
+        if not withheld_row and "associatedMedia" in row.values:
+            row = self._check_media(sheet, row, len(image_files))
+        is_protected = withheld_row is not None
+        row = withheld_row or row
         return model.Bundle(sheet.kind, row, conventions, sheet.in_archive, related_rows, image_files, is_protected)
+
+    def _warn_if_names_disagree(
+        self, row: SheetRow, conventions: TableConventions, related_rows: list[model.RelatedRow]
+    ) -> None:
+        """Warn if a determination that is marked current has another name than the row, or than another such one."""
+        marked = [related for related in related_rows if determinations.is_marked_current(related.row.values)]
+        name = row.values.get("scientificName")
+        if all(name and related.row.values.get("scientificName") == name for related in marked):
+            return
+        values = standardise(row.values, conventions, warn=lambda *_: None)
+        marked_values = [standardise(other.row.values, other.conventions, warn=lambda *_: None) for other in marked]
+        if message := determinations.disagreement(values, marked_values):
+            number = row.values.get("catalogNumber", "")
+            self._job.report.add(warning(row.place, message, "Current determinations that disagree", number))
+
+    def _check_media(self, sheet: Sheet, row: SheetRow, file_count: int) -> SheetRow:
+        """Count what is lost of a row's associatedMedia, and return the row with any image key that it must keep."""
+        if (count := images.count_unlinked_media(row.values) - file_count) > 0:
+            because = "these members of associatedMedia are neither URLs nor files in the folder of --images"
+            self._job.report.add(Unread(sheet.table.place(), count, because))
+        if not self._published_image_keys:
+            return row
+        return row._replace(values=images.with_published_key(row.values, self._published_image_keys))
 
     def _find_image_files(self, sheet: Sheet, row: SheetRow) -> list[Path]:
         """Return a main row's files in the folder of images, and warn if the file that it names is not there."""
         folder = self._image_folder
         files = folder.files_named_in(row.values) if sheet.kind == "images" else folder.files_for(row.values)
-        if self._job.options.images and "fileName" in row.values and not folder.files_named_in(row.values):
+        if self._job.options.images and "fileName" in row.values and not folder.has_files_named_in(row.values):
             message = f"the folder of images has no “{row.values['fileName']}”."
             self._job.report.add(warning(row.place, message, "Missing images"))
         return files
@@ -228,17 +282,6 @@ class Bundler:
         record.add(DCTERMS.title, literal(f"Organism {name}"))
         return record
 
-    def _report_protection(self) -> None:
-        """Report how many records are protected, and which listed names no row has."""
-        listed_names = self._settings.protection.all_listed_names()
-        if not self._protected_count and not listed_names:
-            return
-        message = f"Protected records, whose places are withheld: {self._protected_count:,}."
-        if unseen_names := sorted(listed_names - self._protected_names_seen):
-            examples = "”, “".join(unseen_names[:_MAX_EXAMPLE_NAMES])
-            message += f" No row has {len(unseen_names):,} of the listed names, such as “{examples}”."
-        self._job.report.add(warning(Place(), message))
-
     def _report_orphans(self) -> None:
         """Warn of each related row that belongs to no record."""
         for key in self._related_rows.keys():  # noqa: SIM118 - Groups is not a dict.
@@ -250,7 +293,16 @@ class Bundler:
                     f"no record of its collection has the {term} “{row.values.get(term, '')}”, "
                     "so this orphan row is not published."
                 )
-                self._job.report.add(warning(row.place, message, f"Orphan {self._sheets[sheet_index].kind}"))
+                sheet = self._sheets[sheet_index]
+                self._job.report.add(warning(row.place, message, f"Orphan {sheet.kind}"))
+                count = sum(1 for cell in row.cells if cell)
+                self._job.report.add(Unread(sheet.table.place(), count, "their rows belong to no record"))
+
+
+def _specimen_key(sheet: Sheet, row: SheetRow) -> str:
+    """Return the source key of a row of specimens, or "" if it has none or is another kind of row."""
+    keys = identity.source_keys(row.values, sheet.in_archive) if sheet.kind == "occurrences" else []
+    return keys[0] if keys else ""
 
 
 def _join_key(sheet: Sheet, term: str, value: str) -> str:
@@ -258,7 +310,7 @@ def _join_key(sheet: Sheet, term: str, value: str) -> str:
 
     It includes the archive, because one archive's row keys mean nothing in another.
     """
-    archive = sheet.table.file.rpartition("/")[0] if sheet.in_archive else ""
+    archive = sheet.descriptor if isinstance(sheet, ArchiveSheet) else ""
     value = identity.normalise(value)
     if term == "catalogNumber":
         value = value.casefold()

@@ -3,12 +3,13 @@
 Names belong on a dwc:Identification, not on the specimen (Darwin Core RDF Guide, 2.7).
 """
 
+import re
 from typing import NamedTuple
 
 from converters.formats.specimens import identity
 from converters.formats.specimens.parts import add_links, add_terms
 from converters.formats.specimens.values import Values
-from converters.formats.specimens.vocabulary import DETERMINATION
+from converters.formats.specimens.vocabulary import DETERMINATION, LINKS, TERMS_BY_KIND
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, RDF, RDFS
 from converters.rdf.terms import iri, literal
 from converters.rdf.xsd import TRUE
@@ -16,6 +17,29 @@ from converters.record import SELF, MappedRecord
 
 _LINK_TERMS = ("identifiedByID", "taxonID", "scientificNameID", "nameAccordingToID")
 _ALL_TERMS = {*DETERMINATION, *_LINK_TERMS, "identificationID"}
+# These are the terms of a row, as it was typed, that belong to its determination and not to its specimen.
+ROW_TERMS = {*TERMS_BY_KIND["determinations"]} - {*TERMS_BY_KIND["images"], *LINKS} | _ALL_TERMS
+# Microsoft Access writes true as -1.
+WORDS_FOR_CURRENT = {
+    "1",
+    "1.0",
+    "-1",
+    "true",
+    "t",
+    "yes",
+    "y",
+    "x",
+    "✓",
+    "✔",
+    "current",
+    "ja",
+    "oui",
+    "sí",
+    "si",
+    "sim",
+}
+WORDS_FOR_FORMER = {"0", "0.0", "false", "f", "no", "n", "-", "nein", "non", "não"}
+_ISO_DATE = re.compile(r"\d{4}(-\d\d|/|$)")
 _WORDS_FOR_UNKNOWN = {"unknown", "s.d.", "not recorded", "anonymous"}
 
 
@@ -33,20 +57,63 @@ _SIGNATURE_TERMS = ("scientificName", "identifiedBy", "dateIdentified", "identif
 
 
 def history(row: Values, related_rows: list[Values]) -> list[Values]:
-    """Return the determinations in a specimen's row and its related rows: the current one, then the newest first.
+    """Return the determinations in a specimen's row and its related rows, with the one that names the specimen first.
 
-    Exports repeat the current determination among the related rows, and then it is given only once.
+    That is the newest of those marked as current. If none is marked, it is the row's own, or else the newest.
     """
-    ordered = sorted(related_rows, key=_recency, reverse=True)
-    current = {term: text for term, text in row.items() if term in _ALL_TERMS}
-    if current.keys().isdisjoint(DETERMINATION):
-        return ordered
-    exact_repeats_first = sorted(ordered, key=lambda determination: _signature(determination) != _signature(current))
-    for candidate in exact_repeats_first:
-        if _repeats(candidate, current):
-            earlier = [determination for determination in ordered if determination is not candidate]
-            return [candidate | current, *earlier]
-    return [current, *ordered]
+    own, others = _own_and_others(row, related_rows)
+    others.sort(key=date_of, reverse=True)
+    determinations = [own, *others] if own else others
+    marked = [determination for determination in determinations if is_marked_current(determination)]
+    if not marked:
+        return determinations
+    current = max(marked, key=date_of)
+    # An undated determination cannot be shown to be the older one.
+    if marked[0] is own and not date_of(own):
+        current = own
+    return [current, *(determination for determination in determinations if determination is not current)]
+
+
+def under_current_name(row: Values, determinations: list[Values]) -> Values:
+    """Return a specimen's row with the terms of its current determination in place of its own.
+
+    The row's higher ranks are kept only if the genus is the same, because another genus may be in another family.
+    """
+    if not determinations:
+        return row
+    current = determinations[0]
+    if _genus(current) != _genus(row):
+        row = {term: text for term, text in row.items() if term not in _ALL_TERMS}
+    return row | current
+
+
+def disagreement(row: Values, related_rows: list[Values]) -> str:
+    """Return a message if the determinations marked as current and the specimen's row give different names."""
+    current, *others = history(row, related_rows)
+    name = current.get("scientificName", "")
+    if "scientificName" in row and not _has_same_name(current, row):
+        return (
+            f"the row says {row['scientificName']}, but the newest determination marked current says {name}, which "
+            "names the specimen. Correct the row, or the mark."
+        )
+    for other in others:
+        if is_marked_current(other) and not _has_same_name(current, other):
+            return (
+                f"both {name} and {other.get('scientificName', '')} are marked current. The first names the specimen. "
+                "Leave the mark on only one."
+            )
+    return ""
+
+
+def is_marked_current(values: Values) -> bool:
+    """Return whether a row says that its determination is the current one."""
+    return values.get("isCurrent", "").lower() in WORDS_FOR_CURRENT
+
+
+def date_of(values: Values) -> str:
+    """Return a standardised determination's date for sorting, or "" if it has none that could be read."""
+    date = values.get("dateIdentified", "")
+    return date if _ISO_DATE.match(date) else ""
 
 
 def add_history(record: MappedRecord, determinations: list[Values], organism: str, evidence: str | None) -> None:
@@ -68,10 +135,32 @@ def add_history(record: MappedRecord, determinations: list[Values], organism: st
         add_links(record, node, values, _LINK_TERMS)
 
 
-def _recency(values: Values) -> tuple[bool, str, str]:
-    """Return a sort key that is highest for the determination marked as current, and next for the newest."""
+def _own_and_others(row: Values, related_rows: list[Values]) -> tuple[Values, list[Values]]:
+    """Return the determination in a specimen's own row, if it has one, and the other determinations.
+
+    Exports repeat the row's determination among the related rows, and then the two are made one. Published fragments
+    rest on which two those are.
+    """
+    ordered = sorted(related_rows, key=_merging_order, reverse=True)
+    own = {term: text for term, text in row.items() if term in _ALL_TERMS}
+    if own.keys().isdisjoint(DETERMINATION):
+        return {}, ordered
+    if is_marked_current(row):
+        own["isCurrent"] = row["isCurrent"]
+    exact_repeats_first = sorted(ordered, key=lambda determination: _signature(determination) != _signature(own))
+    for candidate in exact_repeats_first:
+        if _repeats(candidate, own):
+            return candidate | own, [determination for determination in ordered if determination is not candidate]
+    return own, ordered
+
+
+def _merging_order(values: Values) -> tuple[bool, str, str]:
     is_current = values.get("isCurrent", "").lower() in ("1", "true", "yes", "y")
     return is_current, values.get("dateIdentified", ""), _fragment_key(values)
+
+
+def _genus(values: Values) -> str:
+    return values.get("scientificName", "").partition(" ")[0].casefold()
 
 
 def _source_identifier(values: Values) -> str:
@@ -94,8 +183,10 @@ def _repeats(candidate: Values, current: Values) -> bool:
         return False
     if current_signature.date not in ("", candidate_signature.date):
         return False
+    return _has_same_name(candidate, current)
+
+
+def _has_same_name(first: Values, second: Values) -> bool:
     # One of the two may have the authors at the end of its name.
-    authors = (candidate.get("scientificNameAuthorship") or current.get("scientificNameAuthorship", "")).casefold()
-    candidate_name = candidate_signature.name.removesuffix(authors).strip()
-    current_name = current_signature.name.removesuffix(authors).strip()
-    return candidate_name == current_name
+    authors = (first.get("scientificNameAuthorship") or second.get("scientificNameAuthorship", "")).casefold()
+    return _signature(first).name.removesuffix(authors).strip() == _signature(second).name.removesuffix(authors).strip()

@@ -1,6 +1,7 @@
 """Describe images in Audiovisual Core, with an access point for each size."""
 
 import re
+from collections.abc import Container
 
 from converters.formats.specimens import identity
 from converters.formats.specimens.parts import add_links_or_text, web_link
@@ -10,6 +11,7 @@ from converters.rdf.namespaces import AC, DC, DCMITYPE, DCTERMS, DSW, EXIF, FOAF
 from converters.rdf.terms import iri, literal, value_of
 from converters.rdf.xsd import integer_literal
 from converters.record import SELF, MappedRecord
+from converters.tables.cells import split_links
 
 # Each size has a code and a label in Audiovisual Core's vocabulary of variants.
 _VARIANTS = {
@@ -26,9 +28,14 @@ _MEDIA_TYPES = {
     "tif": "image/tiff",
     "tiff": "image/tiff",
 }
+_IDENTIFIER_TERMS = ("providerManagedID", "recordID", "identifier")
 _DCMI_TYPES = {"sound": "Sound", "movingimage": "MovingImage", "text": "Text"}
-# URLs are separated by | or ;, or by a space before the next http.
-_URL_SEPARATOR = re.compile(r"\s*[|;]\s*|,?\s+(?=http)")
+# Format 1's reader did not part URLs at a bare comma.
+_FORMER_URL_SEPARATOR = re.compile(r"\s*[|;]\s*|,?\s+(?=http)")
+# A cell for one address is parted only where another address plainly starts, since a URL may hold a semicolon.
+_BEFORE_ANOTHER_URL = re.compile(r"[\s,;|]+(?=https?://)")
+# Under this name, an image's values hold the address whose key it was published with.
+_FORMER_ADDRESS = "formerAddress"
 
 
 def collect(row: Values, related_rows: list[Values]) -> dict[str, Values]:
@@ -36,7 +43,7 @@ def collect(row: Values, related_rows: list[Values]) -> dict[str, Values]:
 
     An image is left out if it only repeats addresses that earlier images have.
     """
-    candidates = [with_address(image) for image in related_rows]
+    candidates = [image for related in related_rows for image in _one_for_each_address(with_address(related))]
     candidates.sort(key=lambda image: (source_identifier(image), sorted(image.items())))
     candidates += _images_in_columns(row)
     images: dict[str, Values] = {}
@@ -46,17 +53,49 @@ def collect(row: Values, related_rows: list[Values]) -> dict[str, Values]:
         identifier = source_identifier(image)
         has_new_address = not addresses <= seen_addresses
         if has_new_address or (identifier and not addresses):
-            images.setdefault(identity.part_key(identifier or min(addresses)), image)
+            images.setdefault(identity.part_key(identifier or image.get(_FORMER_ADDRESS) or min(addresses)), image)
             seen_addresses |= addresses
     return images
 
 
+def with_published_key(row: Values, published_keys: Container[str]) -> Values:
+    """Return a row whose first URL keeps the fragment #img, if that was published for URLs joined by commas."""
+    for address in _FORMER_URL_SEPARATOR.split(row.get("associatedMedia", "")):
+        if len(split_links(address)) > 1 and identity.part_key(identity.normalise(address)) in published_keys:
+            return row | {_FORMER_ADDRESS: address}
+    return row
+
+
+def count_unlinked_media(row: Values) -> int:
+    """Count the members of a row's associatedMedia that are lost, being no URLs and having URLs beside them."""
+    members = split_links(row.get("associatedMedia", ""))
+    count = sum(1 for member in members if not web_link(member))
+    return count if count < len(members) else 0
+
+
 def _images_in_columns(row: Values) -> list[Values]:
-    """Return one image for the row's size columns, and one for each URL in its associatedMedia."""
-    images = [{term: row[term] for term in SIZE_TERMS if term in row}]
-    for url in _URL_SEPARATOR.split(row.get("associatedMedia", "")):
-        if web_link(url):
-            images.append({"bestQualityAccessURI": url})
+    """Return the images in the row's size columns, and one for each URL in its associatedMedia."""
+    images = _one_for_each_address({term: row[term] for term in SIZE_TERMS if term in row})
+    former_address = row.get(_FORMER_ADDRESS, "")
+    for url in filter(web_link, split_links(row.get("associatedMedia", ""))):
+        images.append({"bestQualityAccessURI": url})
+        if former_address and url == split_links(former_address)[0]:
+            images[-1][_FORMER_ADDRESS] = identity.normalise(former_address)
+    return images
+
+
+def _one_for_each_address(image: Values) -> list[Values]:
+    """Return the image, or several if its cells list several addresses. The first keeps the image's key."""
+    lists = {term: _BEFORE_ANOTHER_URL.split(text) for term, text in image.items() if term.endswith("AccessURI")}
+    count = max(map(len, lists.values()), default=0)
+    if count <= 1:
+        return [image]
+    shared = {term: text for term, text in image.items() if term not in (*SIZE_TERMS, *_IDENTIFIER_TERMS)}
+    first = image | {_FORMER_ADDRESS: min(identity.normalise(image[term]) for term in lists)}
+    images = [first, *(dict(shared) for _ in range(count - 1))]
+    for term, addresses in lists.items():
+        for listed_image, address in zip(images, addresses, strict=False):
+            listed_image[term] = address
     return images
 
 
@@ -73,7 +112,7 @@ def with_address(image: Values) -> Values:
 
 def source_identifier(image: Values) -> str:
     """Return the identifier that the source gives the image, or "" if there is none."""
-    return image.get("providerManagedID") or image.get("recordID") or image.get("identifier", "")
+    return next((image[term] for term in _IDENTIFIER_TERMS if image.get(term)), "")
 
 
 def web_address(image: Values) -> str | None:

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from converters.formats.specimens import measures
 from converters.formats.specimens.values import Values, with_hemispheres
-from converters.formats.specimens.vocabulary import DETERMINATION, INFRASPECIFIC, LINKS, RANKS, REGION
+from converters.formats.specimens.vocabulary import DETERMINATION, INFRASPECIFIC, LINKS, RANKS, REGION, RIGHTS
 from converters.job import Job
 from converters.problems import SourceError
 from converters.reading import encodings, sources
 
 WITHHELD_NOTE = "Locality, habitat, exact coordinates, remarks and images are withheld to protect the species."
+# A record that only could be of a protected species has this note. Unlike the other, it erases no history.
+DOUBT_NOTE = "Locality, habitat, exact coordinates, remarks and images are withheld until the species is known."
 
 # This lists the terms that may be published, and not those that may not, because any free text can give a place away.
 PUBLISHABLE_TERMS = {
@@ -27,6 +29,8 @@ PUBLISHABLE_TERMS = {
     *(term for term in DETERMINATION if not term.endswith(("Remarks", "References", "verbatimIdentification"))),
     *(term for term in LINKS if term not in ("locationID", "higherGeographyID")),
 }
+# These are not published for a protected record, but a row that has only these gives no place.
+_TERMS_WITHOUT_PLACE = {*RIGHTS, "localitySecurity", "protected", "informationWithheld", "dataGeneralizations"}
 # Each of these terms is searched for the names of protected taxa.
 TAXON_NAME_TERMS = {
     "scientificName",
@@ -83,13 +87,24 @@ class Protection(NamedTuple):
         names.append(" ".join(values.get(term, "") for term in _NAME_PART_TERMS))
         lines = set()
         for name in names:
-            words = _name_words(name)
+            words = name_words(name)
             for position, word in enumerate(words):
                 for taxon in self.taxa.get(word, ()):
                     following_stems = set(map(_stem, words[position + 1 :]))
                     if taxon.epithet_stems <= following_stems:
                         lines.add(taxon.line)
         return lines
+
+    def listed_names_among(self, text: str) -> set[str]:
+        """Return the lines of the list whose genus and epithets are all among a text's words, in any order."""
+        words = set(name_words(text))
+        taxa = [taxon for word in words.intersection(self.taxa) if len(word) > 1 for taxon in self.taxa[word]]
+        stems = set(map(_stem, words)) if taxa else set()
+        return {taxon.line for taxon in taxa if taxon.epithet_stems <= stems}
+
+    def lists_species(self) -> bool:
+        """Return whether the list names any species, and not only genera and families."""
+        return any(taxon.epithet_stems for taxa in self.taxa.values() for taxon in taxa)
 
     def all_listed_names(self) -> set[str]:
         """Return every line of the list that names a taxon."""
@@ -101,7 +116,7 @@ class Protection(NamedTuple):
     def redact(self, values: Values) -> Values:
         """Return the values that are safe to publish, with rounded coordinates if there is a grid."""
         safe = {term: text for term, text in values.items() if term in PUBLISHABLE_TERMS}
-        safe["informationWithheld"] = WITHHELD_NOTE
+        safe["informationWithheld"] = DOUBT_NOTE if values.get("informationWithheld") == DOUBT_NOTE else WITHHELD_NOTE
         safe["dataGeneralizations"] = "The place is given no more closely than its county."
         if not self.grid:
             return safe
@@ -117,6 +132,16 @@ class Protection(NamedTuple):
         safe["coordinateUncertaintyInMeters"] = str(round(float(self.grid) * _UNCERTAINTY_IN_METRES_PER_DEGREE))
         safe["dataGeneralizations"] = f"Coordinates are rounded to {self.grid} degrees."
         return safe
+
+
+def gives_place(values: Values) -> bool:
+    """Return whether a row has any value that could tell a place more closely than its county."""
+    return not (values.keys() - PUBLISHABLE_TERMS) <= _TERMS_WITHOUT_PLACE
+
+
+def shares_word(listed_name: str, text: str) -> bool:
+    """Return whether a text has any word of a listed name."""
+    return not set(map(_stem, name_words(listed_name))).isdisjoint(map(_stem, name_words(text)))
 
 
 def read_protection(job: Job) -> Protection:
@@ -155,13 +180,13 @@ def _genus_and_epithets(text: str) -> list[str]:
     words = _BRACKETED_TEXT_OR_HYBRID_SIGN.sub(" ", text.strip(" \"'\r\n")).split()
     if not words:
         return []
-    name = _name_words(words[0])
+    name = name_words(words[0])
     for previous_word, word in pairwise(words):
         follows_rank = previous_word.lower().rstrip(".") in ("var", "subsp", "ssp", "forma")
         could_be_epithet = not word.endswith(".") and (word.islower() or word.isupper() or len(words) == 2)
         is_specific_epithet = len(name) == 1 and could_be_epithet
         if follows_rank or is_specific_epithet:
-            name += _name_words(word)
+            name += name_words(word)
     return name
 
 
@@ -170,7 +195,7 @@ def _stem(epithet: str) -> str:
     return _LATIN_ENDING.sub("", epithet)
 
 
-def _name_words(text: str) -> list[str]:
+def name_words(text: str) -> list[str]:
     """Return a name's words in lower-case ASCII, without rank abbreviations, qualifiers and particles."""
     letters = unicodedata.normalize("NFKD", text.casefold()).encode("ascii", "ignore").decode()
     words = re.findall("[a-z]+", letters.replace("-", ""))

@@ -1,0 +1,49 @@
+"""Stop a conversion if a protected taxon is named where nothing reads it, since its place could then be published."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from converters.formats.specimens.protection import Protection
+from converters.formats.specimens.protection_list import read_protection_list
+from converters.job import Job
+from converters.problems import Place, SourceError
+from converters.tables.sheet import Lookup
+from converters.tables.table import Table
+
+
+def refuse_listed_names(table: Table, job: Job) -> None:
+    """Raise SourceError if --protect lists a name that is in this table, which is not read."""
+    if not job.options.protect or Path(table.file).resolve() == Path(job.options.protect).resolve():
+        return
+    protection = read_protection_list(job.options)
+    for row in table.rows():
+        if names := listed_names_in_cells(row.cells, protection):
+            advice = "With --write-mapping and --mapping, join the table to the specimens or say that it is ignored."
+            raise unread_name_error(table.place(row.number), min(names), "table", advice)
+
+
+def refuse_names_not_looked_up(lookup: Lookup, protection: Protection) -> None:
+    """Raise SourceError if a lookup table has a listed name only in columns that the lookup does not read."""
+    looked_up_names: set[str] = set()
+    for pairs in lookup.rows.values():
+        looked_up_names |= protection.listed_names_in(dict(pairs))
+        # A column that is read as something else, such as associatedTaxa, has been understood.
+        looked_up_names |= listed_names_in_cells((text for _, text in pairs), protection)
+    for row in lookup.table.rows():
+        if names := listed_names_in_cells(row.cells, protection) - looked_up_names:
+            advice = "Say which column has the names with --write-mapping and --mapping."
+            raise unread_name_error(lookup.table.place(row.number), min(names), "column", advice)
+
+
+def listed_names_in_cells(cells: Iterable[str], protection: Protection) -> set[str]:
+    """Return the lines of the list whose words are all in these cells, in whatever order."""
+    return protection.listed_names_among(" ".join(cells))
+
+
+def unread_name_error(place: Place, name: str, holder: str, advice: str) -> SourceError:
+    """Return the error for a listed name in a table or column that is not read."""
+    message = (
+        f"“{name}” is on the list of protected taxa, but the {holder} that names it here is not read, so its place "
+        f"could be published. {advice}"
+    )
+    return SourceError(place, message)
