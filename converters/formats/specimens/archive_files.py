@@ -95,8 +95,8 @@ def read_rows(source: Source, layout: Layout, width: int = 0) -> Iterator[Row]:
     has_plain_separator = len(layout.separator) == 1 and layout.separator in delimited.DELIMITERS
     separator = layout.separator if has_plain_separator else _SEPARATOR_STAND_IN
     # The CSV reader knows only the double quotation mark, so any other changes places with it.
-    swap_quotes = {} if layout.quote in ('"', "") else str.maketrans(layout.quote + '"', '"' + layout.quote)
-    restore = {ord(_SEPARATOR_STAND_IN): layout.separator, ord(_BREAK_STAND_IN): "\n", **swap_quotes}
+    swap_quotes = {} if layout.quote in ('"', "") else {ord(layout.quote): '"', ord('"'): layout.quote}
+    restore = {ord(_SEPARATOR_STAND_IN): layout.separator, ord(_BREAK_STAND_IN): "\n"} | swap_quotes
     with encodings.open_text(source, layout.encoding) as text:
         lines: Iterable[str] = text
         if layout.terminator in _LINE_BREAKS:

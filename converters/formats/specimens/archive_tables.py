@@ -97,6 +97,17 @@ def read_table(element: xml.Element, source: Source, job: Job) -> ArchiveTable:
     return ArchiveTable(table, uris)
 
 
+def rows_in_turn(tables: list[Table]) -> Iterator[Row]:
+    """Yield the data rows of several tables with the same columns, numbered as if their files were joined."""
+    lines_before = 0
+    for table in tables:
+        last_line = 0
+        for row in table.rows():
+            last_line = row.number
+            yield row._replace(number=lines_before + last_line)
+        lines_before += last_line
+
+
 def _split_off_header(
     source: Source, layout: Layout, ignored_count: int, uris_by_column: dict[int, str], job: Job
 ) -> tuple[list[Row], Row]:

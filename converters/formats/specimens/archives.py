@@ -2,11 +2,13 @@
 
 import posixpath
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from converters.formats.specimens import archive_tables, headings
+from converters.formats.specimens.joins import join_events
 from converters.formats.specimens.sheets import sheet_from_headings
 from converters.job import Job
 from converters.problems import Guess, Place, SourceError, Unread, warning
@@ -182,8 +184,13 @@ def _follow_header_if_columns_moved(sheet: Sheet, job: Job) -> None:
 
 
 def _join_events(occurrences: list[ArchiveSheet], events: list[ArchiveSheet], job: Job) -> None:
-    """Give each occurrence the date and place of the event that its <coreid> names."""
-    raise SourceError(events[0].table.place(), "this archive has an Event core. Export an archive of occurrences.")
+    """Give each occurrence the date and place of its event. The files of one core are read as one table."""
+    event_sheet = events[0]
+    if len(events) > 1:
+        tables = [sheet.table for sheet in events]
+        event_sheet.table = replace(tables[0], read=partial(archive_tables.rows_in_turn, tables), header_row=0)
+    for sheet in occurrences:
+        join_events(sheet, event_sheet, job)
 
 
 def _report_extension(file: _DataFile, describes_events: bool, job: Job) -> UnpublishedExtension:

@@ -1,16 +1,15 @@
 """Bring together the rows, from any number of tables, that make up each record."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from converters.formats.specimens import dates, determinations, identity, images, model, repeated_rows
+from converters.formats.specimens import determinations, identity, images, model, repeated_rows
 from converters.formats.specimens.archives import ArchiveSheet
+from converters.formats.specimens.conventions import Survey
 from converters.formats.specimens.image_folder import ImageFolder
-from converters.formats.specimens.values import NUMERIC_TERMS, TableConventions, Values, standardise
-from converters.formats.specimens.vocabulary import DATES
+from converters.formats.specimens.values import TableConventions, Values, standardise
 from converters.formats.specimens.withholding import Withholding
 from converters.job import Job
 from converters.minting.identifiers import to_id
@@ -38,8 +37,6 @@ _JOINS = (
     _Join("coreid", "catalogNumber"),
     _Join("id", "id"),
 )
-# A separator that is not followed by exactly three digits can only mark decimals.
-_UNAMBIGUOUS_DECIMAL = re.compile(r"-?\d+(?P<separator>[.,])(\d\d?|\d{4,})")
 
 
 class Bundler:
@@ -152,24 +149,16 @@ class Bundler:
 
     def _survey(self, sheet_index: int, sheet: Sheet) -> TableConventions:
         """Make the first pass over a sheet, indexing its rows, and return the conventions that its values show."""
-        orders_seen: dict[str, set[str]] = {term: set() for term in DATES}
-        numeric_terms = sheet.all_terms & NUMERIC_TERMS
-        separators: Counter[str] = Counter()
+        survey = Survey(sheet)
         for row in sheet.rows(self._job):
-            for term in orders_seen.keys() & row.values.keys():
-                if order := dates.only_possible_order(row.values[term]):
-                    orders_seen[term].add(order)
-            for term in numeric_terms:
-                if match := _UNAMBIGUOUS_DECIMAL.fullmatch(row.values.get(term, "")):
-                    separators[match["separator"]] += 1
+            survey.add(row)
             self._index_row(sheet_index, sheet, row)
-        date_orders = self._choose_date_orders(sheet, orders_seen)
-        return TableConventions(date_orders, decimal_comma=separators[","] > separators["."])
+        return survey.conventions(self._job)
 
     def _index_row(self, sheet_index: int, sheet: Sheet, row: SheetRow) -> None:
         """Note what the second pass must know about a row: its organism, its protection and what it joins to."""
         organism_key = identity.organism_key(row.values)
-        self._withholding.survey(sheet, row, organism_key)
+        self._withholding.survey(row, organism_key)
         join = self._joins.get(sheet_index)
         if join is None:
             self._rows_per_organism[organism_key] += 1
@@ -181,20 +170,6 @@ class Bundler:
         else:
             key = _join_key(sheet, join.main_term, row.values.get(join.related_term, ""))
             self._related_rows.extend([(key, (sheet_index, row))])
-
-    def _choose_date_orders(self, sheet: Sheet, orders_seen: dict[str, set[str]]) -> dict[str, str]:
-        """Return the order for each date term: the only one that its column shows, or else that of --date-order."""
-        requested_order = self._job.options.date_order
-        date_orders = dict.fromkeys(DATES, requested_order)
-        for term, orders in orders_seen.items():
-            if len(orders) != 1:
-                continue
-            [order] = orders
-            date_orders[term] = order
-            if requested_order not in ("", order):
-                message = f"--date-order is not used for {term}, because some of its dates can only be {order}."
-                self._job.report.add(warning(sheet.table.place(), message))
-        return date_orders
 
     def _make_bundle(
         self, sheet: Sheet, row: SheetRow, conventions: TableConventions, other_determinations: list[SheetRow]
@@ -215,7 +190,10 @@ class Bundler:
         if not withheld_row and "associatedMedia" in row.values:
             row = self._check_media(sheet, row, len(image_files))
         is_protected = withheld_row is not None
-        row = withheld_row or row
+        if withheld_row:
+            row = withheld_row
+            # A key that a lookup did not find may be the name of the place.
+            related_rows = [related._replace(row=related.row._replace(failed_lookups=())) for related in related_rows]
         return model.Bundle(sheet.kind, row, conventions, sheet.in_archive, related_rows, image_files, is_protected)
 
     def _warn_if_names_disagree(

@@ -59,7 +59,8 @@ def merge(rows: list[SheetRow], conventions: TableConventions) -> MergedRows | N
         if term not in differing_counts and (texts := _distinct_values(rows, term)):
             values[term] = " | ".join(lists[term]) if term in differing_terms else max(texts)
     lost_count = sum(1 for row in rows for term in differing_counts if term in row.values)
-    return MergedRows(current_row._replace(values=values), other_rows, lost_count)
+    unread_cells = tuple(cell for row in rows for cell in row.unread_cells)
+    return MergedRows(current_row._replace(values=values, unread_cells=unread_cells), other_rows, lost_count)
 
 
 def _distinct_values(rows: list[SheetRow], term: str) -> set[str]:

@@ -7,7 +7,6 @@ from converters.formats.specimens.protection import Protection
 from converters.formats.specimens.protection_list import read_protection_list
 from converters.job import Job
 from converters.problems import Place, SourceError
-from converters.tables.sheet import Lookup
 from converters.tables.table import Table
 
 
@@ -20,19 +19,6 @@ def refuse_listed_names(table: Table, job: Job) -> None:
         if names := listed_names_in_cells(row.cells, protection):
             advice = "With --write-mapping and --mapping, join the table to the specimens or say that it is ignored."
             raise unread_name_error(table.place(row.number), min(names), "table", advice)
-
-
-def refuse_names_not_looked_up(lookup: Lookup, protection: Protection) -> None:
-    """Raise SourceError if a lookup table has a listed name only in columns that the lookup does not read."""
-    looked_up_names: set[str] = set()
-    for pairs in lookup.rows.values():
-        looked_up_names |= protection.listed_names_in(dict(pairs))
-        # A column that is read as something else, such as associatedTaxa, has been understood.
-        looked_up_names |= listed_names_in_cells((text for _, text in pairs), protection)
-    for row in lookup.table.rows():
-        if names := listed_names_in_cells(row.cells, protection) - looked_up_names:
-            advice = "Say which column has the names with --write-mapping and --mapping."
-            raise unread_name_error(lookup.table.place(row.number), min(names), "column", advice)
 
 
 def listed_names_in_cells(cells: Iterable[str], protection: Protection) -> set[str]:

@@ -3,13 +3,14 @@
 from converters.formats.specimens import determinations, identity, name_precision, unread_names
 from converters.formats.specimens.archives import ArchiveSheet
 from converters.formats.specimens.name_precision import Name
-from converters.formats.specimens.protection import DOUBT_NOTE, Protection, gives_place, shares_word
+from converters.formats.specimens.protection import DOUBT_NOTE, TAXON_NAME_TERMS, Protection, gives_place, shares_word
 from converters.formats.specimens.values import Values
 from converters.job import Job
 from converters.problems import Error, Place, warning
 from converters.tables.sheet import Sheet, SheetRow
 
 _MAX_EXAMPLE_NAMES = 5
+_NAME_TERMS = {term for term in determinations.ROW_TERMS if term in TAXON_NAME_TERMS}
 
 
 class Withholding:
@@ -28,33 +29,29 @@ class Withholding:
         self._has_species_name = False
         self._protected_count = 0
         self._doubt_count = 0
-        # These have each listed name that nothing reads: by the row's place, and by an archive's key for its row.
-        self._unread_names: dict[Place, tuple[str, Sheet, list[int]]] = {}
+        # For an archive's row key, this has the listed name that an unpublished extension gives it, and where.
         self._names_in_extensions: dict[tuple[str, str], tuple[str, Place]] = {}
-        self._unread_columns: dict[int, list[int]] = {}
+        self._left_out_columns: set[Place] = set()
         for sheet in sheets if protection.taxa else []:
-            self._unread_columns[id(sheet)] = [column for column, uses in enumerate(sheet.column_uses()) if not uses]
-            for lookup in sheet.lookups:
-                unread_names.refuse_names_not_looked_up(lookup, protection)
+            for read_sheet in sheet.with_lookup_sheets():
+                read_sheet.keeps_unread_cells = True
+                self._left_out_columns.update(map(read_sheet.table.place_of_column, read_sheet.left_out))
             if isinstance(sheet, ArchiveSheet):
                 self._search_extensions(sheet)
 
-    def survey(self, sheet: Sheet, row: SheetRow, organism_key: str) -> None:
+    def survey(self, row: SheetRow, organism_key: str) -> None:
         """Note a row's names and flags."""
         if organism_key and self._protection.covers(row.values):
             self._protected_organisms.add(organism_key)
         if not self._protection.taxa:
             return
-        listed_names = self._protection.listed_names_in(row.values)
-        self._listed_names_seen |= listed_names
+        self._listed_names_seen |= self._protection.listed_names_in(row.values)
         has_organism_id = "organismID" in row.values
         if has_organism_id or not self._has_species_name:
             name = name_precision.read_name(row.values)
             self._has_species_name |= name.may_have_epithet
             if has_organism_id and name.genus:
                 self._names_by_organism.setdefault(organism_key, set()).add(name)
-        if not listed_names:
-            self._search_unread_columns(sheet, row)
 
     def check_names_were_read(self) -> None:
         """Raise Error if the list names species, and the first pass found no row that does."""
@@ -83,7 +80,6 @@ class Withholding:
             values = values | {"informationWithheld": DOUBT_NOTE}
         else:
             return None
-        # A key that a lookup did not find may be the name of the place.
         return row._replace(values=values, failed_lookups=())
 
     def report(self) -> None:
@@ -98,19 +94,6 @@ class Withholding:
         if self._doubt_count:
             message += f" Also withheld, because they could be of a listed species: {self._doubt_count:,}."
         self._job.report.add(warning(Place(), message))
-
-    def _search_unread_columns(self, sheet: Sheet, row: SheetRow) -> None:
-        """Note a listed name that is in a row's unread columns, wholly or in part."""
-        columns = [column for column in self._unread_columns[id(sheet)] if row.cells[column]]
-        if not columns:
-            return
-        read_names = [row.values[term] for term in determinations.ROW_TERMS.intersection(row.values)]
-        cells = [row.cells[column] for column in columns]
-        names = unread_names.listed_names_in_cells(cells + read_names, self._protection)
-        if names := names and names - unread_names.listed_names_in_cells(read_names, self._protection):
-            name = min(names)
-            holders = [column for column in columns if shares_word(name, row.cells[column])]
-            self._unread_names[row.place] = (name, sheet, holders or columns)
 
     def _search_extensions(self, sheet: ArchiveSheet) -> None:
         """Note the core rows that an unpublished extension, such as GBIF's verbatim.txt, gives a listed name."""
@@ -145,15 +128,19 @@ class Withholding:
         return ""
 
     def _find_unread_name(self, sheet: Sheet, row: SheetRow, related_rows: list[SheetRow]) -> str:
-        for place in (row.place, *(related.place for related in related_rows)):
-            if place not in self._unread_names:
+        """Return why a record is in doubt if a listed name is, wholly or in part, in what is not read of it."""
+        for searched_row in (row, *related_rows):
+            if not searched_row.unread_cells:
                 continue
-            name, holding_sheet, columns = self._unread_names[place]
-            headings = "”, “".join(sorted(map(holding_sheet.table.column_name, columns)))
-            if holding_sheet.left_out.issuperset(columns):
-                return f"the column “{headings}”, which the mapping leaves out, names {name}, so its place is withheld."
-            advice = f"Say what “{headings}” holds with --write-mapping and --mapping."
-            raise unread_names.unread_name_error(place, name, "column", advice)
+            read_names = [text for term, text in searched_row.values.items() if term in _NAME_TERMS]
+            texts = [text for _, text in searched_row.unread_cells]
+            name = min(unread_names.listed_names_in_cells(texts + read_names, self._protection), default="")
+            places = [place for place, text in searched_row.unread_cells if name and shares_word(name, text)]
+            if unmapped := sorted(set(places) - self._left_out_columns):
+                advice = f"Say what {unmapped[0]} holds, or leave it out, with --write-mapping and --mapping."
+                raise unread_names.unread_name_error(searched_row.place, name, "column", advice)
+            if places:
+                return f"a column that the mapping leaves out names {name}, so its place and images are withheld."
         if self._names_in_extensions and isinstance(sheet, ArchiveSheet):
             key = (sheet.descriptor, row.values.get("id") or row.values.get("coreid", ""))
             if key in self._names_in_extensions:
