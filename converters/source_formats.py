@@ -41,6 +41,7 @@ FORMATS = [
     ),
     FormatEntry("converters.formats.skos:ANY_RDF", ("skos", "resources"), "RDF"),
     # JSON
+    FormatEntry("converters.formats.jskos:JSKOS", ("skos", "concepts", "mappings"), "JSKOS"),
     FormatEntry("converters.formats.standards:STANDARDS_JSON", ("asn", "case", "standards"), "ASN or CASE standards"),
     # Formats with syntaxes of their own
     FormatEntry("converters.formats.specimens:ARCHIVE_OR_DATABASE", ("specimens",), "Darwin Core Archives"),

@@ -20,16 +20,25 @@ _LONE_SURROGATE = re.compile(
 
 def read_values(source: Source, job: Job) -> Iterator[Any]:
     """Yield each top-level value of a file, which may hold several in a row. Decimal numbers are kept as text."""
+    for _, value in read_numbered_values(source, job):
+        yield value
+
+
+def read_numbered_values(source: Source, job: Job) -> Iterator[tuple[int, Any]]:
+    """Yield each top-level value of a file, with the number of the line on which it starts."""
     with encodings.open_text(source, encodings.detect(source, job)) as stream:
         text = stream.read()
     decoder = json.JSONDecoder(strict=False, parse_float=str)
-    position = 0
+    position = start = 0
+    line_number = 1
     try:
         if surrogate := _LONE_SURROGATE.search(text):
             raise json.JSONDecodeError("an escape stands for half a character", text, surrogate.start())
         while next_character := _NOT_WHITESPACE.search(text, position):
-            parsed, position = decoder.raw_decode(text, next_character.start())
-            yield parsed
+            line_number += text.count("\n", start, next_character.start())
+            start = next_character.start()
+            parsed, position = decoder.raw_decode(text, start)
+            yield line_number, parsed
     except json.JSONDecodeError as error:
         message = f"the JSON is not valid, or is cut short: {error.msg} (column {error.colno}). Correct it there."
         raise SourceError(source.place_of_line(error.lineno), message) from None

@@ -1,4 +1,4 @@
-"""Read triples from every common RDF syntax, exactly as the source spells them.
+"""Read triples from every common RDF syntax, as the source spells them, apart from control characters.
 
 The parsers run leniently and the terms are checked here, so that one bad URI spoils one record and not the file.
 """
@@ -34,6 +34,7 @@ _DATATYPE_ATTRIBUTE = f"{{{_RDF}}}datatype"
 _XML_ATTRIBUTE_PREFIX = "{http://www.w3.org/XML/"
 _FIND_XML_LITERALS = etree.XPath("descendant::*[@rdf:parseType = 'Literal']", namespaces={"rdf": _RDF})
 _LANGUAGE_TAG_OR_NOTHING = re.compile(r"([a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*)?")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufffe\uffff]")
 _PARSER_ERROR_POSITION = re.compile(r"^Parser error (at|between) line [^:]*: ")
 
 
@@ -225,6 +226,8 @@ def _checked_term(node: object) -> str:
 def _checked_literal(text: str, language: str, datatype: str) -> str:
     if not _LANGUAGE_TAG_OR_NOTHING.fullmatch(language):
         raise BadTermError(f"“{language}” is not a language tag; write it like en or en-GB")
+    if not text.isprintable() and _CONTROL_CHARACTER.search(text):
+        text = encodings.clean(text)
     return literal(text, language, _checked_iri(datatype) if datatype else "")
 
 

@@ -1,15 +1,18 @@
 """Keep the triples of RDF sources on disk, grouped by subject."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from converters.job import Job
 from converters.problems import Place
 from converters.rdf import blank_nodes
-from converters.rdf.namespaces import RDF, SKOSXL
-from converters.rdf.terms import Triple, is_blank, is_literal
+from converters.rdf.namespaces import MADSRDF, RDF, SKOS, SKOSXL
+from converters.rdf.terms import Triple, is_blank, is_iri, is_literal
 from converters.reading.groups import DiskGroups
 from converters.reading.rdf import Description
+
+# Of the properties whose values are text, only these are indexed by subject.
+_INDEXED_LABELS = {SKOS.prefLabel, MADSRDF.authoritativeLabel}
 
 
 class SourceGraph:
@@ -26,6 +29,7 @@ class SourceGraph:
         self._dataset_uri = job.dataset_uri
         self._subjects_by_class: dict[str, set[str]] = {}
         self._targets_by_predicate: dict[str, set[str]] = {}
+        self._subjects_by_predicate: defaultdict[str, set[str]] = defaultdict(set)
         self._predicate_counts: Counter[str] = Counter()
         self._value_nodes: set[str] = set()
         self._triples_by_subject: DiskGroups[list[Triple]] = DiskGroups()
@@ -56,6 +60,21 @@ class SourceGraph:
     def values_of(self, *predicates: str) -> set[str]:
         """Return the IRIs that these properties point to."""
         return set().union(*(self._targets_by_predicate.get(predicate, ()) for predicate in predicates))
+
+    def classes(self) -> set[str]:
+        """Return every class that is the rdf:type of a subject."""
+        return set(self._subjects_by_class)
+
+    def subjects_of(self, *predicates: str) -> set[str]:
+        """Return the subjects from which these properties point to an IRI, or to which they give a preferred label."""
+        return set().union(*(self._subjects_by_predicate.get(predicate, ()) for predicate in predicates))
+
+    def links(self, *predicates: str) -> Iterator[tuple[str, str]]:
+        """Yield the subject and the IRI of each link with one of these properties. This reads from the disk."""
+        for subject in self.subjects_of(*predicates):
+            for _, predicate, value in self.triples_about(subject):
+                if predicate in predicates and is_iri(value):
+                    yield subject, value
 
     def link_targets(self) -> set[str]:
         """Return the IRIs that any property but rdf:type points to."""
@@ -97,6 +116,9 @@ class SourceGraph:
                     self._subjects_by_class.setdefault(value, set()).add(subject)
                 elif not is_literal(value):
                     self._targets_by_predicate.setdefault(predicate, set()).add(value)
+                    self._subjects_by_predicate[predicate].add(subject)
+                elif predicate in _INDEXED_LABELS:
+                    self._subjects_by_predicate[predicate].add(subject)
                 elif predicate in (SKOSXL.literalForm, RDF.value):
                     self._value_nodes.add(subject)
             if ground_triples:

@@ -22,6 +22,11 @@ _DECLARATION = re.compile(rb"\A(\s*)<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(r"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _ERROR_POSITION = re.compile(r"(,? line \d+)?, line \d+, column \d+.*", re.DOTALL)
 _PARSER_CHUNK_BYTES = 64 * 1024
+# XML 1.0 forbids these characters, written as they are or as references, but word processors and databases export them.
+_CONTROL_BYTES = bytes(code for code in range(1, 32) if code not in b"\t\n\r")
+_CONTROLS_TO_SPACES = bytes.maketrans(_CONTROL_BYTES, b" " * len(_CONTROL_BYTES))
+_CONTROL_REFERENCE = re.compile(rb"&#(?:0*(?:[0-8]|1[124-9]|2[0-9]|3[01])|x0*(?i:[0-8bcef]|1[0-9a-f]|fff[ef]));")
+_MAX_REFERENCE_BYTES = 12
 
 
 def utf8_chunks(source: Source, job: Job, size: int) -> Iterator[bytes]:
@@ -40,12 +45,24 @@ def events(source: Source, job: Job, names: tuple[Literal["start", "end"], ...])
     """Yield the named parser events, each with its element, while the document is read."""
     parser = etree.XMLPullParser(names, remove_comments=True, remove_pis=True, **SAFE_PARSER_OPTIONS)
     try:
-        for chunk in utf8_chunks(source, job, _PARSER_CHUNK_BYTES):
+        for chunk in _without_control_characters(utf8_chunks(source, job, _PARSER_CHUNK_BYTES)):
             parser.feed(chunk)
             yield from parser.read_events()  # type: ignore[misc]
         parser.close()
     except etree.XMLSyntaxError as error:
         raise malformed_error(source, error) from None
+
+
+def _without_control_characters(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Yield the chunks with a space in place of each control character, as `encodings.clean` leaves other text."""
+    held_back = b""
+    for chunk in chunks:
+        data = _CONTROL_REFERENCE.sub(b" ", held_back + chunk.translate(_CONTROLS_TO_SPACES))
+        # A reference may continue in the next chunk.
+        start = data.rfind(b"&", -_MAX_REFERENCE_BYTES)
+        held_back = data[start:] if start >= 0 else b""
+        yield data[: len(data) - len(held_back)]
+    yield held_back
 
 
 def read_root(source: Source, job: Job) -> Element:

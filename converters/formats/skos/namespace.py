@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
+from converters.uris import without_scheme
+
 # The share of URIs that a namespace must cover.
 COVERAGE = 0.9
 
@@ -28,6 +30,27 @@ def detect(uris: Collection[str]) -> str:
         if count >= COVERAGE * host_counts[commonest_host] and not is_lone_fragment:
             candidates.append(prefix)
     return max(candidates, key=len, default=commonest_host + "/")
+
+
+def distinguishing_part(uri: str, main_namespace: str) -> str:
+    """Return what gives the id of a URI outside the main namespace. Published URIs depend on this, so it never changes.
+
+    It is the URI without the segments that it shares with the namespace, but always with one before the local name. So
+    beside `https://example.org/shore/term/`, the URI `https://example.org/shore/class#1` gives `class/1`.
+    """
+    if not _host_of(uri).endswith(":"):
+        segments = _segments_of(uri)
+        shared_count = 0
+        for segment, namespace_segment in zip(segments[:-2], _segments_of(main_namespace), strict=False):
+            if segment != namespace_segment:
+                break
+            shared_count += 1
+        return "/".join(segments[shared_count:])
+    return uri
+
+
+def _segments_of(uri: str) -> list[str]:
+    return [segment for segment in re.split("[/#]", without_scheme(uri)) if segment]
 
 
 def _prefixes_of(uri: str, host: str) -> list[str]:
