@@ -1,10 +1,11 @@
 """Make a JSON-LD source self-contained, because no file may make lodserver reach the network."""
 
 import re
+from collections import Counter
 from typing import Any
 
 from converters.job import Job
-from converters.problems import SourceError, warning
+from converters.problems import Place, SourceError, Unread, warning
 from converters.rdf.namespaces import PREFIXES
 from converters.reading import json as json_source
 from converters.reading.sources import Source
@@ -31,7 +32,7 @@ def read_self_contained(source: Source, job: Job) -> Any:
     """Return a JSON-LD document with every context written out in it, and warn of keys that no context defines."""
     document = json_source.read_value(source, job)
     contexts = _Contexts(source)
-    used_terms: set[str] = set()
+    used_terms: Counter[str] = Counter()
     pending = [document]
     while pending:
         node = pending.pop()
@@ -40,12 +41,16 @@ def read_self_contained(source: Source, job: Job) -> Any:
         elif isinstance(node, dict):
             if "@context" in node:
                 node["@context"] = contexts.inline(node["@context"])
-            used_terms.update(key for key in node if ":" not in key and not key.startswith("@"))
+            for key, value in node.items():
+                if ":" not in key and not key.startswith("@"):
+                    used_terms[key] += len(value) if isinstance(value, list) else int(value not in (None, ""))
             pending += [value for key, value in node.items() if key != "@context" and key not in contexts.map_terms]
-    undefined = sorted(used_terms - contexts.terms)
+    undefined = sorted(used_terms.keys() - contexts.terms)
     if undefined and "@vocab" not in contexts.terms:
         keys = ", ".join(undefined[:_MAX_KEYS_IN_WARNING])
         job.report.add(warning(source.place, f"the @context does not define {keys}, so those keys are not published."))
+        for key in undefined:
+            job.report.add(Unread(Place(source.name, f"key {key}"), used_terms[key], "the @context does not define it"))
     return document
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from converters.job import Job
 from converters.minting.identifiers import to_id
-from converters.problems import Place, Problem, rejection
+from converters.problems import Place, Problem, Unread, rejection
 from converters.rdf.namespaces import DC, DCTERMS, RDF, RDFS
 from converters.rdf.terms import literal, parse_link, value_of
 from converters.rdf.xsd import date_literal
@@ -51,7 +51,7 @@ class Element(NamedTuple):
 def records(source: Source, job: Job) -> Iterator[MappedRecord | Problem]:
     """Yield a record or a rejection for each citation in a file."""
     with encodings.open_text(source, encodings.detect(source, job)) as text:
-        for line_number, lines in _split_records(text):
+        for line_number, lines in _split_records(text, source, job):
             try:
                 yield _map_record(elements(lines), source.place_of_line(line_number), job)
             except ValueError as error:
@@ -90,7 +90,7 @@ def _unescaped(value: str) -> str:
     return encodings.clean(re.sub(r"%([%!])", lambda match: "|" if match[1] == "!" else "%", value))
 
 
-def _split_records(text: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+def _split_records(text: Iterable[str], source: Source, job: Job) -> Iterator[tuple[int, list[str]]]:
     """Yield the number of each record's first line, and its lines without blank ones and comments."""
     first_line_number = 0
     lines: list[str] = []
@@ -100,9 +100,13 @@ def _split_records(text: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
                 yield first_line_number, lines
             first_line_number = line_number
             lines = []
-        # Lines before the first record are dropped, because a THUMP response starts with a heading of its own.
-        if first_line_number and line.strip() and not line.startswith("#"):
+        if line.startswith("#"):
+            job.report.add(Unread(Place(source.name, "comments"), 1, "ERC's comments are not data", on_purpose=True))
+        elif line.strip() and first_line_number:
             lines.append(line.rstrip())
+        elif line.strip():
+            because = "they are the heading of a THUMP response, and part of no record"
+            job.report.add(Unread(Place(source.name, "lines before the first record"), 1, because, on_purpose=True))
     if lines:
         yield first_line_number, lines
 
@@ -113,6 +117,11 @@ def _map_record(all_elements: list[Element], place: Place, job: Job) -> MappedRe
     locations = [value.strip("<>") for segment, label, value in present if (segment, label) == ("erc", "where")]
     if not locations or not locations[0]:
         raise ValueError("the record has no `where` to identify it. Add one.")
+    for element in all_elements:
+        if code := MISSING.match(element.value):
+            # Text after a code, such as "(:unkn) Anonymous", only explains it.
+            because = f"{code[0]} stands for a value that is missing"
+            job.report.add(Unread(Place(place.file, f"element {element.label}"), 1, because, on_purpose=True))
     where = locations[0]
     link = parse_link(where)
     topic = value_of(link) if link else SELF

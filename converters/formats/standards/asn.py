@@ -7,8 +7,8 @@ from converters.formats.skos.partition import Partition, warn_if_not_rdfxml
 from converters.formats.standards import outline
 from converters.formats.standards.outline import Node
 from converters.job import Job
-from converters.problems import Problem
-from converters.rdf.namespaces import ASN, DCTERMS, GEMQ, SKOS
+from converters.problems import Place, Problem, Unread
+from converters.rdf.namespaces import ASN, DCTERMS, GEMQ, SKOS, abbreviate
 from converters.rdf.terms import datatype_of, iri, is_iri, is_literal, language_of, literal, value_of
 from converters.reading.source_graph import SourceGraph
 from converters.record import MappedRecord, Role
@@ -47,6 +47,7 @@ def map_records(graph: SourceGraph, job: Job) -> Iterator[MappedRecord | Problem
         outcome = partition.fill(MappedRecord(f"id {outline.local_id(node.id)}", "", node.place), [iri(node.id)])
         if isinstance(outcome, MappedRecord):
             described = _with_description(node, outcome, uris_by_id)
+            _report_dropped_links(node, outcome, uris_by_id, document_ids, job)
             outcome = outline.to_record(described, document_ids, job.dataset_uri, job.minter.site_url)
             if node.is_document:
                 # The dataset's record takes its title from the document.
@@ -113,6 +114,24 @@ def _with_description(tree_node: Node, description: MappedRecord, uris_by_id: di
         else:
             node.values.append((predicate, value))
     return node
+
+
+def _report_dropped_links(
+    node: Node, description: MappedRecord, uris_by_id: dict[str, str], document_ids: set[str], job: Job
+) -> None:
+    """Count the links to a parent or child that the tree cannot hold. Every other triple is published."""
+    for subject, predicate, value in description.triples:
+        if subject != iri(node.id) or is_literal(value):
+            continue
+        if predicate in _PARENT_PROPERTIES and not is_iri(value):
+            because = "the parent has no URI"
+        elif (predicate in _PARENT_PROPERTIES and node.is_document) or (
+            predicate in _CHILD_PROPERTIES and _uri_in_source(value, uris_by_id) in document_ids
+        ):
+            because = "a document is the top of its tree, and cannot be a child"
+        else:
+            continue
+        job.report.add(Unread(Place(node.place.file, f"property {abbreviate(value_of(predicate))}"), 1, because))
 
 
 def _is_in_tree(node: Node, predicate: str, value: str, uri_in_source: str | None) -> bool:
