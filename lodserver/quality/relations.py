@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from converters.parallel import batched
-from converters.rdf.namespaces import DCTERMS, MADSRDF, OWL, RDF, SKOS, SSSOM
-from converters.rdf.terms import Triple, is_iri, value_of
+from converters.rdf.namespaces import DCTERMS, MADSRDF, OWL, RDF, SKOS, SSSOM, abbreviate
+from converters.rdf.terms import Triple, is_blank, is_iri, is_literal, value_of
 from converters.record import name_hash
 from converters.references import MATCHES
 from converters.uris import without_scheme
@@ -24,6 +24,12 @@ UNRESOLVED_REFERENCE = Check(
     "warning",
     "References to headings that are not in the dataset",
     "Load those headings too, or correct the 5XX.",
+)
+TEXT_FOR_LINK = Check(
+    "text-for-links",
+    "error",
+    "Text where a link to a concept is needed",
+    "Give the other concept's URI as a resource, not as a literal.",
 )
 LINK_TO_RETIRED = Check(
     "links-to-retired",
@@ -47,6 +53,15 @@ UNLINKED_MAPPING = Check(
 )
 
 _LINK_PROPERTIES = (SKOS.broader, SKOS.narrower, SKOS.related, SKOS.member, SKOS.hasTopConcept, DCTERMS.isReplacedBy)
+# SKOS defines these as object properties, so their values cannot be text.
+_OBJECT_PROPERTIES = {
+    *_LINK_PROPERTIES,
+    *MATCHES,
+    SKOS.broaderTransitive,
+    SKOS.narrowerTransitive,
+    SKOS.topConceptOf,
+    SKOS.inScheme,
+} - {DCTERMS.isReplacedBy}
 # A MARC reference to a heading that is not in the dataset is kept as text, on a blank node under one of these.
 _UNRESOLVED_PROPERTIES = (MADSRDF.hasBroaderAuthority, MADSRDF.hasNarrowerAuthority, MADSRDF.hasReciprocalAuthority)
 # Two concepts can stand in only one of these relations.
@@ -81,7 +96,11 @@ class RelationChecks:
         """Yield the record's references and mappings that were kept as text, and remember its links."""
         self._remember_links(record, values)
         self._remember_mappings(record, values, triples)
-        unresolved = {node for predicate in _UNRESOLVED_PROPERTIES for node in values.get(predicate, ())}
+        for predicate in sorted(_OBJECT_PROPERTIES & values.keys()):
+            for text in filter(is_literal, values[predicate]):
+                yield Finding(TEXT_FOR_LINK, (record.id,), f"{abbreviate(value_of(predicate))} “{value_of(text)}”")
+        # A MADS link to a URI is also stated in SKOS, and is checked with the other links.
+        unresolved = {node for link in _UNRESOLVED_PROPERTIES for node in values.get(link, ()) if is_blank(node)}
         if unresolved:
             headings = [value_of(value) for subject, _, value in triples if subject in unresolved and not is_iri(value)]
             yield Finding(UNRESOLVED_REFERENCE, (record.id,), "; ".join(headings))

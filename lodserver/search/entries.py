@@ -5,7 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from converters.rdf.languages import language_tag
-from converters.rdf.namespaces import AC, ASN, DC, DSW, DWC, RDF, SKOS
+from converters.rdf.namespaces import AC, ASN, DC, DSW, DWC, RDF, SKOS, SKOSXL
 from converters.rdf.terms import Triple, iri, language_of, value_of
 from converters.rdf.xsd import TRUE
 from converters.reading import html
@@ -64,6 +64,8 @@ _KINDS_BY_TYPE = {
     SKOS.OrderedCollection: EntryKind.GROUP,
 }
 _DC_LANGUAGE = DC.language
+# These give the text of a note that is a resource (SKOS Primer, 4.2), or of a SKOS-XL label.
+_WRAPPED_TEXT_PROPERTIES = (RDF.value, SKOSXL.literalForm)
 _FACET_NAMES = _facets_by_property()
 _CLASSIFYING_PROPERTIES = {SKOS.broader, *buckets.CLASSIFYING_PROPERTIES, *buckets.TAXON_PROPERTIES}
 # These properties give a record its extents, its facets and its image.
@@ -84,7 +86,7 @@ def entry_of(record: RecordSummary, triples: list[Triple]) -> Entry:
     """Return the index entry of a record.
 
     Only statements about the record and its parts (its hash URIs) are indexed. Those about outside subjects and blank
-    nodes that are stored with the record are not.
+    nodes that are stored with the record are not, except for the text of a note that is such a resource.
     """
     topic = iri(record.uri)
     part_prefix = "<" + record.uri.partition("#")[0] + "#"
@@ -101,6 +103,9 @@ def entry_of(record: RecordSummary, triples: list[Triple]) -> Entry:
             if bucket == Bucket.TITLE and subject != topic:
                 continue
             _add_text(texts, bucket, predicate, value, triples)
+        elif buckets.TEXT_BUCKET_BY_PROPERTY.get(predicate) == Bucket.TEXT:
+            for text in _wrapped_texts(value, triples):
+                _add_text(texts, Bucket.TEXT, predicate, text, triples)
         elif predicate == RDF.type and subject == topic:
             types.append(value)
         if predicate in _STRUCTURED_PROPERTIES:
@@ -114,6 +119,15 @@ def entry_of(record: RecordSummary, triples: list[Triple]) -> Entry:
     extents = extents_of(values)
     facets = _facets_of(values, extents)
     return Entry(kind, list(texts.values()), extents, facets, types, _preview_image(structured), classifiers)
+
+
+def _wrapped_texts(note: str, triples: list[Triple]) -> list[str]:
+    """Return the literals that give the text of a note which is a resource."""
+    return [
+        value
+        for subject, predicate, value in triples
+        if subject == note and predicate in _WRAPPED_TEXT_PROPERTIES and value[0] == '"'
+    ]
 
 
 def _add_text(

@@ -18,7 +18,7 @@ import flask
 from werkzeug.datastructures import MultiDict
 from werkzeug.wrappers import Request
 
-from converters.rdf.serialisers import InexpressibleError
+from converters.rdf.serialisers import InexpressibleError, why_not_rdfxml
 from lodserver.documents import formats, rendering
 from lodserver.documents.document import BadArgumentError, Document, MissingError
 from lodserver.documents.formats import Format
@@ -119,9 +119,12 @@ class RequestContext:
         """Return an error as a page or as plain text. See `error_page`."""
         return error_response(self.app_state, self.environ, status, message, **variables)
 
-    def not_acceptable(self, path: str, message: str = "None of the formats that you accept is available.") -> Response:
-        """Return a 406 that lists the document's address in each format."""
-        choices = [(f"{path}.{offer.extension}", offer.media_types[0]) for offer in formats.FORMATS]
+    def not_acceptable(
+        self, path: str, message: str = "None of the formats that you accept is available.", fits_xml: bool = True
+    ) -> Response:
+        """Return a 406 that lists the document's address in each format that can express it."""
+        offers = [offer for offer in formats.FORMATS if fits_xml or offer != formats.RDFXML]
+        choices = [(f"{path}.{offer.extension}", offer.media_types[0]) for offer in offers]
         return self.error(406, message + " These are the choices:", choices=choices)
 
     def document(
@@ -131,7 +134,7 @@ class RequestContext:
         try:
             body = rendering.render(self.snapshot, self.app_state.pages, document, output_format, language, self.root)
         except InexpressibleError as error:
-            return self.not_acceptable(document.path, str(error))
+            return self.not_acceptable(document.path, str(error), fits_xml=False)
         stem = self.root + document.path + (f".{language}" if language else "")
         headers = [
             ("Content-Type", output_format.content_type),
@@ -150,7 +153,7 @@ class RequestContext:
             return self.document(document, named_format, language, links)
         accepted_format = formats.negotiate(self.accept)
         if not accepted_format:
-            return self.not_acceptable(document.path)
+            return self.not_acceptable(document.path, fits_xml=not why_not_rdfxml(document.triples))
         location = self.root + rendering.file_name(document, accepted_format, language)
         if self.request.query_string:
             location += "?" + quote(self.request.query_string, safe="=&%+,:")

@@ -138,7 +138,10 @@ def _redirect_to_document(context: RequestContext, record: RecordSummary) -> Res
         language = formats.choose_language(accept_language, record.labels)
         if language and LANGUAGE_SUFFIX.fullmatch(f".{language}"):
             path += f".{language}"
-    response = _see_other(context, path, accepted_format, *memento.timegate_and_timemap_links(context, record))
+    if accepted_format:
+        response = _see_other(context, path, accepted_format, *memento.timegate_and_timemap_links(context, record))
+    else:
+        response = context.not_acceptable(path, fits_xml=bool(record.fits_xml))
     if "loc" in context.snapshot.dataset_of(record).kind.protocols:
         return response.with_headers(*loc.label_headers(record, record.label(context.settings.language)))
     return response
