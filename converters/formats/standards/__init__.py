@@ -1,24 +1,25 @@
 """Convert education standards (ASN, CASE), and outlines of standards or concepts that were typed in a spreadsheet."""
 
+from functools import partial
+
 from converters.formats.source_format import Batches, SourceFormat, SourceSet, TableRules, in_batches, unreadable
-from converters.formats.standards import asn, case, manifest, opensalt, outline, sheet_columns, sheets
+from converters.formats.standards import asn, case, manifest, opensalt, outline, sheet_columns, sheet_selection, sheets
 from converters.job import Job
 from converters.rdf.namespaces import ASN
 from converters.reading import rdf
 from converters.reading.syntax import Syntax
 from converters.tables import table as table_reader
+from converters.tables.mapping_file import MappingFile
 from converters.tables.table import Table
-
-_TEXT_FIELDS = {"prefLabel", "statement", "description", *sheet_columns.LEVEL_FIELDS}
 
 
 def has_text_column(table: Table) -> bool:
     """Return whether a table has a column of labels or statements, without which it cannot be an outline."""
-    return bool(sheet_columns.HEADINGS.fields_in(table) & _TEXT_FIELDS)
+    return bool(sheet_columns.HEADINGS.fields_in(table) & sheet_columns.TEXT_FIELDS)
 
 
 def _holds_standards(table: Table) -> bool:
-    return has_text_column(table) and sheets.holds_standards([table])
+    return has_text_column(table) and sheet_selection.has_headings_of_standards(table)
 
 
 def _is_asn_rdf(sources: SourceSet) -> bool:
@@ -60,14 +61,9 @@ def _convert_opensalt_workbooks(sources: SourceSet, job: Job) -> Batches:
     return "standards"
 
 
-def _convert_standards_tables(sources: SourceSet, job: Job) -> Batches:
-    yield from in_batches(sheets.map_records(sources.tables, job, is_standard=True))
-    return "standards"
-
-
-def _convert_concept_tables(sources: SourceSet, job: Job) -> Batches:
-    yield from in_batches(sheets.map_records(sources.tables, job, is_standard=False))
-    return "vocabulary"
+def _convert_tables(kind: str, sources: SourceSet, job: Job) -> Batches:
+    yield from in_batches(sheets.map_records(sources.tables, kind, job))
+    return "standards" if kind == sheet_columns.STATEMENTS else "vocabulary"
 
 
 ASN_RDF = SourceFormat(syntaxes=rdf.SYNTAXES, recognises=_is_asn_rdf, convert=_convert_asn_rdf)
@@ -81,11 +77,11 @@ OPENSALT_WORKBOOKS = SourceFormat(
 )
 STANDARDS_TABLES = SourceFormat(
     syntaxes=table_reader.SYNTAXES,
-    table_rules=TableRules(sheet_columns.HEADINGS, _holds_standards, heading_rank=1),
-    convert=_convert_standards_tables,
+    table_rules=TableRules(sheet_columns.HEADINGS, _holds_standards, heading_rank=1, joins=sheet_selection.may_add_to),
+    convert=partial(_convert_tables, sheet_columns.STATEMENTS),
 )
 CONCEPT_TABLES = SourceFormat(
     syntaxes=table_reader.SYNTAXES,
-    table_rules=TableRules(sheet_columns.HEADINGS, has_text_column, heading_rank=1),
-    convert=_convert_concept_tables,
+    table_rules=TableRules(sheet_columns.HEADINGS, has_text_column, heading_rank=1, joins=sheet_selection.may_add_to),
+    convert=partial(_convert_tables, sheet_columns.CONCEPTS),
 )

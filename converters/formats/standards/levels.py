@@ -2,7 +2,8 @@
 
 import re
 
-from converters.rdf.terms import iri, literal
+from converters.rdf.terms import iri, literal, parse_link
+from converters.tables.cells import split_links
 
 ASN_SCHEMES = "http://purl.org/ASN/scheme/"
 GRADES = ("Pre-K", "K", *map(str, range(1, 13)))
@@ -11,6 +12,7 @@ _NAMED_GRADES = {"pk": "Pre-K", "k": "K", "0": "K"}
 _NAMED_RANGES = {"hs": "9-12", "highschool": "9-12", "ms": "6-8", "middleschool": "6-8"}
 _GRADE = r"pk|k|\d{1,2}"
 _GRADE_OR_RANGE = re.compile(rf"(?P<first>{_GRADE})(?:(?:-|–|—|to|through)(?P<last>{_GRADE}))?")
+_NO_GRADE = re.compile(r"(?i)(?<![\w/])(?:n\s*/\s*a|n\.a\.?|na|none|not applicable)(?![\w/])|^[-–—?]+$")
 _LIST_SEPARATOR = re.compile(r"[,;|/&]|\band\b")
 # The word "grade", the ending of an ordinal, the .0 that a spreadsheet adds, and spaces do not count.
 _IGNORED_TEXT = re.compile(r"grades?|gr\.|(?<=\d)(st|nd|rd|th)|(?<=\d)\.0$|\s")
@@ -51,10 +53,12 @@ _LABELS = {
 def education_levels(text: str) -> list[str]:
     """Return ASN's IRI for each grade in a cell such as `K-2`, `4,6` or `Grades 9 to 12`.
 
-    A part that is not a school grade is returned as a literal.
+    A part that is not a school grade is returned as a literal, and `n/a` gives nothing.
     """
+    if parse_link(text):
+        return [parse_link(link) or literal(link) for link in split_links(text)]
     terms = []
-    for part in map(str.strip, _LIST_SEPARATOR.split(text)):
+    for part in map(str.strip, _LIST_SEPARATOR.split(_NO_GRADE.sub("", text))):
         if not part:
             continue
         if grades := _parse_grades(part):

@@ -9,12 +9,22 @@ from dataclasses import dataclass, field
 
 from converters.job import Job
 from converters.minting.identifiers import is_served_as_is, to_id
-from converters.problems import Place
+from converters.problems import Place, SourceError
 from converters.rdf.namespaces import ASN, DC, DCTERMS, GEMQ, RDF, SCHEMA, SKOS, VOID
-from converters.rdf.terms import Triple, iri, is_iri, is_literal, language_of, literal, parse_link, value_of
+from converters.rdf.terms import (
+    Triple,
+    datatype_of,
+    iri,
+    is_iri,
+    is_literal,
+    language_of,
+    literal,
+    parse_link,
+    value_of,
+)
 from converters.rdf.xsd import integer_literal
 from converters.reading.html import plain_text
-from converters.record import SELF, MappedRecord, Names, Reference
+from converters.record import SELF, MappedRecord, Names, Reference, name_hash
 from converters.references import notation_name
 from converters.uris import lookup_name
 
@@ -52,6 +62,21 @@ class Node:
     extra_triples: list[Triple] = field(default_factory=list)
     names: Names = field(default_factory=dict)
     fallback_keys: tuple[str, ...] = ()
+    former_keys: tuple[str, ...] = ()
+    # A source key that the node has in place of the one that its id gives.
+    kept_key: str = ""
+    # A collection groups concepts, and has no place in the tree.
+    is_collection: bool = False
+
+    @property
+    def key(self) -> str:
+        """Return the source key of the node's record."""
+        return self.kept_key or f"id {local_id(self.id)}"
+
+    def add_parent(self, parent: str) -> None:
+        """Add a parent, unless the node has it already."""
+        if parent not in self.parents:
+            self.parents.append(parent)
 
     def texts(self, *predicates: str) -> list[str]:
         """Return the literals of the first of these properties that has any."""
@@ -144,19 +169,22 @@ def inherit_documents(nodes: list[Node]) -> None:
             reached.append(child)
 
 
-def records(nodes: list[Node], job: Job, is_standard: bool = True) -> Iterator[MappedRecord]:
-    """Yield the record of each node, and then the dataset's own record."""
+def records(
+    nodes: list[Node], job: Job, is_standard: bool = True, dataset: Node | None = None
+) -> Iterator[MappedRecord]:
+    """Yield the record of each node, and then the dataset's own, with what `dataset` says about it."""
     document_ids = {node.id for node in nodes if node.is_document}
     for node in nodes:
         yield to_record(node, document_ids, job.dataset_uri, job.minter.site_url, is_standard)
-    yield from dataset_records(job, nodes)
+    yield from dataset_records(job, nodes, dataset)
 
 
-def dataset_records(job: Job, nodes: list[Node]) -> Iterator[MappedRecord]:
+def dataset_records(job: Job, nodes: list[Node], dataset: Node | None = None) -> Iterator[MappedRecord]:
     """Yield the one record that describes the dataset. It takes the title of the document, if there is only one."""
     documents = [node for node in nodes if node.is_document]
+    _refuse_empty_documents(documents, nodes, job)
     titles = documents[0].texts(DCTERMS.title, DC.title) if len(documents) == 1 else []
-    record = job.dataset_record(titles)
+    record = _described_dataset(job, dataset, titles) if dataset else job.dataset_record(titles)
     for document in documents:
         names = target_names(document.id, job.dataset_uri)
         record.references.append(Reference(iri(job.dataset_uri), VOID.rootResource, names, document.id))
@@ -165,28 +193,67 @@ def dataset_records(job: Job, nodes: list[Node]) -> Iterator[MappedRecord]:
     yield record
 
 
+def _refuse_empty_documents(documents: list[Node], nodes: list[Node], job: Job) -> None:
+    """Raise SourceError for a document that has no statements, in its own file or in another."""
+    statements = [node for node in nodes if not node.is_document]
+    files = {node.place.file for node in statements}
+    alone = [document for document in documents if document.place.file not in files]
+    # In a merge, the dataset keeps its own record and the statements that it has.
+    if not alone or job.minter.find_kept_records(name_hash(job.dataset_uri)):
+        return
+    containers = {local_id(container) for node in statements for container in (node.document, *node.parents)}
+    for document in alone:
+        if local_id(document.id) not in containers:
+            titles = document.texts(DCTERMS.title, DC.title)
+            name = value_of(titles[0]) if titles else document.id
+            message = f"the document “{name}” has no statements that can be read. Export it again with its statements."
+            if job.report.rejections:
+                message += f" The first that was rejected: {job.report.rejections[0]}"
+            raise SourceError(Place(document.place.file), message)
+
+
+def _described_dataset(job: Job, dataset: Node, document_titles: list[str]) -> MappedRecord:
+    """Return the dataset's record with what the source says about it. The user's options win over that."""
+    record = job.dataset_record(dataset.texts(DCTERMS.title) or document_titles)
+    overruled = {DCTERMS.title}
+    if job.options.publisher:
+        overruled |= {DCTERMS.publisher, DC.publisher}
+    if job.options.license:
+        overruled |= {DCTERMS.license, DC.rights}
+    for predicate, value in dataset.values:
+        if predicate not in overruled:
+            record.add(predicate, value)
+    if dataset.id.rstrip("/") != job.dataset_uri and (source_uri := parse_link(dataset.id)):
+        record.add(DCTERMS.source, source_uri)
+    return record
+
+
 def to_record(
     node: Node, document_ids: set[str], dataset_uri: str, site_url: str, is_standard: bool = True
 ) -> MappedRecord:
     """Return the record of one node. It is described in SKOS, and a standard is described in ASN's terms too."""
     fixed = is_served_as_is(node.id, site_url)
     record = MappedRecord(
-        key=f"id {local_id(node.id)}",
+        key=node.key,
         address=node.id if fixed else f"{dataset_uri}/{to_id(local_id(node.id))}",
         place=node.place,
         fixed=fixed,
         names=dict(node.names),
         fallback_keys=node.fallback_keys,
+        former_keys=node.former_keys,
     )
-    if is_standard:
-        record.add(RDF.type, ASN.StandardDocument if node.is_document else ASN.Statement)
-    record.add(RDF.type, SKOS.ConceptScheme if node.is_document else SKOS.Concept)
+    if node.is_collection:
+        record.add(RDF.type, SKOS.Collection)
+    else:
+        if is_standard:
+            record.add(RDF.type, ASN.StandardDocument if node.is_document else ASN.Statement)
+        record.add(RDF.type, SKOS.ConceptScheme if node.is_document else SKOS.Concept)
     _add_labels(record, node)
     record.triples += [(THING, predicate, value) for predicate, value in node.values]
     record.triples += node.extra_triples
     _add_identifiers(record, node, dataset_uri)
     for predicate, target in node.links:
-        is_structural = predicate in (GEMQ.hasChild, DCTERMS.isPartOf)
+        is_structural = predicate in (GEMQ.hasChild, DCTERMS.isPartOf, SKOS.member)
         _add_reference(record, predicate, target, dataset_uri, keep_source_uri=not is_structural)
     if not node.is_document:
         _add_place_in_tree(record, node, document_ids, dataset_uri, is_standard)
@@ -210,7 +277,7 @@ def _add_place_in_tree(
             _add_reference(record, predicate, node.document, dataset_uri)
         else:
             record.add(predicate, iri(dataset_uri))
-    if not node.parents:
+    if not node.parents and not node.is_collection:
         record.add(SKOS.topConceptOf, iri(dataset_uri))
 
 
@@ -237,7 +304,8 @@ def _add_labels(record: MappedRecord, node: Node) -> None:
     """Add the notations and, if the node has no preferred label, make one from its title, text or notation."""
     notations = node.texts(SKOS.notation, ASN.statementNotation)
     for notation in notations:
-        record.add(SKOS.notation, literal(value_of(notation)))
+        if not (datatype_of(notation) and (SKOS.notation, notation) in node.values):
+            record.add(SKOS.notation, literal(value_of(notation)))
     if node.texts(SKOS.prefLabel):
         return
     # SKOS allows only one preferred label in each language.

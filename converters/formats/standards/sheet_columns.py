@@ -1,79 +1,161 @@
-"""Define the columns of a spreadsheet of standards or concepts, and map their cells to RDF values."""
+"""Define the columns of a spreadsheet of standards or concepts, and the properties that they give."""
 
-import re
+from collections.abc import Collection
 
-from converters.formats.standards import levels
 from converters.rdf.namespaces import ASN, CASE, DC, DCTERMS, OWL, SKOS
-from converters.rdf.terms import literal
-from converters.rdf.xsd import TRUE, timestamp_literal
-from converters.tables.cells import split_cell
 from converters.tables.headings import Headings
+
+# These are the two kinds of row, as a mapping file names them.
+STATEMENTS = "statements"
+CONCEPTS = "concepts"
 
 _DEEPEST_LEVEL = 30
 # A sheet may show its hierarchy in columns headed Level 1, Level 2 and so on.
 LEVEL_FIELDS = [f"level{depth}" for depth in range(_DEEPEST_LEVEL + 1)]
-_REPEATABLE_TEXTS = "altLabel hiddenLabel definition scopeNote note example keywords grade subject creator"
-_REPEATABLE_LINKS = (
-    "parent related replacedBy derivedFrom alignTo exactMatch closeMatch broadMatch narrowMatch relatedMatch isPartOf "
-    "exemplar hasSkillLevel precedes"
-)
-# Each field is listed with the other headings that people give it.
-HEADINGS = Headings(
-    {
-        "id": "identifier, uri, concept id, guid",
-        "code": "notation, number, humanCodingScheme, standard code, statementNotation",
-        "prefLabel": "label, preferred label, term, preferred term, name, concept, title, heading",
-        "statement": "fullStatement, standard, text, standard text, objective, competency",
-        "description": "",
-        "altLabel": (
-            "alternative label, alternative labels, altLabels, synonym, synonyms, used for, UF, abbreviatedStatement"
-        ),
-        "hiddenLabel": "",
-        "definition": "",
-        "scopeNote": "SN",
-        "note": "notes, comment, comments",
-        "example": "examples",
-        "keywords": "conceptKeywords",
-        "parent": "broader, broader term, BT, parent id, parent code, is child of, broader id",
-        "related": "RT, related term, see also, isRelatedTo",
-        "smartLevel": "",
-        "order": "sequenceNumber, position, sequence",
-        "listEnumeration": "",
-        "grade": "grades, grade level, educationLevel",
-        "subject": "",
-        "type": "CFItemType, statementLabel",
-        "language": "",
-        "creator": "author",
-        "license": "licence",
-        "modified": "lastChangeDateTime",
-        "deprecated": "retired",
-        "replacedBy": "isReplacedBy",
-        "derivedFrom": "refines",
-        "alignTo": "aligned to, aligns to",
-        **dict.fromkeys(("exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch"), ""),
-        **dict.fromkeys(("isPartOf", "exemplar", "hasSkillLevel", "precedes"), ""),
-        **{level: f"L{depth}" for depth, level in enumerate(LEVEL_FIELDS)},
-    },
-    repeatable=(*_REPEATABLE_TEXTS.split(), *_REPEATABLE_LINKS.split()),
-    dates=("modified", "deprecated"),
-)
 # One of these fields, or a level, holds a row's main text.
 MAIN_TEXT_FIELDS = ("prefLabel", "statement", "description")
+TEXT_FIELDS = frozenset({*MAIN_TEXT_FIELDS, *LEVEL_FIELDS})
+# A column of one of these fields states the hierarchy, so that none is inferred.
+HIERARCHY_FIELDS = frozenset({"parent", "child", "topOf", "outlineLevel"})
+# Where two columns claim a field, the less sure is read as the second field. It fills in where the first is empty.
+SECOND_FIELDS = {
+    "id": "otherId",
+    "code": "otherCode",
+    "prefLabel": "otherLabel",
+    "statement": "otherStatement",
+    "description": "definition",
+}
 
-_TEXT_PROPERTIES = {
+# Each field is listed with the other headings that people give it, the surest first.
+_SPELLINGS = {
+    "id": (
+        "identifier, uri, concept id, guid, iri, concept uri, concept iri, term id, term uri, term iri, id number, "
+        "standard id, statement id, competency id, objective id, collection uri, collection iri, ceterms:ctid, ctid"
+    ),
+    "code": (
+        "notation, number, humanCodingScheme, standard code, statementNotation, codedNotation, concept code, "
+        "term code, standard number, statement code, competency code, objective code, outcome code, benchmark code"
+    ),
+    "prefLabel": (
+        "label, preferred label, term, preferred term, name, concept, title, heading, preferred name, descriptor, "
+        "concept name, concept label, term name, competencyLabel, competency name, short name"
+    ),
+    "statement": (
+        "fullStatement, standard, text, standard text, objective, competency, competencyText, standard description, "
+        "standard statement, statement text, competency description, competency statement, learning objective, "
+        "learning outcome, learning standard, content standard, content description, performance expectation, "
+        "benchmark, performance indicator"
+    ),
+    "description": "",
+    "otherId": "other ids",
+    "otherCode": "altCodedNotation, altStatementNotation",
+    "otherLabel": "",
+    "otherStatement": "",
+    "altLabel": (
+        "alternative label, alternative labels, altLabels, synonym, synonyms, used for, UF, abbreviatedStatement, "
+        "alternate label, alternate labels, use for, non-preferred term, non-preferred terms, entry terms, "
+        "alternative term, alternative terms, alternative name, alternative names"
+    ),
+    "hiddenLabel": "hidden labels",
+    "definition": "DEF, definitions",
+    "scopeNote": "SN, scope notes",
+    "note": "notes, comment, comments",
+    "editorialNote": "editorial notes",
+    "historyNote": "HN, history notes",
+    "changeNote": "change notes",
+    "example": "examples",
+    "keywords": "conceptKeywords, conceptKeyword",
+    "parent": (
+        "broader, broader term, BT, parent id, parent code, is child of, broader id, parent id number, parents, "
+        "broader terms, broader concept, broader concepts, broader URI, broader IRI, broader concept URI, "
+        "broader concept IRI, broader concept IRIs, parent URI, parent IRI, parent IRIs, parent term, parent concept, "
+        "BTG, BTP, BTI"
+    ),
+    "child": (
+        "narrower, narrower term, narrower terms, NT, children, hasChild, hasTopChild, hasTopConcept, "
+        "narrower concept, narrower concepts, narrower URI, narrower IRI, narrower concept URI, narrower concept IRI, "
+        "narrower concept IRIs, children URI, children IRI, children IRIs, NTG, NTP, NTI"
+    ),
+    "related": (
+        "RT, related term, see also, isRelatedTo, related terms, related concept, related concepts, related URI, "
+        "related IRI, cross-referenced competency ID numbers"
+    ),
+    "use": "use instead",
+    "relationTag": "",
+    "topTerm": "TT",
+    "topOf": "isTopChildOf, topConceptOf",
+    "inScheme": "",
+    "member": "members, member IRIs, members IRIs, member URIs",
+    "memberOf": "",
+    "rowClass": "rdf:type",
+    "isFramework": "",
+    "outlineLevel": "",
+    "smartLevel": "",
+    "order": "sequenceNumber, position, sequence, sort order",
+    "listEnumeration": "listID",
+    "grade": "grades, grade level, educationLevel, grade levels, grade band, educationLevelType",
+    "subject": "localSubject, subject area",
+    "type": "CFItemType, statementLabel, competencyCategory",
+    "language": "inLanguage",
+    "labelLanguage": "preferred label language code, preferred label lang code",
+    "definitionLanguage": "definition language code",
+    "notationType": "",
+    "creator": "author",
+    "publisher": "publisherName",
+    "license": "licence",
+    "source": "citation, source vocab URI, home vocab URI, home vocab IRI",
+    "provenance": "",
+    "version": "versionInfo",
+    "created": "dateCreated, created date",
+    "modified": "lastChangeDateTime, dateModified, modified date",
+    "deprecated": "retired",
+    "status": "",
+    "replacedBy": "isReplacedBy",
+    "replaces": "",
+    "derivedFrom": "refines",
+    "alignTo": "aligned to, aligns to",
+    "exactMatch": "exact match URI, exact match IRI, exact matches",
+    "closeMatch": "close match URI, close match IRI, close matches",
+    "broadMatch": "broad match URI, broad match IRI, broader match",
+    "narrowMatch": "narrow match URI, narrow match IRI, narrower match",
+    "relatedMatch": "related match URI, related match IRI",
+    **dict.fromkeys(("isPartOf", "exemplar", "hasSkillLevel", "precedes"), ""),
+    "moodleSetting": (
+        "description format, scale values, scale configuration, rule type, rule outcome, rule config, exported id"
+    ),
+    **{level: f"L{depth}" for depth, level in enumerate(LEVEL_FIELDS)},
+}
+
+TEXT_PROPERTIES = {
     "prefLabel": SKOS.prefLabel,
+    "otherLabel": SKOS.altLabel,
+    "altLabel": SKOS.altLabel,
+    "hiddenLabel": SKOS.hiddenLabel,
+    "statement": DCTERMS.description,
+    "otherStatement": SKOS.definition,
     "definition": SKOS.definition,
     "scopeNote": SKOS.scopeNote,
     "note": SKOS.note,
+    "editorialNote": SKOS.editorialNote,
+    "historyNote": SKOS.historyNote,
+    "changeNote": SKOS.changeNote,
     "example": SKOS.example,
-    "statement": DCTERMS.description,
+    "keywords": ASN.conceptKeyword,
     "subject": ASN.localSubject,
     "type": ASN.statementLabel,
+    "provenance": DCTERMS.provenance,
 }
-# A cell of these fields may hold several values.
-_LIST_PROPERTIES = {"altLabel": SKOS.altLabel, "hiddenLabel": SKOS.hiddenLabel, "keywords": ASN.conceptKeyword}
 # The values of these fields get no language tag.
-_UNTAGGED_PROPERTIES = {"listEnumeration": ASN.listID, "creator": DC.creator, "license": DC.rights}
+UNTAGGED_PROPERTIES = {"listEnumeration": ASN.listID, "version": OWL.versionInfo}
+# Each of these fields has one property for a link and another for a text.
+LINK_OR_TEXT_PROPERTIES = {
+    "otherId": (SKOS.exactMatch, DCTERMS.identifier),
+    "creator": (DCTERMS.creator, DC.creator),
+    "publisher": (DCTERMS.publisher, DC.publisher),
+    "source": (DCTERMS.source, DC.source),
+    "license": (DCTERMS.license, DC.rights),
+}
+DATE_PROPERTIES = {"created": DCTERMS.created, "modified": DCTERMS.modified}
 LINK_PROPERTIES = {
     "related": SKOS.related,
     "exactMatch": SKOS.exactMatch,
@@ -81,68 +163,36 @@ LINK_PROPERTIES = {
     "broadMatch": SKOS.broadMatch,
     "narrowMatch": SKOS.narrowMatch,
     "relatedMatch": SKOS.relatedMatch,
+    "member": SKOS.member,
     "exemplar": CASE.exemplar,
     "hasSkillLevel": CASE.hasSkillLevel,
     "precedes": CASE.precedes,
     "isPartOf": DCTERMS.isPartOf,
     "replacedBy": DCTERMS.isReplacedBy,
+    "replaces": DCTERMS.replaces,
     "derivedFrom": ASN.derivedFrom,
     "alignTo": ASN.alignTo,
 }
+# A cell of these fields names other rows or outside things.
+LINK_FIELDS = frozenset({*LINK_PROPERTIES, "parent", "child", "use", "topOf", "inScheme", "memberOf", "rowClass"})
+# A cell of these fields may hold several texts.
+LIST_FIELDS = frozenset({"altLabel", "hiddenLabel", "keywords"})
 
-# In the deprecated column, any text with a year in it also means yes.
-_YES = re.compile(r"(?i)1|x|y|yes|t|true|ja|oui|s[ií]|wahr|vrai|deprecated|retired|obsolete|.*\b\d{4}\b.*")
-_NO = re.compile(r"(?i)[0-]|n|no|f|false|nein|non|falsch|faux|active|current")
-_ORDER_NUMBER = re.compile(r"\d+([.,]\d+)?")
-# A spreadsheet turns the grades 3-5 into a date like 2024-03-05, 5-Mar or Mar-05.
-_SPREADSHEET_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d?")
-
-
-def cell_values(
-    field: str, text: str, language: str, table_fields: set[str], is_standard: bool
-) -> list[tuple[str, str]]:
-    """Return the predicate and value of each triple that a cell gives, apart from links to other rows."""
-    if field == "description":
-        field = _meaning_of_description(table_fields, is_standard)
-    if field in _TEXT_PROPERTIES:
-        if field in MAIN_TEXT_FIELDS:
-            text = " ".join(text.split())
-        return [(_TEXT_PROPERTIES[field], literal(text, language))]
-    if field in _LIST_PROPERTIES:
-        return [(_LIST_PROPERTIES[field], literal(item, language)) for item in split_cell(text)]
-    if field in _UNTAGGED_PROPERTIES:
-        return [(_UNTAGGED_PROPERTIES[field], literal(text))]
-    if field == "code":
-        return [(ASN.statementNotation if is_standard else SKOS.notation, literal(text))]
-    if field == "grade":
-        return [(DCTERMS.educationLevel, level) for level in levels.education_levels(text)]
-    if field == "modified":
-        return [(DCTERMS.modified, timestamp_literal(text))]
-    if field == "deprecated" and _YES.fullmatch(text):
-        return [(OWL.deprecated, TRUE)]
-    return []
+_REPEATABLE = {
+    *(TEXT_PROPERTIES.keys() - {"prefLabel", "statement", "type"}),
+    *(LINK_OR_TEXT_PROPERTIES.keys() - {"license"}),
+    *LINK_FIELDS,
+    *("otherCode", "grade", "topTerm", "moodleSetting"),
+}
 
 
-def _meaning_of_description(table_fields: set[str], is_standard: bool) -> str:
-    """Return the field that a Description column stands for: the main text, unless another column holds that."""
-    if table_fields & {"prefLabel", "statement", *LEVEL_FIELDS}:
-        return "definition"
-    return "statement" if is_standard else "prefLabel"
+def headings_with(properties: Collection[str]) -> Headings:
+    """Return the headings, with a further field for each of these prefixed names of RDF properties."""
+    return Headings(
+        {**_SPELLINGS, **dict.fromkeys(properties, "")},
+        repeatable={*_REPEATABLE, *properties},
+        dates=(*DATE_PROPERTIES, "deprecated", *properties),
+    )
 
 
-def cell_warning(field: str, text: str) -> str:
-    """Return a warning about a cell that is probably a mistake, or "" if the cell looks right."""
-    if field == "deprecated" and not _YES.fullmatch(text) and not _NO.fullmatch(text):
-        return f"“{text}” is neither yes nor no, so the row is not deprecated."
-    if field == "grade" and _SPREADSHEET_DATE.fullmatch(text):
-        return f"the grade “{text}” is a date, as a spreadsheet makes of 3-5. Type it like “3 to 5”."
-    if field == "order" and order_number(text) is None:
-        return f"the order “{text}” is not a plain number, so the row comes after those that have one."
-    return ""
-
-
-def order_number(text: str) -> float | None:
-    """Return the number that orders a row among its siblings, or None if the text is not a plain number."""
-    if not _ORDER_NUMBER.fullmatch(text):
-        return None
-    return float(text.replace(",", "."))
+HEADINGS = headings_with(())

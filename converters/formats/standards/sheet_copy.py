@@ -2,12 +2,13 @@
 
 import csv
 
-from converters.formats.standards.sheet_columns import HEADINGS, LEVEL_FIELDS
+from converters.formats.standards.sheet_columns import LEVEL_FIELDS
 from converters.job import Job
 from converters.minting.identifiers import to_id
 from converters.problems import warning
 from converters.tables.cells import escape_formula
-from converters.tables.table import Table
+from converters.tables.headings import meaning_of_term
+from converters.tables.sheet import Sheet
 
 _SHEETS_FOLDER = "sheets"
 
@@ -15,15 +16,13 @@ _SHEETS_FOLDER = "sheets"
 class CopyWithIds:
     """Collect a table's rows with the ids that were made for them."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._rows = [["id", *table.headings]]
-        depths_by_column = {}
-        for column, heading in enumerate(table.headings):
-            meaning = HEADINGS(heading)
-            if meaning and meaning.field in LEVEL_FIELDS:
-                depths_by_column[column] = LEVEL_FIELDS.index(meaning.field)
-        self._level_columns = sorted(depths_by_column, key=lambda column: depths_by_column[column])
+    def __init__(self, sheet: Sheet) -> None:
+        table = self._table = sheet.table
+        self._rows = [["PREFIX", prefix, namespace] for prefix, namespace in table.prefixes.items()]
+        self._rows += [[entry.name, entry.value] for entry in table.properties if entry.is_read]
+        self._rows.append(["id", *table.headings])
+        fields = [meaning_of_term(term).field for term in sheet.terms]
+        self._level_columns = [fields.index(level) for level in LEVEL_FIELDS if level in fields]
 
     def add_row(self, identifier: str, cells: list[str]) -> None:
         """Add one of the table's own rows."""

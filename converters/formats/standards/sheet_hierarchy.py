@@ -1,12 +1,29 @@
 """Work out a spreadsheet's hierarchy from its level columns, or from codes such as 1.2.3."""
 
 import re
+from typing import NamedTuple
 
+from converters.formats.standards.outline import Node
 from converters.formats.standards.sheet_columns import LEVEL_FIELDS
+from converters.formats.standards.sheet_links import Links
+from converters.job import Job
+from converters.problems import Guess
 from converters.tables.sheet import SheetRow
 
 # A part of a code ends at punctuation, or at a final letter as in 1.2a.
 _END_OF_CODE_PART = re.compile(r"[.\-/ (]|(?<=\d)(?=[a-z]$)")
+# What follows a hyphen, a slash, a space or a bracket is a number, a letter or a Roman numeral, and not a word.
+_SUBDIVISION = re.compile(r"[-/ (]+(?:\d+[a-z]?|[A-Za-z]\d*|[A-Z]+\d+|[ivx]+|[IVX]+|[A-Z]{2,4}\W+\d+)(?![^\W_])")
+# What comes before it has a digit or is an abbreviation, as "covid" in covid-19 is not.
+_CODE_STEM = re.compile(r".*\d.*|[A-Z]{1,4}(?:[-/. ][A-Z]{1,4})*|[a-z]|.*\w\.\w.*")
+
+
+class CodedNode(NamedTuple):
+    """Hold a node whose parent must be worked out from its code, with the field that the code came from."""
+
+    node: Node
+    field: str
+    code: str
 
 
 def label_paths(rows: list[SheetRow], table_fields: set[str]) -> list[list[str]]:
@@ -43,12 +60,40 @@ def _has_text_without_language(row: SheetRow) -> bool:
     return any(meaning.field in ("prefLabel", "statement") and not meaning.language for meaning, _ in row.meanings())
 
 
+def add_parents_from_codes(coded_nodes: list[CodedNode], links: Links, job: Job) -> None:
+    """Put each node under the nearest row whose code starts its own, and report how many were."""
+    parents = []
+    for node, field, code in coded_nodes:
+        for ancestor_code in ancestor_codes(code):
+            ancestors = links.named(field, ancestor_code)
+            # A node that level columns placed stays within its level.
+            if ancestors and (not node.parents or node.parents == ancestors[0].parents):
+                parents.append((CodedNode(node, field, code), ancestors[0], ancestor_code))
+                break
+    for coded, parent, _ in parents:
+        coded.node.parents = [parent.id]
+    # A smartLevel is defined as a path, so it is no guess.
+    examples = [(coded.code, parent_code) for coded, _, parent_code in parents if coded.field != "smartLevel"]
+    if examples:
+        code, parent_code = examples[0]
+        because = (
+            f"no column gives parents, and {len(examples):,} of {len(coded_nodes):,} codes continue another row's, "
+            f"as {code} does {parent_code}"
+        )
+        override = "Add a column headed parent, and leave it empty for a flat list."
+        job.report.add(Guess("the hierarchy", "parents from the codes", because, override))
+
+
 def ancestor_codes(code: str) -> list[str]:
     """Return the codes that a row's ancestors may have, the nearest first. Some documents put 1.1 under 1.0."""
     bare_code = code.rstrip(".")
     ends = [match.start() for match in _END_OF_CODE_PART.finditer(bare_code)]
     candidates = []
     for end in reversed(ends):
-        prefix = code[:end]
-        candidates += [prefix, prefix + ".", prefix + ".0"]
-    return [candidate for candidate in candidates if candidate != bare_code]
+        prefix, rest = bare_code[:end], bare_code[end:]
+        if rest[0] in "-/ (" and not (_SUBDIVISION.match(rest) and _CODE_STEM.fullmatch(prefix)):
+            continue
+        # "St. Ives" is not under "St".
+        if not rest.startswith(". ") or _SUBDIVISION.match(rest[1:]):
+            candidates += [prefix, prefix + ".", prefix + ".0"]
+    return [candidate for candidate in candidates if candidate not in (code, bare_code)]
