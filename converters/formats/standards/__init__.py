@@ -9,7 +9,6 @@ from converters.rdf.namespaces import ASN
 from converters.reading import rdf
 from converters.reading.syntax import Syntax
 from converters.tables import table as table_reader
-from converters.tables.mapping_file import MappingFile
 from converters.tables.table import Table
 
 

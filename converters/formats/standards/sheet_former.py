@@ -28,15 +28,19 @@ _PREFIX = re.compile(r"^(skos|dcterms|dc|asn|owl):")
 _WITH_LANGUAGE = re.compile(r"(.+?)\s*(?:@\s*([\w-]+)|[(\[]([a-zA-Z]{2,3}(?:-\w+)?)[)\]]|[_ .:]([a-z]{2}))")
 _HASH_LENGTH = 8
 _CHOICE = "keys of outline rows"
+# A dataset never had format 1's keys, or is moving from them to the current ones, or keeps them.
+_CURRENT, _MOVING, _KEPT = "current", "moving from format 1", "format 1"
 
 _Values = list[tuple[Meaning, str]]
 
 
 class FormerKeys:
-    """Give nodes the keys that their rows had. It does nothing for a dataset that is not yet published."""
+    """Give nodes the keys that their rows had. It does nothing for a dataset that format 1's reader never loaded."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
+        if not job.published_kind:
+            job.choices[_CHOICE] = _CURRENT
         # Each row has the key of each step on its path, and its own comes last.
         self._keys_by_place: dict[Place, list[str]] = {}
         self._stated_keys: set[str] = set()
@@ -44,7 +48,7 @@ class FormerKeys:
 
     def read(self, table: Table) -> None:
         """Work out the keys of a table's rows."""
-        if not self._job.published_kind:
+        if self._job.choices.get(_CHOICE) == _CURRENT:
             return
         meanings = [_meaning(heading) for heading in table.headings]
         levels = [level for level in _LEVELS if any(meaning and meaning.field == level for meaning in meanings)]
@@ -87,7 +91,7 @@ class FormerKeys:
         new_keys = {node.key for node in nodes}
         changed = {key: node for key, node in self._nodes_by_key.items() if key != node.key}
         would_pass = any(key in new_keys and key in job.minter.addresses for key in self._stated_keys & changed.keys())
-        keeps_former = job.choices.setdefault(_CHOICE, "format 1" if would_pass else "current") == "format 1"
+        keeps_former = job.choices.setdefault(_CHOICE, _KEPT if would_pass else _MOVING) == _KEPT
         for key, node in changed.items():
             if keeps_former and key in self._stated_keys:
                 node.kept_key = key

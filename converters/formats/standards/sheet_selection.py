@@ -17,6 +17,7 @@ from converters.tables.table import Table, normalise_heading
 
 _FIELDS_OF_STANDARDS = {"statement", "grade", "derivedFrom", "alignTo"}
 _HEADINGS_OF_STANDARDS = {"standardid", "standardnumber", "competencyid", "objectiveid", "strand", "substrand"}
+_VOCEXCEL_LISTS = {"lists", "lookups", "programinfo"}
 
 
 @dataclass
@@ -38,9 +39,11 @@ def has_headings_of_standards(table: Table) -> bool:
     )
 
 
-def may_add_to(table: Table, _main_tables: list[Table]) -> bool:
-    """Return whether a table without labels may hold prefixes, or more details for the rows of other tables."""
+def may_add_to(table: Table, main_tables: list[Table]) -> bool:
+    """Return whether a table without labels may be part of a template, or add to the rows of other tables."""
     fields = HEADINGS.fields_in(table)
+    if normalise_heading(table.name) in _VOCEXCEL_LISTS:
+        return template_of(table, main_tables) is VOCEXCEL
     return _is_prefix_table(table) or (bool(fields & {"id", "code"}) and not fields & TEXT_FIELDS)
 
 
@@ -88,23 +91,27 @@ def select_sheets(tables: list[Table], kind: str, job: Job) -> Selection:
 def _sort_sheets(candidates: list[OutlineSheet], mapping: MappingFile, job: Job) -> Selection:
     """Sort sheets into main ones and those of details. Any other is reported and becomes IGNORED."""
     selection = Selection()
-    reasons = []
+    unused_sheets = []
     # A main sheet is met before the sheets that add to it, whatever their order in the workbook.
     ranked = sorted(candidates, key=_main_sheet_rank) if len(candidates) > 1 else candidates
     for candidate in ranked:
         sheet = candidate.sheet
         if not mapping.decides(sheet) and _is_part_of_template(candidate):
-            reasons.append((sheet, "it is one of the template's own examples or lists"))
+            sheet.kind = IGNORED
+            report_unread_table(sheet.table, job, "it is one of the template's own examples or lists", on_purpose=True)
+            for row in sheet.table.rows():
+                job.note_left_out(row.cells, sheet.table.place(row.number))
         elif any(_adds_details(candidate, main, job) for main in selection.main_sheets):
             selection.detail_sheets.append(candidate)
         elif candidate.fields & TEXT_FIELDS:
             selection.main_sheets.append(candidate)
         else:
-            reasons.append((sheet, "it has no column of labels or statements, and no ids of another sheet's rows"))
+            unused_sheets.append(sheet)
     selection.main_sheets.sort(key=candidates.index)
-    for sheet, because in reasons if selection.main_sheets else ():
+    # Without a main sheet, --write-mapping must still list the columns of these.
+    for sheet in unused_sheets if selection.main_sheets else ():
         sheet.kind = IGNORED
-        report_unread_table(sheet.table, job, because)
+        report_unread_table(sheet.table, job, "it has no labels or statements, and no ids of another sheet's rows")
     return selection
 
 
@@ -115,8 +122,8 @@ def _main_sheet_rank(candidate: OutlineSheet) -> tuple[bool, bool, int, bool]:
 
 
 def _is_part_of_template(candidate: OutlineSheet) -> bool:
-    is_example = "example" in normalise_heading(candidate.sheet.table.name)
-    return candidate.template is VOCEXCEL and (is_example or "id" not in candidate.fields)
+    name = normalise_heading(candidate.sheet.table.name)
+    return candidate.template is VOCEXCEL and ("example" in name or name in (*_VOCEXCEL_LISTS, "notes"))
 
 
 def _adds_details(candidate: OutlineSheet, main: OutlineSheet, job: Job) -> bool:

@@ -46,7 +46,9 @@ _BUILT_IN_PREFIXES = {
     "org": "http://www.w3.org/ns/org#",
     "euvoc": "http://publications.europa.eu/ontology/euvoc#",
 }
-_PROPERTY_HEADING = re.compile(r"(?P<name>[A-Za-z][\w.-]*:[A-Za-z][\w-]*)(?:@[\w-]+|\^\^[^\s(]+)?\s*(?:\(.*\))?")
+_PROPERTY_HEADING = re.compile(
+    r"(?P<name>https?://[^\s(^@]+|[A-Za-z][\w.-]*:[A-Za-z][\w-]*)(?:@[\w-]+|\^\^[^\s(]+)?\s*(?:\(.*\))?"
+)
 _SETTING = re.compile(r"""(\w+)\s*=\s*["“”']([^"“”']*)""")
 _DATATYPE = re.compile(r"\^\^([^\s(]+)")
 _COLUMN_LETTER = re.compile("[A-Z]")
@@ -60,7 +62,8 @@ def template_of(table: Table, workbook: list[Table]) -> Template:
     if any(heading.startswith("ceasncompetency") for heading in headings):
         return CTDL_ASN
     property_names = {normalise_heading(entry.name) for other in workbook for entry in other.properties}
-    if property_names & {"vocabularyiri", "vocabularyuri"}:
+    is_headed_alike = any({"Concept IRI*", "Preferred Label*"} <= set(other.headings) for other in workbook)
+    if is_headed_alike or property_names & {"vocabularyiri", "vocabularyuri"}:
         return VOCEXCEL
     if (table.prefixes or table.properties) and any(heading.startswith("skos:") for heading in table.headings):
         return SKOS_PLAY

@@ -135,13 +135,15 @@ class _OutlineReader:
             identifier = row.first_value("id", "code")
             nodes = self._links.named("id", identifier) or self._links.named("code", identifier)
             if len(nodes) == 1:
-                known_terms = {"id", *(term for term, text in row.pairs if _has_other_label(nodes[0], term, text))}
-                for term in known_terms - {"id"}:
+                rival_terms = {term for term, text in row.pairs if _has_other_label(nodes[0], term, text)}
+                for term in rival_terms:
                     source.report_omission(row, term, Omission("another sheet gives the row a different label"))
-                pairs = [pair for pair in row.pairs if pair[0] not in known_terms]
+                pairs = [pair for pair in row.pairs if pair[0] not in rival_terms]
                 sheet_nodes.add_values(nodes[0], row._replace(pairs=pairs), source, self._links, self._is_standard)
             elif identifier and (label := row.first_value("prefLabel", "statement")):
                 self._add_row(row, [label], table)
+            elif len(row.pairs) == 1 and identifier:
+                source.leave_out(row, Omission("the row has nothing but an id", on_purpose=True))
             else:
                 message = "no row of the other sheets has this row's id, so it is left out. Correct the id."
                 self._job.report.add(warning(row.place, message, "Details for ids that no row has", identifier))
