@@ -35,6 +35,15 @@ _IGNORED_WORDS = {
 _NO_DATE = re.compile(r"(?i)[0\W]*|s\.? ?[dn]\.?|n\.? ?d\.?|n/?a|unk(nown|\.)?|no date|undated|null|none")
 _YEAR_FROM_2100 = re.compile(r"(2[1-9]|[3-9]\d)\d\d")
 _YYYYMMDD = re.compile(r"[12]\d{7}")
+_FIRST_YEAR = 1000
+_LAST_YEAR = 2099
+# ISO 8601 leaves out of a range's end what it shares with the start, as in 2007-11/12 and 2007-11-13T10:00/12:30.
+_MONTH_RANGE = re.compile(r"(?P<year>\d{4})-(?P<start>\d\d)/(?P<end>\d\d)")
+_TIME_RANGE = re.compile(r"(?P<start>\d{4}-\d\d-\d\dT[^/]+)/(?P<end>(?:(?:\d\d-)?\d\dT)?\d\d:[^/]+)")
+_BASIC_RANGE = re.compile(r"(?P<start>[12]\d{7})/(?P<end>(?:\d\d){1,2}|[12]\d{7})")
+# A label may shorten a range of years in the same way, as in 1998/99 and 1998-99.
+_YEAR_RANGE = re.compile(r"(?P<century>1\d|20)(?P<start>\d\d)(?P<separator>[/–-])(?P<end>\d\d)")
+_EIGHT_DIGITS = re.compile(r"(\d\d)(\d\d)(1[5-9]\d\d|20\d\d)")
 _DATE_TIME = re.compile(
     r"""
     (?P<day> \d{4}-\d\d-\d\d ) [T ]
@@ -59,7 +68,7 @@ _RANGE_SEPARATOR = re.compile(r"\s+(?:to|-)\s+|\s*[/–—]\s*|-")
 _MAX_SEPARATORS_TRIED = 8
 
 # A spreadsheet stores a date as a count of days.
-_SPREADSHEET_DAYS = re.compile(r"[1-6]\d{4}(\.\d+)?")
+SPREADSHEET_DAYS = re.compile(r"[1-6]\d{4}(\.\d+)?")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 
 
@@ -117,6 +126,73 @@ def iso_date(text: str, order: str = "") -> str:
 
     Return "" for a value that says there is no date. `order` is `dmy` or `mdy`, and settles a date like 3/4/2006.
     """
+    if "/" in text and (date := _shortened_range(text)):
+        return date
+    if (match := _YEAR_RANGE.fullmatch(text)) and match["end"] > match["start"]:
+        if int(match["end"]) > _LAST_MONTH:
+            return f"{match['century']}{match['start']}/{match['century']}{match['end']}"
+        if match["separator"] != "-":
+            raise DateError("it could be a month or a range of years")
+    # A date that ends in a year from 1500 cannot be YYYYMMDD, since its month would be 15 or more.
+    if order and (match := _EIGHT_DIGITS.fullmatch(text)):
+        first, second, year = map(int, match.groups())
+        return from_numbers(year, *((second, first) if order == "dmy" else (first, second)))
+    return format_1_date(text, order)
+
+
+def from_numbers(year: int, month: int, day: int) -> str:
+    """Return the date for a year, and a month and a day that may be 0. Raise DateError if there is no such date."""
+    if year < _FIRST_YEAR:
+        raise DateError("its century is not given")
+    if year > _LAST_YEAR:
+        raise DateError("its year could be mistyped, or a spreadsheet's count of days")
+    return _format_date(_DateParts(year, month, day))
+
+
+def date_range(start: str, end: str) -> str:
+    """Return the range between two ISO dates, or the one date if they are equal. Raise DateError if there is none."""
+    if not start:
+        raise DateError("it has an end but no start that can be read")
+    if start == end or start.endswith(f"/{end}"):
+        return start
+    if "/" in start + end:
+        raise DateError("it has more than one start or end")
+    if start[: len(end)] > end:
+        raise DateError("it ends before it starts")
+    return f"{start}/{end}"
+
+
+def says_no_date(text: str) -> bool:
+    """Return whether the text is empty, or only says that there is no date."""
+    return bool(_NO_DATE.fullmatch(text))
+
+
+def _shortened_range(text: str) -> str:
+    """Return in full a range whose end ISO 8601 shortens, or "" if the text is not one."""
+    if match := _MONTH_RANGE.fullmatch(text):
+        year = int(match["year"])
+        return date_range(from_numbers(year, int(match["start"]), 0), from_numbers(year, int(match["end"]), 0))
+    if match := _BASIC_RANGE.fullmatch(text):
+        end = match["start"][: -len(match["end"])] + match["end"]
+        return date_range(format_1_date(match["start"]), format_1_date(end))
+    if match := _TIME_RANGE.fullmatch(text):
+        start = format_1_date(match["start"])
+        day, _, time = match["end"].rpartition("T")
+        shared = match["start"][: len("YYYY-MM-DD") - len(day)]
+        # The start's time zone applies to an end that has none.
+        start_match, end_match = _DATE_TIME.fullmatch(match["start"]), _DATE_TIME.fullmatch(f"{shared}{day}T{time}")
+        if not start_match or not end_match:
+            raise DateError("it is not a date")
+        zone = "" if end_match["zone"] else start_match["zone"] or ""
+        return date_range(start, format_1_date(end_match[0] + zone))
+    return ""
+
+
+def format_1_date(text: str, order: str = "") -> str:
+    """Return what `iso_date` does, but by the rules of format 1's reader alone.
+
+    Its results are hashed into published URIs, so a new rule goes in `iso_date`, and never here or below.
+    """
     if _YEAR_FROM_2100.fullmatch(text):
         raise DateError("it could be a mistyped year, or a spreadsheet's count of days")
     if date_literal(text):
@@ -125,13 +201,13 @@ def iso_date(text: str, order: str = "") -> str:
         return ""
     if match := _DATE_TIME.fullmatch(text):
         return _iso_date_time(match)
-    if _SPREADSHEET_DAYS.fullmatch(text):
+    if SPREADSHEET_DAYS.fullmatch(text):
         return str(_SPREADSHEET_EPOCH + datetime.timedelta(days=int(float(text))))
     if _YYYYMMDD.fullmatch(text):
         return _format_date(_DateParts(int(text[:4]), int(text[4:6]), int(text[6:])))
     start, slash, end = text.partition("/")
     if slash and _DATE_TIME.fullmatch(start) and _DATE_TIME.fullmatch(end):
-        return f"{iso_date(start)}/{iso_date(end)}"
+        return f"{format_1_date(start)}/{format_1_date(end)}"
     return _iso_date_or_range(_without_accents(_TIME_OF_DAY.sub("", text).lower()), order)
 
 
@@ -151,7 +227,7 @@ def _iso_date_time(match: re.Match[str]) -> str:
     is_midnight = not (hour + minute + second + fraction).strip("0.")
     if is_midnight and not zone:
         # Midnight with no zone is how a database pads a date.
-        return iso_date(day)
+        return format_1_date(day)
     date_time = f"{day}T{hour.zfill(2)}:{minute}:{second or '00'}{fraction}{_iso_zone(zone)}"
     if not date_literal(date_time):
         raise DateError("there is no such date or time")

@@ -1,111 +1,146 @@
 """Find the Darwin Core or Audiovisual Core term that a column's heading stands for."""
 
-from converters.formats.specimens.vocabulary import DATES, TERMS_BY_KIND
-from converters.tables.headings import Headings
+import re
 
-# These are the headings that people and older standards give each term.
-# Case, accents, spaces and punctuation do not count.
-COMMON_HEADINGS = {
-    "catalogNumber": "Cat. No., Cat. Num., Cat. Numb., Cat #, Catalog No., Catalogue No., Catalogue Number, Catalog #, "
-    "Catalogue #, Barcode, Accession No., Accession Number, Accession, Specimen No., Specimen Number",
-    "occurrenceID": "GUID, UUID, LSID, GlobalUniqueIdentifier",
-    "organismID": "individualID, dsw_identified, foaf_depicts",
-    "institutionCode": "Institution, Herbarium, Herbarium Code, Museum",
-    "collectionCode": "Collection",
-    "basisOfRecord": "Basis, Record Type",
-    "recordedBy": "Collector, Collectors, Collector Name, Collected By, Coll., Leg., Observer",
-    "recordNumber": "Collector Number, Collector No., Collector's Number, Coll. No., Collection No., Collection Number",
-    "fieldNumber": "Field No.",
-    "individualCount": "Count, No. of Spec., Number of Specimens, Quantity",
-    "eventDate": (
-        "Date, Collection Date, Date Collected, Coll. Date, Collecting Date, Start Date, EarliestDateCollected"
-    ),
-    "year": "YE, Yr, Year Collected",
-    "month": "MO, Month Collected",
-    "day": "DA, Day Collected",
-    "scientificName": "Taxon, Taxon Name, Full Name, Latin Name, Species Name, Genus Species, Sci. Name, Binomial, "
-    "Plant Name, Botanical Name",
-    "specificEpithet": "Species, Epithet",
-    "infraspecificEpithet": "Infraspecies",
-    "subspecies": "Subsp., Ssp.",
-    "variety": "Var.",
-    "scientificNameAuthorship": "Author, Authors, Authorship, Authority",
-    "taxonRank": "Rank, scientificNameRank",
-    "vernacularName": "Common Name",
-    "identifiedBy": "Det., Det. By, Determined By, Determiner",
-    "dateIdentified": "Det. Date, Date Determined, Determination Date",
-    "isCurrent": "Current, identificationIsCurrent, isAcceptedIdentification",
-    "country": "Country Col.",
-    "stateProvince": "State, Province, State or Province",
-    "municipality": "City, Town",
-    "locality": "Location, Locality Name, Locality Col., Specific Locality, Place, Site",
-    "decimalLatitude": "Lat, Latitude, Latitude1, Dec. Lat., Lat. DD",
-    "decimalLongitude": "Lon, Long, Lng, Longitude, Longitude1, Dec. Long., Long. DD",
-    "latitudeHemisphere": "N/S, N or S, Lat. Hemisphere, Lat. Dir., Latitude Direction",
-    "longitudeHemisphere": "E/W, E or W, Long. Hemisphere, Long. Dir., Longitude Direction",
-    "geodeticDatum": "Datum",
-    "coordinateUncertaintyInMeters": "Coordinate Uncertainty, Uncertainty (m)",
-    "minimumElevationInMeters": "Elevation (m), Elev. (m), Altitude (m), Alt. (m), geo:alt",
-    "verbatimElevation": "Elevation, Elev., Altitude, Alt.",
-    "verbatimDepth": "Depth",
-    "samplingProtocol": "Collection Method, Method",
-    "preparations": "Preparation, Prep. Type",
-    "occurrenceRemarks": "Notes, Remarks, Comments",
-    "modified": "DateLastModified, Last Modified",
-    "license": "Licence",
-    "localitySecurity": "recordSecurity",
-    "associatedMedia": "Image URL, Image, Photo URL",
-    "fileName": "File, Image File, Photo",
-    "thumbnailAccessURI": "Thumbnail, TN mrtg:accessURL",
-    "lowerQualityAccessURI": "LQ mrtg:accessURL",
-    "goodQualityAccessURI": "GQ mrtg:accessURL",
-    "bestQualityAccessURI": "BQ mrtg:accessURL, accessURI",
-    "thumbnailWidth": "TN mix:imageWidth",
-    "thumbnailHeight": "TN mix:imageHeight",
-    "lowerQualityWidth": "LQ mix:imageWidth",
-    "lowerQualityHeight": "LQ mix:imageHeight",
-    "goodQualityWidth": "GQ mix:imageWidth",
-    "goodQualityHeight": "GQ mix:imageHeight",
-    "bestQualityWidth": "BQ mix:imageWidth",
-    "bestQualityHeight": "BQ mix:imageHeight",
+from converters.formats.specimens import vocabulary
+from converters.formats.specimens.spellings import (
+    ACCESSION_HEADINGS,
+    FORMAT_1_HEADINGS,
+    LATER_HEADINGS,
+    SPECIAL_HEADINGS,
+)
+from converters.formats.specimens.vocabulary import DATES, STAND_INS, TERMS_BY_KIND
+from converters.tables.headings import Headings, Meaning
+from converters.tables.table import normalise_heading
+
+# Specify 6 heads a query's column with the path to its field, as in 1,9-determinations,4.taxon.fullName.
+_SPECIFY_PATH = re.compile(r"(?P<path>1(,\d+(-\w+)?)*)\.(?P<table>\w+)\.(?P<field>[\w ]+)")
+# A path through any other relation leads to something else, such as the cataloguer or a related specimen.
+_SPECIFY_RELATIONS = {"determinations", "preparations", "localitydetails", "geocoorddetails"}
+_SPECIFY_ROLES = {"collectors", "determiner", "preferredtaxon"}
+_TABLE_AND_FIELD = re.compile(r"(?P<table>[A-Za-z ]+?)\s*(?:[/.:]| - )\s*(?P<field>.+)")
+_TAXON_TERMS = {*vocabulary.DETERMINATION, *vocabulary.INFRASPECIFIC}
+# After the name of one of Specify's tables, any known heading counts if its term belongs in that table.
+_TERMS_BY_SPECIFY_TABLE = {
+    "collectionobject": {*vocabulary.SPECIMEN, *vocabulary.OCCURRENCE},
+    "collectingevent": {*vocabulary.EVENT, "recordedBy", "verbatimLocality"},
+    "collectinginformation": {*vocabulary.EVENT, "recordedBy", "verbatimLocality"},
+    "locality": set(vocabulary.LOCATION),
+    "localitydetail": set(vocabulary.LOCATION),
+    "geography": set(vocabulary.LOCATION),
+    "determination": _TAXON_TERMS,
+    "determinations": _TAXON_TERMS,
+    "taxon": _TAXON_TERMS,
 }
-# These headings have a special meaning in one kind of table.
-_SPECIAL_HEADINGS = {
-    "occurrences": {"id": "Identifier, Key, Specimen ID"},
-    "organisms": {"organismID": "Identifier, ID", "organismRemarks": "Remarks"},
-    "determinations": {
-        "coreid": "Identifier, Specimen ID",
-        "dateIdentified": "Date",
-        "identificationRemarks": "Notes, Remarks",
-    },
-    "images": {
-        "coreid": "Specimen ID",
-        "bestQualityAccessURI": "URL, Image URL, Image, hasServiceAccessPoint",
-        "bestQualityWidth": "PixelXDimension, Width",
-        "bestQualityHeight": "PixelYDimension, Height",
-        "creator": "Photographer",
-        "created": "Date, CreateDate",
-    },
+_STAND_IN_FOR = {term: stand_in for stand_in, term in STAND_INS.items()}
+# Format 1's reader did not know these Darwin Core terms, or any part or stand-in but the hemispheres.
+_LATER_TERMS = {
+    *("feedbackURL", "eventID", "parentEventID", "eventCategory", "sampledSubstrateCategory", "sampledSubstrateLayer"),
+    *("preferredSpatialRepresentation", "geologicalContextID", "identificationType", "taxonFormula", "typeOfType"),
+    *("materialEntityID", "digitalSpecimenID", "materialEntityCategory", "acceptedNameUsageID", "parentNameUsageID"),
+    *("originalNameUsageID", "namePublishedInID", "taxonConceptID"),
+    *STAND_INS,
+    *(part for parts in vocabulary.PARTS.values() for part in parts if not part.endswith("Hemisphere")),
 }
+_ACCESSIONS = ACCESSION_HEADINGS.split(", ")
 
 
-def _headings_of(kind: str) -> Headings:
+class _SpecimenHeadings(Headings):
+    """Recognise also the headings in which Specify puts a table, or a path of tables, before the field."""
+
+    def __call__(self, heading: str) -> Meaning | None:
+        """Return what a heading means, or None if it is not recognised."""
+        heading = _without_specify_path(heading)
+        if meaning := super().__call__(heading):
+            return meaning
+        match = _TABLE_AND_FIELD.fullmatch(heading)
+        if not match or not (meaning := super().__call__(match["field"])):
+            return None
+        if vocabulary.whole_term(meaning.field) not in _TERMS_BY_SPECIFY_TABLE.get(
+            normalise_heading(match["table"]), ()
+        ):
+            return None
+        term = _STAND_IN_FOR.get(meaning.field, meaning.field)
+        return Meaning(term) if term in self.spellings and term != "nameAccordingTo" else None
+
+    def rank(self, heading: str) -> int:
+        """Return how unsure a heading is."""
+        return super().rank(_without_specify_path(heading))
+
+
+def _without_specify_path(heading: str) -> str:
+    """Return a heading such as 1,10,2.locality.localityName as locality/localityName, and any other as it is."""
+    match = _SPECIFY_PATH.fullmatch(heading)
+    if not match:
+        return heading
+    relations = set(re.findall(r"-(\w+)", match["path"].lower())) - _SPECIFY_RELATIONS
+    if not relations:
+        return f"{match['table']}/{match['field']}"
+    role = relations.pop()
+    if relations or role not in _SPECIFY_ROLES:
+        return heading
+    is_whole_name = match["field"].lower() == role
+    if is_whole_name:
+        return {"collectors": "mainCollector", "determiner": "determinerName"}.get(role, heading)
+    return f"{role}/{match['field']}"
+
+
+def _merge_headings() -> dict[str, str]:
+    """Return all the headings of each term: format 1's, then the later ones, and those of an accession last."""
+    merged = {}
+    for term in FORMAT_1_HEADINGS | LATER_HEADINGS:
+        headings = f"{FORMAT_1_HEADINGS.get(term, '')}, {LATER_HEADINGS.get(term, '')}".split(", ")
+        distinct = dict.fromkeys(filter(None, headings))
+        merged[term] = ", ".join(sorted(distinct, key=lambda heading: heading in _ACCESSIONS))
+    return merged
+
+
+COMMON_HEADINGS = _merge_headings()
+
+
+def _spellings_of(kind: str, common_headings: dict[str, str]) -> dict[str, str]:
     """Return the headings of one kind of table. Those with a special meaning in it lose their common meaning."""
-    special = _SPECIAL_HEADINGS[kind]
+    special = SPECIAL_HEADINGS[kind]
     taken = {heading for headings in special.values() for heading in headings.split(", ")}
+    if kind != "determinations":
+        # Beside the details of a collection, this could be the current of a river.
+        taken.add("Current")
     spellings = {}
     for term in TERMS_BY_KIND[kind]:
-        common = [heading for heading in COMMON_HEADINGS.get(term, "").split(", ") if heading not in taken]
+        common = [heading for heading in common_headings.get(term, "").split(", ") if heading not in taken]
         spellings[term] = ", ".join([*common, special.get(term, "")])
-    return Headings(spellings, dates=(*DATES, "verbatimEventDate"), has_languages=False)
+    return spellings
 
 
-HEADINGS_BY_KIND = {kind: _headings_of(kind) for kind in TERMS_BY_KIND}
+def _format_1_headings(kind: str) -> Headings:
+    spellings = _spellings_of(kind, FORMAT_1_HEADINGS)
+    unknown = _LATER_TERMS | {"type", "isCurrent"} if kind in ("occurrences", "organisms") else _LATER_TERMS
+    return Headings({term: spellings[term] for term in spellings if term not in unknown}, has_languages=False)
+
+
+HEADINGS_BY_KIND: dict[str, Headings] = {
+    kind: _SpecimenHeadings(
+        _spellings_of(kind, COMMON_HEADINGS), dates=(*DATES, "verbatimEventDate"), has_languages=False
+    )
+    for kind in TERMS_BY_KIND
+}
+_FORMAT_1_HEADINGS_BY_KIND = {kind: _format_1_headings(kind) for kind in TERMS_BY_KIND}
 
 
 def term_for(heading: str, kind: str) -> str:
     """Return the term that a heading stands for in this kind of table, or "" if it is not recognised."""
     return HEADINGS_BY_KIND[kind].term_for(heading)
+
+
+def format_1_term_for(heading: str, kind: str) -> str:
+    """Return the term that format 1's reader took a heading for, or "" if it did not recognise it."""
+    return _FORMAT_1_HEADINGS_BY_KIND[kind].term_for(heading)
+
+
+def is_accession(heading: str) -> bool:
+    """Return whether a heading is that of an accession number."""
+    spelling = normalise_heading(_without_specify_path(heading).replace("#", "no"))
+    return spelling in map(normalise_heading, _ACCESSIONS)
 
 
 def recognise(heading: str) -> str:

@@ -4,15 +4,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from converters.formats.specimens import basis_of_record, determinations, identity, images, vocabulary
+from converters.formats.specimens import basis_of_record, determinations, former_reading, identity, images, vocabulary
 from converters.formats.specimens.local_images import ImageStore
-from converters.formats.specimens.occurrences import LOCATION, OCCURRENCE, THING, add_location, add_occurrence
+from converters.formats.specimens.occurrences import (
+    LOCATION,
+    LOCATION_LINKS,
+    OCCURRENCE,
+    THING,
+    add_location,
+    add_occurrence,
+)
 from converters.formats.specimens.parts import add_links, add_links_or_text, add_terms, web_link
 from converters.formats.specimens.protection import Protection
+from converters.formats.specimens.row_reader import RowReader
 from converters.formats.specimens.values import TableConventions, Values, standardise, typed_literal
 from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, rejection, warning
-from converters.rdf.namespaces import DCTERMS, DSW, DWC, OWL, RDF, RDFS
+from converters.rdf.namespaces import DC, DCTERMS, DSW, DWC, OWL, RDF, RDFS
 from converters.rdf.terms import iri, literal, parse_link, value_of
 from converters.record import MappedRecord, Outcome
 from converters.tables.sheet import SheetRow
@@ -104,38 +112,29 @@ class _BundleMapper:
         self._bundle = bundle
         self._settings = settings
         self._place = bundle.row.place
-        self._warnings: list[Problem] = []
-        self._values = self._read_row(bundle.row, bundle.conventions)
-        self._history = determinations.history(self._values, self._read_related_rows("determinations"))
+        self._reader = RowReader(bundle.row, settings.protection if bundle.is_protected else None)
+        self._warnings = self._reader.warnings
+        self._values = self._reader.read_main(bundle.kind, bundle.row, bundle.conventions)
+        history = determinations.history(self._values, self._read_related_rows("determinations"))
+        self._history = former_reading.tell_apart(history)
         self._current_determination = self._history[0] if self._history else {}
 
     def outcomes(self) -> Iterator[Outcome]:
-        """Yield the record or its rejection, and then the warnings."""
+        """Yield the record or its rejection, and then the warnings and the counts of what is not published."""
         mappers = {"occurrences": self._map_specimen, "organisms": self._map_organism, "images": self._map_image}
-        yield mappers[self._bundle.kind]()
+        outcome = mappers[self._bundle.kind]()
+        yield outcome
         yield from self._warnings
-
-    def _read_row(self, row: SheetRow, conventions: TableConventions) -> Values:
-        """Return a row's values in standard form, without those that a protected record withholds."""
-
-        def warn(topic: str, message: str) -> None:
-            catalogue_number = self._bundle.row.values.get("catalogNumber", "")
-            self._warnings.append(warning(row.place, message, topic, catalogue_number))
-
-        for message in row.failed_lookups:
-            warn("Values that a lookup did not find", message)
-        values = row.values
-        if self._bundle.is_protected:
-            values = self._settings.protection.redact(values)
-        return standardise(values, conventions, warn)
+        if isinstance(outcome, MappedRecord):
+            yield from self._reader.unread
 
     def _read_related_rows(self, kind: str) -> list[Values]:
-        related_rows = self._bundle.related_rows
-        return [self._read_row(related.row, related.conventions) for related in related_rows if related.kind == kind]
+        related_rows = (related for related in self._bundle.related_rows if related.kind == kind)
+        return [self._reader.read_related(*related) for related in related_rows]
 
     def _map_specimen(self) -> MappedRecord | Problem:
         values = self._values
-        keys = identity.source_keys(values, self._bundle.in_archive)
+        keys = identity.source_keys(self._bundle.row.values, self._bundle.in_archive)
         if not keys:
             message = (
                 "nothing in the row can identify it for good: it has no occurrenceID or catalogue number. "
@@ -144,7 +143,8 @@ class _BundleMapper:
             return rejection(self._place, message)
         occurrence_id = identity.occurrence_id(values)
         record = _new_record(keys, occurrence_id, identity.preferred_id(values, keys[0]), self._place, self._settings)
-        record.fallback_keys = identity.specimen_fallback_keys(values)
+        record.former_keys += identity.former_keys(self._bundle.row, self._bundle.in_archive)
+        record.fallback_keys = self._fallback_keys()
         specimen_class = self._read_basis_of_record()
         record.add(RDF.type, specimen_class)
         self._add_title(record, identity.real_number(values, "catalogNumber"))
@@ -159,6 +159,11 @@ class _BundleMapper:
         self._add_images(record)
         return record
 
+    def _fallback_keys(self) -> tuple[str, ...]:
+        """Return the fallback keys that format 1's reader made of the row, or else those of all that it says."""
+        former_keys = identity.specimen_fallback_keys(self._reader.former_values)
+        return former_keys or identity.specimen_fallback_keys(self._values)
+
     def _map_organism(self) -> MappedRecord | Problem:
         values = self._values
         if "organismID" not in values:
@@ -168,7 +173,8 @@ class _BundleMapper:
         self._add_main_terms(record)
         add_terms(record, THING, values, vocabulary.ORGANISM + vocabulary.OCCURRENCE)
         determinations.add_history(record, self._history, THING, evidence=None)
-        if any(term in values for term in vocabulary.LOCATION):
+        add_links(record, THING, values, ["recordedByID"])
+        if any(term in values for term in (*vocabulary.LOCATION, *LOCATION_LINKS)):
             record.add(DCTERMS.spatial, LOCATION)
             add_location(record, values)
         self._add_images(record)
@@ -215,14 +221,16 @@ class _BundleMapper:
         """Add the terms that describe the specimen or organism itself, rather than one of its parts."""
         values = self._values
         add_terms(record, THING, values, vocabulary.SPECIMEN)
-        preview = values | self._current_determination
+        preview = determinations.under_current_name(values, self._history)
         add_terms(record, THING, preview, _PREVIEW_TERMS)
         if "eventDate" in values:
             record.add(DCTERMS.created, typed_literal("eventDate", values["eventDate"]))
         if previous := values.get("previousIdentifications") or self._previous_names(preview.get("scientificName")):
             record.add(DWC.previousIdentifications, literal(previous))
-        with_publisher = {"institutionID": self._settings.publisher} | values
-        add_links(record, THING, with_publisher, ("collectionID", "datasetID", "institutionID"))
+        publisher = self._settings.publisher
+        with_publisher = {"institutionID": publisher} | values if web_link(publisher) else values
+        add_links(record, THING, with_publisher, ("collectionID", "datasetID", "institutionID", "digitalSpecimenID"))
+        add_links_or_text(record, THING, values, {"type": (DCTERMS.type, DC.type)})
         with_licence = self._with_default_licence(values, unless_given=("license", "rights"))
         add_links_or_text(record, THING, with_licence, vocabulary.RIGHTS)
         if "modified" in values:
@@ -240,8 +248,10 @@ class _BundleMapper:
         return values | {"license": self._settings.licence}
 
     def _add_specimen_identifiers(self, record: MappedRecord, occurrence_id: str) -> None:
-        for term in ("recordID", "materialSampleID"):
+        for term in ("recordID", "materialSampleID", "materialEntityID"):
             _add_identifier(record, self._values.get(term, ""))
+        if "gbifID" in self._values:
+            record.add(DCTERMS.identifier, literal(self._values["gbifID"]), OCCURRENCE)
         _add_identifier(record, occurrence_id, add_same_as=occurrence_id.lower().startswith("urn:"))
         other_numbers = self._values.get("otherCatalogNumbers", "").replace(";", "|").split("|")
         for number in map(str.strip, other_numbers):
@@ -251,6 +261,9 @@ class _BundleMapper:
     def _add_images(self, record: MappedRecord) -> None:
         """Add the images from the row's columns, its related rows and its files, unless the record is protected."""
         if self._bundle.is_protected:
+            for related in self._bundle.related_rows:
+                if related.kind == "images":
+                    self._reader.withhold(related.row)
             return
         image_rows = self._read_related_rows("images") + self._copy_image_files(record.key)
         images_by_key = {

@@ -4,7 +4,7 @@ from converters.formats.specimens import determinations, identity, vocabulary
 from converters.formats.specimens.parts import add_links, add_terms, web_link
 from converters.formats.specimens.values import Values
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, OWL, RDF
-from converters.rdf.terms import iri
+from converters.rdf.terms import iri, literal
 from converters.record import SELF, MappedRecord, Reference, Role
 
 # THING is what the record is about: a specimen, an organism or an image. The others are its parts.
@@ -13,6 +13,8 @@ ORGANISM = iri(SELF + "#ind")
 OCCURRENCE = iri(SELF + "#occ")
 EVENT = iri(SELF + "#event")
 LOCATION = iri(SELF + "#loc")
+
+LOCATION_LINKS = ("locationID", "higherGeographyID", "geologicalContextID")
 
 
 def add_occurrence(record: MappedRecord, values: Values, history: list[Values], original: Values) -> None:
@@ -41,6 +43,9 @@ def add_occurrence(record: MappedRecord, values: Values, history: list[Values], 
     record.add(RDF.type, DWC.Event, EVENT)
     record.add(DSW.locatedAt, LOCATION, EVENT)
     add_terms(record, EVENT, values, vocabulary.EVENT)
+    if "eventID" in values:
+        record.add(DCTERMS.identifier, literal(values["eventID"]), EVENT)
+    add_links(record, EVENT, values, ["parentEventID"])
     add_location(record, values)
 
 
@@ -48,7 +53,7 @@ def add_location(record: MappedRecord, values: Values) -> None:
     """Add the dcterms:Location with the row's place terms."""
     record.add(RDF.type, DCTERMS.Location, LOCATION)
     add_terms(record, LOCATION, values, vocabulary.LOCATION)
-    add_links(record, LOCATION, values, ("locationID", "higherGeographyID"))
+    add_links(record, LOCATION, values, LOCATION_LINKS)
 
 
 def _add_associated_links(record: MappedRecord, values: Values) -> None:

@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable
 
+from converters.formats.specimens import identity
 from converters.formats.specimens.values import Values, typed_literal
-from converters.formats.specimens.vocabulary import LINKS
-from converters.rdf.namespaces import DWC
-from converters.rdf.terms import literal, parse_link
-from converters.record import MappedRecord
+from converters.formats.specimens.vocabulary import LINKS, SITE_LINKS
+from converters.rdf.namespaces import DC, DCTERMS, DWC, RDFS
+from converters.rdf.terms import iri, literal, parse_link
+from converters.record import SELF, MappedRecord
+
+_PROPERTIES = LINKS | SITE_LINKS
+# One property serves several of these terms, so even an IRI needs a part of its own that says which it is.
+_TERMS_WITHOUT_A_PROPERTY = {term for term, predicate in _PROPERTIES.items() if predicate == DCTERMS.relation}
 
 
 def add_terms(record: MappedRecord, subject: str, values: Values, terms: Iterable[str]) -> None:
@@ -15,11 +20,25 @@ def add_terms(record: MappedRecord, subject: str, values: Values, terms: Iterabl
 
 
 def add_links(record: MappedRecord, subject: str, values: Values, terms: Iterable[str]) -> None:
-    """Add a link for each IRI in the values of these ID terms. Other identifiers are left out."""
+    """Add a link for each identifier in the values of these ID terms.
+
+    An ID term is never a predicate (Darwin Core RDF Guide, 2.6). So an identifier that is not an IRI is the
+    dcterms:identifier of a part of the record, #ref-{key}, which stands for the thing that it identifies.
+    """
     for term in terms:
-        for identifier in values.get(term, "").split("|"):
-            if link := web_link(identifier):
-                record.add(LINKS[term], link, subject)
+        if term not in values:
+            continue
+        for identifier in filter(None, map(str.strip, values[term].split("|"))):
+            link = web_link(identifier)
+            if link and term not in _TERMS_WITHOUT_A_PROPERTY:
+                record.add(_PROPERTIES[term], link, subject)
+                continue
+            part = iri(f"{SELF}#ref-{identity.part_key(f'{term} {identifier}')}")
+            record.add(_PROPERTIES[term], part, subject)
+            record.add(DC.type, literal(term.removesuffix("ID")), part)
+            record.add(DCTERMS.identifier, literal(identifier), part)
+            if link:
+                record.add(RDFS.seeAlso, link, part)
 
 
 def add_links_or_text(

@@ -1,0 +1,211 @@
+"""Put a row's coordinates, elevation and depth together from their columns. Half of one is never published."""
+
+import re
+from contextlib import suppress
+
+from converters.formats.specimens import measures
+from converters.formats.specimens.draft import Draft
+from converters.formats.specimens.vocabulary import COORDINATES, PARTS, UNREAD_COORDINATE_PARTS
+
+_TOPIC = "Numbers and coordinates that could not be read"
+_COORDINATE_TERMS = {
+    *COORDINATES,
+    *PARTS["decimalLatitude"],
+    *PARTS["decimalLongitude"],
+    "verbatimLatitude",
+    "verbatimLongitude",
+}
+# O is not among the letters, because it stands for east in German and for west in Spanish and French.
+_HEMISPHERE_WORDS = {"oeste": "W", "ouest": "W", "ovest": "W", "ost": "E", "leste": "E", "l": "E"}
+_PLAIN_ANGLE = re.compile(r"(?P<sign>[-+]?)(?P<degrees>\d+)(?:[.,](?P<fraction>\d*))?\s*°?")
+_MARKS = "°º'′’\"″” "
+_UNITS = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "metros", "masl", "msnm"), "m"),
+    **dict.fromkeys(("ft", "f", "feet", "foot", "'"), "ft"),
+}
+_ENDS_WITH_DIGIT = re.compile(r".*\d")
+
+
+def standardise_coordinates(draft: Draft) -> None:
+    """Give the row both its coordinates in decimal degrees, or else neither, and keep what was typed as verbatim."""
+    values = draft.values
+    unread_parts = draft.take(UNREAD_COORDINATE_PARTS).split()
+    if _COORDINATE_TERMS.isdisjoint(values):
+        return
+    unit = draft.take("coordinateUnit")
+    typed: dict[str, str] = {}
+    decimals: dict[str, str] = {}
+    faults: dict[str, str] = {}
+    for axis in measures.AXES:
+        parts = _Coordinate(draft, axis, unit)
+        if parts.text:
+            typed[axis] = parts.text
+            try:
+                decimals[axis] = parts.decimal_degrees(unread_parts)
+            except ValueError as error:
+                faults[axis] = str(error)
+        elif text := values.get(f"verbatim{axis}"):
+            with suppress(ValueError):
+                _refuse_if_incomplete(text, axis, unread_parts)
+                decimals[axis] = measures.decimal_degrees(text, axis)
+    if unit and not typed:
+        draft.leave_out("coordinateUnit", "the row has no coordinates", on_purpose=True)
+    is_whole = len(decimals) == len(measures.AXES)
+    if is_whole and unit and not any(map(float, decimals.values())):
+        # BRAHMS writes zeros where there are no coordinates.
+        draft.leave_out("decimalLatitude", "zeros stand for coordinates that are not known", on_purpose=True)
+    elif is_whole:
+        _publish_as_decimals(draft, typed, decimals)
+    elif typed:
+        _publish_as_text(draft, typed, faults)
+
+
+def _publish_as_decimals(draft: Draft, typed: dict[str, str], decimals: dict[str, str]) -> None:
+    for axis, decimal in decimals.items():
+        draft.values[f"decimal{axis}"] = decimal
+        if axis in typed and decimal != typed[axis].replace(",", "."):
+            draft.values.setdefault(f"verbatim{axis}", typed[axis])
+
+
+def _publish_as_text(draft: Draft, typed: dict[str, str], faults: dict[str, str]) -> None:
+    for axis, text in typed.items():
+        draft.keep_verbatim(f"verbatim{axis}", text)
+    axis = next(iter(faults or typed))
+    reason = faults.get(axis, "the other coordinate is missing")
+    message = f"the coordinates are published only as text. The {axis.lower()} is “{typed[axis]}”, but {reason}."
+    # The term is one that is always withheld, since rounded coordinates may be published and this quotes exact ones.
+    draft.warn("verbatimCoordinates", _TOPIC, message)
+
+
+class _Coordinate:
+    """Take the columns of a latitude or a longitude out of a row, and read them as one angle."""
+
+    def __init__(self, draft: Draft, axis: str, unit: str) -> None:
+        self._axis = axis
+        self._unit = unit
+        term = f"decimal{axis}"
+        whole = draft.take(term)
+        degrees, minutes, seconds, hemisphere = (
+            draft.take(axis.lower() + part) for part in ("Degrees", "Minutes", "Seconds", "Hemisphere")
+        )
+        if hemisphere and not (whole or degrees or minutes or seconds):
+            whole = draft.values.get(f"verbatim{axis}", "")
+            if not whole:
+                draft.leave_out(f"{axis.lower()}Hemisphere", "the row has no coordinate", on_purpose=True)
+        # Minutes belong to a column called Latitude only if that holds whole degrees.
+        if whole and (degrees or not _is_whole_number(whole)):
+            if degrees or minutes or seconds:
+                parts = _join_angle(degrees, minutes, seconds)
+                draft.keep_verbatim(f"verbatim{axis}", f"{parts} {hemisphere}".strip())
+            degrees = minutes = seconds = ""
+        self._is_in_parts = bool(minutes or seconds)
+        self._angle = _join_angle(degrees or whole, minutes, seconds) if self._is_in_parts else whole or degrees
+        self._letter = _HEMISPHERE_WORDS.get(hemisphere.lower(), hemisphere[:1].upper())
+        if self._letter and self._letter in (self._angle[:1].upper(), self._angle[-1:].upper()):
+            self._letter = ""
+        self._is_packed = bool(unit) and not self._is_in_parts and not degrees
+        words = [self._angle, self._letter]
+        if self._is_packed and unit.upper() != "DD":
+            # Without its unit, the text would be taken for decimal degrees.
+            words.append(f"({unit})")
+        self.text = " ".join(filter(None, words)) if self._angle else ""
+
+    def decimal_degrees(self, unread_parts: list[str]) -> str:
+        """Return the angle in decimal degrees, or raise ValueError with the reason."""
+        angle = _unpack(self._angle, self._unit) if self._is_packed else self._angle
+        if "?" in angle and self._is_in_parts:
+            raise ValueError("its degrees or minutes are missing")
+        if self._letter == "-":
+            angle = "-" + angle.removeprefix("-")
+        elif self._letter not in ("", "+"):
+            angle = f"{angle} {self._letter}"
+        _refuse_if_incomplete(angle, self._axis, unread_parts)
+        return measures.decimal_degrees(angle, self._axis)
+
+
+def _is_whole_number(text: str) -> bool:
+    match = _PLAIN_ANGLE.fullmatch(text.strip("NSEWnsew "))
+    return bool(match and not (match["fraction"] or "").strip("0"))
+
+
+def _join_angle(degrees: str, minutes: str, seconds: str) -> str:
+    """Return the parts as one text such as 35°15'30", with a question mark for a gap."""
+    degrees, minutes, seconds = (part.strip(_MARKS) for part in (degrees, minutes, seconds))
+    letter = "".join(character for character in degrees if character in "NSEWnsew")
+    text = f"{degrees.strip('NSEWnsew' + _MARKS) or '?'}°"
+    if minutes or seconds:
+        text += f"{minutes or '?'}'"
+    # Seconds of zero after minutes with a fraction only fill the column.
+    if seconds and (seconds.strip("0.,") or _is_whole_number(minutes)):
+        text += f'{seconds}"'
+    return f"{text} {letter}".strip()
+
+
+def _unpack(angle: str, unit: str) -> str:
+    """Return an angle as BRAHMS packs it, DD.MMSSss for the unit DMS and DD.MMmm for DM, with its marks."""
+    match = _PLAIN_ANGLE.fullmatch(angle.strip("NSEWnsew "))
+    unit = re.sub(r"\W", "", unit).upper()
+    if not match or unit in ("DD", "D", "DEC", "DECIMAL", "DECIMALDEGREES", "DEGREES"):
+        return angle
+    # A spreadsheet drops the zeros at the end, so 13.3 is 13.3000.
+    digits = (match["fraction"] or "").ljust(4, "0")
+    start = f"{match['sign']}{match['degrees']}°{digits[:2]}"
+    letter = angle.replace(match[0], "").strip()
+    if unit == "DMS":
+        return f"{start}'{digits[2:4]}.{digits[4:] or 0}\"{letter}"
+    if unit in ("DM", "DDM"):
+        return f"{start}.{digits[2:]}'{letter}"
+    raise ValueError("its unit is not DD, DM or DMS")
+
+
+def _refuse_if_incomplete(angle: str, axis: str, unread_parts: list[str]) -> None:
+    """Raise ValueError if a part that this angle lacks may be in a column that is not read, or in an empty cell."""
+    if not unread_parts:
+        return
+    is_plain = _PLAIN_ANGLE.fullmatch(angle.strip("NSEWnsew "))
+    if "minutes" in unread_parts and _is_whole_number(angle):
+        raise ValueError("its minutes may be in a column that is not read")
+    if "seconds" in unread_parts and re.search(r"°\d+'(?!\d)", angle):
+        raise ValueError("its seconds may be in a column that is not read")
+    if "unit" in unread_parts and is_plain:
+        raise ValueError("its unit may be in a column that is not read")
+    if axis in unread_parts and not re.search(r"(?i)[-+−NSEW]", angle):
+        raise ValueError("its hemisphere is not known")
+
+
+def join_lengths(draft: Draft) -> None:
+    """Put together verbatimElevation and verbatimDepth from the columns for their limits and their unit."""
+    for dimension in ("Elevation", "Depth"):
+        term = f"verbatim{dimension}"
+        if draft.values.keys().isdisjoint(PARTS[term]):
+            continue
+        unit_term = f"{dimension.lower()}Unit"
+        unit = draft.take(unit_term)
+        unit = _UNITS.get(unit.lower().replace(".", ""), unit)
+        low, high = draft.take(f"lowest{dimension}"), draft.take(f"highest{dimension}")
+        if not low and _ENDS_WITH_DIGIT.fullmatch(draft.values.get(term, "")):
+            low = draft.take(term)
+        if unit and not (low or high):
+            draft.leave_out(unit_term, "the row has no number that lacks a unit", on_purpose=True)
+        feet = _length(draft.take(f"{dimension.lower()}InFeet"), draft.take(f"highest{dimension}InFeet"), "ft")
+        length = _length(low, high, unit)
+        for text in filter(None, (length, feet)):
+            draft.keep_verbatim(term, text)
+        limits = measures.range_in_metres(length) or measures.range_in_metres(feet)
+        limit_terms = (f"minimum{dimension}InMeters", f"maximum{dimension}InMeters")
+        if not draft.values.keys().isdisjoint(limit_terms):
+            continue
+        if limits:
+            draft.values.update(zip(limit_terms, limits, strict=True))
+        elif feet or (length and unit):
+            message = f"“{length or feet}” is published only as text, because it is not a length in metres or feet."
+            draft.warn(term, _TOPIC, message)
+
+
+def _length(low: str, high: str, unit: str) -> str:
+    """Return a length or a range with its unit, such as `100-200 m`."""
+    # BRAHMS writes a zero where there is no maximum.
+    if high == low or (low and not low.startswith("-") and not high.strip("0.")):
+        high = ""
+    text = f"{low or '?'}-{high}" if high else low
+    return f"{text} {unit}" if unit and _ENDS_WITH_DIGIT.fullmatch(text) else text

@@ -1,0 +1,83 @@
+"""Standardise the rows of one record, withhold what is protected, and note all that is not published."""
+
+from converters.formats.specimens import accounting, former_reading, images
+from converters.formats.specimens.draft import Draft, LeftOut, TableConventions, Values
+from converters.formats.specimens.protection import Protection
+from converters.formats.specimens.values import read_values
+from converters.formats.specimens.vocabulary import DETERMINATION
+from converters.problems import Place, Problem, Unread, warning
+from converters.tables.sheet import SheetRow
+
+_PROTECTED = "the record is protected"
+
+
+class RowReader:
+    """Read a record's main row, and then its related rows."""
+
+    def __init__(self, main_row: SheetRow, protection: Protection | None) -> None:
+        """Take the protection only if it covers this record."""
+        self.warnings: list[Problem] = []
+        self.unread: list[Unread] = []
+        self._protection = protection
+        self._catalogue_number = main_row.values.get("catalogNumber", "")
+        self._main_values: Values = {}
+        # This is the main row as format 1's reader read it, from which keys are made.
+        self.former_values: Values = {}
+
+    def read_main(self, kind: str, row: SheetRow, conventions: TableConventions) -> Values:
+        """Return the main row's values in standard form, without those that a protected record withholds."""
+        self._main_values, self.former_values = self._read(row, conventions)
+        self._count_unpublished(kind, row, self._main_values)
+        return self._main_values
+
+    def read_related(self, kind: str, row: SheetRow, conventions: TableConventions) -> Values:
+        """Return the values of a determination or an image, as `read_main` does."""
+        values, _ = self._read(row, conventions)
+        self._count_unpublished(f"related {kind}", row, values)
+        return values
+
+    def withhold(self, row: SheetRow) -> None:
+        """Count a whole row as withheld."""
+        self.unread.append(Unread(Place(row.place.file), len(row.pairs), _PROTECTED, on_purpose=True))
+
+    def count(self, row: SheetRow, left_out: LeftOut) -> None:
+        """Count one value of a row as not published."""
+        place = Place(row.place.file, f"term {left_out.term}")
+        self.unread.append(Unread(place, 1, left_out.because, left_out.on_purpose))
+
+    def _read(self, row: SheetRow, conventions: TableConventions) -> tuple[Values, Values]:
+        draft = read_values(row.values, conventions)
+        values = self._redact(row, draft, self._protection) if self._protection else draft.values
+        for message in row.failed_lookups:
+            self._warn(row, "Values that a lookup did not find", message)
+        for term, topic, message in draft.warnings:
+            # A warning quotes the value, so there is none about a value that is withheld.
+            if not self._protection or term in self._protection.redact({term: "?"}):
+                self._warn(row, topic, message)
+        for left_out in draft.left_out:
+            self.count(row, left_out)
+
+        typed = row.values | row.former_values if row.former_values else row.values
+        former_values = former_reading.read(typed, conventions)
+        if not former_values.keys().isdisjoint(DETERMINATION):
+            values.update(former_reading.differences(values, former_values))
+        return values, former_values
+
+    def _redact(self, row: SheetRow, draft: Draft, protection: Protection) -> Values:
+        safe = protection.redact(draft.values)
+        # A date that could not be read is no more revealing than one that could.
+        if "verbatimEventDate" in draft.values and "verbatimEventDate" not in row.values:
+            safe["verbatimEventDate"] = draft.values["verbatimEventDate"]
+        if count := sum(1 for term, text in draft.values.items() if safe.get(term) != text):
+            self.unread.append(Unread(Place(row.place.file), count, _PROTECTED, on_purpose=True))
+        return safe
+
+    def _count_unpublished(self, kind: str, row: SheetRow, values: Values) -> None:
+        if kind.endswith("images") and not self._protection:
+            values = images.with_address(values)
+        main_values = self._main_values if kind.startswith("related") else values
+        for left_out in accounting.unpublished(kind, values, main_values):
+            self.count(row, left_out)
+
+    def _warn(self, row: SheetRow, topic: str, message: str) -> None:
+        self.warnings.append(warning(row.place, message, topic, self._catalogue_number))
