@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import NamedTuple, TextIO
 
 from converters.job import Job
-from converters.problems import SourceError, warning
+from converters.problems import Guess, SourceError
 from converters.reading.sources import CHUNK_BYTES, Source
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -75,7 +75,7 @@ def preview(head: bytes) -> str:
 
 
 def detect(source: Source, job: Job, declared: str = "") -> Encoding:
-    """Return the encoding of a text file, and report a warning if it had to be guessed.
+    """Return the encoding of a text file, and report it if it had to be guessed.
 
     Unicode can be recognised from the bytes alone, so it wins over --encoding and over what the file declares.
     """
@@ -94,12 +94,12 @@ def detect(source: Source, job: Job, declared: str = "") -> Encoding:
     encoding = _guess_encoding(words)
     example = next((word for word in words if not _is_valid_utf8(word)), words[0])
     read_as = "UTF-8 mixed with cp1252" if encoding.name == "utf-8-sig" else encoding.name
-    message = (
-        f"the file is not in UTF-8. It was read as {read_as}, "
-        f"which gives “{example.decode(encoding.name, _FALL_BACK_TO_CP1252)}”. "
-        "If that is wrong, name the encoding with --encoding, or save the file as UTF-8."
+    because = (
+        f"line {first_bad_line} is not in UTF-8, and this encoding gives the likeliest words, "
+        f"such as “{example.decode(encoding.name, _FALL_BACK_TO_CP1252)}”"
     )
-    job.report.add(warning(source.place_of_line(first_bad_line), message))
+    override = "If that is wrong, name the encoding with --encoding, or save the file as UTF-8."
+    job.report.add(Guess(f"the encoding of {source.name}", read_as, because, override))
     return encoding
 
 

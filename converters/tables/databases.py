@@ -7,6 +7,7 @@ from pathlib import Path
 from converters.problems import Place, SourceError
 from converters.tables.delimited import Row
 from converters.tables.table import Table
+from converters.tables.workbooks import cell_text
 
 # Any scheme but those of the web and of files is taken to name a database driver.
 _DATABASE_URL = re.compile(r"(?!https?:|ftp:|file:)[a-z][a-z0-9_+]+://")
@@ -21,8 +22,6 @@ def is_url(source: object) -> bool:
 def query_table(url: str, query: str, name: str) -> Table:
     """Return the result of a query as a table. The query runs in a transaction that is never committed."""
     import sqlalchemy
-
-    from converters.tables.workbooks import cell_text
 
     redacted_url = _redact(url)
     place = Place(redacted_url)

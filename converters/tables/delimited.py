@@ -6,11 +6,13 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from converters.reading.encodings import clean
+
 DELIMITERS = ",\t;|"
 MAX_CELL_LENGTH = 1_000_000
 # With fewer columns than this, a line of prose in a cell can look like a whole row by chance.
 _MIN_WIDTH_TO_TELL_ROWS = 5
-_LINES_SEARCHED_FOR_HEADINGS = 30
+_LINES_SEARCHED_FOR_HEADINGS = 100
 # Excel lets a first line such as `sep=;` name the delimiter.
 _DELIMITER_DECLARATION = re.compile(r'"?sep=(.)"?\s*')
 
@@ -30,6 +32,17 @@ class Row(NamedTuple):
     date_cells: dict[int, str] | None = None
     # By column, this is what format 1's reader took for each cell that is now read differently. Ids may rest on it.
     former_cells: dict[int, str] | None = None
+
+    def with_cell(self, column: int, text: str, shown_date: str = "") -> "Row":
+        """Return the row with another text in one cell. `shown_date` is what that cell shows if it is a date cell."""
+        cells, former_cells = self.cells, self.former_cells
+        if text != cells[column]:
+            former_cells = {column: clean(cells[column])} | (former_cells or {})
+            cells = [*cells[:column], text, *cells[column + 1 :]]
+        date_cells = {other: shown for other, shown in (self.date_cells or {}).items() if other != column}
+        if shown_date:
+            date_cells[column] = shown_date
+        return Row(self.number, cells, self.fault, self.warning, date_cells or None, former_cells)
 
 
 class CutShortError(Exception):
@@ -64,14 +77,16 @@ def detect_delimiter(lines: list[str], count_known_headings: Callable[[list[str]
     return max(DELIMITERS, key=score)
 
 
-def read_rows(text: Iterable[str], delimiter: str, width: int = 0, quoted: bool = True) -> Iterator[Row]:
+def read_rows(
+    text: Iterable[str], delimiter: str, width: int = 0, quoted: bool = True, has_dittos: bool = False
+) -> Iterator[Row]:
     """Yield each row of the lines in `text`.
 
     `width` is the number of columns, if it is known. It is what tells a line break in a cell from a quotation mark
     that was never closed. When a row cannot be parsed, its first line is read alone and parsing starts again at the
-    next line.
+    next line. With `has_dittos`, a quotation mark that is alone in its cell may be a ditto mark.
     """
-    lines = iter(text)
+    lines = _with_dittos_quoted(text, delimiter, width) if has_dittos and width > 1 else iter(text)
     lines_to_reread: deque[str] = deque()
     row_lines: list[str] = []
 
@@ -111,6 +126,44 @@ def read_rows(text: Iterable[str], delimiter: str, width: int = 0, quoted: bool 
         row_lines.clear()
 
 
+def _with_dittos_quoted(text: Iterable[str], delimiter: str, width: int) -> Iterator[str]:
+    """Yield the lines, with proper quoting for each lone quotation mark in a line that is a whole row only with it."""
+    separator = re.escape(delimiter)
+    lone_quote = re.compile(rf'"(?<![^{separator} ]") *(?:{separator}|\r?$)')
+    cell = re.compile(rf' *(" *(?={separator})|"(?:[^"]|"")*+" *|[^{separator}]*){separator}')
+    has_seen_ditto = is_in_quotes = False
+    lines = iter(text)
+    line = next(lines, "")
+    while line:
+        next_line = next(lines, "")
+        if '"' in line:
+            content = line.rstrip("\r\n")
+            cells = cell.findall(content + delimiter) if not is_in_quotes and lone_quote.search(content) else []
+            marks = [text.strip() == '"' for text in cells]
+            if len(cells) == width and any(marks):
+                # A mark at the very end may open a cell that starts with a line break, or be where the file is cut.
+                may_open_cell = marks[-1] and sum(marks) == 1
+                is_followed_by_row = len(cell.findall(next_line.rstrip("\r\n") + delimiter)) == width
+                if has_seen_ditto or is_followed_by_row or not may_open_cell:
+                    has_seen_ditto = True
+                    quoted = ['""""' if is_mark else text for text, is_mark in zip(cells, marks, strict=True)]
+                    line = delimiter.join(quoted) + line[len(content) :]
+            is_in_quotes = _ends_in_quotes(line, delimiter, is_in_quotes)
+        yield line
+        line = next_line
+
+
+def _ends_in_quotes(line: str, delimiter: str, starts_in_quotes: bool) -> bool:
+    """Tell whether a line ends inside a quoted cell. A quotation mark within a bare cell, as in 5", opens none."""
+    if line.count('"') % 2 == 0:
+        return starts_in_quotes
+    return not starts_in_quotes and any(map(_is_open_quote, _split_leniently(line, delimiter)))
+
+
+def _is_open_quote(cell: str) -> bool:
+    return cell.startswith('"') and cell.count('"') % 2 == 1
+
+
 def _is_cut_short(error: csv.Error, row_lines: list[str]) -> bool:
     """Tell whether the text ended inside a quoted cell, in the middle of the row's only line."""
     return "end of data" in str(error) and len(row_lines) == 1 and not row_lines[0].endswith(("\n", "\r"))
@@ -126,7 +179,7 @@ def _single_line_row(number: int, line: str, delimiter: str, width: int) -> Row:
     if len(line) > MAX_CELL_LENGTH:
         return Row(number, [], f"the line is over {MAX_CELL_LENGTH:,} characters long. Shorten it")
     cells = _split_leniently(line, delimiter)
-    has_open_quote = any(cell.startswith('"') and cell.count('"') % 2 for cell in cells)
+    has_open_quote = any(map(_is_open_quote, cells))
     if has_open_quote or (width and len(cells) > width):
         return Row(number, cells, 'a quotation mark is opened and never closed. Close it, or write it twice ("")')
     return Row(number, cells)

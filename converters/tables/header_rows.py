@@ -1,6 +1,5 @@
 """Find the headings of a table, which may be far down the sheet and spread over several rows."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -45,7 +44,7 @@ def find_header(rows: list[Row], recognise: Recogniser, merged: Sequence[MergedR
     block = _merged_block(main_row, rows, merged)
     if len(block) == 1:
         block = _with_neighbour(main_row, rows, recognise, merged)
-    headings = _combine(block, recognise, merged)
+    headings = _combine(block, recognise)
     return Header(headings, block, count_known_headings(recognise, headings))
 
 
@@ -53,6 +52,12 @@ def count_known_headings(recognise: Recogniser, cells: list[str]) -> int:
     """Count the different known headings among the cells."""
     meanings = [recognise(clean(cell)) for cell in set(cells) if cell and len(cell) < _HEADING_LENGTH_LIMIT]
     return len({meaning for meaning in meanings if meaning})
+
+
+def field_of(heading: str, recognise: Recogniser) -> str:
+    """Return the name of the field that a heading means, without its language, or "" if it is not known."""
+    meaning = recognise(heading) if heading else ""
+    return str(getattr(meaning, "field", meaning) or "")
 
 
 def filled_cells(row: Row) -> list[str]:
@@ -139,16 +144,15 @@ def _texts(row: Row, width: int) -> list[str]:
     return [" ".join(clean(cell).split()) for cell in row.cells] + [""] * (width - len(row.cells))
 
 
-def _combine(block: list[Row], recognise: Recogniser, merged: Sequence[MergedRange]) -> list[str]:
+def _combine(block: list[Row], recognise: Recogniser) -> list[str]:
     """Return one heading for each column, from the rows of the header."""
     width = max(len(row.cells) for row in block)
     headings = _texts(block[0], width)
-    for upper, lower in itertools.pairwise(block):
-        groups = list(headings)
-        for area in merged:
-            if area.top == upper.number and area.left < width:
-                for column in range(area.left, min(area.right + 1, width)):
-                    groups[column] = headings[area.left]
+    for lower in block[1:]:
+        # A group's title is in its first column, whether it is merged across the others or they are just left blank.
+        groups = headings[:1]
+        for heading in headings[1:]:
+            groups.append(heading or groups[-1])
         for column, heading in enumerate(_texts(lower, width)):
             if heading:
                 headings[column] = _heading_in_group(heading, groups[column], recognise)

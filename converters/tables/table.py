@@ -7,29 +7,28 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice, takewhile
-from typing import TYPE_CHECKING
 
 from converters.job import Job
 from converters.problems import Guess, Notice, Place, SourceError, Unread, count_with_noun, warning
 from converters.reading import encodings
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
-from converters.tables import delimited, forms
+from converters.tables import delimited, forms, sheet_body
 from converters.tables.delimited import Row
+from converters.tables.ditto_marks import DittoMarks, columns_with_marks
 from converters.tables.forms import Property as Property
 from converters.tables.header_rows import (
     ROWS_SEARCHED,
     Header,
     MergedRange,
     count_known_headings,
+    field_of,
     filled_cells,
     find_header,
 )
 from converters.tables.header_rows import Recogniser as Recogniser
 from converters.tables.named_tables import tables_in_mapping
-
-if TYPE_CHECKING:
-    from converters.tables.workbooks import Worksheet
+from converters.tables.workbooks import Worksheet, read_sheets
 
 SYNTAXES = {Syntax.TEXT, Syntax.WORKBOOK}
 _SAMPLE_LINES = 500
@@ -65,6 +64,10 @@ class Table:
     is_form: bool = False
     # What is to be reported if the table's rows are read, such as the guess at its header.
     notices: list[Notice] = field(default_factory=list)
+    # The cleaned cells of each row of the header, by which it is known where it is repeated.
+    header_cells: list[list[str]] = field(default_factory=list)
+    # The columns in which a ditto mark stands for the value above. Archives and databases have none.
+    ditto_columns: dict[int, bool] = field(default_factory=dict)
 
     def column_name(self, column: int) -> str:
         """Return a column's heading, or its number if it has none."""
@@ -77,7 +80,7 @@ class Table:
 
     def place_of_part(self, part: str) -> Place:
         """Return the place of a part of the table, such as "cell B2", for a message."""
-        return Place(self.file, f"sheet {self.sheet}, {part}" if self.sheet else part)
+        return Place(self.file, f"sheet {self.sheet}, {part}" if self.sheet else part) if part else self.place()
 
     def place(self, row: int = 0) -> Place:
         """Return the place of a row for a message, or that of the whole table."""
@@ -90,15 +93,21 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """Yield each row below the header, cleaned and as wide as `headings`. Skip blank rows and repeated headers."""
+        return self._rows(DittoMarks(self.ditto_columns), [])
+
+    def _rows(self, ditto_marks: DittoMarks, repeated_headers: list[Row]) -> Iterator[Row]:
         width = len(self.headings)
+        header_cells = self.header_cells or ([self.headings] if self.header_row else [])
         for row in self.read():
             if row.number <= self.header_row:
                 continue
             cells = [encodings.clean(cell) if cell else "" for cell in row.cells]
             fault = row.fault
             if not fault:
-                repeats_header = self.header_row and cells == self.headings
-                if repeats_header or not any(cells):
+                if not any(cells):
+                    continue
+                if cells in header_cells:
+                    repeated_headers.append(row)
                     continue
                 if any(cells[width:]):
                     fault = (
@@ -106,17 +115,22 @@ class Table:
                         "wrong columns. Put quotes around a value that holds the separator, or add the missing heading"
                     )
             padding = [""] * (width - len(cells))
-            yield row._replace(cells=cells[:width] + padding, fault=fault)
+            yield ditto_marks.resolve(row._replace(cells=cells[:width] + padding, fault=fault))
 
     def rows_reporting_warnings(self, job: Job) -> Iterator[Row]:
         """Yield the same rows as `rows`, and report their warnings. Use it for only one pass over the table."""
         for notice in self.notices:
             _report_once(notice, job)
-        for row in self.rows():
+        ditto_marks = DittoMarks(self.ditto_columns)
+        repeated_headers: list[Row] = []
+        for row in self._rows(ditto_marks, repeated_headers):
             if row.warning:
                 message = f"{row.warning}. If those are separate rows, close the quotation mark."
                 job.report.add(warning(self.place(row.number), message, "Cells that may hide a row"))
             yield row
+        for notice in ditto_marks.notices(self.place(), self.headings, self.row_word):
+            _report_once(notice, job)
+        _leave_out(self, repeated_headers, job, "they repeat the headings")
 
 
 def normalise_heading(heading: str) -> str:
@@ -132,9 +146,7 @@ def read_tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser)
     """
     if syntax == Syntax.TEXT:
         return [_text_table(source, job, recognise)]
-    from converters.tables import workbooks
-
-    sheets = [sheet for sheet in workbooks.read_sheets(source) if any(map(filled_cells, sheet.rows))]
+    sheets = [sheet for sheet in read_sheets(source) if any(map(filled_cells, sheet.rows))]
     has_several = sum(1 for sheet in sheets if not sheet.is_hidden) > 1
     is_wanted = {normalise_heading(name): wanted for name, wanted in tables_in_mapping(job).items()}
     tables = []
@@ -180,12 +192,12 @@ def _report_once(notice: Notice, job: Job) -> None:
 
 
 def _read_sheet(
-    table: Table, sheet: "Worksheet", job: Job, recognise: Recogniser, *, is_table: bool, has_several: bool
+    table: Table, sheet: Worksheet, job: Job, recognise: Recogniser, *, is_table: bool, has_several: bool
 ) -> None:
     """Fill in a table from a sheet, which may turn out to be a form unless `is_table` says otherwise."""
     rows = [row for row in sheet.rows if any(row.cells)]
     first_rows = rows[:ROWS_SEARCHED]
-    header = _header_below_prefixes(first_rows, recognise, sheet.merged)
+    header = _header_below_prefixes(first_rows, recognise, sheet.details.merged)
     if not header:
         _read_prefix_sheet(table, rows, job)
     elif not is_table and forms.is_form(first_rows, header, recognise):
@@ -193,8 +205,28 @@ def _read_sheet(
     elif not is_table and has_several and forms.is_instructions(sheet.name, first_rows, header):
         _read_instructions(table, rows, job)
     else:
-        _set_header(table, header, first_rows, job)
-        table.read = partial(iter, rows)
+        _set_header(table, header, first_rows, job, recognise)
+        _read_body(table, sheet, job, recognise)
+    for notice in sheet_body.describe_flaws(sheet, table.place_of_part):
+        _report_once(notice, job)
+
+
+def _read_body(table: Table, sheet: Worksheet, job: Job, recognise: Recogniser) -> None:
+    """Give a table the rows of a sheet, as a person sees them."""
+    header_row, headings, locate = table.header_row, table.headings, table.place_of_part
+    titles = sheet_body.take_section_titles(sheet, header_row)
+    _leave_out(table, titles, job, "they are titles that are merged across the table", on_purpose=False)
+    table.notices += sheet_body.follow_links(sheet, header_row, headings, locate)
+    table.notices += sheet_body.fill_merged_cells(sheet, header_row, locate)
+    table.notices += sheet_body.describe_hidden(sheet, header_row, headings, locate)
+    flags = {"localitysecurity", normalise_heading(job.options.protect_column)} - {""}
+    flag_columns = [
+        column
+        for column, heading in enumerate(headings)
+        if flags & {normalise_heading(heading), normalise_heading(field_of(heading, recognise))}
+    ]
+    sheet_body.reject_unknown_flags(sheet, flag_columns)
+    table.read = partial(iter, [row for row in sheet.rows if any(row.cells)])
 
 
 def _text_table(source: Source, job: Job, recognise: Recogniser) -> Table:
@@ -225,8 +257,8 @@ def _text_table(source: Source, job: Job, recognise: Recogniser) -> Table:
     if header and not job.options.mapping and forms.is_form(first_rows, header, recognise):
         _read_form(table, list(islice(text_rows(source, encoding, delimiter), start, None)), job)
     elif header:
-        _set_header(table, header, first_rows, job)
-        table.read = partial(text_rows, source, encoding, delimiter, len(table.headings))
+        _set_header(table, header, first_rows, job, recognise)
+        table.read = partial(text_rows, source, encoding, delimiter, len(table.headings), has_dittos=True)
     return table
 
 
@@ -234,10 +266,12 @@ def _header_below_prefixes(rows: list[Row], recognise: Recogniser, merged: Seque
     return find_header([row for row in rows if not forms.declared_prefix(row)], recognise, merged)
 
 
-def _set_header(table: Table, header: Header, first_rows: list[Row], job: Job) -> None:
+def _set_header(table: Table, header: Header, first_rows: list[Row], job: Job, recognise: Recogniser) -> None:
     """Give a table its headings, and the prefixes and properties that are above them."""
     table.headings = header.headings
     table.header_row = header.rows[-1].number
+    table.header_cells = [header.headings, *([encodings.clean(cell) for cell in row.cells] for row in header.rows)]
+    table.ditto_columns = columns_with_marks(header.headings, recognise)
     rows_above = [row for row in first_rows if row.number < header.rows[0].number and filled_cells(row)]
     for row in _take_prefixes(table, rows_above):
         table.properties += forms.properties_in(row, table.place(row.number))
@@ -278,9 +312,7 @@ def _read_prefix_sheet(table: Table, rows: list[Row], job: Job) -> None:
 
 def _leave_out_hidden_sheet(table: Table, rows: list[Row], job: Job) -> None:
     table.is_form = True
-    _note_left_out(table, rows, job)
-    count = sum(len(filled_cells(row)) for row in rows)
-    _report_once(Unread(table.place(), count, "the sheet is hidden", on_purpose=True), job)
+    _leave_out(table, rows, job, "the sheet is hidden")
     message = "this sheet is hidden, and is left out. To publish it, unhide it or name it in a --mapping file."
     job.report.add(warning(table.place(), message))
 
@@ -296,6 +328,13 @@ def _take_prefixes(table: Table, rows: list[Row], needs_keyword: bool = True) ->
     return other_rows
 
 
+def _leave_out(table: Table, rows: list[Row], job: Job, because: str, on_purpose: bool = True) -> None:
+    """Account for rows that make no records."""
+    _note_left_out(table, rows, job)
+    if count := sum(len(filled_cells(row)) for row in rows):
+        _report_once(Unread(table.place(), count, because, on_purpose), job)
+
+
 def _note_left_out(table: Table, rows: list[Row], job: Job) -> None:
     for row in rows:
         former_cells = map(encodings.clean, (row.former_cells or {}).values())
@@ -303,12 +342,17 @@ def _note_left_out(table: Table, rows: list[Row], job: Job) -> None:
 
 
 def text_rows(
-    source: Source, encoding: encodings.Encoding, delimiter: str, width: int = 0, quoted: bool = True
+    source: Source,
+    encoding: encodings.Encoding,
+    delimiter: str,
+    width: int = 0,
+    quoted: bool = True,
+    has_dittos: bool = False,
 ) -> Iterator[Row]:
     """Yield every row of a delimited text file. `width` is the number of columns, if it is known."""
     with encodings.open_text(source, encoding) as text:
         try:
-            yield from delimited.read_rows(text, delimiter, width, quoted)
+            yield from delimited.read_rows(text, delimiter, width, quoted, has_dittos)
         except delimited.CutShortError as error:
             message = "the file ends inside a quoted cell, so it is probably cut short. Export it again."
             raise SourceError(source.place_of_line(error.line), message) from None

@@ -4,68 +4,76 @@ import datetime
 import io
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
 
 from lxml import etree
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from converters.problems import SourceError
-from converters.reading import xml
 from converters.reading.sources import MAX_EXPANSION_RATIO, READ_ERRORS, Source
+from converters.tables import number_formats, ods_details, xlsx_details
 from converters.tables.delimited import Row
 from converters.tables.header_rows import MergedRange
+from converters.tables.sheet_details import Cell, SheetDetails
 
-MAX_CELLS = 100_000_000
+# A year that is typed into a date cell is taken for a count of days, so 1958 shows as a day in May 1905.
+_YEARS = range(1700, 2051)
+# These days are from 1900 to 1915. A column that has such dates may really have some in 1905.
+_EARLY_DAYS = range(1, 5844)
+_LAST_DAY = 2_900_000
+_ISO_DATE = "yyyy-mm-dd"
 
-# This maps a zero-based row and column to the cell's number format, if that format changes what the value means.
-CellFormats = dict[tuple[int, int], str]
-
-_SIGNIFICANT_FORMAT = re.compile(
-    r"00+"  # The number has leading zeros,
-    r"|0+\.0+"  # or a fixed number of decimals,
-    r"|y+"  # or it is a year alone,
-    r"|m+[\W_]+y+|y+[\W_]+m+"  # or a month and a year.
-)
-# A workbook refers to Excel's built-in formats by id, without defining them.
-_BUILT_IN_FORMATS: dict[str | None, str] = {"2": "0.00", "17": "mmm-yy"}
+# Format 1's reader applied only these formats: leading zeros, fixed decimals, a year, and a month with its year.
+_FORMER_FORMAT = re.compile(r"00+|0+\.0+|y+|m+[\W_]+y+|y+[\W_]+m+")
 # This matches a locale such as [$-409] at the start of a format, or the section for text at its end.
 _FORMAT_DECORATION = re.compile(r"^\[.*?\]|;@$")
-# This matches the start tag of a cell that is not empty, and captures its column, its row and its other attributes.
-_CELL_TAG = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"([^>]*)(?<!/)>')
-_STYLE_ATTRIBUTE = re.compile(rb' s="(\d+)"')
-_SHARED_STRING_ATTRIBUTE = b't="s"'
 
 
-class Worksheet(NamedTuple):
-    """Hold one sheet of a workbook."""
+@dataclass
+class Worksheet:
+    """Hold one sheet of a workbook. It has every row from the first, and they are equally wide."""
 
     name: str
-    rows: list[Row]
     is_hidden: bool
-    merged: list[MergedRange]
+    details: SheetDetails
+    rows: list[Row] = field(default_factory=list)
+    lacks_details: bool = False
+    dates_without_years: list[Cell] = field(default_factory=list)
+    # The date cells whose count of days looks like a year: those read as that year, and those left as dates.
+    years_shown_as_dates: list[Cell] = field(default_factory=list)
+    dates_like_years: list[Cell] = field(default_factory=list)
+
+    def text_of(self, cell: Cell) -> str:
+        """Return a cell's text, which is empty outside the part of the sheet that is used."""
+        number, column = cell
+        is_inside = 0 < number <= len(self.rows) and column < len(self.rows[0].cells)
+        return self.rows[number - 1].cells[column] if is_inside else ""
+
+    def set_text(self, cell: Cell, text: str, shown_date: str = "") -> None:
+        """Change a cell's text. `shown_date` is what it shows if it is a date cell."""
+        number, column = cell
+        self.rows[number - 1] = self.rows[number - 1].with_cell(column, text, shown_date)
 
 
 def read_sheets(source: Source) -> Iterator[Worksheet]:
     """Yield each sheet."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
     data = source.read()
     try:
-        formats_by_sheet = {}
-        if data.startswith(b"PK"):
-            package = zipfile.ZipFile(io.BytesIO(data))
-            _check_expanded_size(package, source)
-            formats_by_sheet = _formats_by_sheet(package)
+        details_by_sheet = _read_details(data, source)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for metadata in workbook.sheets_metadata:
-            name = metadata.name
-            formats = formats_by_sheet.get(name, {})
-            sheet = workbook.get_sheet_by_name(name)
-            grid = sheet.to_python(skip_empty_area=False)
-            rows = [_text_row(row_index, cells, formats) for row_index, cells in enumerate(grid)]
-            corners = sheet.merged_cell_ranges or []
-            merged = [MergedRange(top + 1, bottom + 1, left, right) for (top, left), (bottom, right) in corners]
-            yield Worksheet(name, rows, metadata.visible != SheetVisibleEnum.Visible, merged)
+            details = (details_by_sheet or {}).get(metadata.name, SheetDetails())
+            sheet = Worksheet(metadata.name, metadata.visible != SheetVisibleEnum.Visible, details)
+            sheet.lacks_details = details_by_sheet is None
+            values = workbook.get_sheet_by_name(metadata.name)
+            for (top, left), (bottom, right) in values.merged_cell_ranges or []:
+                details.merged.append(MergedRange(top + 1, bottom + 1, left, right))
+            _read_cells(sheet, values.to_python(skip_empty_area=False))
+            yield sheet
     except (*READ_ERRORS, CalamineError, etree.XMLSyntaxError, KeyError, ValueError) as error:
         message = f"the spreadsheet cannot be read ({error}). Save it again, without a password."
         raise SourceError(source.place, message) from None
@@ -83,88 +91,115 @@ def cell_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _text_row(row_index: int, cells: Sequence[object], formats: CellFormats) -> Row:
-    texts = [cell_text(cell) for cell in cells]
-    if formats:
-        for column_index, text in enumerate(texts):
-            if (row_index, column_index) in formats:
-                texts[column_index] = _apply_format(text, formats[row_index, column_index])
-    return Row(row_index + 1, texts)
+def _read_details(data: bytes, source: Source) -> dict[str, SheetDetails] | None:
+    """Return the details of each sheet, or None for a workbook of which only the values can be read."""
+    if not data.startswith(b"PK"):
+        from converters.tables import xls_details
+
+        return xls_details.read_details(data)
+    package = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in package.infolist()) > source.max_expanded_size:
+        raise ValueError(f"it expands to over {MAX_EXPANSION_RATIO} times its size")
+    if xlsx_details.WORKBOOK_PART in package.namelist():
+        return xlsx_details.read_details(package)
+    if ods_details.CONTENT_PART in package.namelist():
+        return ods_details.read_details(package)
+    return None
 
 
-def _apply_format(text: str, format_code: str) -> str:
-    """Return a stored value as its number format shows it, but without rounding anything away.
+def _read_cells(sheet: Worksheet, grid: Sequence[Sequence[object]]) -> None:
+    """Give a sheet its rows, with the text that each cell shows."""
+    details = sheet.details
+    # The count of days of each date cell that may be a year, and the number of other early dates in each column.
+    possible_years: dict[Cell, int] = {}
+    early_dates: Counter[int] = Counter()
+    for number, values in enumerate(grid, 1):
+        row = Row(number, [value if type(value) is str else cell_text(value) for value in values])
+        for column, value in enumerate(values):
+            code = details.formats.get((number, column), "")
+            if not code and not isinstance(value, datetime.date):
+                continue
+            if details.had_formats_read:
+                row.cells[column] = _former_text(row.cells[column], code)
+            moment = _as_date(value, code, details.epoch)
+            if not moment:
+                row = row.with_cell(column, _shown_text(value, code))
+                continue
+            parts = number_formats.date_parts(code or _ISO_DATE)
+            shown = number_formats.show_date(moment, code or _ISO_DATE)
+            text = _iso_date(moment, parts) if "y" in parts else shown
+            row = row.with_cell(column, text, shown)
+            days = (moment - details.epoch).days
+            if "y" not in parts:
+                sheet.dates_without_years.append((number, column))
+            elif days in _YEARS and len(text) == len(_ISO_DATE):
+                possible_years[number, column] = days
+            elif days in _EARLY_DAYS:
+                early_dates[column] += 1
+        sheet.rows.append(row)
+    _restore_years(sheet, possible_years, early_dates)
+    for cell in details.errors + details.formulas_without_values:
+        if sheet.text_of(cell):
+            sheet.set_text(cell, "")
 
-    A spreadsheet stores 000435, 1.10 and May 1991 as 435, 1.1 and the first of May.
-    """
-    if "y" in format_code:
-        if "m" in format_code:
-            return re.sub(r"(?<=^\d{4}-\d\d)-01$", "", text)
-        return re.sub(r"(?<=^\d{4})-01-01$", "", text)
+
+def _restore_years(sheet: Worksheet, possible_years: dict[Cell, int], early_dates: Counter[int]) -> None:
+    """Read date cells as the years that were typed, unless their column has enough real dates of about 1905."""
+    years_by_column = Counter(column for _, column in possible_years)
+    for cell, year in possible_years.items():
+        column = cell[1]
+        if early_dates[column] >= years_by_column[column]:
+            sheet.dates_like_years.append(cell)
+        else:
+            sheet.years_shown_as_dates.append(cell)
+            sheet.set_text(cell, str(year))
+
+
+def _as_date(value: object, code: str, epoch: datetime.datetime) -> datetime.datetime | None:
+    """Return the date that a cell shows, or None if it shows something else."""
+    shows_date = not code or not number_formats.date_parts(code).isdisjoint("ymd")
+    if not shows_date:
+        return None
+    if isinstance(value, datetime.datetime):
+        return value
+    if isinstance(value, datetime.date):
+        return datetime.datetime(value.year, value.month, value.day)
+    if isinstance(value, float) and 1 <= value < _LAST_DAY and len(number_formats.date_parts(code)) > 1:
+        # python-calamine does not know every date format, and gives some dates as their count of days.
+        return epoch + datetime.timedelta(seconds=round(value * 86_400))
+    return None
+
+
+def _iso_date(moment: datetime.datetime, parts: frozenset[str]) -> str:
+    """Return a date in ISO 8601. A spreadsheet stores May 1991 as the first of May, which its format does not show."""
+    text = cell_text(moment)
+    if "d" in parts:
+        return text
+    return re.sub(r"(?<=^\d{4}-\d\d)-01$" if "m" in parts else r"(?<=^\d{4})-01-01$", "", text)
+
+
+def _shown_text(value: object, code: str) -> str:
+    """Return what a cell that is not a date shows."""
+    if isinstance(value, str):
+        return number_formats.show_text(value, code) if value else ""
+    if isinstance(value, datetime.time):
+        value = datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    if isinstance(value, datetime.timedelta):
+        return number_formats.show_duration(value, code)
+    if isinstance(value, int | float) and not isinstance(value, bool) and not number_formats.date_parts(code):
+        return number_formats.show_number(cell_text(value), code)
+    return cell_text(value)
+
+
+def _former_text(text: str, code: str) -> str:
+    """Return what format 1's reader made of a cell of an XLSX file. Published ids may rest on it."""
+    code = _FORMAT_DECORATION.sub("", code.lower())
+    if not _FORMER_FORMAT.fullmatch(code):
+        return text
+    if "y" in code:
+        return re.sub(r"(?<=^\d{4}-\d\d)-01$" if "m" in code else r"(?<=^\d{4})-01-01$", "", text)
     if not re.fullmatch(r"\d+(\.\d+)?", text):
         return text
     whole, _, fraction = text.partition(".")
-    whole_format, _, fraction_format = format_code.partition(".")
+    whole_format, _, fraction_format = code.partition(".")
     return f"{whole.zfill(len(whole_format))}.{fraction.ljust(len(fraction_format), '0')}".rstrip(".")
-
-
-def _check_expanded_size(package: zipfile.ZipFile, source: Source) -> None:
-    """Refuse a workbook that would exhaust memory when it is unpacked."""
-    if sum(member.file_size for member in package.infolist()) > source.max_expanded_size:
-        raise ValueError(f"it expands to over {MAX_EXPANSION_RATIO} times its size")
-
-
-def _formats_by_sheet(package: zipfile.ZipFile) -> dict[str, CellFormats]:
-    """Return the significant number formats of each sheet of an XLSX file, and nothing for any other file."""
-    if "xl/styles.xml" not in package.namelist() or "xl/workbook.xml" not in package.namelist():
-        return {}
-    formats_by_style = _significant_styles(_parse_member(package, "xl/styles.xml"))
-    relationships = _parse_member(package, "xl/_rels/workbook.xml.rels")
-    paths = {relationship.get("Id"): relationship.get("Target", "") for relationship in relationships}
-    formats_by_sheet = {}
-    for sheet in _parse_member(package, "xl/workbook.xml").iterfind(".//{*}sheet"):
-        attributes = {etree.QName(name).localname: str(value) for name, value in sheet.items()}
-        sheet_xml = package.read("xl/" + paths[attributes["id"]].removeprefix("/xl/"))
-        formats_by_sheet[sheet.get("name", "")] = _scan_sheet(sheet_xml, formats_by_style)
-    return formats_by_sheet
-
-
-def _parse_member(package: zipfile.ZipFile, name: str) -> xml.Element:
-    return etree.fromstring(package.read(name), etree.XMLParser(**xml.SAFE_PARSER_OPTIONS))
-
-
-def _significant_styles(styles: xml.Element) -> dict[bytes, str]:
-    """Return the format code of each cell style whose format is significant, by the style's number."""
-    codes = {element.get("numFmtId"): element.get("formatCode", "") for element in styles.iterfind(".//{*}numFmt")}
-    codes.update(_BUILT_IN_FORMATS)
-    formats_by_style = {}
-    for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-        format_code = _FORMAT_DECORATION.sub("", codes.get(style.get("numFmtId"), "").lower())
-        if _SIGNIFICANT_FORMAT.fullmatch(format_code):
-            formats_by_style[str(number).encode()] = format_code
-    return formats_by_style
-
-
-def _scan_sheet(sheet_xml: bytes, formats_by_style: dict[bytes, str]) -> CellFormats:
-    """Return the significant formats of a sheet's cells, and refuse a sheet so large that it would exhaust memory."""
-    formats: CellFormats = {}
-    last_row = last_column = 0
-    for letters, digits, attributes in _CELL_TAG.findall(sheet_xml):
-        row, column = int(digits), _column_number(letters)
-        last_row = max(last_row, row)
-        last_column = max(last_column, column)
-        if formats_by_style and _SHARED_STRING_ATTRIBUTE not in attributes:
-            style = _STYLE_ATTRIBUTE.search(attributes)
-            if style and style[1] in formats_by_style:
-                formats[row - 1, column - 1] = formats_by_style[style[1]]
-    if last_row * last_column > MAX_CELLS:
-        raise ValueError(f"a sheet spans over {MAX_CELLS:,} cells; delete what lies outside the table")
-    return formats
-
-
-def _column_number(letters: bytes) -> int:
-    """Return 1 for column A, 27 for column AA, and so on."""
-    number = 0
-    for letter in letters:
-        number = number * 26 + letter - ord("A") + 1
-    return number

@@ -91,7 +91,7 @@ def test_a_table_as_people_save_it_gives_the_same_records(convert, form):
 def test_a_guessed_encoding_is_said_and_can_be_overruled(convert):
     source = "catalogNumber,locality\n1,Москва\n".encode("cp1251")
     convert(source)
-    assert "--encoding" in convert.said
+    assert any("--encoding" in guess.override for guess in convert.report.guesses)
     assert texts(convert(source, encoding="cp1251"), None, DWC.locality) == {"Москва"}
 
 
