@@ -1,6 +1,7 @@
 """Find the headings of a table, which may be far down the sheet and spread over several rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from converters.reading.encodings import clean
@@ -10,6 +11,7 @@ ROWS_SEARCHED = 500
 # Below this many rows, a row must look very much like a header to be taken for one.
 _ROWS_NEAR_TOP = 30
 _MAX_HEADER_HEIGHT = 3
+_MIN_LATER_HEADINGS = 3
 _HEADING_LENGTH_LIMIT = 200
 # A name, a value and a remark.
 _MAX_PROPERTY_CELLS = 3
@@ -48,6 +50,24 @@ def find_header(rows: list[Row], recognise: Recogniser, merged: Sequence[MergedR
     return Header(headings, block, count_known_headings(recognise, headings))
 
 
+def find_later_headers(rows: list[Row], header: Header, recognise: Recogniser) -> Iterator[Header]:
+    """Yield the headers of further tables, which stand below the first after a blank row or a title.
+
+    `rows` has no blank rows. A row that repeats the first header starts no other table.
+    """
+    current_headings = _comparable(header.headings)
+    for above, row in pairwise(rows):
+        if above.number < header.rows[-1].number:
+            continue
+        follows_gap = row.number > above.number + 1 or len(above.cells) - above.cells.count("") == 1
+        if not follows_gap or _comparable(row.cells) == current_headings:
+            continue
+        known = count_known_headings(recognise, row.cells)
+        if known >= max(_MIN_LATER_HEADINGS, len(filled_cells(row)) * 0.6):
+            current_headings = _comparable(row.cells)
+            yield Header(_texts(row, len(row.cells)), [row], known)
+
+
 def count_known_headings(recognise: Recogniser, cells: list[str]) -> int:
     """Count the different known headings among the cells."""
     meanings = [recognise(clean(cell)) for cell in set(cells) if cell and len(cell) < _HEADING_LENGTH_LIMIT]
@@ -65,15 +85,18 @@ def filled_cells(row: Row) -> list[str]:
     return [text for cell in row.cells if cell and (text := clean(cell))]
 
 
+def _comparable(cells: list[str]) -> str:
+    return "\t".join(" ".join(cell.split()) for cell in cells).rstrip()
+
+
 def _main_row(rows: list[Row], recognise: Recogniser) -> Row:
     """Return the first row with the most known headings, among those that are full enough to be a header."""
-    top_rows = rows[:_ROWS_NEAR_TOP]
     widths = [len(filled_cells(row)) for row in rows]
     half_width = max(widths[:_ROWS_NEAR_TOP]) / 2
-    best_row, best_known = rows[0], -1
+    best_index, best_known = 0, -1
     for index, row in enumerate(rows):
         width = widths[index]
-        is_near_top = index < len(top_rows)
+        is_near_top = index < _ROWS_NEAR_TOP
         if not is_near_top and widths[index - 1] > _MAX_PROPERTY_CELLS and best_known > 1:
             break
         known = count_known_headings(recognise, row.cells)
@@ -86,9 +109,16 @@ def _main_row(rows: list[Row], recognise: Recogniser) -> Row:
             is_header = is_convincing or (width > half_width and (known > 1 or rows_as_wide < 2))
         else:
             is_header = is_convincing and rows_as_wide < index / 2 and _follows_properties(rows[:index], width)
-        if is_header:
-            best_row, best_known = row, known
-    return best_row
+        # A second table further down must not turn the first into titles.
+        has_table_above = best_known >= _MIN_LATER_HEADINGS and _has_records(rows[best_index:index])
+        if is_header and not has_table_above:
+            best_index, best_known = index, known
+    return rows[best_index]
+
+
+def _has_records(rows: list[Row]) -> bool:
+    """Tell whether the first of these rows is followed by several that are too full to be properties."""
+    return sum(1 for row in rows[1:] if len(filled_cells(row)) >= _MAX_PROPERTY_CELLS) > _MAX_HEADER_HEIGHT
 
 
 def _follows_properties(rows_above: list[Row], width: int) -> bool:

@@ -111,6 +111,8 @@ def _read_cell(element: xml.Element, cell: Cell, details: SheetDetails) -> None:
             details.errors.append(cell)
         elif shown is None and not has_value:
             details.formulas_without_values.append(cell)
+        elif element.get(f"{_OFFICE}value") == "0":
+            details.zero_formulas.append(cell)
         if link := _HYPERLINK_FORMULA.match(formula):
             details.links[cell] = link[1]
 

@@ -50,9 +50,20 @@ def take_section_titles(sheet: Worksheet, header_row: int) -> list[Row]:
         codes = [value for value in values if len(value.split()) < 3 and any(map(str.isdigit, value))]
         if len(set(codes)) > len(values) / 2:
             titles += [sheet.rows[number - 1] for number, left in bands if left == column]
-    for title in titles:
-        sheet.rows[title.number - 1] = Row(title.number, [""] * len(title.cells))
-    return titles
+    return _take(sheet, titles)
+
+
+def take_spare_rows(sheet: Worksheet, header_row: int) -> list[Row]:
+    """Remove and return the rows that a template fills with formulas, and that show nothing but their zeros."""
+    zeros = Counter(number for number, _ in sheet.details.zero_formulas if header_row < number <= len(sheet.rows))
+    rows = [sheet.rows[number - 1] for number in zeros]
+    return _take(sheet, [row for row in rows if len(filled_cells(row)) == zeros[row.number]])
+
+
+def _take(sheet: Worksheet, rows: list[Row]) -> list[Row]:
+    for row in rows:
+        sheet.rows[row.number - 1] = Row(row.number, [""] * len(row.cells))
+    return rows
 
 
 def fill_merged_cells(sheet: Worksheet, header_row: int, locate: Locator) -> Iterator[Notice]:

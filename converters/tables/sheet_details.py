@@ -27,6 +27,8 @@ class SheetDetails:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     formulas_without_values: list[Cell] = field(default_factory=list)
+    # The formulas whose value is 0, as it is when they refer to an empty cell.
+    zero_formulas: list[Cell] = field(default_factory=list)
     # The cells that show an error such as #REF!.
     errors: list[Cell] = field(default_factory=list)
     links: dict[Cell, str] = field(default_factory=dict)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, takewhile
 
@@ -25,6 +25,7 @@ from converters.tables.header_rows import (
     field_of,
     filled_cells,
     find_header,
+    find_later_headers,
 )
 from converters.tables.header_rows import Recogniser as Recogniser
 from converters.tables.named_tables import tables_in_mapping
@@ -64,6 +65,8 @@ class Table:
     is_form: bool = False
     # What is to be reported if the table's rows are read, such as the guess at its header.
     notices: list[Notice] = field(default_factory=list)
+    # Where another table follows in the same sheet or file, this is the first row of that one.
+    end_row: int = 0
     # The cleaned cells of each row of the header, by which it is known where it is repeated.
     header_cells: list[list[str]] = field(default_factory=list)
     # The columns in which a ditto mark stands for the value above. Archives and databases have none.
@@ -101,6 +104,8 @@ class Table:
         for row in self.read():
             if row.number <= self.header_row:
                 continue
+            if self.end_row and row.number >= self.end_row:
+                break
             cells = [encodings.clean(cell) if cell else "" for cell in row.cells]
             fault = row.fault
             if not fault:
@@ -139,13 +144,13 @@ def normalise_heading(heading: str) -> str:
 
 
 def read_tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser) -> list[Table]:
-    """Return the one table of a text file, or a table for each sheet of a workbook that is neither blank nor hidden.
+    """Return the table of a text file, or one for each sheet of a workbook that is neither blank nor hidden.
 
     `recognise` tells which cells are known headings, and so which row is the header. Reading a file again reports
-    nothing twice.
+    nothing twice. A second header further down starts a further table.
     """
     if syntax == Syntax.TEXT:
-        return [_text_table(source, job, recognise)]
+        return _text_tables(source, job, recognise)
     sheets = [sheet for sheet in read_sheets(source) if any(map(filled_cells, sheet.rows))]
     has_several = sum(1 for sheet in sheets if not sheet.is_hidden) > 1
     is_wanted = {normalise_heading(name): wanted for name, wanted in tables_in_mapping(job).items()}
@@ -153,6 +158,7 @@ def read_tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser)
     prefixes: dict[str, str] = {}
     for sheet in sheets:
         table = Table(sheet.name, source.name, sheet.name, [], read=tuple, row_word="row")
+        later_tables = []
         name = normalise_heading(sheet.name)
         if len(sheets) > 1 and not is_wanted.get(name) and forms.is_prefix_sheet(sheet.name, sheet.rows):
             _read_prefix_sheet(table, sheet.rows, job)
@@ -161,10 +167,10 @@ def read_tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser)
         else:
             # A lone table keeps its mapping under any name.
             is_table = is_wanted.get(name, not has_several and any(is_wanted.values()))
-            _read_sheet(table, sheet, job, recognise, is_table=is_table, has_several=has_several)
+            later_tables = _read_sheet(table, sheet, job, recognise, is_table=is_table, has_several=has_several)
         prefixes = table.prefixes | prefixes
         if not sheet.is_hidden or name in is_wanted:
-            tables.append(table)
+            tables += [table, *later_tables]
     for table in tables:
         table.prefixes = prefixes | table.prefixes
     return tables
@@ -193,8 +199,9 @@ def _report_once(notice: Notice, job: Job) -> None:
 
 def _read_sheet(
     table: Table, sheet: Worksheet, job: Job, recognise: Recogniser, *, is_table: bool, has_several: bool
-) -> None:
-    """Fill in a table from a sheet, which may turn out to be a form unless `is_table` says otherwise."""
+) -> list[Table]:
+    """Fill in a table from a sheet, and return any that stand below it. Unless `is_table`, it may be a form."""
+    later_tables = []
     rows = [row for row in sheet.rows if any(row.cells)]
     first_rows = rows[:ROWS_SEARCHED]
     header = _header_below_prefixes(first_rows, recognise, sheet.details.merged)
@@ -207,8 +214,10 @@ def _read_sheet(
     else:
         _set_header(table, header, first_rows, job, recognise)
         _read_body(table, sheet, job, recognise)
+        later_tables = _split_off_later_tables(table, header, list(table.read()), job, recognise)
     for notice in sheet_body.describe_flaws(sheet, table.place_of_part):
         _report_once(notice, job)
+    return later_tables
 
 
 def _read_body(table: Table, sheet: Worksheet, job: Job, recognise: Recogniser) -> None:
@@ -216,6 +225,7 @@ def _read_body(table: Table, sheet: Worksheet, job: Job, recognise: Recogniser) 
     header_row, headings, locate = table.header_row, table.headings, table.place_of_part
     titles = sheet_body.take_section_titles(sheet, header_row)
     _leave_out(table, titles, job, "they are titles that are merged across the table", on_purpose=False)
+    _leave_out(table, sheet_body.take_spare_rows(sheet, header_row), job, "they are formulas that refer to empty cells")
     table.notices += sheet_body.follow_links(sheet, header_row, headings, locate)
     table.notices += sheet_body.fill_merged_cells(sheet, header_row, locate)
     table.notices += sheet_body.describe_hidden(sheet, header_row, headings, locate)
@@ -229,8 +239,8 @@ def _read_body(table: Table, sheet: Worksheet, job: Job, recognise: Recogniser) 
     table.read = partial(iter, [row for row in sheet.rows if any(row.cells)])
 
 
-def _text_table(source: Source, job: Job, recognise: Recogniser) -> Table:
-    """Return the table of a delimited text file, after finding its encoding, delimiter and header."""
+def _text_tables(source: Source, job: Job, recognise: Recogniser) -> list[Table]:
+    """Return the tables of a delimited text file, after finding its encoding, delimiter and header."""
     encoding = encodings.detect(source, job)
     with encodings.open_text(source, encoding) as text:
         lines = [text.readline(delimited.MAX_CELL_LENGTH) for _ in range(_SAMPLE_LINES)]
@@ -258,8 +268,32 @@ def _text_table(source: Source, job: Job, recognise: Recogniser) -> Table:
         _read_form(table, list(islice(text_rows(source, encoding, delimiter), start, None)), job)
     elif header:
         _set_header(table, header, first_rows, job, recognise)
-        table.read = partial(text_rows, source, encoding, delimiter, len(table.headings), has_dittos=True)
-    return table
+        table.read = partial(text_rows, source, encoding, delimiter, width=len(table.headings), has_dittos=True)
+        return [table, *_split_off_later_tables(table, header, first_rows, job, recognise)]
+    return [table]
+
+
+def _split_off_later_tables(
+    table: Table, header: Header, rows: list[Row], job: Job, recognise: Recogniser
+) -> list[Table]:
+    """End a table where another header follows it, and return a table for each such header."""
+    rows = [row for row in rows if any(row.cells)]
+    tables = [table]
+    for later in find_later_headers(rows, header, recognise):
+        above = next(row for row in reversed(rows) if row.number < later.rows[0].number)
+        # A title stands apart from the records above it.
+        is_title = len(filled_cells(above)) == 1 and all(row.number != above.number - 1 for row in rows)
+        titles = [above] if is_title else []
+        tables[-1].end_row = (titles or later.rows)[0].number
+        following = replace(table, name=f"{table.name} {len(tables) + 1}", end_row=0, properties=[], notices=[])
+        if following.delimiter and isinstance(table.read, partial):
+            following.read = partial(table.read, width=len(later.headings))
+        _set_header(following, later, titles, job, recognise)
+        because = f"{table.row_word} {following.header_row} has other headings"
+        override = "If that is a record, remove the blank row or the title above it."
+        job.report.add(Guess(f"the rows from {table.place(following.header_row)}", "another table", because, override))
+        tables.append(following)
+    return tables[1:]
 
 
 def _header_below_prefixes(rows: list[Row], recognise: Recogniser, merged: Sequence[MergedRange] = ()) -> Header | None:

@@ -129,6 +129,8 @@ def _scan_formulas(sheet_xml: bytes, awaits_calculation: bool, details: SheetDet
     # XlsxWriter stores 0 for every formula, and asks the spreadsheet to calculate them when the file is opened.
     if awaits_calculation and not has_results:
         details.formulas_without_values += zeros
+    else:
+        details.zero_formulas = zeros
 
 
 def _scan_hidden(sheet_xml: bytes, details: SheetDetails) -> None:

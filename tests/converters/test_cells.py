@@ -295,3 +295,9 @@ def test_an_xls_file_has_its_merged_cells_formats_and_hidden_parts_read(convert)
     assert value(convert(buffer.getvalue()), convert, "ncu0002", DWC.recordedBy) == {"Tern"}
     assert "1 hidden row (3)" in convert.said
     assert unread(convert)["the sheet is hidden"] == 7
+
+
+def test_rows_of_formulas_that_refer_to_empty_cells_make_no_records(convert):
+    source = workbook(Plants=[HEADER, [1, "Poa"], ["=Z3"]])
+    source = with_replaced(with_replaced(source, b"<v></v>", b"<v>0</v>"), b"<v />", b"<v>0</v>")
+    assert list(convert.records(with_replaced(source, b'fullCalcOnLoad="1"', b""))) == ["1"]

@@ -132,3 +132,12 @@ def test_a_cell_that_is_now_read_differently_keeps_its_former_text(read):
     made.save(buffer := io.BytesIO())
     rows = [(row.cells, row.former_cells) for row in read(buffer.getvalue())[0].rows()]
     assert rows == [(["NCU000435", "007"], {0: "435"}), (["NCU000435", "8"], {0: "do."})]
+
+
+def test_a_second_header_further_down_starts_another_table(read):
+    concepts = [["URI", "prefLabel", "definition"], *([f"c{number}", "Coasts", "Land"] for number in range(5))]
+    rows = [*concepts, [], ["Groups"], ["URI", "prefLabel", "altLabel", "notation"], ["g1", "Landforms", "Forms", "G"]]
+    for source in (workbook(Terms=rows), "".join(",".join(row) + "\n" for row in rows)):
+        first, second = read(source)
+        assert [row.cells[0] for row in first.rows()] == ["c0", "c1", "c2", "c3", "c4"]
+        assert [row.cells for row in second.rows()] == [rows[-1]]

@@ -82,9 +82,13 @@ AS_SAVED = {
 
 @pytest.mark.parametrize("form", AS_SAVED)
 def test_a_table_as_people_save_it_gives_the_same_records(convert, form):
-    expected = set(convert(delimited()))
+    def statements(source):
+        # Coordinates are also published as they were written, with a decimal comma if they have one.
+        return {triple for triple in convert(source) if triple[1] not in (DWC.verbatimLatitude, DWC.verbatimLongitude)}
+
+    expected = statements(delimited())
     assert texts(convert(delimited()), convert.uri("000435#loc"), DWC.locality) == {"Río Grande, north bank"}
-    assert set(convert(AS_SAVED[form]())) == expected
+    assert statements(AS_SAVED[form]()) == expected
     assert not convert.report.rejections
 
 
