@@ -13,6 +13,7 @@ converts all the tables. The first of these that speaks decides which:
 
 from collections.abc import Callable, Iterator
 from copy import copy
+from pathlib import Path
 from typing import NamedTuple
 
 from converters.formats.source_format import ListedFormat, SourceSet, TableRules
@@ -191,9 +192,10 @@ class _Choice:
 
     def _settings_of(self, table: Table) -> TomlTable:
         """Return the mapping's settings for a table. Those for a lone table hold under any name."""
+        names = {normalise_heading(table.name), normalise_heading(f"{Path(table.file).name} {table.sheet}")}
         for name, settings in self._mapping.tables.items():
             is_lone = len(self._mapping.tables) == len(self._tables) == 1
-            if is_lone or normalise_heading(name) == normalise_heading(table.name):
+            if is_lone or normalise_heading(name) in names:
                 return settings
         return {}
 

@@ -137,7 +137,8 @@ REFUSED_FORMATS = (
         "Restore it to a database, and then give that database's URL and --query, or export CSV.",
         _BINARY,
         r"(?i)\A(?:PGDMP|-- (?:MySQL|MariaDB|phpMyAdmin SQL) dump|(?:--[^\n]*\n\s*+|/\*(?s:.*?)\*/;?\s*+)*+"
-        r"(?:(?:CREATE|DROP) (?:TABLE|DATABASE|SCHEMA) |INSERT INTO |BEGIN(?: TRANSACTION)?;|PRAGMA \w+ ?=|SET \w+ ?=))",
+        r"(?:(?:CREATE|DROP) (?:TABLE|DATABASE|SCHEMA) |INSERT INTO "
+        r"|BEGIN(?: TRANSACTION)?;|PRAGMA \w+ ?=|SET \w+ ?=))",
     ),
     RefusedFormat("a Parquet file", _AS_TABLE, _BINARY, r"\APAR1[\x00-\x1f]"),
     # Documents and packages

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from converters.formats.standards.outline import spellings
 from converters.job import Job
 from converters.problems import Place, rejection
-from converters.rdf.namespaces import ASN, DCTERMS, OWL, RDF, RDFS, SKOS, SSSOM, VOID, abbreviate
+from converters.rdf.namespaces import ASN, OWL, RDF, RDFS, SKOS, SSSOM, VOID, abbreviate
 from converters.rdf.terms import Triple, digest, iri, is_iri, literal, value_of
 from converters.reading.source_graph import SourceGraph
 from converters.record import SELF, MappedRecord, Reference
@@ -28,9 +28,9 @@ TEXT_DETAILS = (
 )
 HEADINGS = Headings(
     {
-        "subject": "subject_id, subjectURI, source, source term, source uri, source id, from, term a, vocabulary a",
+        "subject": "subject_id, subjectURI, source uri, source id, source, source term, from, term a, vocabulary a",
         "relation": "predicate_id, predicateCURIE, predicate, relationship, relation type, match type, mapping",
-        "object": "object_id, objectURI, target, target term, target uri, target id, to, term b, vocabulary b",
+        "object": "object_id, objectURI, target uri, target id, target, target term, to, term b, vocabulary b",
         "subject_source": "source vocabulary, from vocabulary, source dataset",
         "object_source": "target vocabulary, to vocabulary, target dataset",
         "rating": "relevance, relevance rating",
@@ -39,7 +39,10 @@ HEADINGS = Headings(
         "author_id": "",
         "identifier": "relationshipID, record_id",
         **dict.fromkeys(TEXT_DETAILS, ""),
-    }
+        "subject_label": "source label",
+        "object_label": "target label",
+    },
+    dates=("mapping_date",),
 )
 # A relation may be written as one of KoMoHe's signs or as a word.
 # "Broader" says that the second term is the broader one, as SKOS does.
@@ -104,7 +107,8 @@ def is_concordance(graph: SourceGraph) -> bool:
 
 def records_from_graph(graph: SourceGraph, job: Job) -> Iterator[MappedRecord]:
     """Yield a record for each mapping triple, and then the dataset's own record, which takes all other triples."""
-    dataset = dataset_record(job, {})
+    dataset = job.dataset_record()
+    dataset.add(RDF.type, VOID.Linkset)
     for subject, place in graph.places.items():
         for triple in graph.triples_about(subject):
             _, predicate, value = triple
@@ -120,8 +124,7 @@ def records_from_graph(graph: SourceGraph, job: Job) -> Iterator[MappedRecord]:
 def to_record(mapping: Mapping, job: Job) -> MappedRecord:
     """Return the record of one mapping, which is an OWL axiom with references to the terms at its ends."""
     details = dict(mapping.details)
-    subject_vocabulary = value_of(details.get(SSSOM.subject_source, literal("")))
-    object_vocabulary = value_of(details.get(SSSOM.object_source, literal("")))
+    subject_vocabulary, object_vocabulary = _vocabularies(mapping)
     mapping_id = _mapping_id(mapping, subject_vocabulary, object_vocabulary)
     record = MappedRecord(
         key=f"mapping {mapping_id}",
@@ -145,6 +148,18 @@ def to_record(mapping: Mapping, job: Job) -> MappedRecord:
     for term in mapping.objects:
         _add_end(record, OWL.annotatedTarget, term, object_vocabulary)
     return record
+
+
+def key_of(mapping: Mapping) -> str:
+    """Return the source key of a mapping's record."""
+    return f"mapping {_mapping_id(mapping, *_vocabularies(mapping))}"
+
+
+def _vocabularies(mapping: Mapping) -> tuple[str, str]:
+    """Return the names of the subject's and the object's vocabularies, which are empty if they are not given."""
+    details = dict(mapping.details)
+    unnamed = literal("")
+    return value_of(details.get(SSSOM.subject_source, unnamed)), value_of(details.get(SSSOM.object_source, unnamed))
 
 
 def _mapping_id(mapping: Mapping, subject_vocabulary: str, object_vocabulary: str) -> str:
@@ -180,13 +195,3 @@ def _add_end(record: MappedRecord, predicate: str, term: str, vocabulary: str) -
     names = [spellings(text)[0]] if is_iri(term) else [label_name(vocabulary, text), notation_name(text)]
     fallback = ((THING, predicate, term),)
     record.references.append(Reference(THING, predicate, tuple(names), text, fallback, site_wide=True))
-
-
-def dataset_record(job: Job, metadata: dict[str, str]) -> MappedRecord:
-    """Return the record of the dataset itself, with what the SSSOM metadata says about the mapping set."""
-    title = metadata.get("mapping_set_title")
-    record = job.dataset_record([literal(title)] if title else [], licence=metadata.get("license", ""))
-    record.add(RDF.type, VOID.Linkset)
-    if identifier := metadata.get("mapping_set_id"):
-        record.add(DCTERMS.identifier, literal(identifier))
-    return record

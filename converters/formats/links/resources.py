@@ -1,19 +1,22 @@
 """Convert a sheet of learning resources, each correlated to the standards that it teaches."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
+from converters.formats.links import metadata
+from converters.formats.links.key_columns import KeyColumns
 from converters.formats.standards import levels, outline
 from converters.job import Job
 from converters.minting.identifiers import to_id
-from converters.problems import Problem, rejection
-from converters.rdf.namespaces import ASN, DC, DCTERMS, PROV, RDF, XSD
+from converters.problems import Problem, SourceError, rejection, warning
+from converters.rdf.namespaces import ASN, DC, DCTERMS, PROV, RDF, SCHEMA, XSD
 from converters.rdf.terms import Triple, blank, digest, iri, literal, parse_link, value_of
 from converters.record import SELF, MappedRecord, Reference
 from converters.references import FITS
+from converters.tables.cells import expand_prefix, split_cell, split_links
 from converters.tables.headings import Headings
 from converters.tables.mapping_file import read_sheets
-from converters.tables.sheet import SheetRow
+from converters.tables.sheet import NULLS, SheetRow
 from converters.tables.table import Table, normalise_heading
 from converters.uris import without_scheme
 
@@ -30,7 +33,7 @@ HEADINGS = Headings(
         "conformsTo": "standard, standards, teaches, standard uri, standard code, statement",
         "fit": "strength, strength of fit",
     },
-    repeatable=("description", "creator", "publisher", "type", "conformsTo"),
+    repeatable=("description", "creator", "publisher", "type", "grade", "conformsTo"),
 )
 # The property for each field that holds plain text.
 TEXTS = {
@@ -42,7 +45,6 @@ TEXTS = {
 }
 # "Title" and "standard" could head other tables too, so one of these headings must confirm them.
 _DISTINCTIVE_HEADINGS = {"url", "link", "fit", "strength", "strengthoffit", "resourceurl"}
-_STANDARD_SEPARATORS = "|;,\n"
 _NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+")
 
 
@@ -54,46 +56,99 @@ def holds_resources(table: Table) -> bool:
     return bool(headings & _DISTINCTIVE_HEADINGS) and {"conformsTo", "title"} <= HEADINGS.fields_in(table)
 
 
-def records(tables: Iterable[Table], job: Job) -> Iterator[MappedRecord | Problem]:
+def records(tables: list[Table], job: Job) -> Iterator[MappedRecord | Problem]:
     """Yield a record or a rejection for each row, and then the dataset's own record."""
-    for sheet in read_sheets(list(tables), "resources", HEADINGS, job):
+    for sheet in read_sheets([table for table in tables if not table.is_form], "resources", HEADINGS, job):
+        if not sheet.fields & {"url", "id"}:
+            message = "no column identifies the resources. Head one url or id, or name it with --mapping."
+            raise SourceError(sheet.table.place(), message)
+        columns = KeyColumns(sheet, ("id", "url", "fit"), job)
         for row in sheet.sound_rows(job):
-            yield _map_row(row, job)
-    yield job.dataset_record()
+            yield _map_row(row, columns, sheet.table.prefixes, job)
+    yield metadata.dataset_record(tables, job)
 
 
-def _map_row(row: SheetRow, job: Job) -> MappedRecord | Problem:
+def _map_row(row: SheetRow, columns: KeyColumns, prefixes: dict[str, str], job: Job) -> MappedRecord | Problem:
     """Return the record for one row, or a rejection if nothing identifies the resource."""
-    identifier = row.first_value("id", "url")
+    values = columns.read(row)
+    urls = _urls_in(values["url"], prefixes)
+    identifier = values["id"] or (urls[0] if urls else "")
     if not identifier:
         return rejection(row.place, "the resource has no url or id. Add one.", row.first_value("title"))
-    link = parse_link(row.first_value("url", "id"))
+    link = parse_link(urls[0] if urls else expand_prefix(identifier, prefixes))
     record = MappedRecord(
-        key=f"resource {without_scheme(identifier)}",
+        key=_key_of(identifier),
         address=f"{job.dataset_uri}/{to_id(identifier)}",
         place=row.place,
         topic=value_of(link) if link else SELF,
         # A resource may take a row for each of its standards, so differing rows are merged as parts of one record.
         part=digest(repr(row.meanings()), 8),
     )
+    if job.published_kind:
+        former_values = columns.read_as_format_1(row)
+        record.former_keys = (_key_of(former_values["id"] or former_values["url"]),)
     record.add(RDF.type, ASN.LearningResource)
+    other_urls = [url for text in columns.cells(row, "url") if text not in NULLS for url in _urls_in(text, prefixes)]
+    _add_identifiers(record, values["id"], urls + other_urls, job)
     for (field, language), text in row.meanings():
         if field in TEXTS:
             record.add(TEXTS[field], literal(text, language or job.options.language))
-    for level in levels.education_levels(row.first_value("grade")):
-        record.add(DCTERMS.educationLevel, level)
-    _add_correlations(record, row, job)
+        elif field == "grade":
+            for level in levels.education_levels(text):
+                record.add(DCTERMS.educationLevel, level)
+    standards = _standards_in(row, prefixes)
+    _add_correlations(record, standards, values["fit"].lower(), job)
+    columns.count_others(row, "id", [values["id"]])
+    if standards:
+        columns.count_others(row, "fit", [values["fit"]])
+    else:
+        columns.count_others(row, "fit", [], "the row names no standard")
     return record
 
 
-def _add_correlations(record: MappedRecord, row: SheetRow, job: Job) -> None:
+def _key_of(identifier: str) -> str:
+    return f"resource {without_scheme(identifier)}"
+
+
+def _urls_in(text: str, prefixes: dict[str, str]) -> list[str]:
+    """Return each address in a cell. A cell with one address stays whole, since that may have a semicolon in it."""
+    parts = split_links(text, prefixes)
+    links = [part for part in parts if parse_link(part)]
+    if len(links) > 1 or links == parts:
+        return links + [part for part in parts if part not in links]
+    return [text]
+
+
+def _add_identifiers(record: MappedRecord, identifier: str, urls: list[str], job: Job) -> None:
+    """State the resource's id and its further addresses, apart from the one that is its URI."""
+    if identifier and identifier != record.topic:
+        record.add(DCTERMS.identifier, literal(identifier))
+    for url in dict.fromkeys(urls):
+        link = parse_link(url)
+        if not link:
+            record.add(DCTERMS.identifier, literal(url))
+            message = f"“{url}” is not a web address, so it is kept as text. Start it with https://."
+            job.report.add(warning(record.place, message, "Addresses that are not links"))
+        elif value_of(link) != record.topic:
+            record.add(SCHEMA.url, link)
+
+
+def _standards_in(row: SheetRow, prefixes: dict[str, str]) -> list[str]:
+    """Return the URI or the code of each standard in a row. Commas part codes, but a URI may have one inside it."""
+    standards = []
+    for value in row.all_links("conformsTo", prefixes):
+        parts = re.split(r",(?:\s+|$)", value) if parse_link(value) else split_cell(value, ",")
+        standards += [expand_prefix(part, prefixes) for part in parts if part]
+    return standards
+
+
+def _add_correlations(record: MappedRecord, standards: list[str], fit: str, job: Job) -> None:
     """Link a resource to each of its standards, with the strength of the fit if the row gives one."""
     resource = iri(record.topic)
-    fit = row.first_value("fit").lower()
     is_number = bool(_NUMBER.fullmatch(fit))
     if is_number:
         fit = fit.replace(",", ".")
-    for standard in row.all_values("conformsTo", _STANDARD_SEPARATORS):
+    for standard in standards:
         _link_to_standard(record, resource, DCTERMS.conformsTo, standard, job)
         if fit in FITS:
             _link_to_standard(record, resource, ASN[f"{fit}Correlation"], standard, job)
