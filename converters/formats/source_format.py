@@ -134,7 +134,7 @@ def in_batches(outcomes: Iterable[Outcome]) -> Iterator[Batch]:
 def unreadable(source: Source, syntax: str) -> SourceError:
     """Return the error for a file that is in no format that is read."""
     if advice := refused_formats.advice_for(syntax):
-        return SourceError(source.place, f"it is {syntax}, which lodserver does not read. {advice}")
+        return SourceError(source.place, f"it is {syntax}, which lodserver does not read. {advice} {what_is_read()}")
     if syntax == Syntax.HTML:
         message = (
             "it is a web page. If it shows a table, open it in a spreadsheet program and save it as XLSX. If it came "

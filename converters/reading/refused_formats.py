@@ -140,6 +140,12 @@ REFUSED_FORMATS = (
         r"(?:(?:CREATE|DROP) (?:TABLE|DATABASE|SCHEMA) |INSERT INTO "
         r"|BEGIN(?: TRANSACTION)?;|PRAGMA \w+ ?=|SET \w+ ?=))",
     ),
+    RefusedFormat(
+        "JSON Lines of an unknown kind",
+        "Export concepts as SKOS or JSKOS, and other records as CSV.",
+        _JSON,
+        r"\A\{[^\n]*\}\s*\n\{",
+    ),
     RefusedFormat("a Parquet file", _AS_TABLE, _BINARY, r"\APAR1[\x00-\x1f]"),
     # Documents and packages
     RefusedFormat("a PDF document", _AS_ORIGINAL, _BINARY, r"\A%PDF-"),

@@ -53,6 +53,7 @@ SAMPLES = [
     (bytes(15) + b"HBAM7" + bytes(99), "a.fmp12", "FileMaker", "CSV"),
     (b"SQLite format 3\0" + bytes(99), "a.db", "SQLite", "--query"),
     ("--\n-- Dump\n--\n\nSET statement_timeout = 0;\n", "a.sql", "SQL dump", "--query"),
+    ('{"id": 1}\n{"id": 2}\n', "a.ndjson", "JSON Lines", "SKOS"),
     (b"%PDF-1.4\n\xe2\xe3", "a.pdf", "PDF", "spreadsheet"),
     (WORD, "a.docx", "Word", "spreadsheet"),
     (b"\xd0\xcf\x11\xe0" + bytes(99), "a.doc", "Word", "spreadsheet"),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
+from converters.formats.links import metadata
 from converters.formats.standards.outline import spellings
 from converters.job import Job
 from converters.problems import Place, rejection
@@ -107,8 +108,7 @@ def is_concordance(graph: SourceGraph) -> bool:
 
 def records_from_graph(graph: SourceGraph, job: Job) -> Iterator[MappedRecord]:
     """Yield a record for each mapping triple, and then the dataset's own record, which takes all other triples."""
-    dataset = job.dataset_record()
-    dataset.add(RDF.type, VOID.Linkset)
+    dataset = dataset_record(job, {})
     for subject, place in graph.places.items():
         for triple in graph.triples_about(subject):
             _, predicate, value = triple
@@ -195,3 +195,10 @@ def _add_end(record: MappedRecord, predicate: str, term: str, vocabulary: str) -
     names = [spellings(text)[0]] if is_iri(term) else [label_name(vocabulary, text), notation_name(text)]
     fallback = ((THING, predicate, term),)
     record.references.append(Reference(THING, predicate, tuple(names), text, fallback, site_wide=True))
+
+
+def dataset_record(job: Job, slots: dict[str, str]) -> MappedRecord:
+    """Return the record of a dataset of mappings, with the values of any of SSSOM's slots for a mapping set."""
+    record = metadata.record_from_slots(list(slots.items()), job)
+    record.add(RDF.type, VOID.Linkset)
+    return record

@@ -72,6 +72,11 @@ def dataset_record(tables: Iterable[Table], job: Job) -> MappedRecord:
             if slot := _SLOTS_BY_NAME.get(normalise_heading(entry.name)):
                 entry.is_read = True
                 values.append((slot, entry.value))
+    return record_from_slots(values, job)
+
+
+def record_from_slots(values: list[tuple[str, str]], job: Job) -> MappedRecord:
+    """Return the dataset's own record, given the slots of SSSOM with their values. The last title is the main one."""
     titles = [literal(text) for slot, text in values if slot == _TITLE]
     licences = [text for slot, text in values if slot == _LICENCE]
     record = job.dataset_record(titles[-1:], licence=licences[-1] if licences else "")
