@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 
-from converters.formats.specimens import dates
+from converters.formats.specimens import date_serials, dates
 from converters.formats.specimens.archives import ArchiveSheet
 from converters.formats.specimens.values import NUMERIC_TERMS, TableConventions
-from converters.formats.specimens.vocabulary import DATES
+from converters.formats.specimens.vocabulary import DATES, whole_term
 from converters.job import Job
 from converters.problems import Guess, Place, count_with_noun, warning
 from converters.tables.sheet import Sheet, SheetRow
@@ -29,21 +29,23 @@ class Survey:
         # For each date term, the first row that shows each order.
         self._orders_seen: dict[str, dict[str, Place]] = {}
         self._separators: Counter[str] = Counter()
+        self._serials = date_serials.SerialCounter()
 
     def add(self, row: SheetRow) -> None:
         """Note what one row shows."""
         values = row.values
+        self._serials.add(values)
         for term in self._date_terms.intersection(values):
             if order := dates.only_possible_order(values[term]):
-                self._orders_seen.setdefault(term, {}).setdefault(order, row.place)
+                self._orders_seen.setdefault(whole_term(term), {}).setdefault(order, row.place)
         for term in self._numeric_terms.intersection(values):
             if match := _UNAMBIGUOUS_DECIMAL.fullmatch(values[term]):
                 self._separators[match["separator"]] += 1
 
     def conventions(self, job: Job) -> TableConventions:
         """Return the conventions of the sheet, and report each that was inferred."""
-        date_orders = {term: self._choose_date_order(term, job) for term in DATES}
-        return TableConventions(date_orders, self._has_decimal_comma(job))
+        date_orders = {term: self._choose_date_order(term, job) for term in DATES if whole_term(term) == term}
+        return TableConventions(date_orders, self._has_decimal_comma(job), self._serials.doubts(self._sheet, job))
 
     def _choose_date_order(self, term: str, job: Job) -> str:
         """Return the only order that a column shows, or else that of --date-order, or else that of meta.xml."""

@@ -6,38 +6,20 @@ Names belong on a dwc:Identification, not on the specimen (Darwin Core RDF Guide
 import re
 from typing import NamedTuple
 
-from converters.formats.specimens import identity
+from converters.formats.specimens import former_reading, identity
 from converters.formats.specimens.parts import add_links, add_terms
 from converters.formats.specimens.values import Values
-from converters.formats.specimens.vocabulary import DETERMINATION, LINKS, TERMS_BY_KIND
+from converters.formats.specimens.vocabulary import DETERMINATION, DETERMINATION_LINKS, LINKS, TERMS_BY_KIND
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, RDF, RDFS
 from converters.rdf.terms import iri, literal
 from converters.rdf.xsd import TRUE
 from converters.record import SELF, MappedRecord
 
-_LINK_TERMS = ("identifiedByID", "taxonID", "scientificNameID", "nameAccordingToID")
-_ALL_TERMS = {*DETERMINATION, *_LINK_TERMS, "identificationID"}
+_ALL_TERMS = {*DETERMINATION, *DETERMINATION_LINKS, "identificationID", *former_reading.FORMER_TERMS}
 # These are the terms of a row, as it was typed, that belong to its determination and not to its specimen.
 ROW_TERMS = {*TERMS_BY_KIND["determinations"]} - {*TERMS_BY_KIND["images"], *LINKS} | _ALL_TERMS
 # Microsoft Access writes true as -1.
-WORDS_FOR_CURRENT = {
-    "1",
-    "1.0",
-    "-1",
-    "true",
-    "t",
-    "yes",
-    "y",
-    "x",
-    "✓",
-    "✔",
-    "current",
-    "ja",
-    "oui",
-    "sí",
-    "si",
-    "sim",
-}
+WORDS_FOR_CURRENT = {"1", "1.0", "-1", "true", "t", "yes", "y", "x", "✓", "current", "ja", "oui", "sí", "si", "sim"}
 WORDS_FOR_FORMER = {"0", "0.0", "false", "f", "no", "n", "-", "nein", "non", "não"}
 _ISO_DATE = re.compile(r"\d{4}(-\d\d|/|$)")
 _WORDS_FOR_UNKNOWN = {"unknown", "s.d.", "not recorded", "anonymous"}
@@ -132,7 +114,7 @@ def add_history(record: MappedRecord, determinations: list[Values], organism: st
         if identifier := _source_identifier(values):
             record.add(DCTERMS.identifier, literal(identifier), node)
         add_terms(record, node, values, DETERMINATION)
-        add_links(record, node, values, _LINK_TERMS)
+        add_links(record, node, values, DETERMINATION_LINKS)
 
 
 def _own_and_others(row: Values, related_rows: list[Values]) -> tuple[Values, list[Values]]:
@@ -149,14 +131,32 @@ def _own_and_others(row: Values, related_rows: list[Values]) -> tuple[Values, li
         own["isCurrent"] = row["isCurrent"]
     exact_repeats_first = sorted(ordered, key=lambda determination: _signature(determination) != _signature(own))
     for candidate in exact_repeats_first:
-        if _repeats(candidate, own):
-            return candidate | own, [determination for determination in ordered if determination is not candidate]
+        if merged := _merge_repeat(candidate, own):
+            return merged, [determination for determination in ordered if determination is not candidate]
     return own, ordered
+
+
+def _merge_repeat(candidate: Values, own: Values) -> Values:
+    """Return two determinations as one if the first repeats the second, and that loses no published fragment."""
+    if not _repeats(candidate, own):
+        return {}
+    merged = candidate | own
+    if merged.keys().isdisjoint(former_reading.FORMER_TERMS):
+        return merged
+    former_candidate, former_own = _as_format_1(candidate), _as_format_1(own)
+    if not _repeats(former_candidate, former_own):
+        return {}
+    merged = {term: text for term, text in merged.items() if term not in former_reading.FORMER_TERMS}
+    return merged | former_reading.differences(merged, former_candidate | former_own)
+
+
+def _as_format_1(values: Values) -> Values:
+    return {term: text for term, text in former_reading.as_format_1(values).items() if text}
 
 
 def _merging_order(values: Values) -> tuple[bool, str, str]:
     is_current = values.get("isCurrent", "").lower() in ("1", "true", "yes", "y")
-    return is_current, values.get("dateIdentified", ""), _fragment_key(values)
+    return is_current, former_reading.as_format_1(values).get("dateIdentified", ""), _fragment_key(values)
 
 
 def _genus(values: Values) -> str:
@@ -168,7 +168,7 @@ def _source_identifier(values: Values) -> str:
 
 
 def _fragment_key(values: Values) -> str:
-    return identity.part_key(_source_identifier(values) or "|".join(_signature(values)))
+    return identity.part_key(_source_identifier(values) or "|".join(_signature(former_reading.as_format_1(values))))
 
 
 def _signature(values: Values) -> _Signature:

@@ -7,8 +7,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from converters.formats.specimens import measures
+from converters.formats.specimens.names import names_in
 from converters.formats.specimens.values import Values, with_hemispheres
-from converters.formats.specimens.vocabulary import DETERMINATION, INFRASPECIFIC, LINKS, RANKS, REGION, RIGHTS
+from converters.formats.specimens.vocabulary import (
+    INFRASPECIFIC,
+    RANKS,
+    REGION,
+    RIGHTS,
+    STAND_INS,
+    TERMS_BY_KIND,
+    UNREAD_COORDINATE_PARTS,
+    whole_term,
+)
 from converters.job import Job
 from converters.problems import SourceError
 from converters.reading import encodings, sources
@@ -18,19 +28,38 @@ WITHHELD_NOTE = "Locality, habitat, exact coordinates, remarks and images are wi
 DOUBT_NOTE = "Locality, habitat, exact coordinates, remarks and images are withheld until the species is known."
 
 # This lists the terms that may be published, and not those that may not, because any free text can give a place away.
-PUBLISHABLE_TERMS = {
+# A term that is added to the vocabulary is withheld until it is added here. An eventID never is, because it would lead
+# to the place of an unprotected specimen from the same event.
+_SAFE_TERMS = {
     *("id", "coreid", "occurrenceID", "organismID", "recordID", "gbifID", "identificationID", "row", "isCurrent"),
     *("institutionCode", "collectionCode", "ownerInstitutionCode", "catalogNumber", "otherCatalogNumbers"),
     *("basisOfRecord", "datasetName", "preparations", "disposition", "modified", "license", "rights", "rightsHolder"),
     *("recordedBy", "recordNumber", "eventDate", "year", "month", "day", "sex", "lifeStage", "individualCount"),
     *("identifier", "providerManagedID", "creator", "created", "type"),
+    *("materialEntityID", "materialEntityCategory", "typeOfType", "eventCategory"),
+    *("scientificName", "scientificNameAuthorship", "identificationQualifier", "identifiedBy", "dateIdentified"),
+    *("typeStatus", "genericName", "infragenericEpithet", "specificEpithet", "infraspecificEpithet", "cultivarEpithet"),
+    *("taxonRank", "verbatimTaxonRank", "vernacularName", "higherClassification", "taxonFormula", "identificationType"),
+    *("acceptedNameUsage", "parentNameUsage", "originalNameUsage", "nameAccordingTo", "namePublishedIn"),
+    *("namePublishedInYear", "nomenclaturalCode", "nomenclaturalStatus", "taxonomicStatus"),
+    *("identificationVerificationStatus", "collectionID", "datasetID", "institutionID", "recordedByID"),
+    *("identifiedByID", "taxonID", "scientificNameID", "taxonConceptID", "nameAccordingToID", "namePublishedInID"),
+    *("acceptedNameUsageID", "parentNameUsageID", "originalNameUsageID"),
     *REGION,
+    *RANKS,
     *INFRASPECIFIC,
-    *(term for term in DETERMINATION if not term.endswith(("Remarks", "References", "verbatimIdentification"))),
-    *(term for term in LINKS if term not in ("locationID", "higherGeographyID")),
 }
+# A column that holds a part of a term, such as a collector's surname, is as safe as the term.
+PUBLISHABLE_TERMS = _SAFE_TERMS | {term for term in TERMS_BY_KIND["occurrences"] if whole_term(term) in _SAFE_TERMS}
 # These are not published for a protected record, but a row that has only these gives no place.
-_TERMS_WITHOUT_PLACE = {*RIGHTS, "localitySecurity", "protected", "informationWithheld", "dataGeneralizations"}
+_TERMS_WITHOUT_PLACE = {
+    *RIGHTS,
+    "localitySecurity",
+    "protected",
+    "informationWithheld",
+    "dataGeneralizations",
+    UNREAD_COORDINATE_PARTS,
+}
 # Each of these terms is searched for the names of protected taxa.
 TAXON_NAME_TERMS = {
     "scientificName",
@@ -40,9 +69,12 @@ TAXON_NAME_TERMS = {
     "verbatimIdentification",
     "specificEpithet",
     "higherClassification",
+    "taxonFormula",
+    "typifiedName",
     *RANKS,
+    *(term for term in STAND_INS if STAND_INS[term] in ("scientificName", "genus", "specificEpithet")),
 }
-_NAME_PART_TERMS = ("genus", "specificEpithet", "infraspecificEpithet", *INFRASPECIFIC)
+_NAME_PART_TERMS = ("genus", "genericName", "specificEpithet", "infraspecificEpithet", *INFRASPECIFIC)
 _NOT_EPITHETS = set("x var subsp ssp f fo forma cf aff sp spp ex et de van von in".split())  # noqa: SIM905
 _WORDS_FOR_NO = {"", "0", "0.0", "n", "no", "f", "false", "none", "public"}
 
@@ -53,6 +85,7 @@ _WORKBOOK_SIGNATURES = (b"PK", b"\xd0\xcf")
 # A list may give a scientific name after a common one, as in "Venus flytrap (Dionaea muscipula)".
 _NAME_IN_BRACKETS = re.compile(r"\(([A-Z][a-z]+ [a-z]{3}[^()]*)\)")
 _BRACKETED_TEXT_OR_HYBRID_SIGN = re.compile(r"\([^)]*\)|×")
+_CELL_SEPARATOR = re.compile(r"[,;\t|]")
 _LATIN_ENDING = re.compile(r"(?<=...)(us|um|a|is|e|ii?|ae)$")
 
 
@@ -85,8 +118,9 @@ class Protection(NamedTuple):
             return set()
         names = [values[term] for term in TAXON_NAME_TERMS.intersection(values)]
         names.append(" ".join(values.get(term, "") for term in _NAME_PART_TERMS))
+        names += names_in(values)
         lines = set()
-        for name in names:
+        for name in set(names):
             words = name_words(name)
             for position, word in enumerate(words):
                 for taxon in self.taxa.get(word, ()):
@@ -100,6 +134,8 @@ class Protection(NamedTuple):
         words = set(name_words(text))
         taxa = [taxon for word in words.intersection(self.taxa) if len(word) > 1 for taxon in self.taxa[word]]
         stems = set(map(_stem, words)) if taxa else set()
+        # A lone word in a line of several cells may be a status or a state, which any text could have.
+        taxa = [taxon for taxon in taxa if taxon.epithet_stems or not _CELL_SEPARATOR.search(taxon.line)]
         return {taxon.line for taxon in taxa if taxon.epithet_stems <= stems}
 
     def lists_species(self) -> bool:
@@ -163,7 +199,7 @@ def read_protection(job: Job) -> Protection:
 def _add_taxa(taxa: dict[str, list[ListedTaxon]], line: str) -> None:
     """Add the taxa that one line of the list names."""
     # Every cell is tried, so that a list with other columns still protects what it names.
-    for cell in re.split(r"[,;\t|]", line) + _NAME_IN_BRACKETS.findall(line):
+    for cell in _CELL_SEPARATOR.split(line) + _NAME_IN_BRACKETS.findall(line):
         name = _genus_and_epithets(cell)
         if not name:
             continue

@@ -10,7 +10,6 @@ from converters.problems import Error, Place, warning
 from converters.tables.sheet import Sheet, SheetRow
 
 _MAX_EXAMPLE_NAMES = 5
-_NAME_TERMS = {term for term in determinations.ROW_TERMS if term in TAXON_NAME_TERMS}
 
 
 class Withholding:
@@ -132,7 +131,7 @@ class Withholding:
         for searched_row in (row, *related_rows):
             if not searched_row.unread_cells:
                 continue
-            read_names = [text for term, text in searched_row.values.items() if term in _NAME_TERMS]
+            read_names = [text for term, text in searched_row.values.items() if term in TAXON_NAME_TERMS]
             texts = [text for _, text in searched_row.unread_cells]
             name = min(unread_names.listed_names_in_cells(texts + read_names, self._protection), default="")
             places = [place for place, text in searched_row.unread_cells if name and shares_word(name, text)]
