@@ -12,6 +12,7 @@ from converters.rdf.namespaces import (
     DCTERMS,
     DSW,
     DWC,
+    DWCIRI,
     FOAF,
     GEMQ,
     MADSRDF,
@@ -90,6 +91,11 @@ PROPERTY_NAMES = {
     OWL.annotatedProperty: _("Relation"),
     OWL.annotatedTarget: _("To"),
     DWC.isAcceptedIdentification: _("Current"),
+    DWCIRI.toTaxon: _("Taxon"),
+    DWCIRI.inCollection: _("Collection"),
+    DWCIRI.inDataset: _("Dataset"),
+    DWCIRI.toDigitalSpecimen: _("Digital specimen"),
+    DWC.feedbackURL: _("Send feedback"),
     AC.accessURI: _("Address"),
     BIBO.isbn: _("ISBN"),
     BIBO.issn: _("ISSN"),
@@ -122,6 +128,7 @@ PART_NAMES = {
     "loc": _("Place"),
     "det": _("Determination"),
     "img": _("Image"),
+    "ref": _("Identified elsewhere"),
     "agent": _("Person or body"),
 }
 # Pages do not list these properties, which only join a record's parts or repeat what is shown in another way.

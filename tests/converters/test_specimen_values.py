@@ -100,12 +100,12 @@ def test_a_year_and_a_month_do_not_become_a_day(convert):
     ],
 )
 def test_coordinates_are_read_in_decimal_or_degrees_and_minutes(convert, typed, expected):
-    assert texts(column(convert, "decimalLatitude", typed), None, DWC.decimalLatitude) == {expected}
+    assert texts(column(convert, "Lat;Long", f"{typed};10"), None, DWC.decimalLatitude) == {expected}
 
 
 @pytest.mark.parametrize("typed", ["95.1", "41 72 00 N", "79.3 W", "-8 N", "23.122'N"])
 def test_a_doubtful_coordinate_stays_verbatim(convert, typed):
-    graph = column(convert, "decimalLatitude", typed)
+    graph = column(convert, "Lat;Long", f"{typed};10")
     assert (texts(graph, None, DWC.decimalLatitude), texts(graph, None, DWC.verbatimLatitude)) == (set(), {typed})
 
 

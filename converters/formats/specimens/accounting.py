@@ -1,8 +1,9 @@
 """Count the values that a row has for terms which its kind of record has no place for."""
 
+import re
 from collections.abc import Iterator
 
-from converters.formats.specimens import identity, vocabulary
+from converters.formats.specimens import identity, images, vocabulary
 from converters.formats.specimens.draft import LeftOut, Values
 from converters.formats.specimens.former_reading import FORMER_TERMS
 from converters.formats.specimens.occurrences import LOCATION_LINKS
@@ -29,6 +30,7 @@ _PUBLISHED = {
 }
 _ADDED_TERMS = {*FORMER_TERMS, "dataGeneralizations", "formerAddress", "row"}
 _KEYS_AND_FLAGS = {"id", "coreid", "localitySecurity", "protected"}
+_MEDIA_KIND = re.compile(r"(?i)(^|/)((still ?|moving)?image|sound|text)$")
 _NOUNS = {
     "occurrences": "a specimen",
     "organisms": "an organism",
@@ -57,6 +59,8 @@ def unpublished(kind: str, values: Values, main_values: Values) -> Iterator[Left
     if kind == "related determinations" and len(identifiers) > 1:
         yield LeftOut("recordID", "the determination has an identificationID", on_purpose=True)
     yield from _unusable_sizes(values)
+    if kind.endswith("images"):
+        yield from _unusable_image_terms(values)
 
 
 def _is_published_otherwise(kind: str, term: str, values: Values, main_values: Values) -> bool:
@@ -71,6 +75,13 @@ def _is_published_otherwise(kind: str, term: str, values: Values, main_values: V
         return False
     is_occurrence_id = "occurrenceID" not in values and identity.is_global(text)
     return is_occurrence_id or text in (values.get("occurrenceID"), values.get("catalogNumber"))
+
+
+def _unusable_image_terms(values: Values) -> Iterator[LeftOut]:
+    if "type" in values and not _MEDIA_KIND.search(values["type"]):
+        yield LeftOut("type", "it is not StillImage, MovingImage, Sound or Text", on_purpose=False)
+    if "format" in values and not images.web_address(values):
+        yield LeftOut("format", "the image's address is not a URL", on_purpose=False)
 
 
 def _unusable_sizes(values: Values) -> Iterator[LeftOut]:

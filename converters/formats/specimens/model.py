@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from converters.formats.specimens import basis_of_record, determinations, former_reading, identity, images, vocabulary
+from converters.formats.specimens.draft import LeftOut
 from converters.formats.specimens.local_images import ImageStore
 from converters.formats.specimens.occurrences import (
     LOCATION,
@@ -124,6 +125,8 @@ class _BundleMapper:
         mappers = {"occurrences": self._map_specimen, "organisms": self._map_organism, "images": self._map_image}
         outcome = mappers[self._bundle.kind]()
         yield outcome
+        if not self._bundle.image_files and not self._bundle.is_protected:
+            self._count_file_name(self._bundle.row)
         yield from self._warnings
         if isinstance(outcome, MappedRecord):
             yield from self._reader.unread
@@ -265,7 +268,7 @@ class _BundleMapper:
                 if related.kind == "images":
                     self._reader.withhold(related.row)
             return
-        image_rows = self._read_related_rows("images") + self._copy_image_files(record.key)
+        image_rows = self._read_image_rows() + self._copy_image_files(record.key)
         images_by_key = {
             key: self._with_default_licence(image, unless_given=("license", "rights", "UsageTerms"))
             for key, image in images.collect(self._values, image_rows).items()
@@ -277,6 +280,25 @@ class _BundleMapper:
                 return
         # No image has a URL, so the column is published as it was typed.
         add_terms(record, THING, self._values, ["associatedMedia"])
+
+    def _read_image_rows(self) -> list[Values]:
+        """Return the related rows that describe an image, and count those that lead to none."""
+        image_rows = []
+        for related in self._bundle.related_rows:
+            if related.kind != "images":
+                continue
+            values = related.row.values
+            if images.source_identifier(values) or any(term.endswith("AccessURI") for term in values):
+                image_rows.append(self._reader.read_related(*related))
+                self._count_file_name(related.row)
+            else:
+                self._reader.leave_out(related.row, "the image has no URL, no identifier and no file in --images")
+        return image_rows
+
+    def _count_file_name(self, row: SheetRow) -> None:
+        if "fileName" in row.values:
+            because = "no file of that name is in a folder that --images names"
+            self._reader.count(row, LeftOut("fileName", because, on_purpose=False))
 
     def _copy_image_files(self, record_key: str) -> list[Values]:
         """Copy the bundle's image files into the site, and return the values that describe each copy."""

@@ -35,6 +35,7 @@ def add_links(record: MappedRecord, subject: str, values: Values, terms: Iterabl
                 continue
             part = iri(f"{SELF}#ref-{identity.part_key(f'{term} {identifier}')}")
             record.add(_PROPERTIES[term], part, subject)
+            record.add(RDFS.label, literal(identifier), part)
             record.add(DC.type, literal(term.removesuffix("ID")), part)
             record.add(DCTERMS.identifier, literal(identifier), part)
             if link:

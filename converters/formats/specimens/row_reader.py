@@ -40,6 +40,10 @@ class RowReader:
         """Count a whole row as withheld."""
         self.unread.append(Unread(Place(row.place.file), len(row.pairs), _PROTECTED, on_purpose=True))
 
+    def leave_out(self, row: SheetRow, because: str) -> None:
+        """Count a whole row as not published."""
+        self.unread.append(Unread(Place(row.place.file), len(row.pairs), because))
+
     def count(self, row: SheetRow, left_out: LeftOut) -> None:
         """Count one value of a row as not published."""
         place = Place(row.place.file, f"term {left_out.term}")

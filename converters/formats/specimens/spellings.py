@@ -119,7 +119,7 @@ LATER_HEADINGS = {
     "recordNumberPrefix": "Number Prefix, Collector Number Prefix, FieldNumberPrefix",
     "recordNumberSuffix": "Number Suffix, Collector Number Suffix, FieldNumberSuffix",
     "fieldNumber": "Collection Object/Field Number, Station Field Number, Collecting Event/Station Field Number",
-    "collectingDate": "Date of Collection, Collected Date, Collection Start Date, Date From, Begin Date, Began Date",
+    "dateOfCollecting": "Date of Collection, Collected Date, Collection Start Date, Date From, Begin Date, Began Date",
     "endDate": "Collection End Date, Date To, Ended Date, LatestDateCollected, eventDate2",
     "startYear": "COLLYY, CollectionYear, Coll. Year, Start Date (Year), Year 1",
     "startMonth": "COLLMM, CollectionMonth, Coll. Month, Start Date (Month), Month 1",

@@ -115,7 +115,7 @@ SIZE_TERMS = _terms(
 )
 
 DATES = _terms(
-    "eventDate dateIdentified georeferencedDate modified created MetadataDate collectingDate endDate determinedDate"
+    "eventDate dateIdentified georeferencedDate modified created MetadataDate dateOfCollecting endDate determinedDate"
 )
 INTEGERS = _terms("individualCount year month day startDayOfYear endDayOfYear namePublishedInYear")
 DECIMALS = tuple(term for term in LOCATION if term.endswith(("InMeters", "Precision", "SpatialFit")))
@@ -142,7 +142,7 @@ STAND_INS = {
     "determinedDate": "dateIdentified",
     "mainCollector": "recordedBy",
     "numberOfCollector": "recordNumber",
-    "collectingDate": "eventDate",
+    "dateOfCollecting": "eventDate",
     "startYear": "year",
     "startMonth": "month",
     "startDay": "day",
