@@ -173,3 +173,8 @@ def test_a_recognised_column_that_gives_nothing_is_unread(convert):
     graph = convert("id,prefLabel,status,language\n1,Coasts,draft,en\n2,Shores,deprecated,Elvish tongue\n")
     assert set(graph.subjects(OWL.deprecated)) == {convert.uri("2")}
     assert {unread.place.position for unread in convert.report.unread} == {"column “status”", "column “language”"}
+
+
+def test_a_parent_of_zero_means_the_top(convert):
+    graph = convert("id,name,parent\n1,Coasts,0\n2,Dunes,1\n")
+    assert (set(graph.subjects(SKOS.topConceptOf)), convert.said) == ({convert.uri("1")}, "")

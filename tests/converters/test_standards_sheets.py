@@ -93,3 +93,12 @@ def test_a_mapping_file_names_the_columns_and_overrides_a_guess(convert):
 def test_a_written_mapping_reads_the_sheet_the_same_way(convert, tmp_path, sheet):
     mapping = str(tmp_path / "written.toml")
     assert set(convert(sheet, write_mapping=mapping)) == set(convert(sheet, mapping=mapping))
+
+
+def test_a_skipped_level_does_not_nest_the_headings_below_it(convert):
+    graph = convert("Strand,Sub-strand,Topic,Standard\nNumber,,Counting,Ten\n,,Adding,Add\nShape,Flat,Sides,Draw\n")
+    assert {("Counting", "Number"), ("Adding", "Number"), ("Sides", "Flat")} <= label_pairs(graph)
+
+
+def test_a_level_of_difficulty_is_no_depth(convert):
+    assert not label_pairs(convert("Code,Level,Standard\nN.1,1,Count up\nN.2,2,Add two\nG.1,1,Draw it\n"))

@@ -78,8 +78,9 @@ class FormerKeys:
     def note_ancestor(self, node: Node, place: Place, depth: int, path_length: int) -> None:
         """Note that a node comes from one step of this row's path."""
         keys = self._keys_by_place.get(place, [])
-        if len(keys) == path_length:
-            self._nodes_by_key.setdefault(keys[depth - 1], node)
+        steps_up = path_length - depth
+        if steps_up < len(keys):
+            self._nodes_by_key.setdefault(keys[-1 - steps_up], node)
 
     def apply(self, nodes: list[Node]) -> None:
         """Give each node its former keys.

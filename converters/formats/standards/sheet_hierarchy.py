@@ -33,13 +33,15 @@ def label_paths(rows: list[SheetRow], table_fields: set[str]) -> list[list[str]]
     """
     level_fields = [level for level in LEVEL_FIELDS if level in table_fields]
     paths: list[list[str]] = []
-    level_path: list[str] = []
+    # The label that each level has reached, or "" for a level that was skipped.
+    open_levels: list[str] = []
     for row in rows:
         cells = [row.first_value(level) for level in level_fields]
         level_labels = [cell for cell in cells if cell]
         if level_labels:
             indent = cells.index(level_labels[0])
-            level_path = level_path[:indent] + level_labels
+            open_levels = (open_levels or [""] * indent)[:indent] + cells[indent:]
+        level_path = [label for label in open_levels if label]
         text = row.first_value("prefLabel", "statement")
         if not text and not level_fields:
             text = row.first_value("description")

@@ -89,10 +89,7 @@ class Layout:
                     self._set_term(column, meaning.term)
             elif self.sheet.kind == STATEMENTS and normalise_heading(heading) in _STATEMENT_HEADINGS:
                 self.sheet.displaced[column] = "statement"
-        if self._columns_of("statement") and "statement" not in self._terms:
-            self._set_term(self._columns_of("statement")[0], "statement")
-        for term in set(self.sheet.displaced.values()) - set(self._terms):
-            self._set_term(self._columns_of(term)[0], term)
+        self._fill_vacated_terms()
 
     def _find_classes_and_tags(self) -> None:
         """Find a Type column that holds RDF classes, and a column that holds thesaurus tags such as BT."""
@@ -103,12 +100,17 @@ class Layout:
                 self._set_term(column, "rowClass")
             elif cells and {cell.upper() for cell in cells} <= RELATION_TAGS:
                 targets = self._columns_of("related") or [other for other in self._columns_of("") if other != column]
-                if len(targets) == 1:
+                if len(targets) == 1 and self._holds_relations(column, targets[0]):
                     because = f"it holds only tags such as {cells[0]}"
                     chosen = f"the relation of each term to “{self._table.column_name(targets[0])}”"
                     self._guess(column, chosen, because, {column: "relationTag", targets[0]: "related"})
-        if "type" not in self._terms and self._columns_of("type"):
-            self._set_term(self._columns_of("type")[0], "type")
+        self._fill_vacated_terms()
+
+    def _holds_relations(self, tag_column: int, target_column: int) -> bool:
+        """Return whether each tag has a term beside it. A column of nothing but NT may mean Near Threatened."""
+        if any(bool(cells[tag_column]) != bool(cells[target_column]) for cells in self._rows):
+            return False
+        return self._terms[target_column] == "related" or self._count_distinct(tag_column) > 1
 
     def _doubt_use_column(self) -> None:
         """Leave out a Use column that says what a thing is used for, and not which term to use."""
@@ -129,8 +131,9 @@ class Layout:
             if prose_columns and self._holds_codes(column):
                 because = f"its {count_with_noun(len(self._cells(column)), 'value')} look like {self._cells(column)[0]}"
                 self._guess(column, "codes", because, {column: "otherCode" if "code" in self._terms else "code"})
-        if "statement" not in self._terms and self._columns_of("statement"):
-            self._set_term(self._columns_of("statement")[0], "statement")
+                if not self._columns_of("statement") and "description" in self._terms:
+                    self._set_term(self._terms.index("description"), "statement")
+        self._fill_vacated_terms()
         if prose_columns and not {"statement", "description", "prefLabel", *LEVEL_FIELDS} & set(self._terms):
             self._set_term(prose_columns[0], "statement")
         for column in self._columns_of("id"):
@@ -138,8 +141,7 @@ class Layout:
             is_opaque = any(_GUID_OR_LINK.fullmatch(cell) or cell.isdecimal() for cell in self._cells(column))
             if is_named_id and "code" not in self._terms and self._holds_codes(column) and not is_opaque:
                 self._set_term(column, "code")
-        if "id" not in self._terms and self._columns_of("id"):
-            self._set_term(self._columns_of("id")[0], "id")
+        self._fill_vacated_terms()
 
     def _find_depths(self) -> None:
         """Find a column of numbers that, with the order of the rows, gives the hierarchy."""
@@ -151,6 +153,8 @@ class Layout:
             if heading not in _DEPTH_HEADINGS | _UNSURE_DEPTH_HEADINGS or len(cells) < len(self._rows) * _NEARLY_ALL:
                 continue
             if not all(cell.isdecimal() and len(cell) < 3 for cell in cells):
+                continue
+            if heading in _UNSURE_DEPTH_HEADINGS and self._codes_have_one_depth():
                 continue
             depths = [int(cell) for cell in cells]
             if len(set(depths)) > 1 and _is_outline(depths, is_sure=heading in _DEPTH_HEADINGS):
@@ -210,8 +214,19 @@ class Layout:
                 about = f"the {term} column of {self._table.name}"
                 self._record(Guess(about, self._table.headings[first], because, CHANGE_THE_MAPPING), {first: term})
 
+    def _codes_have_one_depth(self) -> bool:
+        """Return whether the codes are dotted and put every row at one depth, as 3.N.1 and 4.G.2 do."""
+        codes = [code for column in self._columns_of("code")[:1] for code in self._cells(column)]
+        depths = {code.rstrip(".0").count(".") for code in codes}
+        return len(depths) == 1 and depths != {0}
+
     def _states_hierarchy(self) -> bool:
         return not self.sheet.fields.isdisjoint({*HIERARCHY_FIELDS, *LEVEL_FIELDS, "smartLevel"})
+
+    def _fill_vacated_terms(self) -> None:
+        """Give each term whose column turned out to hold something else to the surest column that had lost it."""
+        for term in set(self.sheet.displaced.values()) - set(self._terms):
+            self._set_term(self._columns_of(term)[0], term)
 
     def _columns_of(self, term: str) -> list[int]:
         """Return the columns that have a term or lost it, the surest first. For "", return those that have none."""

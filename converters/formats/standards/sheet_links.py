@@ -16,6 +16,8 @@ from converters.record import name_hash
 _NAME_FIELDS = ("id", "code", "prefLabel", "otherId", "otherCode", "otherLabel", "altLabel")
 _MAPPING_FIELDS = ("exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch")
 _NOTHING = re.compile(r"(?i)n/a|none|[-–—]+")
+# Databases give a row at the top one of these as its parent.
+_NO_PARENT = ("0", "-1", "root", "top")
 _LOOKS_LIKE_A_LINK = re.compile(r"(?i)[a-z][\w.-]*:\S+|www\.\S+")
 
 
@@ -103,7 +105,7 @@ class Links:
         """Link to something that is not one row of the sheets, and warn unless it is an address or is on the site."""
         node, field, name, place = link
         column = Place(place.file, f"the {field} column")
-        if _NOTHING.fullmatch(name):
+        if _NOTHING.fullmatch(name) or (field == "parent" and not row_count and name.casefold() in _NO_PARENT):
             self._job.report.add(Unread(column, 1, "it says that there is no link", on_purpose=True))
             return
         if field in ("topOf", "inScheme", "memberOf"):
