@@ -186,7 +186,7 @@ def test_the_order_of_a_real_file_s_children_is_kept(convert, corpus):
 
 
 def test_a_file_of_another_format_is_refused_clearly(convert, corpus):
-    assert "it is XML of an unknown kind. lodserver reads" in convert.error(
+    assert "XML for standards, which lodserver does not read" in convert.error(
         corpus / "standards/other/ccss-math.official-sif.xml"
     )
 
