@@ -32,6 +32,9 @@ class Options:
     encoding: str = _option("NAME", "The encoding of text files that are not Unicode, such as cp1251.")
     namespace: str = _option("URI", "The part of an RDF source's URIs that comes before the id.", shapes_ids=True)
     crosswalk: str = _option("FILE", "A CSV file of rows that override the crosswalk for catalogue records.")
+    nonpublic_notes: str = _option(
+        "publish|omit", "Whether to publish MARC's nonpublic general notes (667), and notes of unstated privacy."
+    )
     scheme: str = _option("URI", "The scheme of SKOS concepts that name none.")
     query: str = _option("SQL", "The query that gives the rows, when the source is a database URL.")
     mapping: str = _option("FILE", "A mapping file that says how to read the columns of specimen tables.")

@@ -1,6 +1,6 @@
 """List the properties that link one dataset's records to another's, and make the names that such links look for."""
 
-from converters.rdf.namespaces import ASN, CASE, DCTERMS, SKOS
+from converters.rdf.namespaces import ASN, CASE, DCTERMS, MADSRDF, SKOS
 from converters.rdf.terms import is_iri, value_of
 from converters.record import MappedRecord, Reference
 
@@ -8,6 +8,9 @@ from converters.record import MappedRecord, Reference
 LABEL_NAME_PREFIX = "label|"
 # ASN's words for how closely a statement or resource fits a standard.
 FITS = ("exact", "major", "minor", "broad", "narrow")
+# A reference record has this type, and this link to each established heading that it leads to.
+REFERENCE_TYPE = MADSRDF.Variant
+REFERENCE_LINK = MADSRDF.see
 
 MATCHES = (SKOS.exactMatch, SKOS.closeMatch, SKOS.broadMatch, SKOS.narrowMatch, SKOS.relatedMatch)
 ALIGNMENTS = (ASN.alignTo, ASN.alignFrom, *(ASN[f"{fit}Alignment"] for fit in FITS), CASE.exactMatchOf)

@@ -6,6 +6,7 @@ These links are stored beside a record's current version, so relinking makes no 
 from functools import cache
 
 from converters.formats.links.mappings import assertions
+from converters.formats.marc.headings import in_any_thesaurus
 from converters.parallel import batched
 from converters.pipeline.conversion import ambiguity_warning
 from converters.problems import Place, Report, warning
@@ -18,11 +19,13 @@ from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
 from lodserver.registry.records import RecordSummary
 from lodserver.releases.indexes import IndexUpdater
-from lodserver.search import labels
+from lodserver.search import labels, see_references
 from lodserver.search.folding import fold
 
 # Records with the same notation are taken for copies of one another if this much of their labels agrees.
 _COMPARED_LABEL_LENGTH = 30
+# This many of a release's records are searched for subjects whose thesaurus code differs from the site's.
+_RECORDS_CHECKED_FOR_CODES = 100
 
 
 def name_to_wait_for(name: str) -> str:
@@ -74,6 +77,7 @@ class Relinker:
         if kind.reports_unresolved_links:
             for batch in batched(written_ids):
                 self._report_unresolved(batch)
+        self._report_differing_thesaurus_codes(written_ids[:_RECORDS_CHECKED_FOR_CODES])
 
     def _relink(self, record_ids: list[int], indexes: IndexUpdater) -> None:
         versions = writing.current_versions(self._connection, record_ids)
@@ -121,6 +125,28 @@ class Relinker:
                 message = f"the site holds no “{text}”. It will be linked if a later load brings it."
                 self._report.add(warning(Place(), message, "Links to records that the site lacks", summary.local_id))
 
+    def _report_differing_thesaurus_codes(self, record_ids: list[int]) -> None:
+        """Warn of a thesaurus code that links no subject, although the site holds all its headings under another."""
+        versions = writing.current_versions(self._connection, record_ids)
+        uses_by_code: dict[str, list[tuple[RecordSummary, Reference, str]]] = {}
+        for summary in records.by_id(self._connection, record_ids).values():
+            for reference in records.unpack_references(versions[summary.id].open_references):
+                codes_and_names = filter(None, map(in_any_thesaurus, reference.names)) if reference.site_wide else ()
+                for code, name in list(codes_and_names)[:1]:
+                    uses_by_code.setdefault(code, []).append((summary, reference, name))
+        for code, uses in uses_by_code.items():
+            if all(
+                self._records_named(name) and not self._candidate_groups(summary, reference)
+                for summary, reference, name in uses
+            ):
+                summary, reference, name = uses[0]
+                message = (
+                    f"“{reference.text}” is not linked, because its thesaurus is “{code}” and "
+                    f"{self._records_named(name)[0].path} has that heading under another code. "
+                    "If they are one thesaurus, make the subjects' $2 agree with the authorities' 040 $f."
+                )
+                self._report.add(warning(Place(), message, "Thesaurus codes that differ", summary.local_id))
+
     def _links_for(self, summary: RecordSummary, reference: Reference) -> list[Triple]:
         """Return the links that a reference makes, and warn if it is ambiguous."""
         groups = self._candidate_groups(summary, reference)
@@ -156,7 +182,7 @@ class Relinker:
         return []
 
     def _look_up_name(self, name: str) -> list[RecordSummary]:
-        """Return the live records that bear a name, or that have the label in it."""
+        """Return the live records that bear a name, or that have the label in it, following any reference record."""
         if name.startswith(LABEL_NAME_PREFIX):
             dataset_name, _, label = name.removeprefix(LABEL_NAME_PREFIX).partition("|")
             dataset_ids = [
@@ -165,7 +191,8 @@ class Relinker:
             return labels.best_matches(self._connection, dataset_ids, label)
         hashed = name_hash(name)
         matches = names.records_named(self._connection, [hashed]).get(hashed, ())
-        return sorted({summary for _, summary in matches if summary.is_live})
+        live_records = {summary for _, summary in matches if summary.is_live}
+        return see_references.established(self._connection, live_records)
 
 
 def _have_different_labels(summaries: list[RecordSummary]) -> bool:

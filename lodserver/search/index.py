@@ -9,6 +9,7 @@ from collections import Counter
 
 from converters.rdf.namespaces import SKOS
 from converters.rdf.terms import Triple
+from converters.references import REFERENCE_TYPE
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.links import PropertyIds
 from lodserver.registry.records import RecordSummary
@@ -52,8 +53,10 @@ class SearchRows:
         if record.derived:
             return
         title_length = self._add_texts(record, entry)
+        # A reference record's heading is no more to be used than a deprecated one.
+        is_not_for_use = int(record.deprecated or REFERENCE_TYPE in entry.types)
         self.tables["entries"].append(
-            (record.id, record.dataset_id, int(entry.kind), record.deprecated, title_length, entry.image)
+            (record.id, record.dataset_id, int(entry.kind), is_not_for_use, title_length, entry.image)
         )
         self.tables["facets"] += [(record.id, name, value) for name, value in entry.facets]
         for position, (bucket, field, box) in enumerate(entry.extents[:MAX_VALUES_PER_RECORD]):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from lodserver.registry import records
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import RecordSummary
+from lodserver.search import see_references
 from lodserver.search.buckets import Bucket
 from lodserver.search.collation import DIGITS_HEADING, EMPTY_KEY, collation_key, initial_letter
 from lodserver.search.folding import fold
@@ -60,17 +61,23 @@ def best_matches(connection: Connection, dataset_ids: list[int], text: str) -> l
 
     A current record beats a deprecated one. Then a label with the accents and punctuation as typed beats one that is
     equal only when folded, a preferred label beats a variant, and a label with the case as typed beats the rest.
+    A reference record gives way to any current record that has the label, and else to the headings that it leads to.
     """
     if not fold(text):
         return []
     typed = unicodedata.normalize("NFC", text).strip()
 
-    def rank(label: Label) -> tuple[int, bool, int, bool]:
-        return label.record.deprecated, label.text.casefold() != typed.casefold(), label.bucket, label.text != typed
-
     matches = equal_to(connection, dataset_ids, text)
+    reference_ids = see_references.reference_ids(connection, [label.record for label in matches])
+
+    def rank(label: Label) -> tuple[int, bool, bool, int, bool]:
+        is_reference = label.record.id in reference_ids
+        differs = label.text.casefold() != typed.casefold()
+        return label.record.deprecated, is_reference, differs, label.bucket, label.text != typed
+
     best_rank = min(map(rank, matches), default=None)
-    return sorted({label.record for label in matches if rank(label) == best_rank})
+    best = {label.record for label in matches if rank(label) == best_rank}
+    return see_references.established(connection, best) if reference_ids else sorted(best)
 
 
 def starting_with(
@@ -102,12 +109,14 @@ def _by_text_then_bucket(row: Row) -> tuple[str, int, int]:
 def completions(
     connection: Connection, dataset_ids: list[int], text: str, limit: int, language: str = ""
 ) -> list[Label]:
-    """Return labels that complete what was typed: one for each record, and none for a deprecated record."""
+    """Return labels that complete what was typed: one for each record that is not deprecated or a reference."""
     if not fold(text):
         return []
     first_by_record: dict[int, Label] = {}
-    for label in starting_with(connection, dataset_ids, text, limit * _LABELS_PER_COMPLETION, language):
-        if not label.record.deprecated:
+    matches = starting_with(connection, dataset_ids, text, limit * _LABELS_PER_COMPLETION, language)
+    reference_ids = see_references.reference_ids(connection, [label.record for label in matches])
+    for label in matches:
+        if not label.record.deprecated and label.record.id not in reference_ids:
             first_by_record.setdefault(label.record.id, label)
     return list(first_by_record.values())[:limit]
 

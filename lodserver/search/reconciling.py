@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
-from lodserver.search import labels, results, spelling
+from lodserver.search import labels, results, see_references, spelling
 from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import TEXT_BUCKETS, Search, TextConstraint
 from lodserver.search.entries import entry_of
@@ -47,6 +47,10 @@ def find_candidates(snapshot: Snapshot, dataset: Dataset, name: str) -> list[Can
             candidates.setdefault(hit.record.id, Candidate(hit.record, score, is_exact=False))
         if candidates:
             break
+    # A reference is no heading to match, so it is offered only when nothing else is.
+    reference_ids = see_references.reference_ids(snapshot.connection, [found.record for found in candidates.values()])
+    if len(reference_ids) < len(candidates):
+        candidates = {record_id: found for record_id, found in candidates.items() if record_id not in reference_ids}
     return sorted(
         candidates.values(), key=lambda candidate: (-candidate.score, candidate.record.deprecated, candidate.record.id)
     )

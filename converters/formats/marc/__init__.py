@@ -1,6 +1,6 @@
 """Convert MARC 21 authority, classification and bibliographic records, in every form that libraries export."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from converters.formats.marc import (
@@ -8,19 +8,23 @@ from converters.formats.marc import (
     bibliographic,
     classification,
     crosswalk,
+    dialects,
     iso2709,
     marcjson,
     marcxml,
     mnemonic,
+    privacy,
 )
+from converters.formats.marc.accounting import Tally
 from converters.formats.marc.record import DamagedRecordError, MarcRecord, MarcSettings, RawRecord
+from converters.formats.marc.sampling import Parser, Survey
 from converters.formats.source_format import Batches, SourceFormat, SourceSet, in_batches
 from converters.job import Job
 from converters.parallel import batched
-from converters.problems import Place, Skip, rejection, warning
+from converters.problems import Guess, Place, Skip, rejection, warning
 from converters.rdf.namespaces import RDF, SKOS
 from converters.reading.syntax import Syntax
-from converters.record import Outcome
+from converters.record import MappedRecord, Outcome
 
 # Each reader has `split`, which cuts a file into raw records, and `parse`, which a worker process runs on each.
 READERS = {
@@ -29,68 +33,82 @@ READERS = {
     Syntax.MARC_JSON: marcjson,
     Syntax.MARC_TEXT: mnemonic,
 }
-Parser = Callable[[RawRecord, MarcSettings], MarcRecord]
 
-# These three tables are by the type of record, which is leader/06.
+# These two tables are by the type of record, which is leader/06.
 MAPPERS = {
     "z": authority.convert,
     "w": classification.convert,
-    **dict.fromkeys("acdefgijkmoprtbhn", bibliographic.convert),
+    **dict.fromkeys(bibliographic.RECORD_TYPES, bibliographic.convert),
 }
 SKIPPED = {
     **dict.fromkeys("uvxy", "holdings records"),
     "q": "community information records",
 }
-_CONCEPT_TYPES = "zw"
 
 
 def _convert(sources: SourceSet, job: Job) -> Batches:
     """Yield batches of raw records for the workers to parse and map, and then the dataset's own record."""
-    settings = MarcSettings(job.dataset_uri, job.options.language, job.options.encoding, crosswalk.read_rules(job))
-    has_concepts = False
+    options = job.options
+    rules = crosswalk.read_rules(job)
+    settings = MarcSettings(job.dataset_uri, options.language, options.encoding, rules, options.nonpublic_notes)
+    survey = Survey(settings)
     for source, syntax in sources.files.items():
         reader = READERS[Syntax(syntax)]
         for raw_records in batched(reader.split(source, job)):
-            if not has_concepts:
-                # Parsing is the workers' job, so the main process samples only the ends of each batch.
-                samples = (raw_records[0], raw_records[-1])
-                has_concepts = any(_is_concept(reader.parse, raw, settings) for raw in samples)
+            survey.look_at(reader.parse, raw_records, source.name)
             yield partial(_convert_batch, reader.parse, raw_records, source.name, settings)
+    survey.check_titles()
+    if guess := survey.guess_of_kind():
+        job.report.add(guess)
     dataset = job.dataset_record()
-    if has_concepts:
+    if survey.has_concepts:
         dataset.add(RDF.type, SKOS.ConceptScheme)
     yield from in_batches([dataset])
-    return "vocabulary" if has_concepts else "catalogue"
-
-
-def _is_concept(parse: Parser, raw: RawRecord, settings: MarcSettings) -> bool:
-    """Return whether a raw record is an authority or classification record."""
-    try:
-        return parse(raw, settings).record_type in _CONCEPT_TYPES
-    except DamagedRecordError:
-        return False
+    return "vocabulary" if survey.has_concepts else "catalogue"
 
 
 def _convert_batch(parse: Parser, raw_records: list[RawRecord], file: str, settings: MarcSettings) -> Iterator[Outcome]:
-    """Parse each raw record and map it according to its type. A damaged record is rejected, and the rest go on."""
+    """Yield the outcomes of each raw record, and then the batch's guesses and the totals of what was not published.
+
+    A damaged record is rejected, and the rest go on.
+    """
+    tally = Tally(file)
+    guesses: list[Guess] = []
     for raw in raw_records:
         place = Place(file, raw.position)
         try:
             marc = parse(raw, settings)
         except DamagedRecordError as damage:
-            keys = [*authority.source_keys(damage.partial_record), *bibliographic.source_keys(damage.partial_record)]
             message = f"the record is damaged: {damage}. Export it again."
-            yield rejection(place, message, damage.partial_record.control("001"), keys, damaged=True)
+            yield rejection(
+                place, message, damage.partial_record.control("001"), _any_keys(damage.partial_record), damaged=True
+            )
             continue
+        if format_name := dialects.other_format(marc):
+            yield rejection(place, dialects.refusal("this record", format_name), marc.control("001"), _any_keys(marc))
+            continue
+        privacy.withhold_private_data(marc, settings)
         for message, topic in marc.warnings.items():
             yield warning(place, message, topic, marc.control("001"))
-        if marc.record_type in MAPPERS:
-            yield from MAPPERS[marc.record_type](marc, place, settings)
-        elif marc.record_type in SKIPPED:
-            yield Skip(SKIPPED[marc.record_type])
+        record_type = marc.record_type
+        if record_type in MAPPERS:
+            for outcome in MAPPERS[record_type](marc, place, settings):
+                if isinstance(outcome, MappedRecord):
+                    tally.add(marc, record_type)
+                    guesses += marc.guesses
+                yield outcome
+        elif record_type in SKIPPED:
+            yield Skip(SKIPPED[record_type])
         else:
-            message = f"leader/06 is “{marc.record_type}”, which is no type of MARC record. Use z for an authority."
+            message = f"leader/06 is “{record_type}”, which is no type of MARC record. Use z for an authority."
             yield rejection(place, message, marc.control("001"), authority.source_keys(marc), damaged=True)
+    yield from dict.fromkeys(guesses)
+    yield from tally.totals()
+
+
+def _any_keys(marc: MarcRecord) -> list[str]:
+    """Return the source keys that a record may have had, whatever its type."""
+    return [*authority.source_keys(marc), *bibliographic.source_keys(marc)]
 
 
 MARC = SourceFormat(syntaxes=set(READERS), convert=_convert)

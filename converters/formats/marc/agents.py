@@ -20,6 +20,8 @@ DATES = {
     "s": SCHEMA.startDate,
     "t": SCHEMA.endDate,
 }
+# This gives the subfields of an agent's name by the kind of heading. Number, date and place tell meetings apart.
+_NAME_SUBFIELDS = {PERSONAL_NAME: "abc", "10": "abcdn", "11": "abcdenq"}
 # This matches only dates that the heading is sure of, and so not "approximately 1500", "1858?" or "active 1900-1920".
 _LIFESPAN = re.compile(
     r"\(?(?:(?:b\. )?(?P<birth>\d{4})(?=-|[.,)]*$))?"  # The birth is written "1858-" or "b. 1858",
@@ -46,13 +48,19 @@ def add_agent(record: MappedRecord, marc: MarcRecord, field: Field, heading: Hea
     record.add_names(SELF + FRAGMENT, role=Role.URI)
     record.add(FOAF.focus, agent)
     record.add(RDF.type, agent_class, agent)
-    name = field.text("abc" if heading.kind == PERSONAL_NAME else "abe").rstrip(",;: ")
+    name = field.text(_NAME_SUBFIELDS[heading.kind]).rstrip(",;: ")
     record.add(FOAF.name, literal(name or heading.text), agent)
     dates = _lifespan(field.first("d")) if agent_class == FOAF.Person else {}
-    for coded_dates in marc.fields_tagged("046"):
-        for code, value in coded_dates.subfields:
-            if code in DATES:
-                dates[DATES[code]] = _with_hyphens(value)
+    # Of several dates with one code, the last is published.
+    coded_dates = {
+        code: (value, date_field)
+        for date_field in marc.fields_tagged("046")
+        for code, value in date_field.subfields
+        if code in DATES
+    }
+    for code, (value, date_field) in coded_dates.items():
+        dates[DATES[code]] = _with_hyphens(value)
+        date_field.mark_published([(code, value)])
     for predicate, text in dates.items():
         if text:
             record.add(predicate, date_literal(text) or literal(text), agent)

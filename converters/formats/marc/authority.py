@@ -4,15 +4,24 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
-from converters.formats.marc import agents, matches, numbers
+from converters.formats.marc import agents, matches, numbers, relations, unestablished
 from converters.formats.marc.coordinates import add_bounding_box
-from converters.formats.marc.headings import HEADING_TYPES, TOPICAL_TERM, Heading, heading_of
+from converters.formats.marc.headings import (
+    HEADING_TYPES,
+    TOPICAL_TERM,
+    Heading,
+    heading_of_text,
+    take_heading,
+    text_in_format_1,
+    thesaurus_codes,
+)
 from converters.formats.marc.record import DELETED_STATUSES, Field, MarcRecord, MarcSettings
+from converters.formats.marc.relations import UNRESOLVED_RELATIONS, take_relations
 from converters.minting.identifiers import to_id
 from converters.problems import Place, rejection, warning
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DCTERMS, MADSRDF, OWL, RDF, RDFS, SKOS
-from converters.rdf.terms import blank, iri, literal, parse_link, value_of
+from converters.rdf.terms import blank, iri, literal, parse_link
 from converters.rdf.xsd import TRUE
 from converters.record import SELF, Alias, MappedRecord, Outcome, Reference, fallback_key
 
@@ -42,30 +51,8 @@ NOTES = {
     "688": Note(SKOS.historyNote, subfields="a"),
 }
 
-# This gives the properties of a 5XX by the first character of its $w, or by its $4. Any other is skos:related alone.
-RELATIONS = {
-    "g": (SKOS.broader,),
-    "h": (SKOS.narrower,),
-    "a": (SKOS.related, MADSRDF.hasEarlierEstablishedForm),
-    "b": (SKOS.related, MADSRDF.hasLaterEstablishedForm),
-    "d": (SKOS.related, MADSRDF.hasAcronymVariant),
-    "f": (SKOS.related, DCTERMS.relation),
-    "t": (SKOS.related, MADSRDF.hasCorporateParentAuthority),
-    # These are the GND's codes for a broader term: general, generic, instantial and partitive.
-    "obal": (SKOS.broader,),
-    "obge": (SKOS.broader,),
-    "obin": (SKOS.broader,),
-    "obpa": (SKOS.broader,),
-    value_of(SKOS.broader): (SKOS.broader,),
-    value_of(SKOS.narrower): (SKOS.narrower,),
-}
-# While no record is found for the target of a relation, these properties link to a blank node with its text instead.
-UNRESOLVED_RELATIONS = {
-    SKOS.broader: MADSRDF.hasBroaderAuthority,
-    SKOS.narrower: MADSRDF.hasNarrowerAuthority,
-    SKOS.related: MADSRDF.hasReciprocalAuthority,
-    DCTERMS.isReplacedBy: MADSRDF.useInstead,
-}
+# The reference of mappings lists these with the other tables of this module.
+RELATIONS = relations.RELATIONS
 # This gives the thesaurus by 008/11.
 THESAURI = {"a": "lcsh", "b": "lcshac", "c": "mesh", "d": "nal", "k": "cash", "r": "aat", "s": "sears", "v": "rvm"}
 
@@ -92,7 +79,7 @@ def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[
     """Yield an authority record mapped to a SKOS concept, after any warning about it, or else its rejection."""
     keys = source_keys(marc)
     heading_field = _heading_field(marc)
-    heading = heading_of(heading_field) if heading_field else None
+    heading = take_heading(heading_field) if heading_field else None
     if not keys:
         message = "it has no 010, 001, 016, 035 or 024 to make a lasting URI from. Give it a control number in 001."
         yield rejection(place, message, heading.text if heading else "")
@@ -105,8 +92,8 @@ def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[
     address = f"{settings.dataset_uri}/{to_id(number)}"
     record = MappedRecord(key, address, place, CONCEPT, former_keys=tuple(weaker_keys))
     # A record with a cancelled number in 010 $z says for itself what became of that number, so it needs no fallback.
-    if heading and marc.control("001") and not marc.value("010", "z"):
-        record.fallback_keys = (fallback_key(marc.control("001"), heading.normalised_text),)
+    if heading_field and heading and marc.control("001") and not marc.value("010", "z"):
+        record.fallback_keys = _fallback_keys(marc.control("001"), heading_field, heading)
     language_code = marc.value("040", "b")
     if language_code and not settings.language and not language_tag(language_code):
         message = (
@@ -125,12 +112,12 @@ def _heading_field(marc: MarcRecord) -> Field | None:
     return None
 
 
-def _relations_of(tracing: Field) -> tuple[str, ...]:
-    """Return the properties for the first code of a 5XX that `RELATIONS` knows, or else skos:related."""
-    for code in (tracing.first("w")[:1].lower(), *tracing.values("4")):
-        if code in RELATIONS:
-            return RELATIONS[code]
-    return (SKOS.related,)
+def _fallback_keys(control_number: str, field: Field, heading: Heading) -> tuple[str, ...]:
+    """Return the key of the control number and heading, and the one that format 1's reader made if that differs."""
+    key = fallback_key(control_number, heading.normalised_text)
+    if not field.unread and field.as_written() is field:
+        return (key,)
+    return tuple(dict.fromkeys((key, fallback_key(control_number, text_in_format_1(field)))))
 
 
 class _AuthorityMapper:
@@ -142,27 +129,37 @@ class _AuthorityMapper:
         self.dataset_uri = settings.dataset_uri
         self.language = marc.language(settings)
         self.is_deleted = marc.status in DELETED_STATUSES
-        self.thesaurus = marc.value("040", "f").lower() or THESAURI.get(marc.code_in_008(11), "")
+        self.thesauri = thesaurus_codes(marc.value("040", "f") or THESAURI.get(marc.code_in_008(11), ""))
+        self.thesaurus = self.thesauri[0]
+        self.kind_of_record = marc.code_in_008(9)
+        self.is_reference = self.kind_of_record in unestablished.REFERENCES
 
     def describe(self, number: str, heading_field: Field | None, heading: Heading | None) -> None:
         """Map the whole record. `number` is the identifier in its key. Only a deleted record may lack a heading."""
         record = self.record
         record.revised = self.marc.revised
-        record.add(RDF.type, SKOS.Concept)
-        if heading:
+        is_established = self.kind_of_record not in unestablished.COMMENTS
+        if not is_established:
+            record.add(RDFS.comment, literal(unestablished.COMMENTS[self.kind_of_record], "en"))
+        if not self.is_reference:
+            record.add(RDF.type, SKOS.Concept)
+        if heading and self.is_reference:
+            unestablished.describe_reference(record, self.marc, heading, self.language, self.thesauri)
+        elif heading:
             self._add_heading(heading)
         for field in self.marc.fields:
-            self._add_field(field, heading)
+            if field is not heading_field:
+                self._add_field(field, heading)
         record.add(SKOS.inScheme, iri(self.dataset_uri))
         if self.is_deleted:
             record.add(OWL.deprecated, TRUE)
             self._add_successors(heading)
-        elif not self._has_reference(SKOS.broader):
+        elif is_established and not self._has_reference(SKOS.broader):
             record.add(SKOS.topConceptOf, iri(self.dataset_uri))
         self._add_identifier(number)
         self._add_other_numbers()
         self.marc.add_dates_to(record)
-        if heading_field and heading and heading.is_agent:
+        if is_established and heading_field and heading and heading.is_agent:
             agents.add_agent(record, self.marc, heading_field, heading)
 
     def _add_heading(self, heading: Heading) -> None:
@@ -170,7 +167,7 @@ class _AuthorityMapper:
         record = self.record
         record.add(SKOS.prefLabel, literal(heading.text, self.language))
         if not self.is_deleted:
-            record.add_names(heading.name(), heading.name(self.thesaurus))
+            record.add_names(heading.name(), *map(heading.name, self.thesauri))
         # An 18X field establishes a subdivision.
         if heading.kind[0] == "8":
             record.add(MADSRDF.isMemberOfMADSCollection, _SUBDIVISIONS_COLLECTION)
@@ -200,14 +197,14 @@ class _AuthorityMapper:
 
     def _add_field(self, field: Field, main_heading: Heading | None) -> None:
         """Map one data field, if it is a variant, a tracing, a linking entry, a note or another that is published."""
-        if field.tag == "880" and field.first("6")[:1] in ("1", "4"):
-            # This is a heading in its original script, and $6 gives the tag that it stands for.
-            field = field._replace(tag=field.first("6")[:3])
         record, tag = self.record, field.tag
+        if tag == "880" and field.linked_tag[:1] in ("1", "4"):
+            # This is a heading in its original script.
+            tag = field.linked_tag
         # For a field that holds a heading, the tag's first digit says what the heading is to this record.
         heading_block = tag[0] if tag[1:] in HEADING_TYPES else ""
         if heading_block in ("1", "4"):
-            variant = heading_of(field)
+            variant = take_heading(field, tag[1:])
             if variant and variant != main_heading:
                 self._add_variant(variant)
         elif heading_block == "5":
@@ -215,10 +212,10 @@ class _AuthorityMapper:
         elif heading_block == "7":
             matches.add_linking_entry(record, field)
         elif tag in NOTES:
-            if text := field.text(NOTES[tag].subfields):
+            if text := " ".join(field.take(NOTES[tag].subfields)):
                 record.add(NOTES[tag].predicate, literal(text, self.language))
         elif tag == "053":
-            if class_numbers := "-".join(field.values("ab")):
+            if class_numbers := "-".join(field.take("ab")):
                 record.add(MADSRDF.classification, literal(class_numbers))
         elif tag == "034":
             add_bounding_box(record, field)
@@ -228,17 +225,19 @@ class _AuthorityMapper:
     def _add_variant(self, variant: Heading) -> None:
         self.record.add(SKOS.altLabel, literal(variant.text, self.language))
         if not self.is_deleted:
-            self.record.add_names(variant.variant_name(self.thesaurus))
+            self.record.add_names(*map(variant.variant_name, self.thesauri))
 
     def _add_tracing(self, field: Field) -> None:
         """Add the references of a see-also tracing (5XX). A URI in $4 from outside SKOS is used as a property too."""
-        predicates = list(_relations_of(field))
+        predicates = list(take_relations(field))
         for designator in field.values("4"):
             link = parse_link(designator)
             if link and link not in SKOS:
                 predicates.append(link)
-        heading = heading_of(field)
+        heading = take_heading(field)
         identifiers = field.values("01")
+        if identifiers:
+            matches.take_uris(field, "01")
         for predicate in predicates:
             self._add_reference(predicate, heading, identifiers)
 
@@ -269,7 +268,7 @@ class _AuthorityMapper:
         kind = heading.kind if heading else TOPICAL_TERM
         for note in self.marc.fields_tagged("682"):
             for text, identifier in zip_longest(note.values("a"), note.values("0")):
-                successor = heading_of(Field("", "  ", [("a", text)]), kind) if text else None
+                successor = heading_of_text(text, kind) if text else None
                 self._add_reference(DCTERMS.isReplacedBy, successor, [identifier] if identifier else [])
         if heading and not self._has_reference(DCTERMS.isReplacedBy):
             # A replaced or split heading becomes a 4XX of each record that takes its place.
@@ -281,13 +280,17 @@ class _AuthorityMapper:
         record = self.record
         record.add(DCTERMS.identifier, literal(number))
         is_lccn = record.key.startswith("lccn ")
+        key_tag = "010" if is_lccn else record.key[:3]
+        self.marc.mark_published(key_tag, "" if key_tag == "001" else "a")
         if is_lccn:
             record.add_names(numbers.lccn_name(number))
             if uri := numbers.loc_uri(number):
                 record.add(SKOS.exactMatch, iri(uri))
         control_number = self.marc.control("001").replace(" ", "")
         repeats_lccn = is_lccn and control_number == number
-        if control_number and not repeats_lccn:
+        if repeats_lccn:
+            self.marc.mark_published("001")
+        elif control_number:
             record.add_names(numbers.control_name(control_number, self.marc.control("003")))
 
     def _add_other_numbers(self) -> None:
@@ -298,6 +301,7 @@ class _AuthorityMapper:
                 if cancelled := numbers.normalise_lccn(value):
                     record.add(DCTERMS.replaces, iri(f"info:lccn/{to_id(cancelled)}"))
                     record.aliases.append(Alias(f"{self.dataset_uri}/{to_id(cancelled)}", f"lccn {cancelled}"))
+                    field.mark_published([("z", value)])
         for field in self.marc.fields_tagged("016", "035"):
             if value := field.first("a"):
                 record.add_names(*numbers.names_of(value))

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from converters.formats.marc import matches
-from converters.formats.marc.authority import CONCEPT, UNRESOLVED_RELATIONS
-from converters.formats.marc.headings import HEADING_TYPES, heading_of
+from converters.formats.marc.authority import CONCEPT
+from converters.formats.marc.headings import HEADING_TYPES, take_heading
 from converters.formats.marc.numbers import class_name
-from converters.formats.marc.record import DELETED_STATUSES, Field, MarcRecord, MarcSettings
+from converters.formats.marc.record import DELETED_STATUSES, Field, MarcRecord, MarcSettings, Subfield
+from converters.formats.marc.relations import UNRESOLVED_RELATIONS
 from converters.minting.identifiers import to_id
 from converters.problems import Place, rejection
 from converters.rdf.namespaces import DCTERMS, OWL, RDF, SKOS
@@ -36,6 +38,14 @@ _TABLE_MARK = re.compile(r"^T(?=.+--)")
 _SHORTENABLE_DEWEY = re.compile(r"T\w+--\d\d+|\d+\.\d+")
 
 
+@dataclass(slots=True)
+class _Notation:
+    """Hold a class number, and the subfields that it was put together from."""
+
+    text: str
+    subfields: list[Subfield]
+
+
 def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[Outcome]:
     """Yield a classification record mapped to a SKOS concept, or else its rejection."""
     number_field = next(marc.fields_tagged("153"), None)
@@ -43,7 +53,8 @@ def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[
     if not number_field or not notations:
         yield rejection(place, "it has no class number. Add a 153 $a.", marc.control("001"))
         return
-    notation = notations[0]
+    notation = notations[0].text
+    number_field.mark_published(notations[0].subfields)
     scheme = marc.value("084", "a")
     language = marc.language(settings, marc.value("084", "e"))
     address = f"{settings.dataset_uri}/{to_id(_TABLE_MARK.sub('', notation))}"
@@ -52,7 +63,7 @@ def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[
     record.part = language
     if not scheme and not marc.control("001"):
         # Exports add short records, with no 084, that only trace a reference to a class. They add to its full record.
-        record.part += digest(repr(marc.fields), 8)
+        record.part += digest(repr([(field.tag, field.indicators, field.subfields) for field in marc.fields]), 8)
     record.add(RDF.type, SKOS.Concept)
     record.add(SKOS.notation, literal(notation))
     record.add_names(record.key)
@@ -63,6 +74,7 @@ def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[
     record.add(SKOS.inScheme, iri(settings.dataset_uri))
     if marc.control("001"):
         record.add(DCTERMS.identifier, literal(marc.control("001")))
+        marc.mark_published("001")
     # 008/08 is d for a number that is completely invalid, and e for one that is obsolete.
     if marc.status in DELETED_STATUSES or marc.code_in_008(8) in ("d", "e"):
         record.add(OWL.deprecated, TRUE)
@@ -70,34 +82,38 @@ def convert(marc: MarcRecord, place: Place, settings: MarcSettings) -> Iterator[
     yield record
 
 
-def _notations(field: Field, start_code: str, end_code: str) -> list[str]:
+def _notations(field: Field, start_code: str, end_code: str) -> list[_Notation]:
     """Return the class number in each subfield `start_code`.
 
     Each comes with its table ($z), the end of its span (`end_code`) and its number in an add table (after $y).
     """
-    notations: list[str] = []
+    notations: list[_Notation] = []
     table = ""
     is_in_add_table = False
     for code, value in field.subfields:
         if code == "z":
-            table = f"T{value}--"
-        elif code == "y" and notations:
-            notations[-1] += ":" if value == "1" else f":{value};"
+            table = value
+            continue
+        if code == "y" and notations:
+            notations[-1].text += ":" if value == "1" else f":{value};"
             is_in_add_table = True
         elif code == start_code and is_in_add_table:
-            notations[-1] += value
+            notations[-1].text += value
             is_in_add_table = False
         elif code == start_code:
-            notations.append(table + value)
+            notations.append(_Notation(f"T{table}--{value}" if table else value, [("z", table)]))
         elif code == end_code and notations:
-            notations[-1] += f"-{value}"
+            notations[-1].text += f"-{value}"
+        else:
+            continue
+        notations[-1].subfields.append((code, value))
     return notations
 
 
 def _add_labels(record: MappedRecord, marc: MarcRecord, number_field: Field, language: str) -> None:
     """Add the caption (153 $j) as the preferred label, and the index terms as alternative labels."""
     index_terms = list(dict.fromkeys(term for term in map(_index_term, marc.fields) if term))
-    if caption := number_field.text("j"):
+    if caption := " ".join(number_field.take("j")):
         record.add(SKOS.prefLabel, literal(caption, language))
         record.add_names(_caption_path_name(number_field.values("hkj")))
     elif index_terms:
@@ -110,8 +126,8 @@ def _add_labels(record: MappedRecord, marc: MarcRecord, number_field: Field, lan
 def _index_term(field: Field) -> str:
     """Return the index term in a field, or an empty string if it holds none."""
     if field.tag == "753":
-        return "--".join(field.values("ab"))
-    heading = heading_of(field) if _is_index_heading(field) else None
+        return "--".join(field.take("ab"))
+    heading = take_heading(field) if _is_index_heading(field) else None
     return heading.text if heading else ""
 
 
@@ -130,8 +146,9 @@ def _add_parent(
 ) -> None:
     """Refer to the broader class that the 153 gives, or make this class a top concept if it gives none."""
     if parents := _notations(number_field, "e", "f"):
-        _add_reference(record, SKOS.broader, parents[-1])
-    elif captions := number_field.values("hk"):
+        _add_reference(record, SKOS.broader, parents[-1].text)
+        number_field.mark_published(parents[-1].subfields)
+    elif captions := number_field.take("hk"):
         # Without $e, the parent is the class with these captions or, in Dewey, the number that is one digit shorter.
         names = [_caption_path_name(captions)]
         if is_dewey and _SHORTENABLE_DEWEY.fullmatch(notation):
@@ -161,7 +178,8 @@ def _add_field(record: MappedRecord, field: Field, language: str) -> None:
     elif tag in ("453", "553"):
         predicate = DCTERMS.replaces if tag == "453" else RELATIONS.get(field.first("w")[:1], SKOS.related)
         for notation in _notations(field, "a", "c"):
-            _add_reference(record, predicate, notation)
+            _add_reference(record, predicate, notation.text)
+            field.mark_published(notation.subfields)
     elif _is_index_heading(field) and field.values("0"):
         matches.add_linking_entry(record, field)
 
@@ -169,15 +187,19 @@ def _add_field(record: MappedRecord, field: Field, language: str) -> None:
 def _note_text(field: Field) -> str:
     """Join the subfields of a note into a sentence, writing each class number with its table ($z) and span ($c)."""
     text = table = ""
+    published = []
     for code, value in field.subfields:
         if code == "z":
-            table = f"T{value}--"
+            table = value
         elif code == "c":
             text += f"-{value}"
+            published.append((code, value))
         elif _is_note_text(field.tag, code):
             space = "" if value[0] in ",;.:)" else " "
-            text += space + table + value
+            text += f"{space}T{table}--{value}" if table else space + value
+            published += [("z", table), (code, value)]
             table = ""
+    field.mark_published(published)
     return text.strip()
 
 

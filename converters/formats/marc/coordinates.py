@@ -15,7 +15,10 @@ _DEGREES_MINUTES_SECONDS = re.compile(r"^([NSEW+-]?\d{3})(\d\d)(\d\d)")
 
 
 def add_bounding_box(record: MappedRecord, field: Field) -> None:
-    """Add a schema:box if the field gives all four edges."""
+    """Add a schema:box if the field gives all four edges, and they are on Earth."""
+    # $z names the planet or moon that the coordinates are on.
+    if field.first("z").lower().rstrip(".") not in ("", "earth"):
+        return
     edges = []
     for code, axis in _EDGES:
         text = _DEGREES_MINUTES_SECONDS.sub(r"\1 \2 \3", field.first(code))
@@ -25,3 +28,4 @@ def add_bounding_box(record: MappedRecord, field: Field) -> None:
             # This is no fault, because the field often gives only a scale, or coordinates in the sky.
             return
     record.add(SCHEMA.box, literal(" ".join(edges)))
+    field.mark_published([(code, field.first(code)) for code, _ in _EDGES])

@@ -2,11 +2,13 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from importlib.resources import files
 from typing import NamedTuple
 
+from converters.formats.marc.privacy import selects_only_private_data
 from converters.job import Job
-from converters.problems import Place, SourceError
+from converters.problems import Place, SourceError, warning
 from converters.rdf.namespaces import expand
 from converters.reading import sources
 from converters.reading.syntax import detect_syntax
@@ -45,6 +47,8 @@ class Rule(NamedTuple):
     qualified: str
     simple: str
     reading: str
+    # The rule does not apply to fields with these indicators, because a row with no property drops them.
+    dropped_indicators: tuple[tuple[str, str], ...] = ()
 
     @property
     def selector(self) -> Selector:
@@ -58,7 +62,26 @@ class Rule(NamedTuple):
 
     def matches_indicators(self, indicators: str) -> bool:
         """Tell whether the rule applies to a field with these indicators."""
-        return all(required in ("", actual) for required, actual in zip(self.indicators, indicators, strict=False))
+        if not _indicators_match(self.indicators, indicators):
+            return False
+        return not (
+            self.dropped_indicators
+            and any(_indicators_match(dropped, indicators) for dropped in self.dropped_indicators)
+        )
+
+    def narrows(self, other: "Rule") -> bool:
+        """Tell whether this row selects, by their indicators, some of the fields that another row publishes."""
+        return (
+            other.has_property
+            and self.tag == other.tag
+            and self.subfields in ("", other.subfields)
+            and any(self.indicators)
+            and _indicators_match(other.indicators, self.indicators)
+        )
+
+
+def _indicators_match(required: tuple[str, str], actual: Sequence[str]) -> bool:
+    return required[0] in ("", actual[0]) and required[1] in ("", actual[1])
 
 
 def default_rows() -> list[dict[str, str]]:
@@ -68,22 +91,40 @@ def default_rows() -> list[dict[str, str]]:
 
 
 def read_rules(job: Job) -> dict[str, list[Rule]]:
-    """Return the rules by tag. A library's row replaces the default one with the same tag, indicators and subfields."""
+    """Return the rules by tag, with those that drop something last.
+
+    A library's row replaces the default one with the same tag, indicators and subfields. A row that has indicators and
+    no property drops the fields with those indicators from a wider row.
+    """
     rows = [(Place("crosswalk.csv"), row) for row in default_rows()] + _library_rows(job)
     rules_by_selector: dict[Selector, Rule] = {}
+    # These rows have no property and replace no row.
+    new_drops: list[tuple[Place, Rule]] = []
     for place, row in rows:
         rule = _parse_rule(row, place)
         if not rule.has_property and rule.selector not in rules_by_selector:
-            known_subfields = [other.subfields for other in rules_by_selector.values() if other.tag == rule.tag]
-            if known_subfields:
-                message = f"this row drops nothing. Repeat the indicators and subfields of a row for {rule.tag}"
-                raise SourceError(place, f"{message}, whose subfields are “{'” or “'.join(known_subfields)}”.")
+            new_drops.append((place, rule))
+        elif rule.has_property and selects_only_private_data(rule.tag, rule.indicators[0], rule.subfields):
+            message = "this row publishes nothing, because what MARC marks as private or nonpublic is always withheld."
+            job.report.add(warning(place, message))
         rules_by_selector[rule.selector] = rule
+    for place, drop in new_drops:
+        _drop_from_wider_rules(drop, rules_by_selector, place)
     rules_by_tag: dict[str, list[Rule]] = {}
-    for rule in rules_by_selector.values():
-        if rule.has_property:
-            rules_by_tag.setdefault(rule.tag, []).append(rule)
+    for rule in sorted(rules_by_selector.values(), key=lambda rule: not rule.has_property):
+        rules_by_tag.setdefault(rule.tag, []).append(rule)
     return rules_by_tag
+
+
+def _drop_from_wider_rules(drop: Rule, rules_by_selector: dict[Selector, Rule], place: Place) -> None:
+    """Take the fields that a row drops out of the wider rules, or raise SourceError if it drops nothing."""
+    wider_rules = [rule for rule in rules_by_selector.values() if drop.narrows(rule) and rule.selector != drop.selector]
+    for rule in wider_rules:
+        rules_by_selector[rule.selector] = rule._replace(dropped_indicators=(*rule.dropped_indicators, drop.indicators))
+    default_subfields = [row["subfields"] for row in default_rows() if row["tag"] == drop.tag]
+    if default_subfields and not wider_rules:
+        message = f"this row drops nothing. Repeat the indicators and subfields of a row for {drop.tag}"
+        raise SourceError(place, f"{message}, whose subfields are “{'” or “'.join(default_subfields)}”.")
 
 
 def _library_rows(job: Job) -> list[tuple[Place, dict[str, str]]]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from converters.formats.marc.record import Field
+from converters.formats.marc.record import Field, Subfield
 from converters.rdf.namespaces import MADSRDF
 
 # A heading's kind is the last two digits of its tag. This gives the MADS/RDF type of each kind.
@@ -72,15 +72,53 @@ class Heading(NamedTuple):
         return self.kind in _AGENT_KINDS and len(self.parts) == 1
 
 
-def heading_of(field: Field, kind: str = "") -> Heading | None:
-    """Return the heading in a field, or None if it has no text. The kind comes from the tag unless it is given."""
+def take_heading(field: Field, kind: str = "", codes: str = "") -> Heading | None:
+    """Return the heading in a field and mark its subfields as published, or return None if it has no text.
+
+    The kind comes from the tag unless it is given. With `codes`, only those subfields are read.
+    """
     kind = kind or field.tag[1:]
     ignored_codes = _CONTROL_SUBFIELDS + _RELATOR_SUBFIELDS.get(kind, "")
+    candidates = field.having(codes) if codes else field.subfields
+    # Library systems keep their own data in subfields such as $# and $=, whose codes are not letters.
+    subfields = [subfield for subfield in candidates if subfield[0] not in ignored_codes and subfield[0].isalpha()]
+    field.mark_published(subfields)
+    return _heading_from(subfields, field, kind)
+
+
+def in_any_thesaurus(name: str) -> tuple[str, str] | None:
+    """Return the thesaurus in a name that `Heading.name` made, and the name without it. Return None if it has none."""
+    if not name.startswith("heading|"):
+        return None
+    _, thesaurus, kind_and_text = name.split("|", 2)
+    return (thesaurus, f"heading|*|{kind_and_text}") if thesaurus not in ("", "*") else None
+
+
+def heading_of_text(text: str, kind: str) -> Heading | None:
+    """Return the heading that a note cites as plain text."""
+    return take_heading(Field("", "  ", [("a", text)]), kind)
+
+
+def text_in_format_1(field: Field) -> str:
+    """Return the normalised heading as format 1's reader had it, with local subfields and non-sorting marks."""
+    kind = field.tag[1:]
+    ignored_codes = _CONTROL_SUBFIELDS + _RELATOR_SUBFIELDS.get(kind, "")
+    subfields = [subfield for subfield in field.as_written().subfields if subfield[0] not in ignored_codes]
+    heading = _heading_from(subfields, field, kind)
+    return heading.normalised_text if heading else ""
+
+
+def thesaurus_codes(code: str) -> tuple[str, ...]:
+    """Return a code from 040 $f or $2, and then that code without its language or edition if it has one (yso/fin)."""
+    code = code.lower().rstrip(". ")
+    thesaurus, _, suffix = code.partition("/")
+    return (code, thesaurus) if suffix else (thesaurus,)
+
+
+def _heading_from(subfields: list[Subfield], field: Field, kind: str) -> Heading | None:
     parts: list[tuple[str, str]] = []
     text = unpunctuated = ""
-    for code, value in field.subfields:
-        if code in ignored_codes:
-            continue
+    for code, value in subfields:
         if parts:
             separator = "--" if code in SUBDIVISIONS else " "
             text += separator

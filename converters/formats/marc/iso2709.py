@@ -6,13 +6,14 @@ The separators and the bytes are trusted over the leader, whose lengths and enco
 import contextlib
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from pymarc.marc8 import marc8_to_unicode
 
 from converters.formats.marc.record import MAX_RECORD_BYTES, DamagedRecordError, MarcRecord, MarcSettings, RawRecord
 from converters.job import Job
-from converters.problems import Place, SourceError
+from converters.problems import Guess, Place, SourceError
 from converters.reading.encodings import clean
 from converters.reading.sources import Source
 
@@ -38,6 +39,29 @@ _MAX_ADDRESSABLE_LENGTH = 99_999
 _TWO_BYTE_UTF8 = re.compile(rb"[\xc2-\xdf][\x80-\xbf]")
 # MARC-8 writes a character that it lacks as a reference such as &#x20AC;. References to surrogates are not matched.
 _CHARACTER_REFERENCE = re.compile(r"&#x((?![dD][89a-fA-F])[0-9a-fA-F]{4}|[12][0-9a-fA-F]{4});")
+
+# In MARC-8 these bytes are diacritics, which come before their letter. In Latin-1 they are accented letters.
+_DIACRITIC_WITHOUT_LETTER = re.compile(rb"[\xe0-\xfe](?![A-Za-z\xa1-\xfe])")
+# NFC joins these diacritics to the letters that they are used with, so one that is left over is probably no diacritic.
+_UNJOINED_DIACRITIC = re.compile(
+    "[a-z][\u0302\u0308\u030a\u030c\u0309\u0328]"  # They are circumflex, umlaut, ring, caron, hook and ogonek,
+    "|[bcdfhkpstvxz]\u0303|[bdhtvx]\u0301"  # or a tilde or an acute where not even a romanisation has one,
+    "|[bcmnpr]\u0324|[aemnors]\u0315"  # or the two that Latin-1's ó and í become,
+    "|\ufe20(?!.{1,3}\ufe21)"  # or half of a ligature.
+)
+
+_UTF8_UNDER_MARC8_LEADER = Guess(
+    "the encoding of records whose leader says MARC-8",
+    "UTF-8",
+    "their bytes are valid UTF-8, which text in another encoding almost never is",
+    "If their accents are wrong, export them again in UTF-8.",
+)
+_MARC8_UNDER_UTF8_LEADER = Guess(
+    "the encoding of records whose leader says UTF-8",
+    "MARC-8",
+    "their bytes are not UTF-8",
+    "To name another encoding, use --encoding.",
+)
 
 
 def split(source: Source, job: Job) -> Iterator[RawRecord]:
@@ -106,6 +130,10 @@ class _Decoder:
                 else:
                     message = "the leader says UTF-8, but it was read as MARC-8. If it is neither, use --encoding."
                     marc.warn("Leaders with the wrong encoding", message)
+                    marc.guesses.append(_MARC8_UNDER_UTF8_LEADER)
+        else:
+            if not marc.declares_unicode and not data.isascii():
+                marc.guesses.append(_UTF8_UNDER_MARC8_LEADER)
 
     def decode(self, data: bytes) -> str:
         """Return the text of a control field or subfield, or an empty string if it cannot be decoded."""
@@ -119,9 +147,21 @@ class _Decoder:
             text = data.decode("ascii")
         else:
             text = decode_marc8(data, self._marc)
+            if _looks_like_latin1(data, text):
+                message = f"“{text[:60]}” has accents in unlikely places. If it is Latin-1, use --encoding cp1252."
+                self._marc.warn("Characters that are not MARC-8", message)
         if "&#x" in text and not self._marc.declares_unicode:
             return _CHARACTER_REFERENCE.sub(lambda match: chr(int(match[1], 16)), text)
         return text
+
+
+def _looks_like_latin1(data: bytes, text: str) -> bool:
+    """Tell whether bytes that were decoded as MARC-8, giving `text`, have diacritics where no language puts them."""
+    if _ESCAPE in data:
+        return False
+    return bool(
+        _DIACRITIC_WITHOUT_LETTER.search(data) or _UNJOINED_DIACRITIC.search(unicodedata.normalize("NFC", text))
+    )
 
 
 def decode_marc8(data: bytes, marc: MarcRecord) -> str:

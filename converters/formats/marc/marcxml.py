@@ -11,7 +11,14 @@ from functools import cache
 
 from lxml import etree
 
-from converters.formats.marc.record import MAX_RECORD_BYTES, DamagedRecordError, MarcRecord, MarcSettings, RawRecord
+from converters.formats.marc.record import (
+    MAX_RECORD_BYTES,
+    DamagedRecordError,
+    MarcRecord,
+    MarcSettings,
+    Omission,
+    RawRecord,
+)
 from converters.job import Job
 from converters.problems import Skip, SourceError, rejection
 from converters.reading import xml
@@ -169,7 +176,9 @@ def _start_or_end_tag(name: bytes) -> re.Pattern[bytes]:
 def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
     """Parse one record, or raise DamageError."""
     marc = MarcRecord()
-    for element in _parse_record_element(raw, marc):
+    record_element = _parse_record_element(raw, marc)
+    marc.declared_format = record_element.get("format", "")
+    for element in record_element:
         name = element.tag
         if name.endswith("datafield") and len(element):
             # Text that stands outside the subfields is passed on with no code, so that it is reported.
@@ -187,6 +196,8 @@ def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
             marc.add_control(element.get("tag", ""), element.text or "")
         elif name.endswith("leader"):
             marc.leader = element.text or ""
+        elif xml.text_of(element).strip():
+            marc.omissions.append(Omission(f"element {name.rpartition('}')[2]}", "it is no part of MARCXML"))
     return marc
 
 

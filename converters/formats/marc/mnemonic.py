@@ -4,7 +4,14 @@ import re
 from collections.abc import Iterable, Iterator
 
 from converters.formats.marc.iso2709 import decode_marc8
-from converters.formats.marc.record import DamagedRecordError, MarcRecord, MarcSettings, RawRecord
+from converters.formats.marc.record import (
+    PRIVACY_TAGS,
+    DamagedRecordError,
+    MarcRecord,
+    MarcSettings,
+    Omission,
+    RawRecord,
+)
 from converters.job import Job
 from converters.reading import encodings
 from converters.reading.sources import Source
@@ -32,6 +39,12 @@ _FIELD_START = re.compile(
     r"(?P<tag>\w{3})(?:\s\s?|$)"
 )
 _INDICATORS_ONLY = re.compile(r"[\d\\#]{0,2}")
+# A line that starts like this is a field of its own whose tag is lost or mistyped, and not the rest of the one above.
+_FIELD_WITHOUT_TAG = re.compile(
+    r"\s*(?:\d{2,3}\s+[\d\\#_ ]{0,3}\$[a-z]"  # It has something like a tag before a subfield,
+    r"|[\d\\#]{2}\$[a-z\d]"  # or two indicators,
+    r"|\$a)"  # or the subfield that a field begins with.
+)
 _LEADER_TAGS = ("LDR", "000")
 # A record has each of these once, so a second one after a blank line begins a record that has no leader.
 _NON_REPEATABLE_TAGS = ("001", "003", "005", "008", "010")
@@ -95,24 +108,42 @@ def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
 
 
 def _not_a_field(line: str, marc: MarcRecord) -> DamagedRecordError:
-    return DamagedRecordError(f"“{line[:40]}” is not a field with two indicators and $ subfields", marc)
+    tag = line.strip(" =")[:3]
+    quotation = f"={tag}" if tag in PRIVACY_TAGS else line[:40]
+    return DamagedRecordError(f"“{quotation}” is not a field with two indicators and $ subfields", marc)
 
 
 def _field_lines(raw: RawRecord, marc: MarcRecord) -> list[str]:
-    """Return each field as one line. A line that begins no field continues the one directly above it."""
+    """Return each field as one line. A wrapped line is joined to the one directly above it, with a warning."""
     fields: list[list[str]] = []
     is_in_field = False
-    for line in raw.data.decode().split("\n"):
+    for number, line in enumerate(raw.data.decode().split("\n"), int(raw.position.removeprefix("line "))):
         if _FIELD_START.match(line) or line.lstrip().startswith("="):
             fields.append([line])
             is_in_field = True
         elif not line.strip():
             is_in_field = False
-        elif is_in_field:
+        elif is_in_field and not _is_separate_field(line, fields[-1]):
+            tag = fields[-1][0].strip(" =")[:3]
+            message = f"line {number} has no tag, so it was read as the rest of field {tag}. If it is not, give it one."
+            marc.warn("Lines with no tag", message)
             fields[-1].append(line)
         else:
-            marc.warn("Lines outside fields", f"“{line[:60]}” belongs to no field, and was left out.")
+            # The text of a field is not quoted, since without its tag nothing says whether it is private.
+            quotation = f"line {number}" if "$" in line else f"“{line[:60]}”"
+            marc.warn("Lines outside fields", f"{quotation} has no tag such as =500, and was left out.")
+            marc.omissions.append(Omission("lines with no tag", "they belong to no field"))
+            is_in_field = False
     return [" ".join(lines) for lines in fields]
+
+
+def _is_separate_field(line: str, lines_above: list[str]) -> bool:
+    """Tell whether a line with no tag is a field of its own, and not the rest of the field above."""
+    tag = lines_above[0].strip(" =")[:3]
+    # Ids are made from the fields below 100, so what follows one of them is joined as format 1's reader joined it.
+    if tag < "100" or not _FIELD_WITHOUT_TAG.match(line):
+        return False
+    return not line.lstrip().startswith("$a") or any("$a" in above for above in lines_above)
 
 
 def _expand_mnemonics(text: str, marc: MarcRecord) -> str:

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
 
-from converters.formats.marc.crosswalk import Rule
+from converters.formats.marc.non_sorting import without_marks
+from converters.problems import Guess
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DCTERMS
 from converters.rdf.xsd import date_literal
 from converters.record import MappedRecord
+
+if TYPE_CHECKING:
+    from converters.formats.marc.crosswalk import Rule
 
 MAX_RECORD_BYTES = 4_000_000
 
@@ -16,6 +21,11 @@ MAX_RECORD_BYTES = 4_000_000
 _FIRST_YEAR = "68"
 # These values of leader/05 mean that an authority or classification record is deleted, split, replaced or obsolete.
 DELETED_STATUSES = ("d", "s", "x", "o")
+# In these notes on ownership, acquisition, copyright and actions taken, the first indicator says whether it is private.
+PRIVACY_TAGS = frozenset(("361", "541", "542", "561", "583"))
+PRIVATE = "0"
+
+Subfield = tuple[str, str]
 
 
 class RawRecord(NamedTuple):
@@ -33,15 +43,76 @@ class MarcSettings(NamedTuple):
     dataset_uri: str
     language: str
     encoding: str
-    crosswalk: dict[str, list[Rule]]
+    crosswalk: dict[str, list["Rule"]]
+    nonpublic_notes: str = ""
+
+    @property
+    def omits_nonpublic_notes(self) -> bool:
+        """Tell whether --nonpublic-notes asks to leave them out."""
+        return self.nonpublic_notes == "omit"
 
 
-class Field(NamedTuple):
-    """Hold a data field, with its subfields as pairs of code and value."""
+class Omission(NamedTuple):
+    """Say which field or subfield is not published, and why."""
+
+    position: str
+    because: str
+    on_purpose: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Field:
+    """Hold a data field, with its subfields as pairs of code and value.
+
+    A mapper reads what it publishes with `take`, or marks it afterwards. Whatever it does not is reported as unread.
+    """
 
     tag: str
     indicators: str
-    subfields: list[tuple[str, str]]
+    subfields: list[Subfield]
+    # These subfields have not been published. It is None for as long as no mapping has applied to the field.
+    unread: list[Subfield] | None = None
+    # These are the subfields with their non-sorting marks, if they had any.
+    _marked_subfields: list[Subfield] | None = None
+
+    @property
+    def linked_tag(self) -> str:
+        """Return the tag or, for an 880, the tag of the field that it gives in another script."""
+        return self.first("6")[:3] if self.tag == "880" else self.tag
+
+    @property
+    def is_private(self) -> bool:
+        """Tell whether the first indicator marks the field as private."""
+        return self.indicators[0] == PRIVATE and self.linked_tag in PRIVACY_TAGS
+
+    def remove_non_sorting_marks(self) -> None:
+        """Remove the non-sorting marks from every subfield."""
+        cleaned = [(code, without_marks(value)) for code, value in self.subfields]
+        if cleaned != self.subfields:
+            self._marked_subfields = self.subfields
+            self.subfields = [subfield for subfield in cleaned if all(subfield)]
+
+    def as_written(self) -> "Field":
+        """Return the field with its non-sorting marks. Keys are made from this, as format 1's reader made them."""
+        return Field(self.tag, self.indicators, self._marked_subfields) if self._marked_subfields else self
+
+    def take(self, codes: str) -> list[str]:
+        """Return the values of the subfields that have any of these codes, and mark them as published."""
+        taken = [subfield for subfield in self.subfields if subfield[0] in codes]
+        self.mark_published(taken)
+        return [value for _, value in taken]
+
+    def mark_published(self, published: list[Subfield]) -> None:
+        """Note that a mapping has applied to the field, and has published these subfields, which may be none."""
+        if published == self.subfields:
+            self.unread = []
+        else:
+            remaining = self.subfields if self.unread is None else self.unread
+            self.unread = [subfield for subfield in remaining if subfield not in published]
+
+    def having(self, codes: str) -> list[Subfield]:
+        """Return the subfields that have any of these codes, in the field's order."""
+        return [subfield for subfield in self.subfields if subfield[0] in codes]
 
     def values(self, codes: str) -> list[str]:
         """Return the values of the subfields that have any of these codes, in the field's order."""
@@ -68,6 +139,14 @@ class MarcRecord:
     fields: list[Field] = field(default_factory=list)
     # This maps each warning about how the record was read to the warning's topic.
     warnings: dict[str, str] = field(default_factory=dict)
+    guesses: list[Guess] = field(default_factory=list)
+    # This is what was left out before the record was mapped, or by a rule of the mapping.
+    omissions: list[Omission] = field(default_factory=list)
+    published_control_tags: tuple[str, ...] = ()
+    # These are the tags of control fields that came with subfields, and of data fields that came with none.
+    misfit_tags: tuple[str, ...] = ()
+    # This is the `format` attribute of MarcXchange.
+    declared_format: str = ""
     _fields_by_tag: dict[str, list[Field]] = field(default_factory=dict)
 
     @property
@@ -109,10 +188,12 @@ class MarcRecord:
         tag = source_tag.zfill(3)
         if not source_tag or len(tag) > 3 or "010" <= tag <= "999":
             self._warn_of_wrong_tag(source_tag, "has no subfields")
+        elif tag not in self.control_fields:
+            self.control_fields[tag] = data
         else:
-            self.control_fields.setdefault(tag, data)
+            self.omissions.append(Omission(f"field {tag}", "only the first of a repeated control field is read", True))
 
-    def add_field(self, source_tag: str, indicators: str, subfields: list[tuple[str, str]]) -> None:
+    def add_field(self, source_tag: str, indicators: str, subfields: list[Subfield]) -> None:
         """Add a data field without its empty subfields, or warn if the tag is not that of one.
 
         Pass any text that stands outside the subfields as a subfield with no code. It is left out with a warning.
@@ -121,18 +202,35 @@ class MarcRecord:
         if len(tag) > 3 or tag < "010":
             self._warn_of_wrong_tag(source_tag, "has subfields")
             return
-        complete = [subfield for subfield in subfields if all(subfield)]
+        is_complete = True
+        may_have_marks = False
+        for code, value in subfields:
+            if not (code and value):
+                is_complete = False
+            elif "<<" in value or not value.isascii():
+                may_have_marks = may_have_marks or "<<" in value or "¬" in value or not value.isprintable()
+        complete = subfields if is_complete else [subfield for subfield in subfields if all(subfield)]
         # Exports write a blank indicator as # or as a backslash.
         data_field = Field(tag, indicators.replace("#", " ").replace("\\", " ").ljust(2), complete)
+        # The fields below 100 hold numbers and codes, from which ids are made.
+        if may_have_marks and tag >= "100":
+            data_field.remove_non_sorting_marks()
         self.fields.append(data_field)
         self._fields_by_tag.setdefault(tag, []).append(data_field)
-        if len(complete) < len(subfields):
-            stray_text = " ".join(text for code, text in subfields if not code).strip()
-            if stray_text:
-                message = f"“{stray_text[:60]}” in the field tagged “{tag}” has no subfield code, and was left out."
-                self.warn("Text outside subfields", message)
+        if not is_complete and (stray_text := " ".join(text for code, text in subfields if not code).strip()):
+            quotation = "text" if data_field.is_private else f"“{stray_text[:60]}”"
+            message = f"{quotation} in the field tagged “{tag}” has no subfield code, and was left out."
+            self.warn("Text outside subfields", message)
+            self.omissions.append(Omission(f"field {tag}", "it has text outside any subfield"))
+
+    def remove_field(self, data_field: Field) -> None:
+        """Remove one of the record's data fields."""
+        self.fields.remove(data_field)
+        self._fields_by_tag[data_field.tag].remove(data_field)
 
     def _warn_of_wrong_tag(self, tag: str, complaint: str) -> None:
+        self.misfit_tags += (tag,)
+        self.omissions.append(Omission(f"field {tag[:20]}".strip(), "its content does not fit its tag"))
         self.warn(
             "Fields that do not fit their tags",
             f"the field tagged “{tag[:20]}” {complaint}, and was left out. In MARC, 001 to 009 are plain text and "
@@ -147,6 +245,14 @@ class MarcRecord:
         """Return the character at a position of 008, or an empty string if there is none."""
         return self.control_fields.get("008", "")[position : position + 1]
 
+    def has_field(self, tag: str) -> bool:
+        """Tell whether the record came with a data field that has this tag."""
+        return tag in self._fields_by_tag
+
+    def has_any_field(self, tags: frozenset[str]) -> bool:
+        """Tell whether the record came with a data field that has any of these tags."""
+        return not tags.isdisjoint(self._fields_by_tag)
+
     def fields_tagged(self, *tags: str) -> Iterator[Field]:
         """Yield the data fields that have these tags, in the order in which the tags are given."""
         for tag in tags:
@@ -159,12 +265,24 @@ class MarcRecord:
                 return value
         return ""
 
+    def mark_published(self, tag: str, code: str = "") -> None:
+        """Mark as published a control field, or the subfield whose value `value` returns."""
+        if not code:
+            self.published_control_tags += (tag,)
+            return
+        for data_field in self._fields_by_tag.get(tag, ()):
+            if value := data_field.first(code):
+                data_field.mark_published([(code, value)])
+                return
+
     def language(self, settings: MarcSettings, declared: str = "") -> str:
         """Return the language tag of the record's text: from --language, `declared` or 040 $b, or else English."""
-        for code in (settings.language, declared, self.value("040", "b")):
+        for code in (settings.language, declared):
             if code and (tag := language_tag(code)):
                 return tag
-        return "en"
+        guess = _guess_language(self.value("040", "b"))
+        self.guesses.append(guess)
+        return guess.chosen
 
     def add_dates_to(self, record: MappedRecord) -> None:
         """Add dcterms:created from 008/00-05 (yymmdd) and dcterms:modified from 005 (yyyymmddhhmmss)."""
@@ -177,6 +295,14 @@ class MarcRecord:
         time = f"{revised[8:10]}:{revised[10:12]}:{revised[12:14]}"
         if modified := date_literal(f"{day}T{time}") or date_literal(day):
             record.add(DCTERMS.modified, modified)
+            self.mark_published("005")
+
+
+@lru_cache(maxsize=256)
+def _guess_language(language_of_cataloguing: str) -> Guess:
+    tag = language_tag(language_of_cataloguing) if language_of_cataloguing else None
+    because = "040 $b gives it as the language of cataloguing" if tag else "records name no language in 040 $b"
+    return Guess("the language of the headings", tag or "en", because, "To name another, use --language.")
 
 
 class DamagedRecordError(Exception):

@@ -57,13 +57,13 @@ def _work_keys(marc: MarcRecord) -> list[str]:
     for added_entry in marc.fields_tagged("700"):
         if _AUTHOR_RELATOR.search(added_entry.text("e4")) and not added_entry.first("t"):
             authors.append(added_entry)
-    return [f"{_normalise(author.text('ab'))} / {title}" for author in authors]
+    return [f"{_normalise(author.as_written().text('ab'))} / {title}" for author in authors]
 
 
 def _work_title(marc: MarcRecord) -> str:
     """Return the normalised uniform title, or else the title proper, passing over collective titles."""
     for field in marc.fields_tagged("130", "240", "245"):
-        title = _filing_title(field)
+        title = _filing_title(field.as_written())
         if title and title not in COLLECTIVE_TITLES:
             return title
     return ""

@@ -1,0 +1,79 @@
+"""Count what the mapping did not publish, by tag and subfield.
+
+The mappers mark each subfield as they publish it, so whatever is left unmarked is counted. The tables here say why.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from converters.formats.marc.headings import HEADING_TYPES
+from converters.formats.marc.record import MarcRecord, Omission
+from converters.problems import Place, Unread
+
+# These fields hold codes, or say how the record was made, numbered and passed on.
+BOOKKEEPING_TAGS = frozenset(
+    ("016", "019", "029", "035", "038", "040", "042", "043", "044", "045", "049", "066", "883", "884", "885", "994")
+)
+# These subfields hold record numbers, codes, and links between fields. $3 is not among them, because it holds words.
+_CONTROL_SUBFIELDS = frozenset("012456789")
+_LINKING_ENTRY_TAGS = tuple(str(tag) for tag in range(760, 788))
+
+_BOOKKEEPING = "it holds codes or bookkeeping data"
+_NO_MAPPING = {
+    "z": "the mapping of authority records has no place for it",
+    "w": "the mapping of classification records has no place for it",
+}
+_NO_CROSSWALK_ROW = "no row of the crosswalk publishes it (see --crosswalk)"
+
+
+class Tally:
+    """Add up what one batch of records left unpublished."""
+
+    def __init__(self, file: str) -> None:
+        self._file = file
+        self._control_tags: list[str] = []
+        # Each of these is a type of record, a tag, and a subfield code or else "" for the whole field.
+        self._unread: list[tuple[str, str, str]] = []
+        self._omissions: list[Omission] = []
+
+    def add(self, marc: MarcRecord, record_type: str) -> None:
+        """Note what is left of a record that has been mapped."""
+        self._control_tags += marc.control_fields.keys() - marc.published_control_tags
+        self._omissions += marc.omissions
+        for field in marc.fields:
+            if field.unread:
+                self._unread += [(record_type, field.tag, code) for code, _ in field.unread]
+            elif field.unread is None and field.subfields:
+                self._unread.append((record_type, field.tag, ""))
+
+    def totals(self) -> Iterator[Unread]:
+        """Yield the count for each place and cause."""
+        totals = Counter(self._omissions)
+        for tag, count in Counter(self._control_tags).items():
+            totals[Omission(f"field {tag}", _BOOKKEEPING, True)] += count
+        for (record_type, tag, code), count in Counter(self._unread).items():
+            totals[_omission(record_type, tag, code)] += count
+        for omission, count in sorted(totals.items()):
+            yield Unread(Place(self._file, omission.position), count, omission.because, omission.on_purpose)
+
+
+def _omission(record_type: str, tag: str, code: str) -> Omission:
+    """Return the place of an unpublished field or subfield, and the reason why it is not published."""
+    position = f"field {tag} ${code}" if code else f"field {tag}"
+    if code and not code.isalnum():
+        return Omission(position, "it is a library system's own subfield", True)
+    if _is_bookkeeping(record_type, tag, code):
+        return Omission(position, _BOOKKEEPING, True)
+    if record_type == "w" and tag == "153" and code in ("h", "k"):
+        return Omission(position, "it repeats the caption of a broader class", True)
+    return Omission(position, _NO_MAPPING.get(record_type, _NO_CROSSWALK_ROW))
+
+
+def _is_bookkeeping(record_type: str, tag: str, code: str) -> bool:
+    if tag in BOOKKEEPING_TAGS or code in _CONTROL_SUBFIELDS:
+        return True
+    if record_type == "w":
+        return tag == "084" or code == "w"
+    if record_type == "z":
+        return code == "w" and (tag[1:] in HEADING_TYPES or tag == "880")
+    return code == "w" and tag in _LINKING_ENTRY_TAGS
