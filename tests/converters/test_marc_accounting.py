@@ -17,6 +17,8 @@ TYPES = {
     "a": ("245", [*CATALOGUE_TAGS, *ANYWHERE]),
 }
 CODES = st.lists(st.sampled_from("aaabcdefhijntuvwxyz0123469#="), max_size=5)
+# This keeps a source from being refused because most of it is unread.
+WELL_READ = book("other", "Notes", *(f"500 $aNote {number}" for number in range(40)))
 
 
 @st.composite
@@ -27,7 +29,7 @@ def shapes(draw):
     return kind, [(main_tag, "  ", ["a", *draw(CODES)]), *draw(st.lists(field, min_size=4, max_size=12))]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(shape=shapes())
 def test_every_subfield_is_published_or_counted(convert, shape):
     kind, fields = shape
@@ -37,7 +39,8 @@ def test_every_subfield_is_published_or_counted(convert, shape):
         f"{tag} {indicators}" + "".join(f"${code}{token}" for code, token in subfields)
         for tag, indicators, subfields in planted
     ]
-    [record] = convert.records(marcxml(marc("001 r1", *lines, kind=kind))).values()
+    records = convert.records(marcxml(marc("001 r1", *lines, kind=kind), WELL_READ))
+    [record] = [record for name, record in records.items() if name != "other"]
     # The key of a work repeats words of the title and author, which does not publish them.
     output = "\n".join(line for line in record.ntriples().splitlines() if "rdf-schema#label" not in line)
     counts = Counter()

@@ -16,6 +16,8 @@ BOOKKEEPING_TAGS = frozenset(
 )
 # These subfields hold record numbers, codes, and links between fields. $3 is not among them, because it holds words.
 _CONTROL_SUBFIELDS = frozenset("012456789")
+# These are the holdings fields that an export may embed, and the 9XX, where systems keep their data on each copy.
+_COPY_TAGS = frozenset(str(tag) for tag in (*range(841, 856), *range(863, 879), *range(900, 1000)))
 _LINKING_ENTRY_TAGS = tuple(str(tag) for tag in range(760, 788))
 
 _BOOKKEEPING = "it holds codes or bookkeeping data"
@@ -64,6 +66,8 @@ def _omission(record_type: str, tag: str, code: str) -> Omission:
         return Omission(position, "it is a library system's own subfield", True)
     if _is_bookkeeping(record_type, tag, code):
         return Omission(position, _BOOKKEEPING, True)
+    if tag in _COPY_TAGS:
+        return Omission(position, "it holds a library's own data, such as that on its copies", True)
     if record_type == "w" and tag == "153" and code in ("h", "k"):
         return Omission(position, "it repeats the caption of a broader class", True)
     return Omission(position, _NO_MAPPING.get(record_type, _NO_CROSSWALK_ROW))

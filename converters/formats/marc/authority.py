@@ -238,6 +238,8 @@ class _AuthorityMapper:
         identifiers = field.values("01")
         if identifiers:
             matches.take_uris(field, "01")
+        if identifiers and not heading:
+            field.mark_published([subfield for subfield in field.having("01") if subfield[1] == identifiers[0]])
         for predicate in predicates:
             self._add_reference(predicate, heading, identifiers)
 
