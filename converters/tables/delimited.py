@@ -12,7 +12,7 @@ DELIMITERS = ",\t;|"
 MAX_CELL_LENGTH = 1_000_000
 # With fewer columns than this, a line of prose in a cell can look like a whole row by chance.
 _MIN_WIDTH_TO_TELL_ROWS = 5
-_LINES_SEARCHED_FOR_HEADINGS = 100
+_LINES_SEARCHED_FOR_HEADINGS = 30
 # Excel lets a first line such as `sep=;` name the delimiter.
 _DELIMITER_DECLARATION = re.compile(r'"?sep=(.)"?\s*')
 

@@ -97,7 +97,7 @@ def _main_row(rows: list[Row], recognise: Recogniser) -> Row:
     for index, row in enumerate(rows):
         width = widths[index]
         is_near_top = index < _ROWS_NEAR_TOP
-        if not is_near_top and widths[index - 1] > _MAX_PROPERTY_CELLS and best_known > 1:
+        if not is_near_top and sum(other > _MAX_PROPERTY_CELLS for other in widths[:index]) > _ROWS_NEAR_TOP:
             break
         known = count_known_headings(recognise, row.cells)
         if known <= best_known:

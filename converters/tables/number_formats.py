@@ -6,20 +6,21 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+ISO_DATE = "yyyy-mm-dd"
 # A workbook refers to these formats by id, without defining them. Those that depend on the reader's country are
 # given in ISO 8601, and those from 27 up are East Asian.
 BUILT_IN_FORMATS = {
     2: "0.00",
     9: "0%",
     10: "0.00%",
-    14: "yyyy-mm-dd",
+    14: ISO_DATE,
     15: "d-mmm-yy",
     16: "d-mmm",
     17: "mmm-yy",
     20: "h:mm",
     21: "h:mm:ss",
     22: "yyyy-mm-dd h:mm",
-    31: "yyyy-mm-dd",
+    31: ISO_DATE,
     45: "mm:ss",
     46: "[h]:mm:ss",
     56: "m月d日",
@@ -110,6 +111,8 @@ def show_number(number: str, format_code: str) -> str:
 
 def show_date(moment: datetime.datetime, format_code: str) -> str:
     """Return a date as its format shows it, with the names of months in English."""
+    if format_code == ISO_DATE:
+        return moment.date().isoformat()
     month, weekday = _MONTHS[moment.month - 1], _WEEKDAYS[moment.weekday()]
     names = {"mmm": month[:3], "mmmm": month, "mmmmm": month[0], "ddd": weekday[:3], "dddd": weekday}
     numbers = {"m": moment.month, "d": moment.day, "h": moment.hour, "n": moment.minute, "s": moment.second}

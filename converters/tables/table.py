@@ -34,8 +34,8 @@ from converters.tables.workbooks import Worksheet, read_sheets
 SYNTAXES = {Syntax.TEXT, Syntax.WORKBOOK}
 _SAMPLE_LINES = 500
 _NAMES_IN_MESSAGE = 8
-# A comment starts with #. If two more cells follow, the line is a header whose first column is called # instead.
-_COMMENT = re.compile(r"#(?![^,;|\t]*([,;|\t][^,;|\t:]+){2})")
+# A comment starts with #. If two more cells follow and it is not YAML, the line is a header with a column called #.
+_COMMENT = re.compile(r"#(?:\s*[\w.-]+:\s|  | ?- |(?![^,;|\t]*([,;|\t][^,;|\t:]+){2}))")
 _UNUSUAL_DELIMITERS = {";": "a semicolon", "|": "a vertical bar"}
 _ASK_FOR_SHEET = "To read it as a table, name it under [tables] in a --mapping file."
 
@@ -56,6 +56,8 @@ class Table:
     row_word: str = "line"
     # These are the comment lines that the file starts with.
     preamble: tuple[str, ...] = ()
+    # A format that reads those lines, and accounts for them itself, sets this.
+    is_preamble_read: bool = False
     # The namespace of each prefix that the file declares, as in a row PREFIX, sh, https://example.org/shore/.
     prefixes: dict[str, str] = field(default_factory=dict)
     # The other rows above the header that have a name and a value, or all such rows of a form. A format that
@@ -189,6 +191,9 @@ def report_unread_properties(tables: Iterable[Table], job: Job) -> None:
         if texts:
             because = "titles, instructions and remarks are not records"
             _report_once(Unread(place, texts, because, on_purpose=table.is_form), job)
+        if table.preamble and not table.is_preamble_read:
+            place = table.place_of_part("comment lines")
+            _report_once(Unread(place, len(table.preamble), "they start with #", on_purpose=True), job)
 
 
 def _report_once(notice: Notice, job: Job) -> None:
@@ -286,6 +291,7 @@ def _split_off_later_tables(
         titles = [above] if is_title else []
         tables[-1].end_row = (titles or later.rows)[0].number
         following = replace(table, name=f"{table.name} {len(tables) + 1}", end_row=0, properties=[], notices=[])
+        following.is_preamble_read = True
         if following.delimiter and isinstance(table.read, partial):
             following.read = partial(table.read, width=len(later.headings))
         _set_header(following, later, titles, job, recognise)

@@ -16,6 +16,7 @@ from converters.reading.sources import MAX_EXPANSION_RATIO, READ_ERRORS, Source
 from converters.tables import number_formats, ods_details, xlsx_details
 from converters.tables.delimited import Row
 from converters.tables.header_rows import MergedRange
+from converters.tables.number_formats import ISO_DATE
 from converters.tables.sheet_details import Cell, SheetDetails
 
 # A year that is typed into a date cell is taken for a count of days, so 1958 shows as a day in May 1905.
@@ -23,7 +24,6 @@ _YEARS = range(1700, 2051)
 # These days are from 1900 to 1915. A column that has such dates may really have some in 1905.
 _EARLY_DAYS = range(1, 5844)
 _LAST_DAY = 2_900_000
-_ISO_DATE = "yyyy-mm-dd"
 
 # Format 1's reader applied only these formats: leading zeros, fixed decimals, a year, and a month with its year.
 _FORMER_FORMAT = re.compile(r"00+|0+\.0+|y+|m+[\W_]+y+|y+[\W_]+m+")
@@ -125,14 +125,14 @@ def _read_cells(sheet: Worksheet, grid: Sequence[Sequence[object]]) -> None:
             if not moment:
                 row = row.with_cell(column, _shown_text(value, code))
                 continue
-            parts = number_formats.date_parts(code or _ISO_DATE)
-            shown = number_formats.show_date(moment, code or _ISO_DATE)
+            parts = number_formats.date_parts(code or ISO_DATE)
+            shown = number_formats.show_date(moment, code or ISO_DATE)
             text = _iso_date(moment, parts) if "y" in parts else shown
             row = row.with_cell(column, text, shown)
             days = (moment - details.epoch).days
             if "y" not in parts:
                 sheet.dates_without_years.append((number, column))
-            elif days in _YEARS and len(text) == len(_ISO_DATE):
+            elif days in _YEARS and len(text) == len(ISO_DATE):
                 possible_years[number, column] = days
             elif days in _EARLY_DAYS:
                 early_dates[column] += 1

@@ -20,7 +20,7 @@ _MAX_COLUMNS = 16_384
 # that come before and after them.
 _CELL_TAG = re.compile(rb'<(?:\w+:)?c((?: [^r>][^ >]*)*) r="([A-Z]{1,3})(\d+)"([^>]*)(?<!/)>')
 _FORMULA_CELL = re.compile(
-    _CELL_TAG.pattern + rb"\s*<(?:\w+:)?f\b[^>]*?(?:/>|>([^<]*)</[^>]*>)\s*(?:<(?:\w+:)?(?:v\b[^>]*>([^<]*)|(is)))?"
+    _CELL_TAG.pattern + rb"\s*<(?:\w+:)?f\b[^>]*?(?:/>|>([^<]*)</[^>]*>)\s*(?:<(?:\w+:)?(v|is)\b[^>]*>([^<]*))?"
 )
 _FORMULA_END = re.compile(rb'f>|t="shared"')
 _STYLE_ATTRIBUTE = re.compile(rb' s="(\d+)"')
@@ -116,13 +116,13 @@ def _scan_formulas(sheet_xml: bytes, awaits_calculation: bool, details: SheetDet
     """Find the formulas that have no stored value, and the addresses in HYPERLINK formulas."""
     zeros: list[Cell] = []
     has_results = False
-    for before, letters, digits, after, formula, value, inline_text in _FORMULA_CELL.findall(sheet_xml):
+    for before, letters, digits, after, formula, value_tag, value in _FORMULA_CELL.findall(sheet_xml):
         cell = (int(digits), _column_index(letters))
         if link := _HYPERLINK_FORMULA.match(html.unescape(formula.decode(errors="replace"))):
             details.links[cell] = link[1]
         if value == b"0":
             zeros.append(cell)
-        elif value.strip() or inline_text or b't="str"' in before + after:
+        elif value.strip() or value_tag == b"is" or (value_tag and b't="str"' in before + after):
             has_results = True
         else:
             details.formulas_without_values.append(cell)

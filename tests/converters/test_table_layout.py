@@ -141,3 +141,9 @@ def test_a_second_header_further_down_starts_another_table(read):
         first, second = read(source)
         assert [row.cells[0] for row in first.rows()] == ["c0", "c1", "c2", "c3", "c4"]
         assert [row.cells for row in second.rows()] == [rows[-1]]
+
+
+def test_comment_lines_with_commas_stay_comments_and_are_counted(read, convert):
+    [table] = read("# comment: a, b, c\n# Exported today\nCat. No.,Taxon\n1,Poa\n")
+    assert len(table.preamble) == 2
+    assert [entry.values for entry in convert.report.unread] == [2]
