@@ -235,6 +235,7 @@ def test_other_values_are_put_together(convert, headings, cells, term, expected)
         ("1,10,30-collectors,5.agent.lastName", "collector1LastName"),
         ("1,9-determinations,4.taxon.fullName", "fullTaxonName"),
         ("1,9-determinations,4-preferredTaxon.taxon.fullName", "acceptedNameUsage"),
+        ("1,23.collection.code", "collectionAcronym"),
         ("Taxon - Family", "family"),
         ("Taxon/GUID", ""),
         ("1,5-cataloger.agent.lastName", ""),
@@ -270,7 +271,22 @@ def test_no_heading_is_listed_for_two_terms():
 
 @pytest.mark.parametrize(
     ("headings", "cells", "fragment", "fallback_key"),
-    [],
+    [
+        (
+            "GENUS;SP1;Det. By;DETYY;Collector;ADDCOLL;COLLYY",
+            "Poa;annua;Gull;1999;Tern;Auk;1977",
+            "c00abf2c",
+            "46e5aec9182a0941",
+        ),
+        ("Taxon;Date;Det. Date", "Poa annua;2007-11/12;2008-05/06", "9ee1cd92", "6f6b18a5894dc87e"),
+        ("GenusName;SpeciesName;Qualifier", "Poa;annua;cf.", "a7912be5", "d224d3f0e6ec298a"),
+        (
+            "Genus;Species;Infraspecies;Rank;Year;Month;Day",
+            "Poa;annua;reptans;var.;1977;4;31",
+            "c9543a61",
+            "5f991e413dd8b183",
+        ),
+    ],
 )
 def test_fragments_and_fallback_keys_are_those_of_format_1(convert, headings, cells, fragment, fallback_key):
     source = f"Barcode;{headings}\nA1;{cells}\n"

@@ -26,7 +26,12 @@ def missing_from(graph, row):
 
 
 def counted(convert):
-    return {unread.place.position.removeprefix("term ") for unread in convert.report.unread}
+    """Return the terms that the report counts. Text that is no number is counted under its verbatim term."""
+    terms = {unread.place.position.removeprefix("term ") for unread in convert.report.unread}
+    for name in ("Latitude", "Longitude", "Elevation", "Depth"):
+        if f"verbatim{name}" in terms:
+            terms |= {f"decimal{name}", f"minimum{name}InMeters", f"maximum{name}InMeters"}
+    return terms
 
 
 @pytest.mark.parametrize("prefix", ["", "https://example.net/"])

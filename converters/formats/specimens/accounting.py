@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from converters.formats.specimens import identity, images, vocabulary
+from converters.formats.specimens import determinations, identity, images, vocabulary
 from converters.formats.specimens.draft import LeftOut, Values
 from converters.formats.specimens.former_reading import FORMER_TERMS
 from converters.formats.specimens.occurrences import LOCATION_LINKS
@@ -31,6 +31,7 @@ _PUBLISHED = {
 _ADDED_TERMS = {*FORMER_TERMS, "dataGeneralizations", "formerAddress", "row"}
 _KEYS_AND_FLAGS = {"id", "coreid", "localitySecurity", "protected"}
 _MEDIA_KIND = re.compile(r"(?i)(^|/)((still ?|moving)?image|sound|text)$")
+_YES_OR_NO = determinations.WORDS_FOR_CURRENT | determinations.WORDS_FOR_FORMER
 _NOUNS = {
     "occurrences": "a specimen",
     "organisms": "an organism",
@@ -50,6 +51,8 @@ def unpublished(kind: str, values: Values, main_values: Values) -> Iterator[Left
             continue
         if term in _KEYS_AND_FLAGS:
             yield LeftOut(term, "it is only a key or a flag", on_purpose=True)
+        elif term == "modified":
+            yield LeftOut(term, "it only says when the row of a determination was edited", on_purpose=True)
         else:
             yield LeftOut(term, f"the description of {_NOUNS[kind]} has no place for it", on_purpose=False)
     if kind in ("occurrences", "organisms") and values.keys().isdisjoint(vocabulary.DETERMINATION):
@@ -58,6 +61,8 @@ def unpublished(kind: str, values: Values, main_values: Values) -> Iterator[Left
     identifiers = {values[term] for term in ("identificationID", "recordID") if term in values}
     if kind == "related determinations" and len(identifiers) > 1:
         yield LeftOut("recordID", "the determination has an identificationID", on_purpose=True)
+    if "isCurrent" in values and values["isCurrent"].lower() not in _YES_OR_NO:
+        yield LeftOut("isCurrent", "it is neither yes nor no", on_purpose=False)
     yield from _unusable_sizes(values)
     if kind.endswith("images"):
         yield from _unusable_image_terms(values)

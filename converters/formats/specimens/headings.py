@@ -33,6 +33,7 @@ _TERMS_BY_SPECIFY_TABLE = {
     "taxon": _TAXON_TERMS,
 }
 _STAND_IN_FOR = {term: stand_in for stand_in, term in STAND_INS.items()}
+_HASHED_WITHOUT_STAND_IN = ("nameAccordingTo", "identificationID", "organismID")
 # Format 1's reader did not know these Darwin Core terms, or any part or stand-in but the hemispheres.
 _LATER_TERMS = {
     *("feedbackURL", "eventID", "parentEventID", "eventCategory", "sampledSubstrateCategory", "sampledSubstrateLayer"),
@@ -42,6 +43,14 @@ _LATER_TERMS = {
     *STAND_INS,
     *(part for parts in vocabulary.PARTS.values() for part in parts if not part.endswith("Hemisphere")),
 }
+_LATER_TERMS_BY_KIND = {
+    "occurrences": {"type", "isCurrent"},
+    "organisms": {"type", "isCurrent"},
+    "images": set(vocabulary.HEMISPHERES.values()),
+}
+_FORMAT_1_PREFIX = re.compile(
+    r"(?i)^(?:https?://.*[/#]|(?:dwc|dc|dcterms|ac|xmp|xmpRights|exif|photoshop|gbif|idigbio|symbiota)[:_])"
+)
 _ACCESSIONS = ACCESSION_HEADINGS.split(", ")
 
 
@@ -50,18 +59,23 @@ class _SpecimenHeadings(Headings):
 
     def __call__(self, heading: str) -> Meaning | None:
         """Return what a heading means, or None if it is not recognised."""
-        heading = _without_specify_path(heading)
         if meaning := super().__call__(heading):
-            return meaning
+            is_new = meaning.field in _STAND_IN_FOR and not format_1_term_for(heading, "occurrences")
+            stand_in = _STAND_IN_FOR[meaning.field] if is_new else ""
+            return Meaning(stand_in) if stand_in in self.spellings else meaning
+        term = self._term_in_specify(_without_specify_path(heading))
+        # Format 1's reader knew none of these headings.
+        term = _STAND_IN_FOR.get(term, term)
+        return Meaning(term) if term in self.spellings and term not in _HASHED_WITHOUT_STAND_IN else None
+
+    def _term_in_specify(self, heading: str) -> str:
+        if meaning := super().__call__(heading):
+            return meaning.field
         match = _TABLE_AND_FIELD.fullmatch(heading)
         if not match or not (meaning := super().__call__(match["field"])):
-            return None
-        if vocabulary.whole_term(meaning.field) not in _TERMS_BY_SPECIFY_TABLE.get(
-            normalise_heading(match["table"]), ()
-        ):
-            return None
-        term = _STAND_IN_FOR.get(meaning.field, meaning.field)
-        return Meaning(term) if term in self.spellings and term != "nameAccordingTo" else None
+            return ""
+        table_terms = _TERMS_BY_SPECIFY_TABLE.get(normalise_heading(match["table"]), set())
+        return meaning.field if vocabulary.whole_term(meaning.field) in table_terms else ""
 
     def rank(self, heading: str) -> int:
         """Return how unsure a heading is."""
@@ -71,7 +85,8 @@ class _SpecimenHeadings(Headings):
 def _without_specify_path(heading: str) -> str:
     """Return a heading such as 1,10,2.locality.localityName as locality/localityName, and any other as it is."""
     match = _SPECIFY_PATH.fullmatch(heading)
-    if not match:
+    # A taxon's name in Specify is only its last word.
+    if not match or heading.lower().endswith(".taxon.name"):
         return heading
     relations = set(re.findall(r"-(\w+)", match["path"].lower())) - _SPECIFY_RELATIONS
     if not relations:
@@ -109,13 +124,23 @@ def _spellings_of(kind: str, common_headings: dict[str, str]) -> dict[str, str]:
     for term in TERMS_BY_KIND[kind]:
         common = [heading for heading in common_headings.get(term, "").split(", ") if heading not in taken]
         spellings[term] = ", ".join([*common, special.get(term, "")])
+    if "ID" in taken:
+        del spellings["id"]
     return spellings
 
 
-def _format_1_headings(kind: str) -> Headings:
-    spellings = _spellings_of(kind, FORMAT_1_HEADINGS)
-    unknown = _LATER_TERMS | {"type", "isCurrent"} if kind in ("occurrences", "organisms") else _LATER_TERMS
-    return Headings({term: spellings[term] for term in spellings if term not in unknown}, has_languages=False)
+def _format_1_terms(kind: str) -> dict[str, str]:
+    """Return the term for each heading that format 1's reader knew in one kind of table."""
+    unknown = _LATER_TERMS | _LATER_TERMS_BY_KIND.get(kind, set())
+    terms_by_heading = {}
+    for term, headings in _spellings_of(kind, FORMAT_1_HEADINGS).items():
+        if term not in unknown:
+            terms_by_heading |= dict.fromkeys(map(_comparable, filter(None, [term, *headings.split(", ")])), term)
+    return terms_by_heading
+
+
+def _comparable(heading: str) -> str:
+    return normalise_heading(heading.replace("#", "no"))
 
 
 HEADINGS_BY_KIND: dict[str, Headings] = {
@@ -124,7 +149,7 @@ HEADINGS_BY_KIND: dict[str, Headings] = {
     )
     for kind in TERMS_BY_KIND
 }
-_FORMAT_1_HEADINGS_BY_KIND = {kind: _format_1_headings(kind) for kind in TERMS_BY_KIND}
+_FORMAT_1_TERMS_BY_KIND = {kind: _format_1_terms(kind) for kind in TERMS_BY_KIND}
 
 
 def term_for(heading: str, kind: str) -> str:
@@ -134,13 +159,13 @@ def term_for(heading: str, kind: str) -> str:
 
 def format_1_term_for(heading: str, kind: str) -> str:
     """Return the term that format 1's reader took a heading for, or "" if it did not recognise it."""
-    return _FORMAT_1_HEADINGS_BY_KIND[kind].term_for(heading)
+    terms = _FORMAT_1_TERMS_BY_KIND[kind]
+    return terms.get(_comparable(heading)) or terms.get(normalise_heading(_FORMAT_1_PREFIX.sub("", heading)), "")
 
 
 def is_accession(heading: str) -> bool:
     """Return whether a heading is that of an accession number."""
-    spelling = normalise_heading(_without_specify_path(heading).replace("#", "no"))
-    return spelling in map(normalise_heading, _ACCESSIONS)
+    return _comparable(_without_specify_path(heading)) in map(_comparable, _ACCESSIONS)
 
 
 def recognise(heading: str) -> str:

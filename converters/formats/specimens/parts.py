@@ -36,7 +36,8 @@ def add_links(record: MappedRecord, subject: str, values: Values, terms: Iterabl
             part = iri(f"{SELF}#ref-{identity.part_key(f'{term} {identifier}')}")
             record.add(_PROPERTIES[term], part, subject)
             record.add(RDFS.label, literal(identifier), part)
-            record.add(DC.type, literal(term.removesuffix("ID")), part)
+            if term in _TERMS_WITHOUT_A_PROPERTY:
+                record.add(DC.type, literal(term.removesuffix("ID")), part)
             record.add(DCTERMS.identifier, literal(identifier), part)
             if link:
                 record.add(RDFS.seeAlso, link, part)

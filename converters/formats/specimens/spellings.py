@@ -103,7 +103,7 @@ LATER_HEADINGS = {
     "occurrenceID": "Collection Object/GUID",
     "otherCatalogNumbers": "Alt Catalog Number, Collection Object/Alt Catalog Number, Alt Cat Number, Prev/Exch #, "
     "Other Catalogue Numbers, Other Numbers, OLDBARCODE",
-    "institutionAcronym": "Herbarium Acronym, Institution/Code",
+    "institutionAcronym": "Herbarium Acronym",
     "preparations": "Prep Type/Name, Prep Type 1, Collection Object/Preparations, Preparations [Aggregated]",
     "individualCount": "Count Amt, Collection Object/Count Amt, Collection Object/Count, No. of Specimens",
     "modified": "Timestamp Modified, Collection Object/Timestamp Modified",
