@@ -55,7 +55,7 @@ FORMATS = [
         "converters.formats.specimens:SPECIMEN_TABLES",
         ("specimens",),
         "tables of specimens, standards or concepts",
-        rows=("occurrences", "organisms", "events", "determinations", "images"),
+        rows=("occurrences", "organisms", "determinations", "images"),
         dataset_kind="specimens",
         own_options=("id_columns",),
     ),

@@ -34,7 +34,10 @@ _SECOND_LINK = re.compile(r"[\s,;|]https?://")
 
 def holds_mappings(table: Table) -> bool:
     """Return whether a table has a column for each of a mapping's subject, relation and object."""
-    return {"subject", "relation", "object"} <= HEADINGS.fields_in(table)
+    fields = HEADINGS.fields_in(table)
+    # In SSSOM's literal mappings, one end has only a label.
+    has_ends = all(fields & {end, f"{end}_label"} for end in _ENDS) and not fields.isdisjoint(_ENDS)
+    return has_ends and "relation" in fields
 
 
 def records(tables: list[Table], job: Job) -> Iterator[MappedRecord | Problem]:

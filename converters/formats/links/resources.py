@@ -53,7 +53,10 @@ def holds_resources(table: Table) -> bool:
     headings = {normalise_heading(heading).removeprefix("dcterms") for heading in table.headings}
     if "conformsto" in headings:
         return True
-    return bool(headings & _DISTINCTIVE_HEADINGS) and {"conformsTo", "title"} <= HEADINGS.fields_in(table)
+    fields = HEADINGS.fields_in(table)
+    if {"url", "conformsTo", "fit"} <= fields:
+        return True
+    return bool(headings & _DISTINCTIVE_HEADINGS) and {"conformsTo", "title"} <= fields
 
 
 def records(tables: list[Table], job: Job) -> Iterator[MappedRecord | Problem]:
@@ -76,6 +79,8 @@ def _map_row(row: SheetRow, columns: KeyColumns, prefixes: dict[str, str], job: 
     if not identifier:
         return rejection(row.place, "the resource has no url or id. Add one.", row.first_value("title"))
     link = parse_link(urls[0] if urls else expand_prefix(identifier, prefixes))
+    if not link and not values["id"] and len(row.pairs) == 1:
+        return rejection(row.place, f"“{identifier}” is not a web address, and the row has nothing else. Remove it.")
     record = MappedRecord(
         key=_key_of(identifier),
         address=f"{job.dataset_uri}/{to_id(identifier)}",
