@@ -99,14 +99,14 @@ def test_a_fit_without_a_standard_is_counted_and_an_id_is_published(convert):
 def test_sssom_metadata_is_published_or_counted(convert):
     graph = convert(
         f"# curie_map:\n#   a: {A}\n#   b: '{B}'\n# mapping_set_title: Shores\n# mapping_set_description: >\n"
-        "#   Two\n#   lines\n# creator_id:\n#   - a:ann\n#   - a:bo\n# creator_label: [Ann, 'Bo']\n# ours: x\n"
+        "#   Two\n#   lines\n# creator_id:\n#   - a:ann\n#   - a:bo\n# creator_label: [Ann, 'Bo, Jr']\n# ours: x\n"
         "subject_id\tpredicate_id\tobject_id\tmapping_justification\na:a\tskos:exactMatch\tb:x\tsemapv:Manual\n"
     )
     dataset = URIRef(convert.uri("").rstrip("/"))
     assert graph.value(dataset, DCTERMS.title) == Literal("Shores")
     assert graph.value(dataset, DCTERMS.description) == Literal("Two lines")
     assert set(graph.objects(dataset, DCTERMS.creator)) == {A.ann, A.bo}
-    assert set(graph.objects(dataset, DC.creator)) == {Literal("Ann"), Literal("Bo")}
+    assert set(graph.objects(dataset, DC.creator)) == {Literal("Ann"), Literal("Bo, Jr")}
     assert lost(convert) == {"comment “ours”": 1}
 
 
@@ -116,3 +116,8 @@ def test_a_sheet_without_relations_says_how_to_give_them_one(convert):
     assert "values = { relation" in convert.error(table, mapping=convert.file(columns))
     mapping = convert.file(columns + 'values = { relation = "skos:exactMatch" }\n')
     assert (A.a, SKOS.exactMatch, B.x) in convert(table, mapping=mapping)
+
+
+def test_a_mapping_from_a_label_alone_is_recognised(convert):
+    graph = convert(f"subject_label,predicate_id,object_id\nDunes,skos:exactMatch,{B.x}\n")
+    assert (None, OWL.annotatedSource, Literal("Dunes")) in graph

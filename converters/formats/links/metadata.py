@@ -94,6 +94,7 @@ def record_from_slots(values: list[tuple[str, str]], job: Job) -> MappedRecord:
 
 def _read_comments(table: Table, job: Job) -> list[tuple[str, str]]:
     """Return each known slot and value of the YAML above a table, and count the other lines as unread."""
+    table.is_preamble_read = True
     prefixes = comment_prefixes(table)
     values = []
     for key, texts in _yaml_entries(table.preamble):
