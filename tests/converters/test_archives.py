@@ -106,9 +106,11 @@ def test_fields_may_share_a_column_and_have_defaults(convert):
     assert texts(graph, None, DWC.county | DWC.country) == {"Dare", "Atlantis"}
 
 
-@pytest.mark.parametrize(("date_format", "date"), [("DD-MM-YYYY", "1970-04-03"), ("MM/DD/YYYY", "1970-03-04")])
+@pytest.mark.parametrize(("date_format", "date"), [("DD-MM-YYYY", "1970-04-03"), ("MMDDYYYY", "1970-03-04")])
 def test_date_format_settles_the_order_of_day_and_month(convert, date_format, date):
-    source = occurrences(ROW.replace("1970-05-01", "03/04/1970"), f'dateFormat="{date_format}"')
+    source = occurrences(
+        ROW.replace("1970-05-01", "03-04-1970" if "-" in date_format else "03041970"), f'dateFormat="{date_format}"'
+    )
     assert texts(convert(source), None, DWC.eventDate) == {date}
 
 
@@ -185,6 +187,11 @@ def test_an_event_s_place_is_withheld_from_a_protected_occurrence(convert):
 def test_events_without_occurrences_are_refused(convert):
     source = archive(element("core", "Event", "e1.txt", EVENT_TERMS), {"e1.txt": EVENT_FILES["e1.txt"]})
     assert "an Event core and no occurrences" in convert.error(source)
+
+
+def test_a_listed_name_in_a_file_that_meta_xml_does_not_list_stops_the_load(convert):
+    source = archive(element("core", "Occurrence", "rows.txt", FIELDS), {"rows.txt": ROW, "more.csv": "A1,Poa rara\n"})
+    assert "Describe the file in meta.xml" in convert.error(source, protect=str(convert.file("Poa rara\n")))
 
 
 def test_a_listed_name_in_an_unpublished_extension_withholds_its_record(convert):

@@ -47,6 +47,11 @@ def test_tables_that_agree_cause_no_warning(convert):
     assert "marked current" not in convert.said
 
 
+def test_a_lone_determination_that_is_marked_not_current_is_not_accepted(convert):
+    graph = convert(QUERY + "1,Poa annua,false,,Sheet,Gannet,Dune\n")
+    assert texts(graph, None, DWC.isAcceptedIdentification) == {"false"}
+
+
 def test_a_mark_moves_no_fragment(convert):
     before = fragments(with_history(convert, "1,Poa trivialis,Tern,2001,0\n"))
     assert fragments(with_history(convert, "1,Poa trivialis,Tern,2001,1\n")) == before

@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from converters.formats.specimens import archive_tables, headings
+from converters.formats.specimens import archive_tables, headings, unread_names
 from converters.formats.specimens.joins import join_events
 from converters.formats.specimens.sheets import sheet_from_headings
 from converters.job import Job
@@ -225,6 +225,8 @@ def _report_unlisted_files(descriptor: Source, members: list[Source], listed: li
         is_documentation = bool(_DOCUMENTATION.fullmatch(member.path.name))
         because = "it only documents the archive" if is_documentation else "meta.xml does not list this file"
         job.report.add(Unread(member.place, count, because, on_purpose=is_documentation))
+        if not is_documentation:
+            unread_names.refuse_listed_names_in_file(member, job)
 
 
 def read_metadata(source: Source, job: Job) -> Metadata:

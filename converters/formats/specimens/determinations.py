@@ -10,7 +10,7 @@ from converters.formats.specimens import former_reading, identity
 from converters.formats.specimens.parts import add_links, add_terms
 from converters.formats.specimens.values import Values
 from converters.formats.specimens.vocabulary import DETERMINATION, DETERMINATION_LINKS, LINKS, TERMS_BY_KIND
-from converters.rdf.namespaces import DCTERMS, DSW, DWC, RDF, RDFS
+from converters.rdf.namespaces import DCTERMS, DSW, DWC, RDF, RDFS, XSD
 from converters.rdf.terms import iri, literal
 from converters.rdf.xsd import TRUE
 from converters.record import SELF, MappedRecord
@@ -21,6 +21,7 @@ ROW_TERMS = {*TERMS_BY_KIND["determinations"]} - {*TERMS_BY_KIND["images"], *LIN
 # Microsoft Access writes true as -1.
 WORDS_FOR_CURRENT = {"1", "1.0", "-1", "true", "t", "yes", "y", "x", "✓", "current", "ja", "oui", "sí", "si", "sim"}
 WORDS_FOR_FORMER = {"0", "0.0", "false", "f", "no", "n", "-", "nein", "non", "não"}
+_FALSE = literal("false", datatype=XSD.boolean)
 _ISO_DATE = re.compile(r"\d{4}(-\d\d|/|$)")
 _WORDS_FOR_UNKNOWN = {"unknown", "s.d.", "not recorded", "anonymous"}
 
@@ -41,14 +42,15 @@ _SIGNATURE_TERMS = ("scientificName", "identifiedBy", "dateIdentified", "identif
 def history(row: Values, related_rows: list[Values]) -> list[Values]:
     """Return the determinations in a specimen's row and its related rows, with the one that names the specimen first.
 
-    That is the newest of those marked as current. If none is marked, it is the row's own, or else the newest.
+    That is the newest of those marked as current. If none is, it is the row's own, or else the newest, leaving aside
+    those that are marked as not current.
     """
     own, others = _own_and_others(row, related_rows)
     others.sort(key=date_of, reverse=True)
     determinations = [own, *others] if own else others
     marked = [determination for determination in determinations if is_marked_current(determination)]
     if not marked:
-        return determinations
+        return sorted(determinations, key=_is_marked_former)
     current = max(marked, key=date_of)
     # An undated determination cannot be shown to be the older one.
     if marked[0] is own and not date_of(own):
@@ -99,7 +101,7 @@ def date_of(values: Values) -> str:
 
 
 def add_history(record: MappedRecord, determinations: list[Values], organism: str, evidence: str | None) -> None:
-    """Add each determination as a dwc:Identification of the organism, and mark the first as the accepted one."""
+    """Add each determination as a dwc:Identification of the organism, and say whether the first is accepted."""
     for position, values in enumerate(determinations):
         node = iri(f"{SELF}#det-{_fragment_key(values)}")
         record.add(DSW.hasIdentification, node, organism)
@@ -108,7 +110,7 @@ def add_history(record: MappedRecord, determinations: list[Values], organism: st
         if name := values.get("scientificName"):
             record.add(RDFS.label, literal(name), node)
         if position == 0:
-            record.add(DWC.isAcceptedIdentification, TRUE, node)
+            record.add(DWC.isAcceptedIdentification, _FALSE if _is_marked_former(values) else TRUE, node)
         if evidence:
             record.add(DSW.isBasisForId, node, evidence)
         if identifier := _source_identifier(values):
@@ -127,7 +129,7 @@ def _own_and_others(row: Values, related_rows: list[Values]) -> tuple[Values, li
     own = {term: text for term, text in row.items() if term in _ALL_TERMS}
     if own.keys().isdisjoint(DETERMINATION):
         return {}, ordered
-    if is_marked_current(row):
+    if "isCurrent" in row:
         own["isCurrent"] = row["isCurrent"]
     exact_repeats_first = sorted(ordered, key=lambda determination: _signature(determination) != _signature(own))
     for candidate in exact_repeats_first:
@@ -141,6 +143,9 @@ def _merge_repeat(candidate: Values, own: Values) -> Values:
     if not _repeats(candidate, own):
         return {}
     merged = candidate | own
+    if _is_marked_former(candidate) and "isCurrent" not in own:
+        # A specimen's own row states its present name, so a history's mark says only that this is a copy.
+        del merged["isCurrent"]
     if merged.keys().isdisjoint(former_reading.FORMER_TERMS):
         return merged
     former_candidate, former_own = _as_format_1(candidate), _as_format_1(own)
@@ -152,6 +157,10 @@ def _merge_repeat(candidate: Values, own: Values) -> Values:
 
 def _as_format_1(values: Values) -> Values:
     return {term: text for term, text in former_reading.as_format_1(values).items() if text}
+
+
+def _is_marked_former(values: Values) -> bool:
+    return values.get("isCurrent", "").lower() in WORDS_FOR_FORMER
 
 
 def _merging_order(values: Values) -> tuple[bool, str, str]:

@@ -42,6 +42,10 @@ def read_name(values: Values) -> Name:
     if not words:
         return Name()
     genus = name_words(words[0])[0]
+    # The column of names may hold a common name, while that of genera says which species it could be.
+    stated_genus = "".join(name_words(standard.get("genus", ""))[:1])
+    if stated_genus and not stated_genus.startswith(genus) and "specificEpithet" not in standard:
+        words, genus = [stated_genus.capitalize()], stated_genus
     higher_groups = {standard.get(rank, "").casefold() for rank in _RANKS_ABOVE_GENUS}
     if genus in _PLACEHOLDERS or _HIGHER_GROUP.fullmatch(genus):
         return Name()
