@@ -18,8 +18,10 @@ _MARKS = frozenset(
     | {spelling for word in _WORDS for spelling in (word, word.capitalize(), word.title(), word.upper())}
     | {'""'}
 )
-# These are also a note, a weekday or a country. Among other short values, they are taken for values.
-_SHORT_WORDS = frozenset({"do", "Do", "DO", "Do.", "DO."})
+# These are also a surname, initials or a country's code.
+_ALSO_NAMES = frozenset({"Do", "DO", "DO.", "ID."})
+# These are also a musical note and a weekday. Among other short values, they are taken for values.
+_SHORT_WORDS = frozenset({"do", "Do."})
 _MAX_SHORT_LENGTH = 4
 # In a list of species, a mark may stand for the genus alone.
 _MARK_FOR_GENUS = re.compile(r'(?:"|〃|do\.|ditto) +(?P<rest>[a-z-]{3,}[^"]*)')
@@ -82,7 +84,10 @@ class DittoMarks:
     def _replace(self, row: Row, column: int) -> Row:
         mark = row.cells[column]
         above = self._above.cells[column] if self._above else ""
-        if mark in _SHORT_WORDS and len(above) <= _MAX_SHORT_LENGTH and above[:1].isupper() == mark[0].isupper():
+        if mark in _ALSO_NAMES and column not in self._species_columns:
+            return row
+        is_like_value_above = len(above) <= _MAX_SHORT_LENGTH and above[:1].isupper() == mark[0].isupper()
+        if mark in _SHORT_WORDS and is_like_value_above:
             return row
         if not self._above or not above:
             if mark.isalpha() and mark.istitle():

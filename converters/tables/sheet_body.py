@@ -13,6 +13,8 @@ from converters.tables.workbooks import Worksheet
 
 _NAMES_IN_MESSAGE = 8
 _MIN_TITLE_WIDTH = 3
+_ID_FIELDS = frozenset({"id", "uri", "identifier", "notation", "catalogNumber", "occurrenceID"})
+_LIST_FIELD = re.compile(r"altLabel|hiddenLabel|broader|narrower|related|\w+Match|recordedBy|associated\w+")
 _LINK_HEADING = re.compile(r"[ui]r[il]s?\b|link|image|photo|media|match|website|homepage|references", re.IGNORECASE)
 _WEB_ADDRESS = re.compile(r"https?://", re.IGNORECASE)
 _ADDRESS_OR_PREFIXED_NAME = re.compile(r"\w:[^\s]")
@@ -64,6 +66,25 @@ def _take(sheet: Worksheet, rows: list[Row]) -> list[Row]:
     for row in rows:
         sheet.rows[row.number - 1] = Row(row.number, [""] * len(row.cells))
     return rows
+
+
+def fold_tall_records(sheet: Worksheet, header_row: int, fields: list[str]) -> list[Row]:
+    """Move the lower rows of a merged id into its first row, if they only add to lists. Return the rows moved.
+
+    Any other rows get the same id, and the format then reports them.
+    """
+    folded = []
+    for area in sheet.details.merged:
+        if area.top <= header_row or not sheet.text_of((area.top, area.left)) or fields[area.left] not in _ID_FIELDS:
+            continue
+        rows = sheet.rows[area.top : area.bottom]
+        additions = [(column, text) for row in rows for column, text in enumerate(row.cells) if text.strip()]
+        if all(_LIST_FIELD.fullmatch(fields[column]) for column, _ in additions):
+            for column, text in additions:
+                earlier = sheet.text_of((area.top, column))
+                sheet.set_text((area.top, column), f"{earlier} | {text}" if earlier else text)
+            folded += _take(sheet, rows)
+    return folded
 
 
 def fill_merged_cells(sheet: Worksheet, header_row: int, locate: Locator) -> Iterator[Notice]:

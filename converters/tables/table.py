@@ -232,14 +232,13 @@ def _read_body(table: Table, sheet: Worksheet, job: Job, recognise: Recogniser) 
     _leave_out(table, titles, job, "they are titles that are merged across the table", on_purpose=False)
     _leave_out(table, sheet_body.take_spare_rows(sheet, header_row), job, "they are formulas that refer to empty cells")
     table.notices += sheet_body.follow_links(sheet, header_row, headings, locate)
+    fields = [field_of(heading, recognise) for heading in headings]
+    _note_left_out(table, sheet_body.fold_tall_records(sheet, header_row, fields), job)
     table.notices += sheet_body.fill_merged_cells(sheet, header_row, locate)
     table.notices += sheet_body.describe_hidden(sheet, header_row, headings, locate)
     flags = {"localitysecurity", normalise_heading(job.options.protect_column)} - {""}
-    flag_columns = [
-        column
-        for column, heading in enumerate(headings)
-        if flags & {normalise_heading(heading), normalise_heading(field_of(heading, recognise))}
-    ]
+    names = zip(map(normalise_heading, headings), map(normalise_heading, fields), strict=True)
+    flag_columns = [column for column, spellings in enumerate(names) if flags.intersection(spellings)]
     sheet_body.reject_unknown_flags(sheet, flag_columns)
     table.read = partial(iter, [row for row in sheet.rows if any(row.cells)])
 

@@ -80,6 +80,13 @@ def test_a_merged_id_loses_no_row_in_silence(convert):
     assert "row 3" in convert.said
 
 
+def test_the_rows_of_a_merged_id_add_to_its_lists(convert):
+    rows = [["id", "prefLabel", "altLabel"], ["c1", "Coasts", "Shores"], [None, None, "Littoral"], ["c2", "Dunes"]]
+    graph = convert(edited(rows, merged=["A2:A3", "B2:B3"]))
+    assert value(graph, convert, "c1", SKOS.altLabel) == {"Shores", "Littoral"}
+    assert not convert.report.rejections
+
+
 def test_merged_titles_make_no_records(convert):
     rows = [["Herbarium"], HEADER, ["Grasses"], [1, "Poa annua"], [2, "Poa alpina"]]
     assert list(convert.records(edited(rows, merged=["A1:D1", "A3:D3"]))) == ["1", "2"]
@@ -121,6 +128,8 @@ def test_a_mark_that_may_be_a_real_value_is_kept(convert):
     assert texts(graph, None, SKOS.prefLabel) >= {"ibid.", "idem", "ditto"}
     graph = convert("catalogNumber,countryCode\n1,HT\n2,DO\n")
     assert texts(graph, None, DWC.countryCode) == {"HT", "DO"}
+    graph = convert("catalogNumber,recordedBy\n1,DO\n2,Nguyen\n3,Do\n")
+    assert texts(graph, None, DWC.recordedBy) == {"DO", "Nguyen", "Do"}
 
 
 @pytest.mark.parametrize("cell", ['"\nHill"', '"Hill,\n"', '"Hill\n1,2,"', '", Hill"', '"Hill,"'])
