@@ -71,11 +71,7 @@ class LookupAccount:
         self._refused_terms[place] = self._refused_terms.get(place, refused_terms) & refused_terms
 
     def _report_unless_failed(self, error_type: type[BaseException] | None, *_: object) -> None:
-        if error_type:
-            return
-        for problem in self.conflicts.values():
-            self._job.report.add(problem)
-        if not self.makes_records:
+        if not error_type and not self.makes_records:
             self._report()
 
     def _report(self) -> None:
@@ -88,6 +84,7 @@ class LookupAccount:
             place = table.place(row.number)
             filled = [column for column, cell in enumerate(row.cells) if cell and cell not in NULLS]
             if place in self.conflicts:
+                report.add(self.conflicts[place])
                 report.add(Unread(table.place(), len(filled), "rows with the same key disagree"))
             elif place in self._refused_terms:
                 tally.add(row.cells)

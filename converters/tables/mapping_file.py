@@ -51,6 +51,7 @@ class MappingFile:
         self._file = job.options.mapping
         self.tables: dict[str, TomlTable] = {}
         self._sheets: list[Sheet] = []
+        self._all_headings: list[Headings] = []
         # The account of each table that is looked up, by the table's `id`. Several lookups may share a table.
         self._accounts: dict[int, LookupAccount] = {}
         for source in sources.list_sources([self._file] if self._file else [], job.cleanup):
@@ -86,6 +87,7 @@ class MappingFile:
         format must report any other IGNORED sheet itself, which `decides` tells apart.
         """
         self._sheets = sheets
+        self._all_headings = list(headings_by_kind.values())
         with_rows = [sheet for sheet in sheets if not sheet.table.is_form]
         if len(self.tables) == len(with_rows) == 1 and not self._table_named(next(iter(self.tables))):
             # A lone table keeps its mapping when next year's file has another name.
@@ -96,7 +98,7 @@ class MappingFile:
         sheets = [self._apply_to(sheet, headings_by_kind) for sheet in sheets]
         for sheet in sheets:
             account = self._accounts.get(id(sheet.table))
-            if account and sheet.kind in headings_by_kind:
+            if account and sheet.kind in headings_by_kind and not self._only_describes_others(sheet, sheets):
                 account.makes_records = True
             elif account:
                 sheet.kind = LOOKUP
@@ -150,6 +152,12 @@ class MappingFile:
         except OSError as error:
             raise Error(f"{path}: the mapping cannot be written ({error.strerror}). Choose another name.") from None
 
+    def _only_describes_others(self, sheet: Sheet, sheets: list[Sheet]) -> bool:
+        """Return whether a sheet's kind is a mere guess, and another sheet of that kind looks it up."""
+        others = [other for other in sheets if other is not sheet and other.kind == sheet.kind]
+        looked_up = [joined.table for other in others for joined in other.with_lookup_sheets()]
+        return not self.decides(sheet) and any(table is sheet.table for table in looked_up)
+
     def _settings_of(self, table: Table) -> TomlTable:
         settings_by_name = {normalise_heading(name): settings for name, settings in self.tables.items()}
         for name in reversed(_names_of(table)):
@@ -175,7 +183,8 @@ class MappingFile:
             raise self._error(section, f"rows must be one of {', '.join(headings_by_kind)}, {LOOKUP}, {IGNORED}")
         if kind != sheet.kind:
             sheet = Sheet.from_headings(sheet.table, kind, headings_by_kind.get(kind, sheet.headings), sheet.rules)
-        if kind in headings_by_kind:
+        # A table that is not recognised may still be joined by its key, and then its columns count.
+        if kind in headings_by_kind or "rows" not in settings:
             self._set_columns(sheet, settings.get("columns", {}), section)
             self._set_values_and_lookups(sheet, settings, (sheet.table,))
         return sheet
@@ -225,7 +234,7 @@ class MappingFile:
         table = self._table_named(name)
         if not table:
             raise self._error(section, f"the sources have no table {name}{self._similar_table(name)}")
-        other = Sheet.from_headings(table, sheet.kind, sheet.headings, sheet.rules)
+        other = Sheet.from_headings(table, LOOKUP, sheet.headings, sheet.rules)
         key_column = other.column_index(settings["key"], "The mapping")
         table_settings = self._settings_of(table)
         if "columns" in settings:
@@ -256,6 +265,9 @@ class MappingFile:
     def _term_named(self, name: object, sheet: Sheet, section: str) -> str:
         """Return the term that the mapping means by a name, which may be any recognised heading or empty."""
         term = sheet.headings.term_for(str(name))
+        if not term and sheet.kind == LOOKUP:
+            # Sheets of several kinds may look up one table.
+            term = next(filter(None, (headings.term_for(str(name)) for headings in self._all_headings)), "")
         if name and not term:
             suggestion = _suggestion(str(name), sheet.headings.spellings)
             raise self._error(section, f"“{name}” is not a term for {sheet.kind}{suggestion}")
@@ -280,9 +292,10 @@ class MappingFile:
 def read_sheets(tables: list[Table], kind: str, headings: Headings, job: Job) -> list[Sheet]:
     """Return the sheets of a format that has one kind of row, after --mapping and --write-mapping have had effect."""
     mapping = MappingFile(job)
-    sheets = mapping.apply([Sheet.from_headings(table, kind, headings) for table in tables], {kind: headings})
+    sheets = [Sheet.from_headings(table, IGNORED if table.is_form else kind, headings) for table in tables]
+    sheets = mapping.apply(sheets, {kind: headings})
     mapping.write_if_asked(sheets, {kind: headings})
-    return [sheet for sheet in sheets if sheet.kind == kind]
+    return [sheet for sheet in sheets if sheet.kind == kind and not sheet.table.is_form]
 
 
 def _names_of(table: Table) -> list[str]:

@@ -241,10 +241,10 @@ def test_the_documented_mapping_gives_bioimages_own_organisms_and_determinations
 @pytest.mark.parametrize(
     ("headings", "cells", "term", "value"),
     [
-        ("Lat", "35d15m36s", "decimalLatitude", "35.26"),
-        ("Lat", "35d15m36sS", "decimalLatitude", "-35.26"),
-        ("Lat,N/S", "35.5,S", "decimalLatitude", "-35.5"),
-        ("Long,E/W", "75 30,west", "decimalLongitude", "-75.5"),
+        ("Lat,Long", "35d15m36s,10", "decimalLatitude", "35.26"),
+        ("Lat,Long", "35d15m36sS,10", "decimalLatitude", "-35.26"),
+        ("Lat,N/S,Long", "35.5,S,10", "decimalLatitude", "-35.5"),
+        ("Long,E/W,Lat", "75 30,west,10", "decimalLongitude", "-75.5"),
         (
             "Genus,Species,Subspecies,Variety",
             "Acer,rubrum,,drummondii",

@@ -38,12 +38,6 @@ def _holds_specimens(table: table_reader.Table) -> bool:
     return len(specimen_terms) >= len(sheet_columns.HEADINGS.fields_in(table))
 
 
-def _options_ask_for_specimens(sources: SourceSet) -> bool:
-    """Return whether --from names specimens, or an option was given that applies only to specimen tables."""
-    options = sources.job.options
-    return options.kind == "specimens" or bool(options.mapping or options.write_mapping or options.id_columns)
-
-
 def _convert(sources: SourceSet, job: Job) -> Batches:
     """Yield batches of rows for the workers to map, and then the dataset's own record."""
     sheets = select_sheets(sources, job)
@@ -105,6 +99,5 @@ SPECIMEN_TABLES = SourceFormat(
     syntaxes=table_reader.SYNTAXES,
     # The tables beside one of specimens may hold its images or determinations, or be lookup tables.
     table_rules=TableRules(headings.recognise, _holds_specimens, heading_rank=2, takes_all_tables=True),
-    overrides_from=_options_ask_for_specimens,
     convert=_convert,
 )

@@ -28,6 +28,11 @@ def is_global(identifier: str) -> bool:
     return bool(UUID.fullmatch(identifier) or parse_link(identifier))
 
 
+def is_real_number(text: str) -> bool:
+    """Return whether a text can identify something, which an empty one or a placeholder such as `s.n.` cannot."""
+    return not _NO_NUMBER.fullmatch(text)
+
+
 def real_number(values: Values, term: str) -> str:
     """Return the row's value for a term such as catalogNumber, or "" if it is a placeholder such as `s.n.`."""
     text = values.get(term, "")

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from converters.formats.specimens.vocabulary import DETERMINATION, INFRASPECIFIC
+from converters.formats.specimens.vocabulary import DETERMINATION, INFRASPECIFIC, LOCATION, REGION
 from converters.tables.lookups import JoinRules
 
 # Darwin Core defines each of these as a list.
@@ -16,15 +16,25 @@ _LIST_TERMS = frozenset(
 _POSITION_TERM = re.compile(r"latitude|longitude|verbatimCoordinates|easting|northing", re.IGNORECASE)
 _ABOUT_POSITION_TERM = re.compile(r"coordinate|geodeticDatum|georeference|footprint|pointRadius|SRS$", re.IGNORECASE)
 _DATE_TERMS = frozenset({"eventDate", "year", "month", "day", "startDayOfYear", "endDayOfYear", "verbatimEventDate"})
+_LOCAL_TERMS = frozenset(LOCATION) - frozenset(REGION)
 _NAME_TERMS = frozenset({*DETERMINATION, *INFRASPECIFIC})
 
 
 def _clashing_terms(own: dict[str, str], looked_up: dict[str, str]) -> set[str]:
     """Return the looked-up terms that describe another position, date or name than the row's own."""
+    for term in ("institutionCode", "collectionCode"):
+        if term in own and term in looked_up and own[term].casefold() != looked_up[term].casefold():
+            # One catalogue number in two collections is two specimens.
+            return set(looked_up)
     clashing: set[str] = set()
     has_another_position = any(_is_position(term) and looked_up.get(term) != text for term, text in own.items())
     if has_another_position and any(map(_is_position, looked_up)):
         clashing.update(term for term in looked_up if _is_position(term) or _ABOUT_POSITION_TERM.search(term))
+    differing = {term for term in ("locationID", "locality") if own.get(term, "") not in ("", looked_up.get(term))}
+    differing &= looked_up.keys()
+    if "locationID" in differing or (differing and clashing):
+        # This is another place, and not one more description of the same.
+        clashing |= _LOCAL_TERMS
     if not _DATE_TERMS.isdisjoint(looked_up) and _has_another_date(own, looked_up):
         clashing |= _DATE_TERMS
     if "scientificName" in own and "scientificName" in looked_up:
