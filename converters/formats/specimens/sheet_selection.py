@@ -7,7 +7,7 @@ from converters.formats.specimens.join_rules import RULES
 from converters.formats.specimens.joins import is_of_events_or_places, join_shared_keys
 from converters.formats.specimens.protection_list import read_protection_list
 from converters.formats.specimens.sheets import CORE_KINDS, find_column, guess_sheets
-from converters.formats.specimens.vocabulary import TERMS_BY_KIND
+from converters.formats.specimens.vocabulary import TERMS_BY_KIND, whole_terms
 from converters.job import Job
 from converters.problems import Error, Guess, SourceError, warning
 from converters.reading.sources import Source
@@ -54,6 +54,9 @@ def select_sheets(sources: SourceSet, job: Job) -> list[Sheet]:
     if not published:
         raise Error("The sources hold no table of specimens.")
     _apply_options(published, job)
+    terms = whole_terms(term for sheet in published for term in sheet.all_terms)
+    if job.options.protect and terms.isdisjoint(protection.TAXON_NAME_TERMS):
+        raise Error("--protect can protect nothing, because no column is read as a name. Head one scientificName.")
     return published
 
 
