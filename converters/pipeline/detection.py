@@ -174,8 +174,7 @@ def _choose_format(group: _SyntaxGroup, sources: SourceSet, mapping: MappingFile
     requested = _requested_format(candidates, sources)
 
     for candidate in candidates:
-        # A format that --from can name is chosen by that, and overrides nothing.
-        if not candidate.entry.rows and candidate.format.overrides_from(sources):
+        if candidate.format.overrides_from(sources):
             return candidate.format
     if any(candidate.format.table_rules for candidate in candidates):
         return table_detection.choose_format(candidates, requested, sources, mapping).format
