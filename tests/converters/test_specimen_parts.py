@@ -35,6 +35,10 @@ def point(graph):
         ("LAT;NS;LONG;EW;LLUNIT", "35.155;S;75.3116667;W;DM"),
         ("LAT;NS;LONG;EW;LLUNIT", "35.258333;S;-75.519444;W;DD"),
         ("LATDEG;LATMIN;NS;LONGDEG;LONGMIN;EW;LAT;LONG", "35;15;S;75;31;W;-35.258333;-75.519444"),
+        ("Latitude (°S);Longitude (°W)", "35.258333;75.519444"),
+        ("LatD;LatM;LatS;LonD;LonM;LonS", "-35;15;30;-75;31;10"),
+        ("Lat ″;Lat ′;Lat °;Long °;Long (');Long ('')", "30;15;-35;-75;31;10"),
+        ("LAT;LONG;LATDEG;LATMIN;LATSEC;NS;LONGDEG;LONGMIN;LONGSEC;EW", "0;0;35;15;30;S;75;31;10;W"),
         ("verbatimLatitude;N/S;verbatimLongitude;E/W", "35 15 30;S;75 31 10;W"),
     ],
 )
@@ -51,7 +55,7 @@ def test_coordinates_are_put_together(convert, headings, cells):
         ("Lat;Lat min;Lat sec;Long;Long min", "35;;30;75;31", "35°?'30\"", "missing"),
         ("Lat;NS;Long;EW;LLUNIT", "13.7015;S;71.5830;W;DMS", "13.7015 S (DMS)", "impossible"),
         ("Lat;NS;Long;EW;LLUNIT", "13.3015;S;71.5830;W;UTM", "13.3015 S (UTM)", "unit"),
-        ("Lat;NS;Long;EW", "13.5;N;7.5;O", "13.5 N", "neither"),
+        ("Lat;NS;Long;EW", "13.5;N;7.5;O", "13.5 N", "“7.5 O”"),
         ("Lat;Minuten B;Long;Minuten L", "35;15;75;31", "35", "“Minuten B”, “Minuten L” may hold"),
         ("Lat;x;Long;y", "35;15;75;31", "35", "its minutes may be"),
         ("Lat;Lat min;a sek;Long;Long min;b sek", "35;15;30;75;31;10", "35°15'", "its seconds may be"),
@@ -63,6 +67,10 @@ def test_half_of_a_point_is_never_published(convert, headings, cells, verbatim, 
     graph = specimen(convert, headings, cells)
     assert (point(graph), published(graph, "verbatimLatitude")) == (("", ""), (verbatim,))
     assert reason in convert.said
+
+
+def test_three_columns_under_one_heading_give_no_point(convert):
+    assert point(specimen(convert, "Lat;Lat;Lat;Long;Long;Long", "35;15;10.5;75;31;10.5")) == ("", "")
 
 
 def test_an_empty_hemisphere_is_not_taken_for_north(convert):
@@ -207,6 +215,7 @@ def test_protection_sees_a_name_in_parts(convert, headings, cells):
         ),
         ("Collector;Collector Initials", "Tern;A.", "recordedBy", "A. Tern"),
         ("ADDCOLL;PREFIX;NUMBER;SUFFIX", ";RB;12;a", "recordNumber", "RB12a"),
+        ("CalcFullName;FieldNumber", "Poa annua;12", "recordNumber", "12"),
         ("Collector;Number", "Tern;12", "recordNumber", ""),
         ("Genus;DETDD;DETMM;DETYY", "Poa;0;5;1999", "dateIdentified", "1999-05"),
         ("Genus;1,9-determinations,5-determiner.agent.lastName", "Poa;Gull", "identifiedBy", "Gull"),
@@ -261,6 +270,10 @@ def test_the_headings_of_hashed_terms_are_those_of_format_1(kind):
             former, current = format_1_term_for(heading, kind), term_for(heading, kind)
             if former or current in hashed:
                 assert current == former, heading
+
+
+def test_the_id_of_an_organism_is_its_organism_id():
+    assert term_for("ID", "organisms") == "organismID"
 
 
 def test_no_heading_is_listed_for_two_terms():

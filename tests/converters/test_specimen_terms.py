@@ -3,8 +3,9 @@
 import pytest
 from rdflib import DCTERMS, Literal, URIRef
 
+from converters.formats.specimens.headings import HEADINGS_BY_KIND
 from converters.formats.specimens.values import TableConventions, read_values
-from converters.formats.specimens.vocabulary import PARTS, STAND_INS, TERMS_BY_KIND
+from converters.formats.specimens.vocabulary import PARTS, STAND_INS
 from tests.support.publisher import DWC
 
 DWCIRI = "http://rs.tdwg.org/dwc/iri/"
@@ -14,6 +15,10 @@ PARTS_AND_STAND_INS = {*STAND_INS, *(part for parts in PARTS.values() for part i
 def plant(terms, prefix="", **fixed):
     """Return a row with a different token in each term, or with the value that is given for it."""
     return {term: f"{prefix}q{number:03}z" for number, term in enumerate(terms)} | fixed
+
+
+def whole_terms_of(kind):
+    return [term for term in HEADINGS_BY_KIND[kind].spellings if term not in {*PARTS_AND_STAND_INS, "localitySecurity"}]
 
 
 def table(row):
@@ -46,7 +51,7 @@ def test_every_simple_term_of_darwin_core_is_published(convert, corpus, prefix):
 
 @pytest.mark.parametrize("kind", ["occurrences", "organisms"])
 def test_each_term_of_a_main_row_is_published_or_counted(convert, kind):
-    terms = [term for term in TERMS_BY_KIND[kind] if term not in {*PARTS_AND_STAND_INS, "localitySecurity"}]
+    terms = whole_terms_of(kind)
     row = plant(terms, eventDate="1977-11-23", year="1977", month="11", day="23")
     mapping = convert.file(f'[tables.rows]\nrows = "{kind}"\n', "mapping.toml")
     graph = convert(convert.file(table(row), "rows.csv"), mapping=str(mapping))
@@ -56,14 +61,14 @@ def test_each_term_of_a_main_row_is_published_or_counted(convert, kind):
 @pytest.mark.parametrize("kind", ["determinations", "images"])
 @pytest.mark.parametrize("prefix", ["", "https://example.net/"])
 def test_each_term_of_a_related_row_is_published_or_counted(convert, kind, prefix):
-    terms = [term for term in TERMS_BY_KIND[kind] if term not in {*PARTS_AND_STAND_INS, "localitySecurity"}]
+    terms = whole_terms_of(kind)
     row = plant(terms, prefix, coreid="A1", catalogNumber="A1")
     graph = convert(convert.file("Barcode,Collector\nA1,Tern\n", "rows.csv"), convert.file(table(row), f"{kind}.csv"))
     assert missing_from(graph, row) - counted(convert) == set()
 
 
 def test_each_term_of_an_organisms_image_is_published_or_counted(convert):
-    row = plant(term for term in TERMS_BY_KIND["images"] if term not in {*PARTS_AND_STAND_INS, "localitySecurity"})
+    row = plant(whole_terms_of("images"))
     organisms = convert.file(f"organismID,Taxon\n{row['organismID']},Poa annua\n", "organisms.csv")
     graph = convert(organisms, convert.file(table(row), "images.csv"))
     assert missing_from(graph, row) - counted(convert) == set()

@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from converters.formats.specimens import headings
-from converters.formats.specimens.vocabulary import PARTS, UNREAD_COORDINATE_PARTS
+from converters.formats.specimens.vocabulary import COORDINATES, STAND_INS, UNREAD_COORDINATE_PARTS
 from converters.job import Job
 from converters.problems import Guess, warning
 from converters.tables.sheet import NULLS, Sheet
@@ -13,9 +13,10 @@ from converters.tables.table import normalise_heading
 _OVERRIDE = "Change it with --write-mapping and --mapping."
 # Only BRAHMS, and the templates that copy it, use these headings.
 _BRAHMS_HEADINGS = {"sp1", "addcoll", "colldd", "collyy", "majorarea", "llunit", "calcfullname", "majoradminname"}
-# In any other table, these headings could mean anything.
+# In any other table, these headings could mean something else.
 _TERMS_IN_BRAHMS = {
     "number": "numberOfCollector",
+    "fieldnumber": "numberOfCollector",
     "prefix": "recordNumberPrefix",
     "suffix": "recordNumberSuffix",
     "dd": "startDay",
@@ -25,7 +26,7 @@ _TERMS_IN_BRAHMS = {
 }
 
 _ROWS_SAMPLED = 5000
-_DEGREE_TERMS = ("decimalLatitude", "decimalLongitude", "latitudeDegrees", "longitudeDegrees")
+_DEGREE_TERMS = (*COORDINATES, "latitudeDegrees", "longitudeDegrees", "latitudeSouth", "longitudeWest")
 _WHOLE_DEGREES = re.compile(r"(?i)[NSEW]? ?-?\d+([.,]0+)? ?°? ?[NSEW]?")
 _UNDER_SIXTY = re.compile(r"[0-5]?\d([.,]\d+)? ?['′\"″]?")
 _MINUTES_HEADING = re.compile(r"(?i)min|['′]|^m\d?$")
@@ -44,10 +45,10 @@ def read_columns_in_context(sheet: Sheet, job: Job) -> None:
     spellings = [normalise_heading(heading) for heading in sheet.table.headings]
     if evidence := sorted(_BRAHMS_HEADINGS.intersection(spellings)):
         because = f"the table has the heading “{sheet.table.headings[spellings.index(evidence[0])]}”, as BRAHMS's do"
-        for column, spelling in enumerate(spellings):
-            term = _TERMS_IN_BRAHMS.get(spelling, "")
-            is_free = not sheet.terms[column] and spellings.count(spelling) == 1 and term not in sheet.terms
-            if is_free and term in sheet.headings.spellings:
+        for spelling, term in _TERMS_IN_BRAHMS.items():
+            is_wanted = term in sheet.headings.spellings and {term, STAND_INS.get(term)}.isdisjoint(sheet.terms)
+            if is_wanted and spellings.count(spelling) == 1:
+                column = spellings.index(spelling)
                 sheet.terms[column] = term
                 about = f"the column “{sheet.table.headings[column]}” of {sheet.table.name}"
                 job.report.add(Guess(about, term, because, _OVERRIDE))
@@ -87,6 +88,11 @@ def doubt_coordinates(sheet: Sheet, job: Job) -> None:
     for column, texts in unread_cells.items():
         if texts & _PACKED_UNITS and texts <= {*_PACKED_UNITS, "dd"}:
             suspects[column] = "unit"
+    # Under one heading that spans three columns, the one that is read may hold the minutes or the seconds.
+    degree_headings = {sheet.table.headings[column] for column in degree_columns}
+    for column, texts in unread_cells.items():
+        if sheet.table.headings[column] in degree_headings and _are_mostly(texts, _WHOLE_DEGREES):
+            suspects[column] = "unit"
     parts = set(suspects.values())
     for axis, (_, negative) in _HEMISPHERE_WORDS.items():
         # Where a column gives the hemisphere, an empty cell in it leaves that unknown.
@@ -98,10 +104,10 @@ def doubt_coordinates(sheet: Sheet, job: Job) -> None:
         sheet.defaults[UNREAD_COORDINATE_PARTS] = " ".join(sorted(parts))
     if suspects:
         names = "”, “".join(sheet.table.column_name(column) for column in sorted(suspects))
-        terms = ", ".join(PARTS["decimalLatitude"][1:])
         message = (
             f"“{names}” may hold parts of the coordinates, so a coordinate that lacks such a part is published only "
-            f"as text. Say what each holds with --mapping: {terms}, or the same for the longitude."
+            "as text. Give each its term with --mapping, such as latitudeMinutes, longitudeSeconds, "
+            "latitudeHemisphere or coordinateUnit."
         )
         job.report.add(warning(sheet.table.place(), message))
 

@@ -55,8 +55,8 @@ class Draft:
         self.left_out.append(LeftOut(term, because, on_purpose))
 
     def fill(self, term: str, text: str) -> None:
-        """Give the term this value. If it has a different one already, that stays and this one is left out."""
-        if text and text.casefold() not in self.values.setdefault(term, text).casefold():
+        """Give the term this value. If it has one that does not include it, that stays and this one is left out."""
+        if text and f" {text} ".casefold() not in f" {self.values.setdefault(term, text)} ".casefold():
             self.leave_out(term, f"another column gives the row a different {term}")
 
     def keep_verbatim(self, verbatim_term: str, text: str) -> None:

@@ -19,6 +19,8 @@ _SPECIFY_PATH = re.compile(r"(?P<path>1(,\d+(-\w+)?)*)\.(?P<table>\w+)\.(?P<fiel
 _SPECIFY_RELATIONS = {"determinations", "preparations", "localitydetails", "geocoorddetails"}
 _SPECIFY_ROLES = {"collectors", "determiner", "preferredtaxon"}
 _TABLE_AND_FIELD = re.compile(r"(?P<table>[A-Za-z ]+?)\s*(?:[/.:]| - )\s*(?P<field>.+)")
+# Punctuation counts in one case: Lat ' and Lat (″) head the minutes and the seconds.
+_ANGLE_MARK = re.compile(r"""^[^°'′’"″”]+(?:(?P<seconds>["″”]|''|′′)|['′’])\s*[)\]]?$""")
 _TAXON_TERMS = {*vocabulary.DETERMINATION, *vocabulary.INFRASPECIFIC}
 # After the name of one of Specify's tables, any known heading counts if its term belongs in that table.
 _TERMS_BY_SPECIFY_TABLE = {
@@ -60,6 +62,9 @@ class _SpecimenHeadings(Headings):
     def __call__(self, heading: str) -> Meaning | None:
         """Return what a heading means, or None if it is not recognised."""
         if meaning := super().__call__(heading):
+            if meaning.field in vocabulary.COORDINATES and (mark := _ANGLE_MARK.search(heading)):
+                axis = meaning.field.removeprefix("decimal").lower()
+                return Meaning(axis + ("Seconds" if mark["seconds"] else "Minutes"))
             is_new = meaning.field in _STAND_IN_FOR and not format_1_term_for(heading, "occurrences")
             stand_in = _STAND_IN_FOR[meaning.field] if is_new else ""
             return Meaning(stand_in) if stand_in in self.spellings else meaning
@@ -132,11 +137,11 @@ def _spellings_of(kind: str, common_headings: dict[str, str]) -> dict[str, str]:
 def _format_1_terms(kind: str) -> dict[str, str]:
     """Return the term for each heading that format 1's reader knew in one kind of table."""
     unknown = _LATER_TERMS | _LATER_TERMS_BY_KIND.get(kind, set())
-    terms_by_heading = {}
-    for term, headings in _spellings_of(kind, FORMAT_1_HEADINGS).items():
-        if term not in unknown:
-            terms_by_heading |= dict.fromkeys(map(_comparable, filter(None, [term, *headings.split(", ")])), term)
-    return terms_by_heading
+    spellings = _spellings_of(kind, FORMAT_1_HEADINGS)
+    known_terms = [term for term in spellings if term not in unknown]
+    others = {heading: term for term in known_terms for heading in spellings[term].split(", ") if heading}
+    # A term's own name never means another term.
+    return {_comparable(heading): term for heading, term in [*others.items(), *((term, term) for term in known_terms)]}
 
 
 def _comparable(heading: str) -> str:

@@ -42,7 +42,6 @@ def _add_prefix_and_suffix(draft: Draft) -> None:
     prefix, suffix = draft.take("recordNumberPrefix"), draft.take("recordNumberSuffix")
     if not prefix and not suffix:
         return
-    # BRAHMS 8 calls the collector's number FieldNumber.
     term = "recordNumber" if "recordNumber" in draft.values else "fieldNumber"
     number = draft.values.get(term)
     if not number:

@@ -17,6 +17,8 @@ _COORDINATE_TERMS = {
 }
 # O is not among the letters, because it stands for east in German and for west in Spanish and French.
 _HEMISPHERE_WORDS = {"oeste": "W", "ouest": "W", "ovest": "W", "ost": "E", "leste": "E", "l": "E"}
+# The headings of these columns name the hemisphere.
+_NEGATIVE_COLUMNS = {"Latitude": ("latitudeSouth", "S"), "Longitude": ("longitudeWest", "W")}
 _PLAIN_ANGLE = re.compile(r"(?P<sign>[-+]?)(?P<degrees>\d+)(?:[.,](?P<fraction>\d*))?\s*°?")
 _MARKS = "°º'′’\"″” "
 _UNITS = {
@@ -83,21 +85,7 @@ class _Coordinate:
     def __init__(self, draft: Draft, axis: str, unit: str) -> None:
         self._axis = axis
         self._unit = unit
-        term = f"decimal{axis}"
-        whole = draft.take(term)
-        degrees, minutes, seconds, hemisphere = (
-            draft.take(axis.lower() + part) for part in ("Degrees", "Minutes", "Seconds", "Hemisphere")
-        )
-        if hemisphere and not (whole or degrees or minutes or seconds):
-            whole = draft.values.get(f"verbatim{axis}", "")
-            if not whole:
-                draft.leave_out(f"{axis.lower()}Hemisphere", "the row has no coordinate", on_purpose=True)
-        # Minutes belong to a column called Latitude only if that holds whole degrees.
-        if whole and (degrees or not _is_whole_number(whole)):
-            if degrees or minutes or seconds:
-                parts = _join_angle(degrees, minutes, seconds)
-                draft.keep_verbatim(f"verbatim{axis}", f"{parts} {hemisphere}".strip())
-            degrees = minutes = seconds = ""
+        whole, degrees, minutes, seconds, hemisphere = _take_parts(draft, axis)
         self._is_in_parts = bool(minutes or seconds)
         self._angle = _join_angle(degrees or whole, minutes, seconds) if self._is_in_parts else whole or degrees
         self._letter = _HEMISPHERE_WORDS.get(hemisphere.lower(), hemisphere[:1].upper())
@@ -121,6 +109,42 @@ class _Coordinate:
             angle = f"{angle} {self._letter}"
         _refuse_if_incomplete(angle, self._axis, unread_parts)
         return measures.decimal_degrees(angle, self._axis)
+
+
+def _take_parts(draft: Draft, axis: str) -> tuple[str, str, str, str, str]:
+    """Take a coordinate out of the row: its whole value or its degrees, and its minutes, seconds and hemisphere."""
+    whole = draft.take(f"decimal{axis}")
+    degrees, minutes, seconds, hemisphere = (
+        draft.take(axis.lower() + part) for part in ("Degrees", "Minutes", "Seconds", "Hemisphere")
+    )
+    negative_term, negative_letter = _NEGATIVE_COLUMNS[axis]
+    if negative := draft.take(negative_term):
+        if not (whole or degrees):
+            whole, hemisphere = negative, hemisphere or negative_letter
+        elif axis == "Latitude" and minutes and not seconds:
+            # After Lat D and Lat M, the S of Lat S stands for seconds.
+            seconds = negative
+        else:
+            draft.leave_out(negative_term, f"another column gives the row's {axis.lower()}")
+    if hemisphere and not (whole or degrees or minutes or seconds):
+        whole = draft.values.get(f"verbatim{axis}", "")
+        if not whole:
+            draft.leave_out(f"{axis.lower()}Hemisphere", "the row has no coordinate", on_purpose=True)
+    if whole and not _is_whole_number(whole):
+        # A value with a fraction is complete, so the parts can only repeat it.
+        if degrees or minutes or seconds:
+            draft.keep_verbatim(f"verbatim{axis}", f"{_join_angle(degrees, minutes, seconds)} {hemisphere}".strip())
+        if not degrees and (minutes + seconds).strip("0.,"):
+            message = f"the minutes and seconds are not added to the {axis.lower()} “{whole}”, which has a fraction."
+            draft.warn("verbatimCoordinates", _TOPIC, message)
+        return whole, "", "", "", hemisphere
+    if whole and degrees:
+        if whole.strip("-0.,") not in ("", degrees.strip("-0.,")):
+            draft.leave_out(f"decimal{axis}", "it is a whole number that differs from the degrees in another column")
+        elif whole.startswith("-") and not hemisphere:
+            hemisphere = "-"
+        whole = ""
+    return whole, degrees, minutes, seconds, hemisphere
 
 
 def _is_whole_number(text: str) -> bool:

@@ -174,9 +174,11 @@ LATER_HEADINGS = {
     "locality": "GAZETTEER, Locality Description",
     "localityNotes": "LOCNOTES",
     "locationRemarks": "Locality/Remarks, Locality Remarks",
-    "decimalLatitude": "Latitude (DD), Latitude (decimal), Latitude (decimal degrees), Lat. Dec., DD Lat, GPS Latitude",
+    "decimalLatitude": "Latitude (DD), Latitude (decimal), Latitude (decimal degrees), Lat. Dec., DD Lat, GPS Latitude, "
+    "Latitude (N), Lat. (N), Latitude North, Latitud",
     "decimalLongitude": "Longitude (DD), Longitude (decimal), Longitude (decimal degrees), Long. Dec., Lon. Dec., "
-    "Dec. Lon., Lon. DD, DD Long, DD Lon, GPS Longitude",
+    "Dec. Lon., Lon. DD, DD Long, DD Lon, GPS Longitude, Longitude (E), Long. (E), Lon. (E), "
+    "Longitude East, Longitud",
     "verbatimLatitude": "Lat1Text, Latitude (DMS), Lat. DMS",
     "verbatimLongitude": "Long1Text, Longitude (DMS), Long. DMS, Lon. DMS",
     "verbatimCoordinates": "Coordinates, Lat/Long, Lat/Lon",
@@ -235,6 +237,9 @@ def _coordinate_headings() -> dict[str, str]:
         letters = _HEMISPHERE_WORDS[axis]
         headings[f"{axis}Degrees"] += f", {_combine('Deg', axis_words)}"
         headings[f"{axis}Hemisphere"] += f", {letters}, {_combine(axis_words, letters)}"
+    headings["longitudeSeconds"] += ", " + _combine(_AXIS_WORDS["longitude"], "S")
+    headings["latitudeSouth"] = _combine(_AXIS_WORDS["latitude"], "S, South")
+    headings["longitudeWest"] = _combine(_AXIS_WORDS["longitude"], "W, West")
     return headings
 
 

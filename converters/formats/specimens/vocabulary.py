@@ -169,8 +169,10 @@ PARTS = {
     ),
     "recordNumber": _terms("recordNumberPrefix recordNumberSuffix"),
     "eventDate": _terms("endDate endYear endMonth endDay"),
-    "decimalLatitude": _terms("latitudeDegrees latitudeMinutes latitudeSeconds latitudeHemisphere coordinateUnit"),
-    "decimalLongitude": _terms("longitudeDegrees longitudeMinutes longitudeSeconds longitudeHemisphere"),
+    "decimalLatitude": _terms(
+        "latitudeDegrees latitudeMinutes latitudeSeconds latitudeHemisphere coordinateUnit latitudeSouth"
+    ),
+    "decimalLongitude": _terms("longitudeDegrees longitudeMinutes longitudeSeconds longitudeHemisphere longitudeWest"),
     "verbatimElevation": _terms(
         "lowestElevation highestElevation elevationUnit elevationInFeet highestElevationInFeet"
     ),
