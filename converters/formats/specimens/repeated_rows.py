@@ -6,9 +6,11 @@ from converters.formats.specimens import determinations, headings
 from converters.formats.specimens.values import TableConventions, Values, standardise
 from converters.tables.cells import split_cell
 from converters.tables.sheet import Sheet, SheetRow
+from converters.tables.table import normalise_heading
 
+_IMAGE_TERMS = ("associatedMedia", "fileName")
 # The rows of one specimen may differ in these terms, whose values are then made into a list.
-_LISTED_TERMS = ("preparations", "disposition", "associatedMedia", "fileName")
+_LISTED_TERMS = ("preparations", "disposition", *_IMAGE_TERMS)
 # These say how many there are of one preparation. Differing ones cannot be stated of the whole specimen.
 _COUNT_TERMS = ("individualCount", "objectQuantity")
 _VARYING_TERMS = {*determinations.ROW_TERMS, *_LISTED_TERMS, *_COUNT_TERMS, "isCurrent", "modified"}
@@ -68,7 +70,11 @@ def _distinct_values(rows: list[SheetRow], term: str) -> set[str]:
 
 
 def _members(rows: list[SheetRow], term: str) -> list[str]:
-    return sorted({member for text in _distinct_values(rows, term) for member in split_cell(text, "|")})
+    """Return the members of a term's lists. A kind of preparation is given once, however it is typed."""
+    members = sorted({member for text in _distinct_values(rows, term) for member in split_cell(text, "|")})
+    if term in _IMAGE_TERMS:
+        return members
+    return list({normalise_heading(member): member for member in members}.values())
 
 
 def _distinct_determinations(rows: list[SheetRow], conventions: TableConventions) -> list[SheetRow] | None:
