@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from converters.job import Job
 from converters.problems import Guess
 from converters.tables.rows import NULLS
-from converters.tables.sheet import CHOOSE_BY_MAPPING, Sheet, join
+from converters.tables.sheet import CHOOSE_BY_MAPPING, Sheet, join, short_place
 from converters.tables.table import Table, normalise_heading
 
 # A heading such as eventID or Site Code names a thing, and then says that the column holds its key.
@@ -103,8 +103,8 @@ def join_detected(sheet: Sheet, other: Sheet, match: KeyMatch, job: Job, *, is_o
         is_optional=is_optional,
     )
     lookup.settings = settings
-    chosen = f"joined to those of {sheet.table.place()}"
-    job.report.add(Guess(f"the rows of {other.table.place()}", chosen, because, CHOOSE_BY_MAPPING))
+    chosen = f"joined to those of {short_place(sheet.table)}"
+    job.report.add(Guess(f"the rows of {short_place(other.table)}", chosen, because, CHOOSE_BY_MAPPING))
 
 
 def thing_of(table: Table, column: int) -> str:

@@ -160,7 +160,8 @@ class Lookup:
             return merged
         if self.replaces:
             raise SourceError(merged.places[-1], f"the key “{key}” is on another row too. Keep one.")
-        message = f"the key “{key}” is on another row too, with other values, so neither is used. Keep one."
+        # The key is not quoted, because it may be the name of a place that is withheld.
+        message = "this row's key is on another row too, with other values, so neither is used. Keep one."
         for place in merged.places:
             self.account.conflicts[place] = warning(place, message, "Joined rows that disagree")
         merged.unread += [(row.place, text) for row, _ in rows for _, text in row.pairs]

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 from converters.job import Job
-from converters.problems import Column, Guess, SourceError, Unread, rejection, warning
+from converters.problems import Column, Guess, Place, SourceError, Unread, rejection, warning
 from converters.tables.accounting import LookupAccount, Tally, report_unread_table
 from converters.tables.headings import Headings, meaning_of_term
 from converters.tables.lookups import Join, JoinRules, Lookup
@@ -213,6 +214,11 @@ class Sheet:
             if (chosen := self.terms.index(term)) not in self.mapped:
                 because = f"“{table.column_name(column)}” could be too, but its heading is less sure or it is emptier"
                 job.report.add(Guess(about, table.column_name(chosen), because, CHOOSE_BY_MAPPING))
+
+
+def short_place(table: Table) -> Place:
+    """Return a table's place without the folders of its file, to name it within a sentence."""
+    return table.place()._replace(file=Path(table.file).name)
 
 
 def join(

@@ -19,7 +19,7 @@ def values(graph, convert, name, term):
     """Return a term's values on a record and all its parts."""
     address = convert.uri(name)
     pairs = graph.subject_objects(DWC[term])
-    return {str(value) for subject, value in pairs if subject.partition("#")[0] == str(address)}
+    return {str(value) for subject, value in pairs if str(subject).partition("#")[0] == str(address)}
 
 
 def unread(convert):

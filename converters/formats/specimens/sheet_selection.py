@@ -15,7 +15,7 @@ from converters.reading.syntax import Syntax
 from converters.tables import databases
 from converters.tables import table as table_reader
 from converters.tables.mapping_file import MappingFile
-from converters.tables.sheet import CHOOSE_BY_MAPPING, IGNORED, LOOKUP, Sheet, report_unread_table
+from converters.tables.sheet import CHOOSE_BY_MAPPING, IGNORED, LOOKUP, Sheet, report_unread_table, short_place
 from converters.tables.table import Table
 
 
@@ -44,7 +44,7 @@ def select_sheets(sources: SourceSet, job: Job) -> list[Sheet]:
 
     for sheet, (_, because) in zip(loose_sheets, guessed, strict=True):
         if sheet.kind in TERMS_BY_KIND and not mapping.decides(sheet):
-            job.report.add(Guess(f"the rows of {sheet.table.place()}", sheet.kind, because, CHOOSE_BY_MAPPING))
+            job.report.add(Guess(f"the rows of {short_place(sheet.table)}", sheet.kind, because, CHOOSE_BY_MAPPING))
         elif sheet.kind == IGNORED and not mapping.decides(sheet):
             _leave_out(sheet, job)
     for form in forms:
@@ -153,7 +153,7 @@ def _apply_options(sheets: list[Sheet], job: Job) -> None:
             _refuse_revealing_id_column(sheet)
         if sheet.kind == "occurrences" and "basisOfRecord" not in sheet.all_terms:
             override = "Add such a column, or give basisOfRecord under values in a --mapping file."
-            about = f"the basisOfRecord of {sheet.table.place()}"
+            about = f"the basisOfRecord of {short_place(sheet.table)}"
             job.report.add(Guess(about, "PreservedSpecimen", "there is no basisOfRecord column", override))
     for read_sheet in {id(joined): joined for sheet in sheets for joined in sheet.with_lookup_sheets()}.values():
         context.doubt_coordinates(read_sheet, job)
