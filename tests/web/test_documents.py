@@ -1,6 +1,7 @@
 import gzip
 import io
 import json
+import re
 
 import lxml.html
 import pytest
@@ -11,6 +12,7 @@ from pyRdfa import pyRdfa
 from rdflib import DCTERMS, FOAF, SKOS, Literal
 from rdflib.compare import isomorphic
 
+from converters.reading.encodings import clean
 from tests.support.publisher import GEMQ, about_things, messages, parse, texts
 from tests.support.samples import concepts, turtle
 
@@ -136,10 +138,10 @@ def test_any_text_survives_every_serialisation(new_publisher, notes):
         )
         for number, note in enumerate(notes):
             assert publisher.get(f"/v/c{number}.html").status_code == 200
-            fits_xml = all(each >= " " or each in "\t\r\n" for each in note) and not {"\ufffe", "\uffff"} & set(note)
-            assert fits_xml or publisher.get(f"/v/c{number}.rdf").status_code == 406
-            for extension in ("ttl", "jsonld", *["rdf"] * fits_xml):
-                assert (None, SKOS.prefLabel, Literal(note, "en")) in publisher.graph(f"/v/c{number}.{extension}")
+            has_control = re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufffe\uffff]", note)
+            label = Literal(clean(note) if has_control else note, "en")
+            for extension in ("ttl", "jsonld", "rdf"):
+                assert (None, SKOS.prefLabel, label) in publisher.graph(f"/v/c{number}.{extension}")
 
 
 def test_a_full_last_page_of_members_leads_to_no_other(publisher):
