@@ -226,21 +226,29 @@ class Site:
         return Pool(self.settings)
 
     def _upgrade_if_older(self) -> None:
-        """Back up and migrate a site of an older format. Refuse one of a newer format."""
+        """Back up a site of an older format, and migrate it in one transaction. Refuse one of a newer format."""
         with self.database.reading() as connection:
             site_format = migrations.format_of(connection)
         migrations.check_format(site_format, self.database.name)
         if site_format == migrations.latest_format():
             return
 
+        from lodserver.releases import indexes
         from lodserver.releases.transaction import site_lock
 
-        safety_copy = self.folder / f"before-upgrade-from-format-{site_format}.zip"
         with site_lock(self.folder, wait=_UPGRADE_WAIT_SECONDS):
-            if not safety_copy.exists():
-                self.backup(safety_copy)
+            with self.database.reading() as connection:
+                if migrations.format_of(connection) != site_format:
+                    # Another process upgraded the site while this one waited for the lock.
+                    return
+            # A copy from an interrupted upgrade is replaced, since the older lodserver may have loaded more since.
+            self.backup(self.folder / f"before-upgrade-from-format-{site_format}.zip")
             with self.database.writing() as connection:
                 migrations.upgrade(connection)
+                # A newer lodserver may index the same records differently. Their triples stay as they are.
+                graphs = {dataset.id: dataset.uri for dataset in datasets.read_site_state(connection).datasets.values()}
+                indexes.rebuild(connection, indexes.NoStore(), graphs)
+                datasets.advance_revision(connection)
 
     def _check_base_url(self) -> None:
         """Accept a changed base_url setting only while the site has published nothing."""

@@ -165,9 +165,8 @@ def read_site_state(connection: Connection) -> SiteState:
 def _read_datasets(connection: Connection, base_url: str, releases: list[Release]) -> dict[int, Dataset]:
     """Return the datasets by id, in order of name. A dataset whose own record is not yet written is left out."""
     datasets = {}
-    dataset_rows = connection.rows("SELECT id, name, kind, options FROM datasets ORDER BY name")
-    for dataset_id, name, kind, stored_options in dataset_rows:
-        options, choices = unpack_options(stored_options)
+    dataset_rows = connection.rows("SELECT id, name, kind, options, choices FROM datasets ORDER BY name")
+    for dataset_id, name, kind, options, choices in dataset_rows:
         record = records.at_path(connection, name)
         if not record:
             continue
@@ -177,8 +176,8 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
             name=name,
             uri=base_url + name,
             kind=kinds.named(kind),
-            options=options,
-            choices=choices,
+            options=json.loads(options),
+            choices=json.loads(choices),
             record=record,
             triples=[triple for triple in records.current_triples(connection, record) if triple[0] == topic],
             releases=[release for release in releases if release.dataset_id == dataset_id],
@@ -239,15 +238,8 @@ def set_kind_and_options(
     connection: Connection, dataset_id: int, kind: str, options: dict[str, str], choices: dict[str, str]
 ) -> None:
     """Store the name of a dataset's kind, and the conversion options and choices that it remembers."""
-    stored_options = json.dumps({**options, "choices": choices} if choices else options)
-    connection.run("UPDATE datasets SET kind = ?, options = ? WHERE id = ?", kind, stored_options, dataset_id)
-
-
-def unpack_options(stored_options: str) -> tuple[dict[str, str], dict[str, str]]:
-    """Return the options and the choices that `set_kind_and_options` stored in one column."""
-    options = json.loads(stored_options)
-    choices = options.pop("choices", {})
-    return options, choices
+    sql = "UPDATE datasets SET kind = ?, options = ?, choices = ? WHERE id = ?"
+    connection.run(sql, kind, json.dumps(options), json.dumps(choices), dataset_id)
 
 
 def add_release(connection: Connection, release: Release) -> None:

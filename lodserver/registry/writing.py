@@ -3,12 +3,12 @@
 Every function here works inside the caller's write transaction.
 """
 
+import json
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from converters.record import Role
 from lodserver.registry.database import Connection, Row
-from lodserver.registry.datasets import unpack_options
 from lodserver.registry.records import FIELDS, RecordSummary, Status, Version
 
 _RECORD_COLUMNS = FIELDS + ", source_key, spare_keys, first_part, digest, open_references, linked"
@@ -64,7 +64,7 @@ class PackedVersion(NamedTuple):
 def kind_and_options(connection: Connection, dataset_id: int) -> tuple[str, dict[str, str]]:
     """Return a dataset's kind and remembered options, including any change that this transaction has made."""
     [(kind, options)] = connection.rows("SELECT kind, options FROM datasets WHERE id = ?", dataset_id)
-    return kind, unpack_options(options)[0]
+    return kind, json.loads(options)
 
 
 def existing_in_dataset(connection: Connection, dataset_id: int) -> Iterator[tuple[str, str | None, ExistingRecord]]:

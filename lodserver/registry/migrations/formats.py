@@ -78,5 +78,12 @@ FORMAT_1 = Format(
     working_tables=("properties", "outbox", "boxes"),
 )
 
+FORMAT_2 = FORMAT_1._replace(
+    backed_up_tables=tuple(
+        table._replace(columns=(*table.columns, "choices")) if table.name == "datasets" else table
+        for table in FORMAT_1.backed_up_tables
+    )
+)
+
 # Every format that this lodserver can open, oldest first, by the id of the Alembic revision that makes it.
-FORMATS = {"1": FORMAT_1}
+FORMATS = {"1": FORMAT_1, "2": FORMAT_2}
