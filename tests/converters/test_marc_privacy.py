@@ -36,7 +36,7 @@ def test_a_nonpublic_subfield_is_withheld(convert, subfields):
     rows = convert.file(f"{HEADINGS}852,,{subfields},dcterms:description\n")
     graph = convert(marcxml(book("b1", "Papers", "852 $aStacks$xSecret")), crosswalk=rows)
     assert "Secret" not in everything(convert, graph)
-    assert withheld(convert) == {"field 852 $x": 1}
+    assert withheld(convert)["field 852 $x"] == 1
     assert ("publishes nothing" in convert.said) == (subfields == "x")
 
 

@@ -114,7 +114,7 @@ def test_a_wrapped_line_is_joined_with_a_warning(convert):
     assert "line 4 has no tag" in convert.said
 
 
-@pytest.mark.parametrize("line", ["\\0$aDunes", "$aDunes", "65  \\0$aDunes"])
+@pytest.mark.parametrize("line", ["\\0$aDunes", "$aDunes", "65  \\0$aDunes", "> =561  0\\$aSecret"])
 def test_a_field_that_has_lost_its_tag_is_not_joined(convert, line):
     assert texts(convert(f"{book('b1', 'Shores')}{line}\n"), None, DCTERMS.title) == {"Shores"}
     assert "line 4 has no tag" in convert.said

@@ -43,6 +43,7 @@ _INDICATORS_ONLY = re.compile(r"[\d\\#]{0,2}")
 _FIELD_WITHOUT_TAG = re.compile(
     r"\s*(?:\d{2,3}\s+[\d\\#_ ]{0,3}\$[a-z]"  # It has something like a tag before a subfield,
     r"|[\d\\#]{2}\$[a-z\d]"  # or two indicators,
+    r"|.{0,12}\d{3}\s+[\d\\#]{2}\$[a-z\d]"  # or stray characters before a whole field,
     r"|\$a)"  # or the subfield that a field begins with.
 )
 _LEADER_TAGS = ("LDR", "000")
