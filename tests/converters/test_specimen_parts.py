@@ -60,7 +60,7 @@ def test_coordinates_are_put_together(convert, headings, cells):
         ("Lat;x;Long;y", "35;15;75;31", "35", "its minutes may be"),
         ("Lat;Lat min;a sek;Long;Long min;b sek", "35;15;30;75;31;10", "35°15'", "its seconds may be"),
         ("Lat;p;Long;q", "35.5;S;75.5;W", "35.5", "its hemisphere is not known"),
-        ("Lat;Long;Notation", "35.1530;75.3110;DMS", "35.1530", "its unit may be"),
+        ("Lat;Long;Notation", "35.1530;75.3110;DMS", "35.1530", "its unit is not known"),
     ],
 )
 def test_half_of_a_point_is_never_published(convert, headings, cells, verbatim, reason):
@@ -75,6 +75,11 @@ def test_three_columns_under_one_heading_give_no_point(convert):
 
 def test_an_empty_hemisphere_is_not_taken_for_north(convert):
     assert point(specimen(convert, "Lat;NS;Long;EW", "1.5;S;2.5;W", "3.5;;4.5;W")) == ("-1.5", "-2.5")
+
+
+def test_an_empty_unit_is_not_taken_for_decimal_degrees(convert):
+    graph = specimen(convert, "LAT;LONG;LLUNIT", "1.30;2.30;DMS", "1.5;2.5;DD", "3.15;4.15;", "0.000;0.000;DD")
+    assert point(graph) == ("1.5", "2.5")
 
 
 def test_unrelated_columns_leave_decimal_coordinates_alone(convert):

@@ -79,21 +79,17 @@ def doubt_coordinates(sheet: Sheet, job: Job) -> None:
         return
     unread = [column for column, uses in enumerate(sheet.column_uses()) if not uses and not sheet.in_archive]
     hemisphere_columns = [column for column, term in enumerate(sheet.terms) if term.endswith("Hemisphere")]
-    if not unread and not hemisphere_columns:
+    unit_columns = [column for column, term in enumerate(sheet.terms) if term == "coordinateUnit"]
+    if not (unread or hemisphere_columns or unit_columns):
         return
-    cells = _sample(sheet, degree_columns, unread + hemisphere_columns)
+    cells = _sample(sheet, degree_columns, unread + hemisphere_columns + unit_columns)
     unread_cells = {column: cells[column] for column in unread if cells[column]}
     degrees = set().union(*(cells[column] for column in degree_columns))
     suspects = _find_subdivisions(sheet, unread_cells, degrees) | _find_hemispheres(sheet, unread_cells)
-    for column, texts in unread_cells.items():
-        if texts & _PACKED_UNITS and texts <= {*_PACKED_UNITS, "dd"}:
-            suspects[column] = "unit"
-    # Under one heading that spans three columns, the one that is read may hold the minutes or the seconds.
-    degree_headings = {sheet.table.headings[column] for column in degree_columns}
-    for column, texts in unread_cells.items():
-        if sheet.table.headings[column] in degree_headings and _are_mostly(texts, _WHOLE_DEGREES):
-            suspects[column] = "unit"
+    suspects |= _find_units(sheet, unread_cells, degree_columns)
     parts = set(suspects.values())
+    if any(cells[column] & _PACKED_UNITS for column in unit_columns):
+        parts.add("unit")
     for axis, (_, negative) in _HEMISPHERE_WORDS.items():
         # Where a column gives the hemisphere, an empty cell in it leaves that unknown.
         if any(
@@ -156,4 +152,17 @@ def _find_hemispheres(sheet: Sheet, unread_cells: dict[int, set[str]]) -> dict[i
         is_likely = has_both_axes or _HEMISPHERE_HEADING.search(sheet.table.headings[column])
         if is_likely and unread_cells[column] & _HEMISPHERE_WORDS[axis][1]:
             suspects[column] = axis
+    return suspects
+
+
+def _find_units(sheet: Sheet, unread_cells: dict[int, set[str]], degree_columns: list[int]) -> dict[int, str]:
+    """Return the columns that leave in doubt whether a plain number is in decimal degrees."""
+    degree_headings = {sheet.table.headings[column] for column in degree_columns}
+    suspects = {}
+    for column, texts in unread_cells.items():
+        names_units = texts & _PACKED_UNITS and texts <= {*_PACKED_UNITS, "dd"}
+        # Under one heading that spans three columns, the one that is read may hold the minutes or the seconds.
+        shares_heading = sheet.table.headings[column] in degree_headings and _are_mostly(texts, _WHOLE_DEGREES)
+        if names_units or shares_heading:
+            suspects[column] = "unit"
     return suspects

@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from converters.rdf.xsd import date_literal
@@ -121,6 +122,7 @@ def only_possible_order(text: str) -> str | None:
     return "dmy" if first_must_be_day else "mdy"
 
 
+@lru_cache(maxsize=4096)
 def iso_date(text: str, order: str = "") -> str:
     """Return an ISO 8601 date, date and time, or `start/end` range. Raise DateError if the text cannot be read.
 
@@ -188,6 +190,7 @@ def _shortened_range(text: str) -> str:
     return ""
 
 
+@lru_cache(maxsize=4096)
 def format_1_date(text: str, order: str = "") -> str:
     """Return what `iso_date` does, but by the rules of format 1's reader alone.
 

@@ -68,7 +68,7 @@ def put_together(draft: Draft) -> None:
     """Replace the parts of a name that are not Darwin Core terms, and make a scientificName if the row has none."""
     values = draft.values
     is_plain = _DETAIL_TERMS.isdisjoint(values) and " " not in values.get("specificEpithet", "")
-    if is_plain and "scientificName" in values:
+    if is_plain and ("scientificName" in values or _WHOLE_TERMS.isdisjoint(values)):
         return
     species = _Level("", _take_species(draft), draft.take("speciesAuthor"))
     lower_levels = _take_lower_levels(draft)

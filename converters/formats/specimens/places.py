@@ -107,7 +107,8 @@ class _Coordinate:
             angle = "-" + angle.removeprefix("-")
         elif self._letter not in ("", "+"):
             angle = f"{angle} {self._letter}"
-        _refuse_if_incomplete(angle, self._axis, unread_parts)
+        unknown_parts = [part for part in unread_parts if part != "unit" or not self._unit]
+        _refuse_if_incomplete(angle, self._axis, unknown_parts)
         return measures.decimal_degrees(angle, self._axis)
 
 
@@ -184,7 +185,7 @@ def _unpack(angle: str, unit: str) -> str:
 
 def _refuse_if_incomplete(angle: str, axis: str, unread_parts: list[str]) -> None:
     """Raise ValueError if a part that this angle lacks may be in a column that is not read, or in an empty cell."""
-    if not unread_parts:
+    if not unread_parts or (not angle.strip("0.,") and "minutes" not in unread_parts):
         return
     is_plain = _PLAIN_ANGLE.fullmatch(angle.strip("NSEWnsew "))
     if "minutes" in unread_parts and _is_whole_number(angle):
@@ -192,7 +193,7 @@ def _refuse_if_incomplete(angle: str, axis: str, unread_parts: list[str]) -> Non
     if "seconds" in unread_parts and re.search(r"°\d+'(?!\d)", angle):
         raise ValueError("its seconds may be in a column that is not read")
     if "unit" in unread_parts and is_plain:
-        raise ValueError("its unit may be in a column that is not read")
+        raise ValueError("its unit is not known")
     if axis in unread_parts and not re.search(r"(?i)[-+−NSEW]", angle):
         raise ValueError("its hemisphere is not known")
 

@@ -26,13 +26,16 @@ class RowReader:
 
     def read_main(self, kind: str, row: SheetRow, conventions: TableConventions) -> Values:
         """Return the main row's values in standard form, without those that a protected record withholds."""
-        self._main_values, self.former_values = self._read(row, conventions)
+        self._main_values = self._read(row, conventions)
+        self.former_values = _add_former_signature(self._main_values, row, conventions)
         self._count_unpublished(kind, row, self._main_values)
         return self._main_values
 
     def read_related(self, kind: str, row: SheetRow, conventions: TableConventions) -> Values:
         """Return the values of a determination or an image, as `read_main` does."""
-        values, _ = self._read(row, conventions)
+        values = self._read(row, conventions)
+        if kind == "determinations":
+            _add_former_signature(values, row, conventions)
         self._count_unpublished(f"related {kind}", row, values)
         return values
 
@@ -49,7 +52,7 @@ class RowReader:
         place = Place(row.place.file, f"term {left_out.term}")
         self.unread.append(Unread(place, 1, left_out.because, left_out.on_purpose))
 
-    def _read(self, row: SheetRow, conventions: TableConventions) -> tuple[Values, Values]:
+    def _read(self, row: SheetRow, conventions: TableConventions) -> Values:
         draft = read_values(row.values, conventions)
         values = self._redact(row, draft, self._protection) if self._protection else draft.values
         for message in row.failed_lookups:
@@ -60,12 +63,7 @@ class RowReader:
                 self._warn(row, topic, message)
         for left_out in draft.left_out:
             self.count(row, left_out)
-
-        typed = row.values | row.former_values if row.former_values else row.values
-        former_values = former_reading.read(typed, conventions)
-        if not former_values.keys().isdisjoint(DETERMINATION):
-            values.update(former_reading.differences(values, former_values))
-        return values, former_values
+        return values
 
     def _redact(self, row: SheetRow, draft: Draft, protection: Protection) -> Values:
         safe = protection.redact(draft.values)
@@ -85,3 +83,12 @@ class RowReader:
 
     def _warn(self, row: SheetRow, topic: str, message: str) -> None:
         self.warnings.append(warning(row.place, message, topic, self._catalogue_number))
+
+
+def _add_former_signature(values: Values, row: SheetRow, conventions: TableConventions) -> Values:
+    """Add to the values what keeps their determination's fragment, and return the row as format 1's reader read it."""
+    typed = row.values | row.former_values if row.former_values else row.values
+    former_values = former_reading.read(typed, conventions)
+    if not former_values.keys().isdisjoint(DETERMINATION):
+        values.update(former_reading.differences(values, former_values))
+    return former_values

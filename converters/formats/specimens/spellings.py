@@ -174,8 +174,8 @@ LATER_HEADINGS = {
     "locality": "GAZETTEER, Locality Description",
     "localityNotes": "LOCNOTES",
     "locationRemarks": "Locality/Remarks, Locality Remarks",
-    "decimalLatitude": "Latitude (DD), Latitude (decimal), Latitude (decimal degrees), Lat. Dec., DD Lat, GPS Latitude, "
-    "Latitude (N), Lat. (N), Latitude North, Latitud",
+    "decimalLatitude": "Latitude (DD), Latitude (decimal), Latitude (decimal degrees), Lat. Dec., DD Lat, "
+    "GPS Latitude, Latitude (N), Lat. (N), Latitude North, Latitud",
     "decimalLongitude": "Longitude (DD), Longitude (decimal), Longitude (decimal degrees), Long. Dec., Lon. Dec., "
     "Dec. Lon., Lon. DD, DD Long, DD Lon, GPS Longitude, Longitude (E), Long. (E), Lon. (E), "
     "Longitude East, Longitud",

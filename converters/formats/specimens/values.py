@@ -32,6 +32,7 @@ __all__ = [
 Warn = Callable[[str, str], None]
 
 NUMERIC_TERMS = {*DECIMALS, *COORDINATES}
+_DECIMALS = set(DECIMALS)
 _COUNTS = set(INTEGERS) - {"year", "month", "day"}
 _PARTS_OF_PEOPLE = {*PARTS["recordedBy"], *PARTS["recordNumber"], *PARTS["identifiedBy"]}
 _VERBATIM_TERMS = {
@@ -105,14 +106,14 @@ def typed_literal(term: str, text: str) -> str:
 
 def _standardise_numbers(draft: Draft) -> None:
     values = draft.values
-    for term in sorted(values.keys() & _COUNTS):
+    for term in sorted(_COUNTS.intersection(values)):
         if match := _WHOLE_NUMBER.fullmatch(values[term]):
             values[term] = match["digits"]
         # A count can be zero, but a year or a day of zero is one that is not known.
         if values[term] == "0" and term != "individualCount":
             del values[term]
             draft.leave_out(term, "zero stands for a value that is not known", on_purpose=True)
-    for term in sorted(values.keys() & DECIMALS, reverse=True):
+    for term in sorted(_DECIMALS.intersection(values), reverse=True):
         text = values[term]
         verbatim_term = _VERBATIM_TERMS.get(term)
         try:
