@@ -1,8 +1,9 @@
 import pytest
 
-from converters.formats.specimens import former_columns
+from converters.formats.specimens import former_columns, sheet_selection
 from converters.formats.specimens.id_columns import IdColumns
-from tests.support.publisher import DWC, texts
+from tests.support.publisher import DWC, messages, texts
+from tests.support.samples import workbook
 
 
 def swapped(text):
@@ -79,3 +80,14 @@ def test_a_mapping_cannot_give_one_specimen_the_id_of_another(publisher):
     publisher.load("h", source)
     mapping = publisher.file('[tables.any]\ncolumns = { Accession = "catalogNumber" }\n')
     assert "already names another specimen" in publisher.run("load", "h", source, "--mapping", mapping, status=1).output
+
+
+def test_a_load_stops_before_it_withdraws_what_is_now_a_row_of_a_joined_sheet(publisher, load_as_format_1, monkeypatch):
+    source = workbook(
+        Birds=[["Institution", "Cat. No.", "Taxon", "Collector"], ["NCU", "A1", "Larus canus", "Tern"]],
+        Storage=[["Cat. No.", "Preparation", "Sex"], ["A1", "skin", "male"]],
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(sheet_selection, "join_shared_keys", lambda *_: None)
+        load_as_format_1(source)
+    assert "sheet Storage" in messages(publisher.load("h", source, status=1))

@@ -2,7 +2,7 @@
 
 import json
 
-from converters.formats.specimens import headings
+from converters.formats.specimens import headings, identity
 from converters.formats.specimens.id_columns import KEY_TERMS, format_1_column
 from converters.formats.specimens.vocabulary import TERMS_BY_KIND
 from converters.job import Job
@@ -62,5 +62,10 @@ def ignore_new_ids_that_repeat(sheet: Sheet, job: Job) -> None:
 
 def note_joined_rows(sheet: Sheet, job: Job) -> None:
     """Note the rows of a sheet that is now joined to another, since format 1's reader may have made records of them."""
+    former_terms = [headings.format_1_term_for(heading, "occurrences") for heading in sheet.table.headings]
     for row in sheet.table.rows():
-        job.note_left_out(row.cells, sheet.table.place(row.number))
+        values = {term: cell for term, cell in zip(former_terms, row.cells, strict=True) if cell}
+        # Such a record's id may have a suffix, since its number was a real specimen's too, and so be in no cell.
+        addresses = [job.minter.addresses.get(key, "") for key in identity.source_keys(values, in_archive=False)]
+        ids = [address.removeprefix(job.dataset_uri + "/") for address in addresses]
+        job.note_left_out([*row.cells, *ids], sheet.table.place(row.number))
