@@ -176,6 +176,15 @@ class Report:
         totals = self._unread.items()
         return [Unread(place, values, because, on_purpose) for (place, because, on_purpose), values in totals if values]
 
+    def count_of(self, topic: str) -> int:
+        """Return how many warnings there were on a topic, of which only the first few are listed."""
+        return self._topics[topic]
+
+    @property
+    def listed_warnings(self) -> list[Problem]:
+        """Return the warnings and the totals of skipped records, without the totals of shortened topics."""
+        return self._warnings + self._skip_totals()
+
     @property
     def problems(self) -> list[Problem]:
         """Return the warnings, then the totals of shortened topics and of skipped records, then the rejections."""
@@ -184,5 +193,7 @@ class Report:
             for topic, count in self._topics.items()
             if count > EXAMPLES_PER_TOPIC
         ]
-        skips = [warning(Place(), f"Skipped {count:,}: {reason}.") for reason, count in self.skipped.items()]
-        return self._warnings + totals + skips + self.rejections
+        return self._warnings + totals + self._skip_totals() + self.rejections
+
+    def _skip_totals(self) -> list[Problem]:
+        return [warning(Place(), f"Skipped {count:,}: {reason}.") for reason, count in self.skipped.items()]

@@ -11,7 +11,7 @@ import click
 from converters.formats.links import mappings, resources
 from converters.formats.marc import authority, classification, crosswalk, headings, matches
 from converters.formats.specimens import headings as specimen_headings
-from converters.formats.standards import case, sheet_columns
+from converters.formats.standards import case, case_values, sheet_columns
 from converters.options import Options
 from converters.rdf.namespaces import abbreviate
 from converters.tables.headings import Headings
@@ -120,10 +120,10 @@ def mapping_tables() -> str:
     """Return the text of mappings.md."""
     columns = ("tag", "ind1", "ind2", "subfields", "qualified", "simple", "reading", "note")
     case_properties = (
-        case.TEXT_PROPERTIES
-        | case.UNTAGGED_PROPERTIES
-        | case.DATE_PROPERTIES
-        | case.LINK_PROPERTIES
+        case_values.TEXT_PROPERTIES
+        | case_values.UNTAGGED_PROPERTIES
+        | case_values.DATE_PROPERTIES
+        | case_values.LINK_PROPERTIES
         | case.ASSOCIATIONS
     )
     sections = {
@@ -134,7 +134,7 @@ def mapping_tables() -> str:
             ((tag, note.subfields, terms(note.predicate)) for tag, note in authority.NOTES.items()),
         ),
         "5XX relations": table(
-            "$w or $4|Properties",
+            "$w, $4 or $i|Properties",
             ((f"`{code}`", terms(*predicates)) for code, predicates in authority.RELATIONS.items()),
         ),
         "7XX matches": table(

@@ -6,12 +6,14 @@ from collections import Counter
 from converters.problems import Guess, Problem, Report, Unread, count_with_noun
 from lodserver.cli.output import print_message
 
-MAX_PLACES_SHOWN = 30
+MAX_PLACES_SHOWN = 20
+MAX_PLACES_SHOWN_IF_ON_PURPOSE = 4
 MAX_CAUSES_SHOWN = 15
 MAX_PROBLEM_GROUPS_SHOWN = 30
 EXAMPLES_PER_GROUP = 3
 # With more files than this, the unread fields of all of them are added up.
 _MAX_FILES_NAMED = 3
+_MAX_POSITIONS_LISTED = 10
 _SEE_JSON = "lodserver load --json lists them all."
 
 # Two messages are alike if they differ only in their quoted values and their numbers.
@@ -23,10 +25,11 @@ def print_conversion_report(report: Report) -> None:
     for table in dict.fromkeys(column.table for column in report.columns):
         _print_columns(report, table)
     _print_guesses(report.guesses)
-    _print_unread("Not published", [unread for unread in report.unread if not unread.on_purpose])
-    _print_unread("Left out on purpose", [unread for unread in report.unread if unread.on_purpose])
-    _print_problems("Warning", [problem for problem in report.problems if problem.severity == "warning"])
-    _print_problems("Rejected", report.rejections)
+    _print_unread("Not published", [unread for unread in report.unread if not unread.on_purpose], MAX_PLACES_SHOWN)
+    left_out = [unread for unread in report.unread if unread.on_purpose]
+    _print_unread("Left out on purpose", left_out, MAX_PLACES_SHOWN_IF_ON_PURPOSE)
+    _print_problems("Warning", report.listed_warnings, report)
+    _print_problems("Rejected", report.rejections, report)
 
 
 def _print_columns(report: Report, table: str) -> None:
@@ -51,7 +54,7 @@ def _print_guesses(guesses: list[Guess]) -> None:
             print_message(f"  The same was chosen {count_with_noun(len(group) - EXAMPLES_PER_GROUP, 'more time')}.")
 
 
-def _print_unread(heading: str, all_unread: list[Unread]) -> None:
+def _print_unread(heading: str, all_unread: list[Unread], max_places: int) -> None:
     """Print one line for each cause, with the places and the number of values in each."""
     file_count = len({unread.place.file for unread in all_unread})
     counts_by_cause: dict[str, Counter[str]] = {}
@@ -59,9 +62,9 @@ def _print_unread(heading: str, all_unread: list[Unread]) -> None:
         name = str(place) if 1 < file_count <= _MAX_FILES_NAMED else place.position or place.file
         counts_by_cause.setdefault(because, Counter())[name] += values
     for because, counts in list(counts_by_cause.items())[:MAX_CAUSES_SHOWN]:
-        places = [f"{name} ({values:,})" for name, values in counts.most_common(MAX_PLACES_SHOWN) if name]
-        if len(counts) > MAX_PLACES_SHOWN:
-            places.append(f"and {len(counts) - MAX_PLACES_SHOWN:,} more")
+        places = [f"{name} ({values:,})" for name, values in counts.most_common(max_places) if name]
+        if len(counts) > max_places:
+            places.append(f"and {len(counts) - max_places:,} more")
         where = f" in {', '.join(places)}" if places else ""
         print_message(f"{heading}: {count_with_noun(counts.total(), 'value')}{where}, because {because}.")
     if len(counts_by_cause) > MAX_CAUSES_SHOWN:
@@ -70,28 +73,31 @@ def _print_unread(heading: str, all_unread: list[Unread]) -> None:
         )
 
 
-def _print_problems(heading: str, problems: list[Problem]) -> None:
+def _print_problems(heading: str, problems: list[Problem], report: Report) -> None:
     """Print the problems, with a count in place of all but the first few that are alike."""
     groups: dict[str, list[Problem]] = {}
     for problem in problems:
-        groups.setdefault(_VALUES_IN_MESSAGE.sub("", problem.message), []).append(problem)
+        groups.setdefault(problem.topic or _VALUES_IN_MESSAGE.sub("", problem.message), []).append(problem)
     for group in list(groups.values())[:MAX_PROBLEM_GROUPS_SHOWN]:
         is_one_message = len({problem.message for problem in group}) == 1
         shown_count = 1 if is_one_message else EXAMPLES_PER_GROUP
         for problem in group[:shown_count]:
             print_message(f"{heading}: {problem}")
-        if others := group[shown_count:]:
-            print_message(f"  And {len(others):,} more like this{_list_places(others)}.")
+        others = group[shown_count:]
+        unlisted_count = max(report.count_of(group[0].topic) - len(group), 0)
+        if others:
+            places = _list_places(others, unlisted_count)
+            print_message(f"  And {len(others) + unlisted_count:,} more like this{places}.")
     if hidden_count := sum(map(len, list(groups.values())[MAX_PROBLEM_GROUPS_SHOWN:])):
         print_message(f"{heading}: and {hidden_count:,} more. {_SEE_JSON}")
 
 
-def _list_places(problems: list[Problem]) -> str:
+def _list_places(problems: list[Problem], unlisted_count: int) -> str:
     """Return where the first few problems are, as the end of a sentence."""
     is_one_file = len({problem.place.file for problem in problems}) == 1
     places = [(is_one_file and problem.place.position) or str(problem.place) or problem.record for problem in problems]
     places = [place for place in places if place]
     if not places:
         return ""
-    ending = " and others" if len(places) > 10 else ""
-    return f": {'; '.join(places[:10])}{ending}"
+    ending = " and others" if len(places) > _MAX_POSITIONS_LISTED or unlisted_count else ""
+    return f": {'; '.join(places[:_MAX_POSITIONS_LISTED])}{ending}"

@@ -36,11 +36,24 @@ def test_unimarc_is_refused_by_name_in_every_syntax(convert, name, syntax):
     assert "as MARC 21" in message
 
 
-def test_a_stray_unimarc_record_costs_only_itself(convert):
-    assert list(convert.records(marcxml(book("b1", "Emma"), BOOK, book("b2", "Persuasion")))) == ["b1", "b2"]
+def test_a_stray_unimarc_book_keeps_its_citation_and_nothing_else(convert):
+    stray = marc(
+        "001 u1", "100 $a20200115d2019    m  y0frey50      ba", "200 1 $aLes dunes", "210 $aBrest$cPhare$d2019",
+        "606 $aDunes", "700  1$aFou$bBassan", kind="a",
+    )  # fmt: skip
+    graph = convert(marcxml(book("b1", "Emma"), stray, book("b2", "Persuasion")))
+    values = {str(value) for value in graph.objects(convert.uri("u1"))}
+    assert {"Les dunes", "Fou, Bassan", "2019"} <= values
+    assert not any("frey50" in value or value == "Dunes" for value in values)
+    assert "this record is in UNIMARC" in convert.said
+    assert {"UNIMARC field 100", "UNIMARC field 606"} <= {unread.place.position for unread in convert.report.unread}
+
+
+def test_a_stray_unimarc_authority_costs_only_itself(convert):
+    stray = marc("001 u1", "152 $aRAMEAU", "250 $aDunes", kind="x")
+    assert list(convert.records(marcxml(book("b1", "Emma"), stray, book("b2", "Persuasion")))) == ["b1", "b2"]
     [rejected] = convert.report.rejections
     assert "UNIMARC" in rejected.message
-    assert "bib u1" in rejected.keys
 
 
 @pytest.mark.parametrize(

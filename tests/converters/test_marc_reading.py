@@ -221,10 +221,8 @@ def test_every_real_marc_file_has_every_record_accounted_for(convert, corpus):
     for file in files:
         data = file.read_bytes()
         expected = data.count(b"\x1d") or len(re.findall(rb"</(\w+:)?leader>", data))
-        # The editions of Austen came from many libraries, and 17 of them are in CMARC.
-        in_cmarc = 17 if file.name == "pride-and-prejudice-fixed.mrc" else 0
-        assert len(convert.records(file)) + convert.report.skipped.total() + in_cmarc == expected, file
-        assert ["UNIMARC" in problem.message for problem in convert.report.rejections] == [True] * in_cmarc, file
+        assert len(convert.records(file)) + convert.report.skipped.total() == expected, file
+        assert convert.report.rejections == [], file
 
 
 @pytest.mark.parametrize(

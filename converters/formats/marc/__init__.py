@@ -14,6 +14,7 @@ from converters.formats.marc import (
     marcxml,
     mnemonic,
     privacy,
+    stray_unimarc,
 )
 from converters.formats.marc.accounting import Tally
 from converters.formats.marc.record import DamagedRecordError, MarcRecord, MarcSettings, RawRecord
@@ -84,7 +85,10 @@ def _convert_batch(parse: Parser, raw_records: list[RawRecord], file: str, setti
                 place, message, damage.partial_record.control("001"), _any_keys(damage.partial_record), damaged=True
             )
             continue
-        if format_name := dialects.other_format(marc):
+        format_name = dialects.other_format(marc)
+        if format_name == dialects.UNIMARC and stray_unimarc.has_citation(marc):
+            marc = stray_unimarc.to_marc21(marc)
+        elif format_name:
             yield rejection(place, dialects.refusal("this record", format_name), marc.control("001"), _any_keys(marc))
             continue
         privacy.withhold_private_data(marc, settings)

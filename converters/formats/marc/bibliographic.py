@@ -6,7 +6,7 @@ from string import ascii_lowercase
 
 from converters.formats.marc import agents, matches, numbers, works
 from converters.formats.marc.coordinates import add_bounding_box
-from converters.formats.marc.crosswalk import Rule
+from converters.formats.marc.crosswalk_rule import Rule
 from converters.formats.marc.headings import Heading, take_heading, thesaurus_codes
 from converters.formats.marc.record import Field, MarcRecord, MarcSettings, Omission
 from converters.minting.identifiers import to_id

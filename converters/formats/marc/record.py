@@ -3,17 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from converters.formats.marc.crosswalk_rule import Rule
 from converters.formats.marc.non_sorting import without_marks
 from converters.problems import Guess
 from converters.rdf.languages import language_tag
 from converters.rdf.namespaces import DCTERMS
 from converters.rdf.xsd import date_literal
 from converters.record import MappedRecord
-
-if TYPE_CHECKING:
-    from converters.formats.marc.crosswalk import Rule
 
 MAX_RECORD_BYTES = 4_000_000
 
@@ -43,7 +41,7 @@ class MarcSettings(NamedTuple):
     dataset_uri: str
     language: str
     encoding: str
-    crosswalk: dict[str, list["Rule"]]
+    crosswalk: dict[str, list[Rule]]
     nonpublic_notes: str = ""
 
     @property

@@ -7,10 +7,6 @@ from typing import Any
 from converters.formats.standards import case_package, case_values, outline
 from converters.formats.standards.case_package import Entry, Json, Package
 from converters.formats.standards.case_values import (
-    DATE_PROPERTIES,
-    LINK_PROPERTIES,
-    TEXT_PROPERTIES,
-    UNTAGGED_PROPERTIES,
     texts,
 )
 from converters.formats.standards.members import BOOKKEEPING, UnreadMembers
@@ -20,9 +16,6 @@ from converters.problems import Place, rejection, warning
 from converters.rdf.namespaces import ASN, CASE, DCTERMS, GEMQ, SKOS
 from converters.rdf.terms import blank, literal, parse_link, value_of
 from converters.tables.table import normalise_heading
-
-# The reference in docs/ lists all of CASE's tables from here.
-__all__ = ["ASSOCIATIONS", "DATE_PROPERTIES", "LINK_PROPERTIES", "TEXT_PROPERTIES", "UNTAGGED_PROPERTIES"]
 
 # An association of any other type, an extension's included, keeps its own name in CASE's namespace.
 ASSOCIATIONS = {
