@@ -2,10 +2,9 @@
 
 import csv
 import re
-from collections.abc import Sequence
 from importlib.resources import files
 
-from converters.formats.marc.crosswalk_rule import Rule
+from converters.formats.marc.crosswalk_rule import Rule, Selector
 from converters.formats.marc.privacy import selects_only_private_data
 from converters.job import Job
 from converters.problems import Place, SourceError, warning
@@ -31,12 +30,6 @@ READINGS = (
     "lccn",
     "oclc",
 )
-
-Selector = tuple[str, tuple[str, str], str]
-
-
-def _indicators_match(required: tuple[str, str], actual: Sequence[str]) -> bool:
-    return required[0] in ("", actual[0]) and required[1] in ("", actual[1])
 
 
 def default_rows() -> list[dict[str, str]]:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+Selector = tuple[str, tuple[str, str], str]
+
 
 class Rule(NamedTuple):
     """Hold one row of the crosswalk."""
@@ -46,3 +48,7 @@ class Rule(NamedTuple):
             and any(self.indicators)
             and _indicators_match(other.indicators, self.indicators)
         )
+
+
+def _indicators_match(required: tuple[str, str], actual: Sequence[str]) -> bool:
+    return required[0] in ("", actual[0]) and required[1] in ("", actual[1])
