@@ -1,5 +1,6 @@
 """Define one row of the crosswalk, which `crosswalk.py` reads and `bibliographic.py` applies."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 Selector = tuple[str, tuple[str, str], str]
