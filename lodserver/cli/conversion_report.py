@@ -49,9 +49,9 @@ def _print_guesses(guesses: list[Guess]) -> None:
         groups.setdefault((guess.chosen, guess.override), []).append(guess)
     for group in groups.values():
         for guess in group[:EXAMPLES_PER_GROUP]:
-            print_message(f"Chose {guess}")
+            print_message(f"Guessed {guess}")
         if len(group) > EXAMPLES_PER_GROUP:
-            print_message(f"  The same was chosen {count_with_noun(len(group) - EXAMPLES_PER_GROUP, 'more time')}.")
+            print_message(f"  The same was guessed {count_with_noun(len(group) - EXAMPLES_PER_GROUP, 'more time')}.")
 
 
 def _print_unread(heading: str, all_unread: list[Unread], max_places: int) -> None:
@@ -63,7 +63,9 @@ def _print_unread(heading: str, all_unread: list[Unread], max_places: int) -> No
         counts_by_cause.setdefault(because, Counter())[name] += values
     for because, counts in list(counts_by_cause.items())[:MAX_CAUSES_SHOWN]:
         places = [f"{name} ({values:,})" for name, values in counts.most_common(max_places) if name]
-        if len(counts) > max_places:
+        if len(counts) == 1:
+            places = [name for name in counts if name]
+        elif len(counts) > max_places:
             places.append(f"and {len(counts) - max_places:,} more")
         where = f" in {', '.join(places)}" if places else ""
         print_message(f"{heading}: {count_with_noun(counts.total(), 'value')}{where}, because {because}.")

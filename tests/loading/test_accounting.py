@@ -13,7 +13,7 @@ def test_the_json_report_has_the_guesses_and_the_unread_values(publisher):
     assert all(guess["about"] and guess["chosen"] and guess["because"] for guess in report["guesses"])
     overrides = " ".join(guess["override"] for guess in report["guesses"])
     assert "--from" in overrides
-    assert any("25/04/2005" in guess["because"] for guess in report["guesses"] if "eventDate" in guess["about"])
+    assert any("line 2" in guess["because"] for guess in report["guesses"] if "eventDate" in guess["about"])
 
 
 def test_the_terminal_shows_them_too(publisher):

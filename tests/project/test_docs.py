@@ -89,17 +89,19 @@ class GuideReader:
     def follow(self, block):
         """Do what a block says, and return the block as it should read."""
         language, file_name, body = block.groups()
-        if file_name:
+        if language == "sh":
+            # A block whose commands end with another exit status says so, as in ```sh status-3
+            status = int(file_name.removeprefix("status-") or 0)
+            self.printed = "".join(self._run(status, *shlex.split(line)) for line in body.splitlines())
+        elif file_name:
             Path(file_name).write_text(body, "utf-8")
         elif language == "python":
             subprocess.run([sys.executable, "-c", body], check=True, capture_output=True)
-        elif language == "sh":
-            self.printed = "".join(self._run(*shlex.split(line)) for line in body.splitlines())
         elif language == "output":
             return f"```output\n{self.printed}```"
         return block[0]
 
-    def _run(self, program, *arguments):
+    def _run(self, status, program, *arguments):
         if arguments == ("serve",):
             self.server = self.stack.enter_context(servers.lodserver(self.folder))
             return ""
@@ -109,7 +111,7 @@ class GuideReader:
             assert answer
             return answer.decode().rstrip("\n") + "\n"
         assert program == "lodserver"
-        return run(*arguments).output.replace(f"{self.folder}/", "").replace(str(self.folder), ".")
+        return run(*arguments, status=status).output.replace(f"{self.folder}/", "").replace(str(self.folder), ".")
 
 
 def test_the_example_of_xml_constraints_finds_its_specimen(demo):
