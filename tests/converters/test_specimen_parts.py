@@ -5,8 +5,8 @@ from rdflib import RDF
 
 from converters.formats.specimens import dates, former_reading, identity, names, spellings
 from converters.formats.specimens.headings import COMMON_HEADINGS, HEADINGS_BY_KIND, format_1_term_for, term_for
-from converters.formats.specimens.values import TableConventions
 from converters.formats.specimens.vocabulary import STAND_INS, TERMS_BY_KIND
+from converters.formats.specimens.working_row import TableConventions
 from tests.support.publisher import DWC, texts
 
 

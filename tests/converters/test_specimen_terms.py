@@ -4,8 +4,9 @@ import pytest
 from rdflib import DCTERMS, Literal, URIRef
 
 from converters.formats.specimens.headings import HEADINGS_BY_KIND
-from converters.formats.specimens.values import TableConventions, read_values
+from converters.formats.specimens.values import read_values
 from converters.formats.specimens.vocabulary import PARTS, STAND_INS
+from converters.formats.specimens.working_row import TableConventions
 from tests.support.publisher import DWC
 
 DWCIRI = "http://rs.tdwg.org/dwc/iri/"
@@ -79,10 +80,10 @@ def test_a_part_without_the_rest_is_published_or_counted(others):
     parts = sorted(PARTS_AND_STAND_INS | {"subspecies", "variety", "forma"})
     lost = set()
     for part in parts:
-        draft = read_values(others | {part: "q001z"}, TableConventions({}, decimal_comma=False))
-        if "q001z" not in " ".join(draft.values.values()) and not draft.left_out:
+        row = read_values(others | {part: "q001z"}, TableConventions({}, decimal_comma=False))
+        if "q001z" not in " ".join(row.values.values()) and not row.left_out:
             lost.add(part)
-        assert PARTS_AND_STAND_INS.isdisjoint(draft.values)
+        assert PARTS_AND_STAND_INS.isdisjoint(row.values)
     assert lost == set()
 
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from converters.formats.specimens import determinations, identity, images, vocabulary
-from converters.formats.specimens.draft import LeftOut, Values
 from converters.formats.specimens.former_reading import FORMER_TERMS
 from converters.formats.specimens.occurrences import LOCATION_LINKS
 from converters.formats.specimens.parts import web_link
 from converters.formats.specimens.vocabulary import TERMS_BY_KIND
+from converters.formats.specimens.working_row import LeftOut, Values
 
 _DETERMINATION_IDS = {*vocabulary.DETERMINATION_LINKS, "identificationID"}
 _DETERMINATION = {*vocabulary.DETERMINATION, *_DETERMINATION_IDS, "isCurrent"}

@@ -9,8 +9,9 @@ from converters.formats.specimens import determinations, identity, images, model
 from converters.formats.specimens.archives import ArchiveSheet
 from converters.formats.specimens.conventions import Survey
 from converters.formats.specimens.image_folder import ImageFolder
-from converters.formats.specimens.values import TableConventions, Values, standardise
+from converters.formats.specimens.values import standardise
 from converters.formats.specimens.withholding import Withholding
+from converters.formats.specimens.working_row import TableConventions, Values
 from converters.job import Job
 from converters.minting.identifiers import to_id
 from converters.problems import Guess, Place, SourceError, Unread, rejection, warning

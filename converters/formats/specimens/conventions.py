@@ -5,8 +5,9 @@ from collections import Counter
 
 from converters.formats.specimens import date_serials, dates
 from converters.formats.specimens.archives import ArchiveSheet
-from converters.formats.specimens.values import NUMERIC_TERMS, TableConventions
+from converters.formats.specimens.values import NUMERIC_TERMS
 from converters.formats.specimens.vocabulary import DATES, whole_term
+from converters.formats.specimens.working_row import TableConventions
 from converters.job import Job
 from converters.problems import Guess, Place, count_with_noun, warning
 from converters.tables.sheet import Sheet, SheetRow

@@ -3,7 +3,7 @@
 import re
 
 from converters.formats.specimens import date_serials, dates
-from converters.formats.specimens.draft import Draft
+from converters.formats.specimens.working_row import WorkingRow
 
 _START = ("year", "month", "day")
 _END = ("endYear", "endMonth", "endDay")
@@ -14,96 +14,96 @@ _WHOLE_NUMBER = re.compile(r"0*(?P<digits>\d{1,9})([.,]0+)?")
 _NOT_KNOWN = "it only says that the date, or a part of it, is not known"
 
 
-def standardise(draft: Draft) -> None:
+def standardise(row: WorkingRow) -> None:
     """Put each date in standard form. One that cannot be read is published only as text, with a warning."""
-    values = draft.values
+    values = row.values
     if "eventDate" in values:
-        _read_event_date(draft)
+        _read_event_date(row)
     if not values.keys().isdisjoint(_START):
-        _read_year_month_and_day(draft)
+        _read_year_month_and_day(row)
     if "endDate" in values or not values.keys().isdisjoint(_END):
-        _add_end(draft)
+        _add_end(row)
     for term in _OTHER_DATES:
         if text := values.get(term):
             try:
-                values[term] = _iso_date(draft, term, text)
+                values[term] = _iso_date(row, term, text)
             except dates.DateError as error:
-                _warn(draft, term, text, error)
+                _warn(row, term, text, error)
             if not values[term]:
-                draft.leave_out(term, _NOT_KNOWN, on_purpose=True)
+                row.leave_out(term, _NOT_KNOWN, on_purpose=True)
     if not values.keys().isdisjoint(_IDENTIFIED):
-        parts = [draft.take(term) for term in _IDENTIFIED]
+        parts = [row.take(term) for term in _IDENTIFIED]
         try:
-            draft.fill("dateIdentified", _date_from_parts(parts))
+            row.fill("dateIdentified", _date_from_parts(parts))
         except dates.DateError as error:
-            _warn(draft, "dateIdentified", _as_typed(parts), error)
-            draft.fill("dateIdentified", _as_typed(parts))
+            _warn(row, "dateIdentified", _as_typed(parts), error)
+            row.fill("dateIdentified", _as_typed(parts))
 
 
-def _iso_date(draft: Draft, term: str, text: str) -> str:
-    if doubts := draft.conventions.doubtful_numbers:
+def _iso_date(row: WorkingRow, term: str, text: str) -> str:
+    if doubts := row.conventions.doubtful_numbers:
         date_serials.refuse_doubtful(text, doubts.get(term, ""))
-    return dates.iso_date(text, draft.conventions.date_orders.get(term, ""))
+    return dates.iso_date(text, row.conventions.date_orders.get(term, ""))
 
 
-def _warn(draft: Draft, term: str, text: str, error: dates.DateError) -> None:
-    draft.warn(term, error.topic, f"{term} “{text}” is published only as text, because {error}.")
+def _warn(row: WorkingRow, term: str, text: str, error: dates.DateError) -> None:
+    row.warn(term, error.topic, f"{term} “{text}” is published only as text, because {error}.")
 
 
-def _read_event_date(draft: Draft) -> None:
-    text = draft.take("eventDate")
+def _read_event_date(row: WorkingRow) -> None:
+    text = row.take("eventDate")
     try:
-        date = _iso_date(draft, "eventDate", text)
+        date = _iso_date(row, "eventDate", text)
     except dates.DateError as error:
-        _warn(draft, "eventDate", text, error)
-        draft.keep_verbatim("verbatimEventDate", text)
+        _warn(row, "eventDate", text, error)
+        row.keep_verbatim("verbatimEventDate", text)
         return
     if date:
-        draft.values["eventDate"] = date
+        row.values["eventDate"] = date
     if not date.startswith(text.replace(" ", "T")):
-        draft.values.setdefault("verbatimEventDate", text)
+        row.values.setdefault("verbatimEventDate", text)
 
 
-def _read_year_month_and_day(draft: Draft) -> None:
+def _read_year_month_and_day(row: WorkingRow) -> None:
     """Publish the year, month and day, and the date that they make, only if together they are possible."""
-    values = draft.values
-    parts = [draft.take(term) for term in _START]
+    values = row.values
+    parts = [row.take(term) for term in _START]
     try:
         numbers = _numbers(parts)
         year, month, day = numbers
         # Darwin Core allows a month and a day without a year. They are checked against a leap year.
         date = dates.from_numbers(year or 2000, month or (1 if day else 0), day)
     except dates.DateError as error:
-        _warn(draft, "eventDate", _as_typed(parts), error)
-        draft.keep_verbatim("verbatimEventDate", _as_typed(parts))
+        _warn(row, "eventDate", _as_typed(parts), error)
+        row.keep_verbatim("verbatimEventDate", _as_typed(parts))
         return
     for term, text, number in zip(_START, parts, numbers, strict=True):
         if number:
             values[term] = str(number)
         elif text:
-            draft.leave_out(term, _NOT_KNOWN, on_purpose=True)
+            row.leave_out(term, _NOT_KNOWN, on_purpose=True)
     if year:
         values.setdefault("eventDate", date if month else str(year))
 
 
-def _add_end(draft: Draft) -> None:
+def _add_end(row: WorkingRow) -> None:
     """Make eventDate a range. Without its end the start would claim too much, so both are then only text."""
-    values = draft.values
+    values = row.values
     start = values.get("eventDate", "")
-    end_text = draft.take("endDate")
-    parts = [draft.take(term) for term in _END]
+    end_text = row.take("endDate")
+    parts = [row.take(term) for term in _END]
     try:
-        end = _iso_date(draft, "eventDate", end_text) if end_text else _date_from_parts(_complete_end(parts, start))
+        end = _iso_date(row, "eventDate", end_text) if end_text else _date_from_parts(_complete_end(parts, start))
         if end:
             values["eventDate"] = dates.date_range(start, end)
         else:
-            draft.leave_out("endDate", _NOT_KNOWN, on_purpose=True)
+            row.leave_out("endDate", _NOT_KNOWN, on_purpose=True)
     except dates.DateError as error:
-        typed = f"{draft.take('eventDate')} to {end_text or _as_typed(parts)}".strip()
-        _warn(draft, "eventDate", typed, error)
-        draft.keep_verbatim("verbatimEventDate", typed)
+        typed = f"{row.take('eventDate')} to {end_text or _as_typed(parts)}".strip()
+        _warn(row, "eventDate", typed, error)
+        row.keep_verbatim("verbatimEventDate", typed)
         for term in _START:
-            draft.take(term)
+            row.take(term)
 
 
 def _complete_end(parts: list[str], start: str) -> list[str]:

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 
 from converters.formats.specimens import dates
-from converters.formats.specimens.draft import Values
 from converters.formats.specimens.vocabulary import DATES, whole_term
+from converters.formats.specimens.working_row import Values
 from converters.job import Job
 from converters.problems import Guess, count_with_noun
 from converters.tables.sheet import Sheet

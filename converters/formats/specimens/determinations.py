@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from converters.formats.specimens import former_reading, identity
 from converters.formats.specimens.parts import add_links, add_terms
-from converters.formats.specimens.values import Values
 from converters.formats.specimens.vocabulary import DETERMINATION, DETERMINATION_LINKS, LINKS, TERMS_BY_KIND
+from converters.formats.specimens.working_row import Values
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, RDF, RDFS, XSD
 from converters.rdf.terms import iri, literal
 from converters.rdf.xsd import TRUE

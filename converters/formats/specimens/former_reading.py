@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 
 from converters.formats.specimens import dates
-from converters.formats.specimens.draft import TableConventions, Values
+from converters.formats.specimens.working_row import TableConventions, Values
 
 _SIGNATURE_TERMS = ("scientificName", "identifiedBy", "dateIdentified", "identificationQualifier", "nameAccordingTo")
 # A determination has one of these for each term of its signature that format 1's reader read differently.

@@ -2,7 +2,7 @@
 
 import re
 
-from converters.formats.specimens.values import Values
+from converters.formats.specimens.working_row import Values
 from converters.minting.identifiers import to_id
 from converters.rdf.terms import digest, parse_link
 from converters.record import fallback_key

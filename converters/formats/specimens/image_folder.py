@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from converters.formats.specimens import identity
-from converters.formats.specimens.values import Values
+from converters.formats.specimens.working_row import Values
 from converters.job import Job
 from converters.problems import Error, Place, SourceError, Unread, warning
 from converters.tables.cells import split_cell

@@ -5,8 +5,9 @@ from collections.abc import Container
 
 from converters.formats.specimens import identity
 from converters.formats.specimens.parts import add_links_or_text, web_link
-from converters.formats.specimens.values import Values, typed_literal
+from converters.formats.specimens.values import typed_literal
 from converters.formats.specimens.vocabulary import IMAGE, IMAGE_DATES, SIZE_TERMS, SIZES
+from converters.formats.specimens.working_row import Values
 from converters.rdf.namespaces import AC, DC, DCMITYPE, DCTERMS, DSW, EXIF, FOAF, RDF
 from converters.rdf.terms import iri, literal, value_of
 from converters.rdf.xsd import integer_literal

@@ -7,8 +7,8 @@ import warnings
 from pathlib import Path
 from typing import NamedTuple
 
-from converters.formats.specimens.values import Values
 from converters.formats.specimens.vocabulary import SIZES
+from converters.formats.specimens.working_row import Values
 
 # The longer side of each size, in pixels, follows Baskauf's GUID guide. The best quality keeps the original's size.
 # The largest comes first, because each size is scaled down from the one before.

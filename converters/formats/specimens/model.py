@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from converters.formats.specimens import basis_of_record, determinations, former_reading, identity, images, vocabulary
-from converters.formats.specimens.draft import LeftOut
 from converters.formats.specimens.local_images import ImageStore
 from converters.formats.specimens.occurrences import (
     LOCATION,
@@ -18,7 +17,8 @@ from converters.formats.specimens.occurrences import (
 from converters.formats.specimens.parts import add_links, add_links_or_text, add_terms, web_link
 from converters.formats.specimens.protection import Protection
 from converters.formats.specimens.row_reader import RowReader
-from converters.formats.specimens.values import TableConventions, Values, standardise, typed_literal
+from converters.formats.specimens.values import standardise, typed_literal
+from converters.formats.specimens.working_row import LeftOut, TableConventions, Values
 from converters.minting.identifiers import is_served_as_is, to_id
 from converters.problems import Place, Problem, rejection, warning
 from converters.rdf.namespaces import DC, DCTERMS, DSW, DWC, OWL, RDF, RDFS

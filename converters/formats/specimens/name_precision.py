@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from converters.formats.specimens import determinations
 from converters.formats.specimens.protection import Protection, name_words
-from converters.formats.specimens.values import TableConventions, Values, standardise
+from converters.formats.specimens.values import standardise
 from converters.formats.specimens.vocabulary import DATES, RANKS
+from converters.formats.specimens.working_row import TableConventions, Values
 
 _NAME_TERMS = determinations.ROW_TERMS - {*DATES}
 _RANKS_ABOVE_GENUS = RANKS[: RANKS.index("genus")]

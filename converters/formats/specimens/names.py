@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from converters.formats.specimens.draft import Draft, TableConventions, Values
 from converters.formats.specimens.vocabulary import INFRASPECIFIC, PARTS, STAND_INS
+from converters.formats.specimens.working_row import TableConventions, Values, WorkingRow
 
 _TOPIC = "Names that could not be put together"
 _HYBRID_SIGN = "×"
@@ -48,33 +48,33 @@ def names_in(values: Values) -> list[str]:
     stand_ins = {term: own.pop(stand_in) for stand_in, term in _NAME_STAND_INS.items() if stand_in in own}
     # Where a term and its stand-in disagree, either could be right.
     for parts in (stand_ins | own, own | stand_ins) if stand_ins else (own,):
-        draft = Draft(parts, TableConventions({}, decimal_comma=False))
-        move_lone_epithet(draft)
-        draft.take("scientificName")
-        put_together(draft)
-        names += [draft.values.get("scientificName", ""), draft.values.get("verbatimIdentification", "")]
+        row = WorkingRow(parts, TableConventions({}, decimal_comma=False))
+        move_lone_epithet(row)
+        row.take("scientificName")
+        put_together(row)
+        names += [row.values.get("scientificName", ""), row.values.get("verbatimIdentification", "")]
     return list(dict.fromkeys(filter(None, names)))
 
 
-def move_lone_epithet(draft: Draft) -> None:
+def move_lone_epithet(row: WorkingRow) -> None:
     """Take a scientificName that is only an epithet for what it is. BRAHMS 8 heads the epithet SpeciesName."""
-    values = draft.values
+    values = row.values
     name = values.get("scientificName", "")
     if name[:1].islower() and ("genus" in values or "genusName" in values) and _EPITHET.fullmatch(name):
-        draft.fill("specificEpithet", draft.take("scientificName"))
+        row.fill("specificEpithet", row.take("scientificName"))
 
 
-def put_together(draft: Draft) -> None:
+def put_together(row: WorkingRow) -> None:
     """Replace the parts of a name that are not Darwin Core terms, and make a scientificName if the row has none."""
-    values = draft.values
+    values = row.values
     is_plain = _DETAIL_TERMS.isdisjoint(values) and " " not in values.get("specificEpithet", "")
     if is_plain and ("scientificName" in values or _WHOLE_TERMS.isdisjoint(values)):
         return
-    species = _Level("", _take_species(draft), draft.take("speciesAuthor"))
-    lower_levels = _take_lower_levels(draft)
+    species = _Level("", _take_species(row), row.take("speciesAuthor"))
+    lower_levels = _take_lower_levels(row)
     for term in sorted(_DETAIL_TERMS.intersection(values)):
         del values[term]
-        draft.leave_out(term, "the row lacks the part of the name that it belongs to")
+        row.leave_out(term, "the row lacks the part of the name that it belongs to")
 
     words_after_binomial = species.name.split()[2:]
     levels = [species, *(level for level in lower_levels if level.name not in words_after_binomial)]
@@ -82,59 +82,59 @@ def put_together(draft: Draft) -> None:
     name_with_authors = _join(word for level in levels for word in level)
     if lower_levels and " " not in species.name and "scientificName" not in values:
         message = f"“{name}” is published only as text, because it has no specific epithet."
-        draft.warn("scientificName", _TOPIC, message)
-        draft.keep_verbatim("verbatimIdentification", name_with_authors)
-        draft.fill("scientificName", species.name)
+        row.warn("scientificName", _TOPIC, message)
+        row.keep_verbatim("verbatimIdentification", name_with_authors)
+        row.fill("scientificName", species.name)
         return
     if species.name:
         values.setdefault("scientificName", name)
-    _fill_authorship(draft, [species, *lower_levels])
+    _fill_authorship(row, [species, *lower_levels])
     published = _join(values.get(term, "") for term in (*_WHOLE_TERMS, "scientificNameAuthorship"))
     if any(text not in published for level in (species, *lower_levels) for text in (*level.name.split(), level.author)):
-        draft.keep_verbatim("verbatimIdentification", name_with_authors)
+        row.keep_verbatim("verbatimIdentification", name_with_authors)
 
 
-def _take_species(draft: Draft) -> str:
+def _take_species(row: WorkingRow) -> str:
     """Return the name of the species, or of the genus alone, or "" if the row has no genus."""
-    values = draft.values
+    values = row.values
     genus = values.get("genus", "")
     epithet = values.get("specificEpithet", "")
     is_genus_alone = epithet.istitle() and not genus and "scientificName" not in values
     if _GENUS_AND_EPITHET.match(epithet) or is_genus_alone:
         # A column called Species often holds the whole name.
-        genus, _, epithet = " ".join(draft.take("specificEpithet").split()).partition(" ")
+        genus, _, epithet = " ".join(row.take("specificEpithet").split()).partition(" ")
     elif not genus:
         return ""
     elif epithet.startswith(f"{genus[0]}. "):
         epithet = values["specificEpithet"] = epithet.partition(" ")[2]
-    if _take_hybrid_flag(draft, "genusHybrid") and not genus.startswith(_HYBRID_SIGN):
+    if _take_hybrid_flag(row, "genusHybrid") and not genus.startswith(_HYBRID_SIGN):
         genus = f"{_HYBRID_SIGN} {genus}"
     has_sign = _HYBRID_SIGN in epithet or "x" in epithet.split()
-    if _take_hybrid_flag(draft, "speciesHybrid") and not has_sign:
+    if _take_hybrid_flag(row, "speciesHybrid") and not has_sign:
         epithet = _join([_HYBRID_SIGN, epithet])
     return _join([genus, epithet])
 
 
-def _take_hybrid_flag(draft: Draft, term: str) -> bool:
-    flag = draft.take(term).lower()
+def _take_hybrid_flag(row: WorkingRow, term: str) -> bool:
+    flag = row.take(term).lower()
     if flag in _WORDS_FOR_NO:
-        draft.leave_out(term, "it only says that the name is not that of a hybrid", on_purpose=True)
+        row.leave_out(term, "it only says that the name is not that of a hybrid", on_purpose=True)
     elif flag and flag not in _WORDS_FOR_HYBRID:
-        draft.leave_out(term, "it is neither a hybrid sign nor yes or no")
+        row.leave_out(term, "it is neither a hybrid sign nor yes or no")
     return flag in _WORDS_FOR_HYBRID
 
 
-def _take_lower_levels(draft: Draft) -> list[_Level]:
+def _take_lower_levels(row: WorkingRow) -> list[_Level]:
     """Return the names below the species. The lowest supplies infraspecificEpithet and taxonRank, if they are empty."""
-    values = draft.values
-    ranked = [(rank, draft.take(rank), draft.take(f"{rank}Author")) for rank in INFRASPECIFIC if rank in values]
-    if not ranked and (epithet := draft.take("infraspecificEpithet")):
-        rank = draft.take("infraspecificRank")
+    values = row.values
+    ranked = [(rank, row.take(rank), row.take(f"{rank}Author")) for rank in INFRASPECIFIC if rank in values]
+    if not ranked and (epithet := row.take("infraspecificEpithet")):
+        rank = row.take("infraspecificRank")
         if not rank and "lowerInfraspecificName" not in values:
             rank = _RANK_BY_SPELLING.get(values.get("taxonRank", "").lower().rstrip("."), "")
-        ranked.append((rank, epithet, draft.take("infraspecificAuthor")))
-    if epithet := draft.take("lowerInfraspecificName"):
-        ranked.append((draft.take("lowerInfraspecificRank"), epithet, draft.take("lowerInfraspecificAuthor")))
+        ranked.append((rank, epithet, row.take("infraspecificAuthor")))
+    if epithet := row.take("lowerInfraspecificName"):
+        ranked.append((row.take("lowerInfraspecificRank"), epithet, row.take("lowerInfraspecificAuthor")))
     levels = []
     rank = ""
     for typed_rank, epithet, author in ranked:
@@ -148,14 +148,14 @@ def _take_lower_levels(draft: Draft) -> list[_Level]:
     return levels
 
 
-def _fill_authorship(draft: Draft, levels: list[_Level]) -> None:
+def _fill_authorship(row: WorkingRow, levels: list[_Level]) -> None:
     """Give the name the author of its lowest level. An autonym has that of its species, and a hybrid formula none."""
     species, lowest = levels[0], levels[-1]
     if lowest.label == _HYBRID_SIGN:
         return
     is_autonym = species.name.endswith(f" {lowest.name}")
     if author := lowest.author or (species.author if is_autonym else ""):
-        draft.values.setdefault("scientificNameAuthorship", author)
+        row.values.setdefault("scientificNameAuthorship", author)
 
 
 def _join(words: Iterable[str]) -> str:

@@ -2,7 +2,7 @@
 
 from converters.formats.specimens import determinations, identity, vocabulary
 from converters.formats.specimens.parts import add_links, add_terms, web_link
-from converters.formats.specimens.values import Values
+from converters.formats.specimens.working_row import Values
 from converters.rdf.namespaces import DCTERMS, DSW, DWC, OWL, RDF
 from converters.rdf.terms import iri, literal
 from converters.record import SELF, MappedRecord, Reference, Role

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from converters.formats.specimens import identity
-from converters.formats.specimens.values import Values, typed_literal
+from converters.formats.specimens.values import typed_literal
 from converters.formats.specimens.vocabulary import LINKS, SITE_LINKS
+from converters.formats.specimens.working_row import Values
 from converters.rdf.namespaces import DC, DCTERMS, DWC, RDFS
 from converters.rdf.terms import iri, literal, parse_link
 from converters.record import SELF, MappedRecord

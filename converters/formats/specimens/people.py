@@ -1,59 +1,59 @@
 """Put together the collectors, the collector's number and the determiner from the columns for their parts."""
 
-from converters.formats.specimens.draft import Draft
 from converters.formats.specimens.vocabulary import COLLECTORS, PERSON_PARTS
+from converters.formats.specimens.working_row import WorkingRow
 
 # Darwin Core separates the members of a list with this.
 _LIST_SEPARATOR = " | "
 
 
-def put_together(draft: Draft) -> None:
+def put_together(row: WorkingRow) -> None:
     """Replace the parts of recordedBy, recordNumber and identifiedBy with those terms."""
-    values = draft.values
-    collectors = [_take_person(draft, COLLECTORS[0], "recordedBy")]
-    for person in [*(_take_person(draft, term, term) for term in COLLECTORS[1:]), draft.take("additionalCollectors")]:
+    values = row.values
+    collectors = [_take_person(row, COLLECTORS[0], "recordedBy")]
+    for person in [*(_take_person(row, term, term) for term in COLLECTORS[1:]), row.take("additionalCollectors")]:
         if person not in collectors[0]:
             collectors.append(person)
     values["recordedBy"] = _LIST_SEPARATOR.join(filter(None, collectors))
-    values["identifiedBy"] = _take_person(draft, "determiner", "identifiedBy")
-    _add_prefix_and_suffix(draft)
+    values["identifiedBy"] = _take_person(row, "determiner", "identifiedBy")
+    _add_prefix_and_suffix(row)
 
 
-def _take_person(draft: Draft, person: str, whole_term: str) -> str:
+def _take_person(row: WorkingRow, person: str, whole_term: str) -> str:
     """Return a person's name, from the term for the whole of it or from the terms for its parts."""
-    whole = draft.take(whole_term)
-    first, middle, last = (draft.take(person + part) for part in PERSON_PARTS)
+    whole = row.take(whole_term)
+    first, middle, last = (row.take(person + part) for part in PERSON_PARTS)
     if not (first or middle or last):
         return whole
     if not whole and not last:
         message = "a first name is left out, because the last name is empty."
-        draft.warn(whole_term, "People without a last name", message)
-        draft.leave_out(f"{person}FirstName", "the last name is empty")
+        row.warn(whole_term, "People without a last name", message)
+        row.leave_out(f"{person}FirstName", "the last name is empty")
         return ""
     # Beside a column of first names or initials, a column called Collector holds the last name.
     if whole and (last or " " in whole):
         if any(part not in whole for part in (first, middle, last)):
-            draft.leave_out(whole_term, "another column gives the whole name, and its parts differ from that")
+            row.leave_out(whole_term, "another column gives the whole name, and its parts differ from that")
         return whole
     return " ".join(filter(None, (first, middle, last or whole)))
 
 
-def _add_prefix_and_suffix(draft: Draft) -> None:
-    prefix, suffix = draft.take("recordNumberPrefix"), draft.take("recordNumberSuffix")
+def _add_prefix_and_suffix(row: WorkingRow) -> None:
+    prefix, suffix = row.take("recordNumberPrefix"), row.take("recordNumberSuffix")
     if not prefix and not suffix:
         return
-    term = "recordNumber" if "recordNumber" in draft.values else "fieldNumber"
-    number = draft.values.get(term)
+    term = "recordNumber" if "recordNumber" in row.values else "fieldNumber"
+    number = row.values.get(term)
     if not number:
         message = f"“{prefix or suffix}” is left out, because the collector's number that it belongs to is empty."
-        draft.warn("recordNumber", "Prefixes and suffixes without a number", message)
-        draft.leave_out("recordNumber", "the row has only a prefix or a suffix")
+        row.warn("recordNumber", "Prefixes and suffixes without a number", message)
+        row.leave_out("recordNumber", "the row has only a prefix or a suffix")
         return
     if not number.startswith(prefix) or prefix.isdecimal():
         number = _attach(prefix, number)
     if not number.endswith(suffix) or suffix.isdecimal():
         number = _attach(number, suffix)
-    draft.values[term] = number
+    row.values[term] = number
 
 
 def _attach(left: str, right: str) -> str:

@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 
 from converters.formats.specimens import measures
-from converters.formats.specimens.draft import Draft
 from converters.formats.specimens.vocabulary import COORDINATES, PARTS, UNREAD_COORDINATE_PARTS
+from converters.formats.specimens.working_row import WorkingRow
 
 _TOPIC = "Numbers and coordinates that could not be read"
 _COORDINATE_TERMS = {
@@ -28,18 +28,18 @@ _UNITS = {
 _ENDS_WITH_DIGIT = re.compile(r".*\d")
 
 
-def standardise_coordinates(draft: Draft) -> None:
+def standardise_coordinates(row: WorkingRow) -> None:
     """Give the row both its coordinates in decimal degrees, or else neither, and keep what was typed as verbatim."""
-    values = draft.values
-    unread_parts = draft.take(UNREAD_COORDINATE_PARTS).split()
+    values = row.values
+    unread_parts = row.take(UNREAD_COORDINATE_PARTS).split()
     if _COORDINATE_TERMS.isdisjoint(values):
         return
-    unit = draft.take("coordinateUnit")
+    unit = row.take("coordinateUnit")
     typed: dict[str, str] = {}
     decimals: dict[str, str] = {}
     faults: dict[str, str] = {}
     for axis in measures.AXES:
-        parts = _Coordinate(draft, axis, unit)
+        parts = _Coordinate(row, axis, unit)
         if parts.text:
             typed[axis] = parts.text
             try:
@@ -51,41 +51,41 @@ def standardise_coordinates(draft: Draft) -> None:
                 _refuse_if_incomplete(text, axis, unread_parts)
                 decimals[axis] = measures.decimal_degrees(text, axis)
     if unit and not typed:
-        draft.leave_out("coordinateUnit", "the row has no coordinates", on_purpose=True)
+        row.leave_out("coordinateUnit", "the row has no coordinates", on_purpose=True)
     is_whole = len(decimals) == len(measures.AXES)
     if is_whole and unit and not any(map(float, decimals.values())):
         # BRAHMS writes zeros where there are no coordinates.
-        draft.leave_out("decimalLatitude", "zeros stand for coordinates that are not known", on_purpose=True)
+        row.leave_out("decimalLatitude", "zeros stand for coordinates that are not known", on_purpose=True)
     elif is_whole:
-        _publish_as_decimals(draft, typed, decimals)
+        _publish_as_decimals(row, typed, decimals)
     elif typed:
-        _publish_as_text(draft, typed, faults)
+        _publish_as_text(row, typed, faults)
 
 
-def _publish_as_decimals(draft: Draft, typed: dict[str, str], decimals: dict[str, str]) -> None:
+def _publish_as_decimals(row: WorkingRow, typed: dict[str, str], decimals: dict[str, str]) -> None:
     for axis, decimal in decimals.items():
-        draft.values[f"decimal{axis}"] = decimal
+        row.values[f"decimal{axis}"] = decimal
         if axis in typed and decimal != typed[axis].replace(",", "."):
-            draft.values.setdefault(f"verbatim{axis}", typed[axis])
+            row.values.setdefault(f"verbatim{axis}", typed[axis])
 
 
-def _publish_as_text(draft: Draft, typed: dict[str, str], faults: dict[str, str]) -> None:
+def _publish_as_text(row: WorkingRow, typed: dict[str, str], faults: dict[str, str]) -> None:
     for axis, text in typed.items():
-        draft.keep_verbatim(f"verbatim{axis}", text)
+        row.keep_verbatim(f"verbatim{axis}", text)
     axis = next(iter(faults or typed))
     reason = faults.get(axis, "the other coordinate is missing")
     message = f"the coordinates are published only as text. The {axis.lower()} is “{typed[axis]}”, but {reason}."
     # The term is one that is always withheld, since rounded coordinates may be published and this quotes exact ones.
-    draft.warn("verbatimCoordinates", _TOPIC, message)
+    row.warn("verbatimCoordinates", _TOPIC, message)
 
 
 class _Coordinate:
     """Take the columns of a latitude or a longitude out of a row, and read them as one angle."""
 
-    def __init__(self, draft: Draft, axis: str, unit: str) -> None:
+    def __init__(self, row: WorkingRow, axis: str, unit: str) -> None:
         self._axis = axis
         self._unit = unit
-        whole, degrees, minutes, seconds, hemisphere = _take_parts(draft, axis)
+        whole, degrees, minutes, seconds, hemisphere = _take_parts(row, axis)
         self._is_in_parts = bool(minutes or seconds)
         self._angle = _join_angle(degrees or whole, minutes, seconds) if self._is_in_parts else whole or degrees
         self._letter = _HEMISPHERE_WORDS.get(hemisphere.lower(), hemisphere[:1].upper())
@@ -112,36 +112,36 @@ class _Coordinate:
         return measures.decimal_degrees(angle, self._axis)
 
 
-def _take_parts(draft: Draft, axis: str) -> tuple[str, str, str, str, str]:
+def _take_parts(row: WorkingRow, axis: str) -> tuple[str, str, str, str, str]:
     """Take a coordinate out of the row: its whole value or its degrees, and its minutes, seconds and hemisphere."""
-    whole = draft.take(f"decimal{axis}")
+    whole = row.take(f"decimal{axis}")
     degrees, minutes, seconds, hemisphere = (
-        draft.take(axis.lower() + part) for part in ("Degrees", "Minutes", "Seconds", "Hemisphere")
+        row.take(axis.lower() + part) for part in ("Degrees", "Minutes", "Seconds", "Hemisphere")
     )
     negative_term, negative_letter = _NEGATIVE_COLUMNS[axis]
-    if negative := draft.take(negative_term):
+    if negative := row.take(negative_term):
         if not (whole or degrees):
             whole, hemisphere = negative, hemisphere or negative_letter
         elif axis == "Latitude" and minutes and not seconds:
             # After Lat D and Lat M, the S of Lat S stands for seconds.
             seconds = negative
         else:
-            draft.leave_out(negative_term, f"another column gives the row's {axis.lower()}")
+            row.leave_out(negative_term, f"another column gives the row's {axis.lower()}")
     if hemisphere and not (whole or degrees or minutes or seconds):
-        whole = draft.values.get(f"verbatim{axis}", "")
+        whole = row.values.get(f"verbatim{axis}", "")
         if not whole:
-            draft.leave_out(f"{axis.lower()}Hemisphere", "the row has no coordinate", on_purpose=True)
+            row.leave_out(f"{axis.lower()}Hemisphere", "the row has no coordinate", on_purpose=True)
     if whole and not _is_whole_number(whole):
         # A value with a fraction is complete, so the parts can only repeat it.
         if degrees or minutes or seconds:
-            draft.keep_verbatim(f"verbatim{axis}", f"{_join_angle(degrees, minutes, seconds)} {hemisphere}".strip())
+            row.keep_verbatim(f"verbatim{axis}", f"{_join_angle(degrees, minutes, seconds)} {hemisphere}".strip())
         if not degrees and (minutes + seconds).strip("0.,"):
             message = f"the minutes and seconds are not added to the {axis.lower()} “{whole}”, which has a fraction."
-            draft.warn("verbatimCoordinates", _TOPIC, message)
+            row.warn("verbatimCoordinates", _TOPIC, message)
         return whole, "", "", "", hemisphere
     if whole and degrees:
         if whole.strip("-0.,") not in ("", degrees.strip("-0.,")):
-            draft.leave_out(f"decimal{axis}", "it is a whole number that differs from the degrees in another column")
+            row.leave_out(f"decimal{axis}", "it is a whole number that differs from the degrees in another column")
         elif whole.startswith("-") and not hemisphere:
             hemisphere = "-"
         whole = ""
@@ -198,33 +198,33 @@ def _refuse_if_incomplete(angle: str, axis: str, unread_parts: list[str]) -> Non
         raise ValueError("its hemisphere is not known")
 
 
-def join_lengths(draft: Draft) -> None:
+def join_lengths(row: WorkingRow) -> None:
     """Put together verbatimElevation and verbatimDepth from the columns for their limits and their unit."""
     for dimension in ("Elevation", "Depth"):
         term = f"verbatim{dimension}"
-        if draft.values.keys().isdisjoint(PARTS[term]):
+        if row.values.keys().isdisjoint(PARTS[term]):
             continue
         unit_term = f"{dimension.lower()}Unit"
-        unit = draft.take(unit_term)
+        unit = row.take(unit_term)
         unit = _UNITS.get(unit.lower().replace(".", ""), unit)
-        low, high = draft.take(f"lowest{dimension}"), draft.take(f"highest{dimension}")
-        if not low and _ENDS_WITH_DIGIT.fullmatch(draft.values.get(term, "")):
-            low = draft.take(term)
+        low, high = row.take(f"lowest{dimension}"), row.take(f"highest{dimension}")
+        if not low and _ENDS_WITH_DIGIT.fullmatch(row.values.get(term, "")):
+            low = row.take(term)
         if unit and not (low or high):
-            draft.leave_out(unit_term, "the row has no number that lacks a unit", on_purpose=True)
-        feet = _length(draft.take(f"{dimension.lower()}InFeet"), draft.take(f"highest{dimension}InFeet"), "ft")
+            row.leave_out(unit_term, "the row has no number that lacks a unit", on_purpose=True)
+        feet = _length(row.take(f"{dimension.lower()}InFeet"), row.take(f"highest{dimension}InFeet"), "ft")
         length = _length(low, high, unit)
         for text in filter(None, (length, feet)):
-            draft.keep_verbatim(term, text)
+            row.keep_verbatim(term, text)
         limits = measures.range_in_metres(length) or measures.range_in_metres(feet)
         limit_terms = (f"minimum{dimension}InMeters", f"maximum{dimension}InMeters")
-        if not draft.values.keys().isdisjoint(limit_terms):
+        if not row.values.keys().isdisjoint(limit_terms):
             continue
         if limits:
-            draft.values.update(zip(limit_terms, limits, strict=True))
+            row.values.update(zip(limit_terms, limits, strict=True))
         elif feet or (length and unit):
             message = f"“{length or feet}” is published only as text, because it is not a length in metres or feet."
-            draft.warn(term, _TOPIC, message)
+            row.warn(term, _TOPIC, message)
 
 
 def _length(low: str, high: str, unit: str) -> str:

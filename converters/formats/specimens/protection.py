@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from converters.formats.specimens import measures
 from converters.formats.specimens.names import names_in
-from converters.formats.specimens.values import Values, with_hemispheres
+from converters.formats.specimens.values import with_hemispheres
 from converters.formats.specimens.vocabulary import (
     INFRASPECIFIC,
     RANKS,
@@ -19,6 +19,7 @@ from converters.formats.specimens.vocabulary import (
     UNREAD_COORDINATE_PARTS,
     whole_term,
 )
+from converters.formats.specimens.working_row import Values
 from converters.job import Job
 from converters.problems import SourceError
 from converters.reading import encodings, sources

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from converters.formats.specimens import determinations, headings
-from converters.formats.specimens.values import TableConventions, Values, standardise
+from converters.formats.specimens.values import standardise
+from converters.formats.specimens.working_row import TableConventions, Values
 from converters.tables.cells import split_cell
 from converters.tables.sheet import Sheet, SheetRow
 from converters.tables.table import normalise_heading

@@ -1,10 +1,10 @@
 """Standardise the rows of one record, withhold what is protected, and note all that is not published."""
 
 from converters.formats.specimens import accounting, former_reading, images
-from converters.formats.specimens.draft import Draft, LeftOut, TableConventions, Values
 from converters.formats.specimens.protection import Protection
 from converters.formats.specimens.values import read_values
 from converters.formats.specimens.vocabulary import DETERMINATION
+from converters.formats.specimens.working_row import LeftOut, TableConventions, Values, WorkingRow
 from converters.problems import Place, Problem, Unread, warning
 from converters.tables.sheet import SheetRow
 
@@ -53,24 +53,24 @@ class RowReader:
         self.unread.append(Unread(place, 1, left_out.because, left_out.on_purpose))
 
     def _read(self, row: SheetRow, conventions: TableConventions) -> Values:
-        draft = read_values(row.values, conventions)
-        values = self._redact(row, draft, self._protection) if self._protection else draft.values
+        standard = read_values(row.values, conventions)
+        values = self._redact(row, standard, self._protection) if self._protection else standard.values
         for message in row.failed_lookups:
             self._warn(row, "Values that a lookup did not find", message)
-        for term, topic, message in draft.warnings:
+        for term, topic, message in standard.warnings:
             # A warning quotes the value, so there is none about a value that is withheld.
             if not self._protection or term in self._protection.redact({term: "?"}):
                 self._warn(row, topic, message)
-        for left_out in draft.left_out:
+        for left_out in standard.left_out:
             self.count(row, left_out)
         return values
 
-    def _redact(self, row: SheetRow, draft: Draft, protection: Protection) -> Values:
-        safe = protection.redact(draft.values)
+    def _redact(self, row: SheetRow, standard: WorkingRow, protection: Protection) -> Values:
+        safe = protection.redact(standard.values)
         # A date that could not be read is no more revealing than one that could.
-        if "verbatimEventDate" in draft.values and "verbatimEventDate" not in row.values:
-            safe["verbatimEventDate"] = draft.values["verbatimEventDate"]
-        if count := sum(1 for term, text in draft.values.items() if safe.get(term) != text):
+        if "verbatimEventDate" in standard.values and "verbatimEventDate" not in row.values:
+            safe["verbatimEventDate"] = standard.values["verbatimEventDate"]
+        if count := sum(1 for term, text in standard.values.items() if safe.get(term) != text):
             self.unread.append(Unread(Place(row.place.file), count, _PROTECTED, on_purpose=True))
         return safe
 

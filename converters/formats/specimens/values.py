@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 
 from converters.formats.specimens import date_parts, measures, names, people, places
-from converters.formats.specimens.draft import Draft, TableConventions, Values
 from converters.formats.specimens.vocabulary import (
     COORDINATES,
     DATES,
@@ -14,19 +13,10 @@ from converters.formats.specimens.vocabulary import (
     PARTS,
     STAND_INS,
 )
+from converters.formats.specimens.working_row import TableConventions, Values, WorkingRow
 from converters.rdf.namespaces import XSD
 from converters.rdf.terms import literal
 from converters.rdf.xsd import date_literal
-
-__all__ = [
-    "NUMERIC_TERMS",
-    "TableConventions",
-    "Values",
-    "read_values",
-    "standardise",
-    "typed_literal",
-    "with_hemispheres",
-]
 
 # This callback takes the topic and the message of a warning.
 Warn = Callable[[str, str], None]
@@ -49,37 +39,37 @@ _WHOLE_NUMBER = re.compile(r"0*(?P<digits>\d+)([.,]0)?")
 _KIND_OF_TYPE = re.compile(r"(?i)(iso)?(holo|para|syn|lecto|neo|epi|topo|allo|co|paralecto)?type\b.*")
 
 
-def read_values(original: Values, conventions: TableConventions) -> Draft:
+def read_values(original: Values, conventions: TableConventions) -> WorkingRow:
     """Return a row with its parts put together, its dates and numbers in standard form, and no empty values."""
-    draft = Draft(dict(original), conventions)
-    values = draft.values
-    names.move_lone_epithet(draft)
+    row = WorkingRow(dict(original), conventions)
+    values = row.values
+    names.move_lone_epithet(row)
     for stand_in in sorted(STAND_INS.keys() & values.keys()):
-        draft.fill(STAND_INS[stand_in], draft.take(stand_in))
+        row.fill(STAND_INS[stand_in], row.take(stand_in))
     for part, (term, separator) in _CONTINUATIONS.items():
-        if text := draft.take(part):
+        if text := row.take(part):
             values[term] = separator.join(dict.fromkeys([values.get(term, text), text]))
     # In a herbarium's table, a column called Type says what kind of type specimen it is.
     if "type" in values and "typeStatus" not in values and _KIND_OF_TYPE.fullmatch(values["type"]):
-        values["typeStatus"] = draft.take("type")
-    names.put_together(draft)
+        values["typeStatus"] = row.take("type")
+    names.put_together(row)
     if not _PARTS_OF_PEOPLE.isdisjoint(values):
-        people.put_together(draft)
-    date_parts.standardise(draft)
-    places.standardise_coordinates(draft)
-    _standardise_numbers(draft)
-    places.join_lengths(draft)
+        people.put_together(row)
+    date_parts.standardise(row)
+    places.standardise_coordinates(row)
+    _standardise_numbers(row)
+    places.join_lengths(row)
     _fill_limits(values)
-    draft.values = {term: text for term, text in values.items() if text}
-    return draft
+    row.values = {term: text for term, text in values.items() if text}
+    return row
 
 
 def standardise(original: Values, conventions: TableConventions, warn: Warn) -> Values:
     """Return the values that `read_values` makes of a row, and pass each of its warnings to `warn`."""
-    draft = read_values(original, conventions)
-    for _, topic, message in draft.warnings:
+    row = read_values(original, conventions)
+    for _, topic, message in row.warnings:
         warn(topic, message)
-    return draft.values
+    return row.values
 
 
 def with_hemispheres(values: Values) -> Values:
@@ -104,25 +94,25 @@ def typed_literal(term: str, text: str) -> str:
     return literal(text)
 
 
-def _standardise_numbers(draft: Draft) -> None:
-    values = draft.values
+def _standardise_numbers(row: WorkingRow) -> None:
+    values = row.values
     for term in sorted(_COUNTS.intersection(values)):
         if match := _WHOLE_NUMBER.fullmatch(values[term]):
             values[term] = match["digits"]
         # A count can be zero, but a year or a day of zero is one that is not known.
         if values[term] == "0" and term != "individualCount":
             del values[term]
-            draft.leave_out(term, "zero stands for a value that is not known", on_purpose=True)
+            row.leave_out(term, "zero stands for a value that is not known", on_purpose=True)
     for term in sorted(_DECIMALS.intersection(values), reverse=True):
         text = values[term]
         verbatim_term = _VERBATIM_TERMS.get(term)
         try:
-            values[term] = measures.plain_decimal(text, draft.conventions.decimal_comma)
+            values[term] = measures.plain_decimal(text, row.conventions.decimal_comma)
         except ValueError as error:
             message = f"{term} “{text}” is published only as text, because {error}."
-            draft.warn(term, "Numbers and coordinates that could not be read", message)
+            row.warn(term, "Numbers and coordinates that could not be read", message)
             if verbatim_term:
-                draft.keep_verbatim(verbatim_term, draft.take(term))
+                row.keep_verbatim(verbatim_term, row.take(term))
         else:
             if verbatim_term and not values[term].startswith(text.replace(",", ".")):
                 values.setdefault(verbatim_term, text)

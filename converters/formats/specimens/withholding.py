@@ -4,7 +4,7 @@ from converters.formats.specimens import determinations, identity, name_precisio
 from converters.formats.specimens.archives import ArchiveSheet
 from converters.formats.specimens.name_precision import Name
 from converters.formats.specimens.protection import DOUBT_NOTE, TAXON_NAME_TERMS, Protection, gives_place, shares_word
-from converters.formats.specimens.values import Values
+from converters.formats.specimens.working_row import Values
 from converters.job import Job
 from converters.problems import Error, Place, warning
 from converters.tables.sheet import Sheet, SheetRow

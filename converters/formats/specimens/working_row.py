@@ -34,7 +34,7 @@ class LeftOut(NamedTuple):
 
 
 @dataclass(slots=True)
-class Draft:
+class WorkingRow:
     """Hold a row's values, the warnings about them, and the terms whose values were left out."""
 
     values: Values
