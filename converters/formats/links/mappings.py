@@ -178,7 +178,10 @@ def _label(mapping: Mapping, details: dict[str, str]) -> str:
     subject_text = value_of(details.get(SSSOM.subject_label, mapping.subject))
     all_objects = literal(" + ".join(value_of(term) for term in mapping.objects))
     object_text = value_of(details.get(SSSOM.object_label, all_objects))
-    return f"{_shortened(subject_text)} {abbreviate(value_of(mapping.predicate))} {_shortened(object_text)}"
+    relation = abbreviate(value_of(mapping.predicate))
+    if SSSOM.predicate_modifier in details:
+        relation = f"{value_of(details[SSSOM.predicate_modifier]).lower()} {relation}"
+    return f"{_shortened(subject_text)} {relation} {_shortened(object_text)}"
 
 
 def _shortened(text: str) -> str:

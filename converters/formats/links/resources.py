@@ -29,8 +29,11 @@ HEADINGS = Headings(
         "creator": "author",
         "publisher": "",
         "type": "resource type",
-        "grade": "grades, educationLevel",
-        "conformsTo": "standard, standards, teaches, standard uri, standard code, statement",
+        "grade": "grades, educationLevel, grade level, grade levels",
+        "conformsTo": (
+            "standard, standards, teaches, standard uri, standard code, statement, "
+            + ", ".join(f"standard {number}" for number in range(1, 21))
+        ),
         "fit": "strength, strength of fit",
     },
     repeatable=("description", "creator", "publisher", "type", "grade", "conformsTo"),

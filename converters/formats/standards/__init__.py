@@ -14,7 +14,9 @@ from converters.tables.table import Table
 
 def has_text_column(table: Table) -> bool:
     """Return whether a table has a column of labels or statements, without which it cannot be an outline."""
-    return bool(sheet_columns.HEADINGS.fields_in(table) & sheet_columns.TEXT_FIELDS)
+    fields = sheet_columns.HEADINGS.fields_in(table)
+    # A thesaurus with no other column of terms has them under TT.
+    return bool(fields & sheet_columns.TEXT_FIELDS) or {"topTerm", "parent"} <= fields
 
 
 def _holds_standards(table: Table) -> bool:

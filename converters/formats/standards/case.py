@@ -6,10 +6,8 @@ from typing import Any
 
 from converters.formats.standards import case_package, case_values, outline
 from converters.formats.standards.case_package import Entry, Json, Package
-from converters.formats.standards.case_values import (
-    texts,
-)
-from converters.formats.standards.members import BOOKKEEPING, UnreadMembers
+from converters.formats.standards.case_values import texts
+from converters.formats.standards.members import BOOKKEEPING, NO_PROPERTY, UnreadMembers
 from converters.formats.standards.outline import THING, Node
 from converters.job import Job
 from converters.problems import Place, rejection, warning
@@ -34,6 +32,7 @@ ASSOCIATION_KEYS = (
     *("originNodeURI", "originNodeIdentifier", "originNodeHumanCodingScheme"),
     *("destinationNodeURI", "destinationNodeIdentifier", "destinationNodeHumanCodingScheme"),
 )
+_LINK_KEYS = ("title", "identifier", "uri", "targetType")
 # An association is published as a plain link, which has no identity of its own.
 _ASSOCIATION_BOOKKEEPING = (
     *("identifier", "uri", "lastChangeDateTime", "CFAssociationGroupingIdentifier"),
@@ -67,7 +66,7 @@ def read_package(package: Package, unread: UnreadMembers, job: Job) -> list[Node
             package_nodes.append(case_values.read_node(document, language, unread, is_document=True))
     document_id = package_nodes[0].id if package_nodes else ""
     for item in package.parts[case_package.ITEMS]:
-        if item.members.get("identifier") and item.members.get("fullStatement"):
+        if item.members.get("identifier") and case_values.has_statement(item.members):
             node = case_values.read_node(item, language, unread)
             node.document = document_id
             package_nodes.append(node)
@@ -131,8 +130,12 @@ def _count_unread_members(association: Json, is_ordered: bool, unread: UnreadMem
         elif key not in ASSOCIATION_KEYS:
             unread.add(path, value)
         elif isinstance(value, dict):
-            is_published = key == "CFAssociationGroupingURI" and value.get("uri", "") is not None
-            unread.add(f"{path}.title", None if is_published else value.get("title"), BOOKKEEPING)
+            is_group = key == "CFAssociationGroupingURI" and value.get("uri", "") is not None
+            for name, member in value.items():
+                if not (is_group and name == "title"):
+                    unread.add(f"{path}.{name}", member, BOOKKEEPING if name in _LINK_KEYS else NO_PROPERTY)
+        elif key not in ("associationType", "sequenceNumber"):
+            unread.add(path, value, BOOKKEEPING)
 
 
 def _index_nodes(package_nodes: list[Node]) -> dict[str, Node]:

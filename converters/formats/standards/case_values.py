@@ -70,6 +70,9 @@ def read_node(entry: Entry, default_language: str, unread: UnreadMembers, is_doc
             node.values += values
             if not values:
                 unread.add(f"{path}.{key}", value, NOT_UNDERSTOOD)
+            elif isinstance(value, dict) and "uri" in value:
+                others = {name: member for name, member in value.items() if name != "uri"}
+                unread.add(f"{path}.{key}", others, "only the uri of a link is published", ("identifier",))
     for key, value in members.items():
         if key in _TITLED_LINKS and not members.get(_TITLED_LINKS[key]):
             titles = [link.get("title") for link in as_list(value) if isinstance(link, dict)]
@@ -81,6 +84,11 @@ def read_node(entry: Entry, default_language: str, unread: UnreadMembers, is_doc
     if normalise_heading(str(members.get("adoptionStatus"))) in ("deprecated", "retired"):
         node.values.append((OWL.deprecated, TRUE))
     return node
+
+
+def has_statement(members: Json) -> bool:
+    """Return whether an item has a fullStatement that can be read as text."""
+    return any(_rdf_values("fullStatement", value, "") for value in as_list(members.get("fullStatement")))
 
 
 def texts(members: Json, key: str) -> list[str]:

@@ -16,7 +16,7 @@ LEVEL_FIELDS = [f"level{depth}" for depth in range(_DEEPEST_LEVEL + 1)]
 MAIN_TEXT_FIELDS = ("prefLabel", "statement", "description")
 TEXT_FIELDS = frozenset({*MAIN_TEXT_FIELDS, *LEVEL_FIELDS})
 # A column of one of these fields states the hierarchy, so that none is inferred.
-HIERARCHY_FIELDS = frozenset({"parent", "child", "topOf", "outlineLevel"})
+HIERARCHY_FIELDS = frozenset({"parent", "child", "topOf", "outlineLevel", "labelPath"})
 # Where two columns claim a field, the less sure is read as the second field. It fills in where the first is empty.
 SECOND_FIELDS = {
     "id": "otherId",
@@ -30,7 +30,8 @@ SECOND_FIELDS = {
 _SPELLINGS = {
     "id": (
         "identifier, uri, concept id, guid, iri, concept uri, concept iri, term id, term uri, term iri, id number, "
-        "standard id, statement id, competency id, objective id, collection uri, collection iri, ceterms:ctid, ctid"
+        "standard id, statement id, competency id, objective id, collection uri, collection iri, ceterms:ctid, ctid, "
+        "vendor guid, identifiant, identificador"
     ),
     "code": (
         "notation, number, humanCodingScheme, standard code, statementNotation, codedNotation, concept code, "
@@ -38,7 +39,8 @@ _SPELLINGS = {
     ),
     "prefLabel": (
         "label, preferred label, term, preferred term, name, concept, title, heading, preferred name, descriptor, "
-        "concept name, concept label, term name, competencyLabel, competency name, short name"
+        "concept name, concept label, term name, competencyLabel, competency name, short name, "
+        "Vorzugsbenennung, Deskriptor, descripteur, terme, término"
     ),
     "statement": (
         "fullStatement, standard, text, standard text, objective, competency, competencyText, standard description, "
@@ -54,7 +56,8 @@ _SPELLINGS = {
     "altLabel": (
         "alternative label, alternative labels, altLabels, synonym, synonyms, used for, UF, abbreviatedStatement, "
         "alternate label, alternate labels, use for, non-preferred term, non-preferred terms, entry terms, "
-        "alternative term, alternative terms, alternative name, alternative names"
+        "alternative term, alternative terms, alternative name, alternative names, Synonyme, synonymes, sinónimos, "
+        "employé pour, usado por"
     ),
     "hiddenLabel": "hidden labels",
     "definition": "DEF, definitions",
@@ -69,16 +72,20 @@ _SPELLINGS = {
         "broader, broader term, BT, parent id, parent code, is child of, broader id, parent id number, parents, "
         "broader terms, broader concept, broader concepts, broader URI, broader IRI, broader concept URI, "
         "broader concept IRI, broader concept IRIs, parent URI, parent IRI, parent IRIs, parent term, parent concept, "
-        "BTG, BTP, BTI"
+        "BTG, BTP, BTI, parent guid, parent guids, parent notation, broader code, broader notation, parent name, "
+        "parent label, broader label, Oberbegriff, terme générique, término general, TG"
     ),
     "child": (
-        "narrower, narrower term, narrower terms, NT, children, hasChild, hasTopChild, hasTopConcept, "
+        "narrower, child id, child code, "
+        "narrower term, narrower terms, NT, children, hasChild, hasTopChild, hasTopConcept, "
         "narrower concept, narrower concepts, narrower URI, narrower IRI, narrower concept URI, narrower concept IRI, "
-        "narrower concept IRIs, children URI, children IRI, children IRIs, NTG, NTP, NTI"
+        "narrower concept IRIs, children URI, children IRI, children IRIs, NTG, NTP, NTI, Unterbegriff, "
+        "terme spécifique, término específico"
     ),
     "related": (
-        "RT, related term, see also, isRelatedTo, related terms, related concept, related concepts, related URI, "
-        "related IRI, cross-referenced competency ID numbers"
+        "RT, related term, related id, related code, "
+        "see also, isRelatedTo, related terms, related concept, related concepts, related URI, "
+        "related IRI, cross-referenced competency ID numbers, verwandter Begriff, terme associé, término relacionado"
     ),
     "use": "use instead",
     "relationTag": "",
@@ -91,9 +98,10 @@ _SPELLINGS = {
     "isFramework": "",
     "outlineLevel": "",
     "smartLevel": "",
+    "labelPath": "",
     "order": "sequenceNumber, position, sequence, sort order",
     "listEnumeration": "listID",
-    "grade": "grades, grade level, educationLevel, grade levels, grade band, educationLevelType",
+    "grade": "grades, grade level, educationLevel, grade levels, grade band, educationLevelType, year level",
     "subject": "localSubject, subject area",
     "type": "CFItemType, statementLabel, competencyCategory",
     "language": "inLanguage",
@@ -109,7 +117,7 @@ _SPELLINGS = {
     "created": "dateCreated, created date",
     "modified": "lastChangeDateTime, dateModified, modified date",
     "deprecated": "retired",
-    "status": "",
+    "status": "workflow state",
     "replacedBy": "isReplacedBy",
     "replaces": "",
     "derivedFrom": "refines",

@@ -16,6 +16,7 @@ _END_OF_CODE_PART = re.compile(r"[.\-/ (]|(?<=\d)(?=[a-z]$)")
 _SUBDIVISION = re.compile(r"[-/ (]+(?:\d+[a-z]?|[A-Za-z]\d*|[A-Z]+\d+|[ivx]+|[IVX]+|[A-Z]{2,4}\W+\d+)(?![^\W_])")
 # What comes before it has a digit or is an abbreviation, as "covid" in covid-19 is not.
 _CODE_STEM = re.compile(r".*\d.*|[A-Z]{1,4}(?:[-/. ][A-Z]{1,4})*|[a-z]|.*\w\.\w.*")
+_PATH_SEPARATORS = ">/\\|:»›→-"
 
 
 class CodedNode(NamedTuple):
@@ -62,8 +63,17 @@ def _has_text_without_language(row: SheetRow) -> bool:
     return any(meaning.field in ("prefLabel", "statement") and not meaning.language for meaning, _ in row.meanings())
 
 
-def add_parents_from_codes(coded_nodes: list[CodedNode], links: Links, job: Job) -> None:
-    """Put each node under the nearest row whose code starts its own, and report how many were."""
+def parent_path(path: str, labels: list[str]) -> str | None:
+    """Return what comes before a row's label in a path such as Coasts > Dunes, or None if it ends otherwise."""
+    for label in sorted(filter(None, labels), key=len, reverse=True):
+        upper = path.removesuffix(label)
+        if path.endswith(label) and (not upper or upper.rstrip().endswith(tuple(_PATH_SEPARATORS))):
+            return upper.rstrip(_PATH_SEPARATORS + " ")
+    return None
+
+
+def add_parents_from_codes(coded_nodes: list[CodedNode], links: Links, job: Job) -> bool:
+    """Put each node under the nearest row whose code starts its own. Return whether any was, and report how many."""
     parents = []
     for node, field, code in coded_nodes:
         for ancestor_code in ancestor_codes(code):
@@ -84,6 +94,7 @@ def add_parents_from_codes(coded_nodes: list[CodedNode], links: Links, job: Job)
         )
         override = "Add a column headed parent, and leave it empty for a flat list."
         job.report.add(Guess("the hierarchy", "parents from the codes", because, override))
+    return bool(parents)
 
 
 def ancestor_codes(code: str) -> list[str]:

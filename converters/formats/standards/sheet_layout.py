@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from itertools import groupby, pairwise
 
-from converters.formats.standards import sheet_templates
+from converters.formats.standards import sheet_hierarchy, sheet_templates
 from converters.formats.standards.sheet_columns import (
     HEADINGS,
     HIERARCHY_FIELDS,
     LEVEL_FIELDS,
     SECOND_FIELDS,
     STATEMENTS,
+    TEXT_FIELDS,
     headings_with,
 )
 from converters.problems import Guess, count_with_noun
@@ -43,6 +44,7 @@ _CODE = re.compile(r"(?=.*(?:\d|\w\.\w))(?:\S+(?: [^\sa-z]+[a-z]?)*)")
 _LONGEST_CODE = 50
 _GUID_OR_LINK = re.compile(r"(?i)[0-9a-f-]{32,36}|\w+:\S+")
 _CLASS = re.compile(r"(?:skos:|ceasn:|asn:|owl:|https?://\S+[/#])[A-Z]\w+")
+_KEY_HEADING = re.compile("(?P<noun>.*?)(?P<key>id|code|ref|reference|key|number)")
 _NEARLY_ALL = 0.9
 
 
@@ -58,11 +60,16 @@ class Layout:
         self._rows = [row.cells for row in table.rows() if not row.fault]
         self._guesses: list[tuple[Guess, dict[int, str]]] = []
         self._read_unusual_headings()
+        self._read_headings_with_noun()
+        self._find_terms_under_tt()
+        self._keep_surest_parent_column()
         self._find_classes_and_tags()
         self._doubt_use_column()
         if kind == STATEMENTS:
             self._find_codes()
+        self._find_code_beside_id()
         self._find_depths()
+        self._find_paths()
         if kind == STATEMENTS:
             self._find_named_levels()
         self._keep_second_columns()
@@ -90,6 +97,52 @@ class Layout:
             elif self.sheet.kind == STATEMENTS and normalise_heading(heading) in _STATEMENT_HEADINGS:
                 self.sheet.displaced[column] = "statement"
         self._fill_vacated_terms()
+
+    def _read_headings_with_noun(self) -> None:
+        """Read a pair of headings such as Skill ID and Parent Skill ID, and with them Skill Name and the like."""
+        names = [normalise_heading(heading) for heading in self._table.headings]
+        keys = [name for name in names if _KEY_HEADING.fullmatch(name) and f"parent{name}" in names]
+        if len(keys) != 1 or not (match := _KEY_HEADING.fullmatch(keys[0])):
+            return
+        key_column, parent_column = names.index(keys[0]), names.index(f"parent{keys[0]}")
+        if self._terms[parent_column] or not set(self._cells(parent_column)) & set(self._cells(key_column)):
+            return
+        terms = {parent_column: "parent"}
+        if not self._terms[key_column]:
+            if self._count_distinct(key_column) < len(self._rows) * _NEARLY_ALL:
+                return
+            term = "id" if match["key"] in ("id", "key") else "code"
+            terms[key_column] = SECOND_FIELDS[term] if term in self._terms else term
+        for column in self._columns_of(""):
+            term = HEADINGS.term_for(names[column].removeprefix(match["noun"]))
+            if term and column not in terms and term not in (*self._terms, *terms.values()):
+                terms[column] = term
+        because = f"it has values of “{self._table.headings[key_column]}”"
+        self._guess(parent_column, "each row's parent", because, terms)
+
+    def _find_terms_under_tt(self) -> None:
+        """Read TT as the term itself, and not the top term, if no other column has the terms."""
+        columns = [column for column, term in enumerate(self._terms) if meaning_of_term(term).field == "topTerm"]
+        if self.sheet.fields & TEXT_FIELDS or not columns:
+            return
+        fullest = max(columns, key=lambda column: (self._count_distinct(column), self._table.headings[column]))
+        if self._count_distinct(fullest) * 2 > len(self._rows):
+            terms = {column: self._terms[column].replace("topTerm", "prefLabel") for column in columns}
+            self._guess(fullest, "the terms", "no other column has them, and most of its values differ", terms)
+
+    def _keep_surest_parent_column(self) -> None:
+        """Leave out a Parent Name or Parent Code that only repeats a Parent ID, since it could name another row."""
+        columns_by_key = {
+            key: column
+            for key in ("id", "code", "name", "label")
+            for column in self._columns_of("parent")
+            if normalise_heading(self._table.headings[column]).endswith(key)
+        }
+        surest, *others = columns_by_key.values() or [0]
+        for column in others:
+            if all(cells[surest] or not cells[column] for cells in self._rows):
+                self._terms[column] = ""
+                self.sheet.displaced[column] = "parent"
 
     def _find_classes_and_tags(self) -> None:
         """Find a Type column that holds RDF classes, and a column that holds thesaurus tags such as BT."""
@@ -142,6 +195,31 @@ class Layout:
             if is_named_id and "code" not in self._terms and self._holds_codes(column) and not is_opaque:
                 self._set_term(column, "code")
         self._fill_vacated_terms()
+
+    def _find_code_beside_id(self) -> None:
+        """Read a column such as Short Code as the code, if the rows have ids and each has a code of its own."""
+        columns = [
+            column
+            for column in self._columns_of("")
+            if normalise_heading(self._table.headings[column]).endswith(("code", "notation"))
+            and self._count_distinct(column) > max(1, len(self._rows) * _NEARLY_ALL)
+        ]
+        if len(columns) == 1 and "id" in self._terms and "code" not in self._terms:
+            self._guess(columns[0], "codes", "nearly every row has a different value in it", {columns[0]: "code"})
+
+    def _find_paths(self) -> None:
+        """Find a column of paths such as Coasts > Dunes, each of which is another row's path and then a label."""
+        labels = [column for column, term in enumerate(self._terms) if meaning_of_term(term).field == "prefLabel"]
+        for column in self._columns_of("") if not self._states_hierarchy() else ():
+            paths = set(self._cells(column))
+            uppers = [
+                sheet_hierarchy.parent_path(cells[column], [cells[label] for label in labels]) for cells in self._rows
+            ]
+            found = sum(upper in paths for upper in uppers)
+            if found and found + uppers.count("") >= len(self._rows) * _NEARLY_ALL:
+                because = f"{found:,} of its values are another row's value followed by the row's own label"
+                self._guess(column, "each row's place in the hierarchy", because, {column: "labelPath"})
+                return
 
     def _find_depths(self) -> None:
         """Find a column of numbers that, with the order of the rows, gives the hierarchy."""

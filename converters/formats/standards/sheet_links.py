@@ -13,11 +13,12 @@ from converters.rdf.terms import literal, parse_link
 from converters.record import name_hash
 
 # A name is looked for among these, and the first that any row has decides.
-_NAME_FIELDS = ("id", "code", "prefLabel", "otherId", "otherCode", "otherLabel", "altLabel")
+_NAME_FIELDS = ("labelPath", "id", "code", "prefLabel", "otherId", "otherCode", "otherLabel", "altLabel")
 _MAPPING_FIELDS = ("exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch")
 _NOTHING = re.compile(r"(?i)n/a|none|[-–—]+")
 # Databases give a row at the top one of these as its parent.
-_NO_PARENT = ("0", "-1", "root", "top")
+_NO_PARENT = ("0", "0.0", "-1", "-1.0", "root", "top")
+_WHOLE_NUMBER = re.compile(r"\d+\.0")
 _LOOKS_LIKE_A_LINK = re.compile(r"(?i)[a-z][\w.-]*:\S+|www\.\S+")
 
 
@@ -26,6 +27,7 @@ class _Link(NamedTuple):
     field: str
     name: str
     place: Place
+    language: str
 
 
 class Links:
@@ -49,16 +51,19 @@ class Links:
         """Return the nodes that have this text in this field."""
         return list(self._nodes_by_name.get((field, text), {}).values())
 
-    def find(self, name: str) -> list[Node]:
-        """Return the nodes that a name may stand for."""
+    def find(self, name: str, language: str = "") -> list[Node]:
+        """Return the nodes that a name may stand for. A label in `language` comes before the same word in another."""
         for field in _NAME_FIELDS:
             if nodes := self.named(field, name):
-                return nodes
+                return (field == "prefLabel" and self.named(f"prefLabel@{language}", name)) or nodes
+        # Some programs write whole numbers as 12.0 in a column that has empty cells.
+        if _WHOLE_NUMBER.fullmatch(name):
+            return self.find(name.removesuffix(".0"))
         return self.named("folded", name.casefold())
 
-    def add_link(self, node: Node, field: str, name: str, place: Place) -> None:
+    def add_link(self, node: Node, field: str, name: str, place: Place, language: str = "") -> None:
         """Note a link, to be settled later."""
-        self._links.append(_Link(node, field, name, place))
+        self._links.append(_Link(node, field, name, place, language))
 
     def settle(self, scheme_ids: set[str]) -> None:
         """Give the nodes their parents, documents and links. `scheme_ids` are the source's names for the dataset."""
@@ -67,8 +72,10 @@ class Links:
                 continue
             for name in self.split(link.name):
                 # A mapping leads out of the sheet, so a label there is not one of the sheet's own.
-                is_mapping = link.field in _MAPPING_FIELDS
-                targets = (self.named("id", name) or self.named("code", name)) if is_mapping else self.find(name)
+                if link.field in _MAPPING_FIELDS:
+                    targets = self.named("id", name) or self.named("code", name)
+                else:
+                    targets = self.find(name, link.language)
                 if len(targets) == 1:
                     self._link_to_row(link, targets[0])
                 else:
@@ -85,7 +92,11 @@ class Links:
 
     def _link_to_row(self, link: _Link, target: Node) -> None:
         node = link.node
-        if link.field in ("topOf", "inScheme", "isPartOf") and target.is_document and not node.is_document:
+        if target is node and link.field in ("parent", "child"):
+            # Some databases mark a row at the top in this way.
+            column = Place(link.place.file, f"the {link.field} column")
+            self._job.report.add(Unread(column, 1, "it names the row itself", on_purpose=link.field == "parent"))
+        elif link.field in ("topOf", "inScheme", "isPartOf") and target.is_document and not node.is_document:
             node.document = target.id
             if link.field == "topOf":
                 node.add_parent(target.id)
@@ -103,7 +114,7 @@ class Links:
 
     def _link_to_name(self, link: _Link, row_count: int) -> None:
         """Link to something that is not one row of the sheets, and warn unless it is an address or is on the site."""
-        node, field, name, place = link
+        node, field, name, place, _ = link
         column = Place(place.file, f"the {field} column")
         if _NOTHING.fullmatch(name) or (field == "parent" and not row_count and name.casefold() in _NO_PARENT):
             self._job.report.add(Unread(column, 1, "it says that there is no link", on_purpose=True))

@@ -18,7 +18,7 @@ from converters.tables.table import normalise_heading
 _DOCUMENT_CLASSES = {"CompetencyFramework", "ConceptScheme", "StandardDocument"}
 _COLLECTION_CLASSES = {"Collection", "OrderedCollection"}
 _ORDINARY_CLASSES = {"Concept", "Competency", "Statement"}
-_NAME_FIELDS = {"code", "smartLevel", "prefLabel", "otherId", "otherCode", "otherLabel", "altLabel"}
+_NAME_FIELDS = {"code", "smartLevel", "labelPath", "prefLabel", "otherId", "otherCode", "otherLabel", "altLabel"}
 _DOCUMENT_PROPERTIES = {"prefLabel": DCTERMS.title, "description": DCTERMS.description}
 
 
@@ -50,10 +50,12 @@ def add_values(node: Node, row: SheetRow, source: OutlineSheet, links: Links, is
         datatype = source.settings(term).datatype
         if field in _NAME_FIELDS:
             links.add_name(field, text, node)
+        if field == "prefLabel" and (language or row_language):
+            links.add_name(f"prefLabel@{language or row_language}", text, node)
         if field == "rowClass":
             _add_class(node, text, row, source)
         elif field in LINK_FIELDS:
-            links.add_link(node, field, text, row.place)
+            links.add_link(node, field, text, row.place, language or row_language)
         elif ":" in field:
             _add_property(node, term, text, row, source)
         elif node.is_document and field in _DOCUMENT_PROPERTIES:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from urllib.parse import unquote
 
 import nh3
@@ -21,7 +22,7 @@ from converters.formats.standards.sheet_layout import RELATION_TAGS
 from converters.formats.standards.sheet_templates import CTDL_ASN, MOODLE, VOCEXCEL, Template, TermSettings
 from converters.formats.standards.sheet_values import Omission
 from converters.job import Job
-from converters.problems import Unread
+from converters.problems import Guess, Unread
 from converters.rdf.languages import language_tag
 from converters.reading.html import plain_text
 from converters.tables.cells import expand_prefix, split_cell, split_links
@@ -65,6 +66,8 @@ class OutlineSheet:
             self.leave_out(rows.pop(0), Omission("the row under the headings holds instructions", on_purpose=True))
         if self.template is VOCEXCEL:
             rows = self._without_collections_below(rows)
+        if "relationTag" in self.fields:
+            rows = list(accumulate(rows, _with_term_from_above))
         return [self._with_plain_values(row) for row in rows]
 
     def settings(self, term: str) -> TermSettings:
@@ -85,7 +88,34 @@ class OutlineSheet:
 
     @cached_property
     def _settings_by_term(self) -> dict[str, TermSettings]:
-        return sheet_templates.term_settings(self.sheet, self.prefixes)
+        settings = sheet_templates.term_settings(self.sheet, self.prefixes)
+        for term in ("parent", "child", "related"):
+            if self.sheet.terms.count(term) == 1 and not settings[term].ids_by_text:
+                settings[term].ids_by_text = self._ids_by_code(self.sheet.terms.index(term))
+        return settings
+
+    def _ids_by_code(self, column: int) -> dict[str, set[str]]:
+        """Return the ids of each code, if a column of links holds codes of which some are also other rows' ids."""
+        table, terms = self.sheet.table, self.sheet.terms
+        if "id" not in terms or "code" not in terms:
+            return {}
+        ids_by_code: dict[str, set[str]] = {}
+        targets = set()
+        for row in table.rows():
+            if not row.fault and (identifier := row.cells[terms.index("id")]):
+                ids_by_code.setdefault(row.cells[terms.index("code")], set()).add(identifier)
+                targets.update(split_cell(row.cells[column]))
+        as_codes, as_ids = targets & ids_by_code.keys(), targets & set().union(*ids_by_code.values())
+        if all(ids_by_code[target] == {target} for target in as_codes & as_ids):
+            return {}
+        heading = normalise_heading(table.headings[column])
+        if heading.endswith(("id", "code", "notation")):
+            return {} if heading.endswith("id") or len(as_ids) > len(as_codes) else ids_by_code
+        chosen = "codes" if len(as_codes) > len(as_ids) else "ids"
+        because = f"of its values, {len(as_codes):,} are codes of rows and {len(as_ids):,} are ids"
+        about = f"the column “{table.column_name(column)}” of {table.name}"
+        self.job.report.add(Guess(about, chosen, because, "To settle it, end its heading with ID or Code."))
+        return ids_by_code if chosen == "codes" else {}
 
     def _is_instruction(self, first: SheetRow, others: list[SheetRow]) -> bool:
         """Return whether the first row explains the columns: it has a sentence where the others have an address."""
@@ -174,6 +204,15 @@ class OutlineSheet:
             languages = dict.fromkeys(language_tag(code) or "" for code in split_cell(codes, ",\n"))
             return [(Meaning(meaning.field, language).term, text) for language in languages or [""]]
         return [(meaning.term, text)]
+
+
+def _with_term_from_above(above: SheetRow, row: SheetRow) -> SheetRow:
+    """Return a row of a thesaurus that writes each term once, with its relations on the rows below it."""
+    names = ("id", "code", "prefLabel")
+    if row.first_value(*names) or "relationTag" not in row.values:
+        return row
+    pairs = [pair for pair in above.pairs if meaning_of_term(pair[0]).field in names] + row.pairs
+    return row._replace(pairs=pairs, values=dict(reversed(pairs)))
 
 
 def _with_second_fields_promoted(pairs: Pairs) -> Pairs:

@@ -9,7 +9,7 @@ from converters.formats.standards.sheet_layout import CHANGE_THE_MAPPING, Layout
 from converters.formats.standards.sheet_rows import OutlineSheet
 from converters.formats.standards.sheet_templates import PLAIN, VOCEXCEL, template_of
 from converters.job import Job
-from converters.problems import Guess, SourceError, Unread, count_with_noun
+from converters.problems import Guess, SourceError, Unread, count_with_noun, warning
 from converters.tables.headings import meaning_of_term
 from converters.tables.mapping_file import MappingFile
 from converters.tables.sheet import IGNORED, Sheet, report_unread_table
@@ -85,7 +85,25 @@ def select_sheets(tables: list[Table], kind: str, job: Job) -> Selection:
         scheme = sheet_scheme.read_scheme(main.sheet.table, main.prefixes, job.options.language)
         selection.schemes.append(scheme)
         main.document = scheme.id
+        _warn_of_unknown_languages(main.sheet, job)
     return selection
+
+
+def _warn_of_unknown_languages(sheet: Sheet, job: Job) -> None:
+    """Say why a column such as label_kz is not read, when label_en beside it is."""
+    columns = list(zip(sheet.table.headings, sheet.terms, strict=True))
+    stems = {heading[:-2] for heading, term in columns if term.endswith("@" + heading[-2:].lower())}
+    headings_by_ending: dict[str, str] = {}
+    for column, (heading, term) in enumerate(columns):
+        if not term and column not in sheet.left_out and not HEADINGS(heading):
+            headings_by_ending |= {heading.removeprefix(stem): heading for stem in stems if heading.startswith(stem)}
+    for ending, heading in headings_by_ending.items():
+        if ending.isalpha() and len(ending) <= len("eng"):
+            message = (
+                f"“{ending}” is not a two-letter language code, so columns such as “{heading}” are not published. "
+                "Use the code of the language, which may not be that of its country."
+            )
+            job.report.add(warning(sheet.table.place(), message))
 
 
 def _sort_sheets(candidates: list[OutlineSheet], mapping: MappingFile, job: Job) -> Selection:

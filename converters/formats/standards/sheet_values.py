@@ -17,7 +17,7 @@ from converters.rdf.terms import literal, parse_link
 from converters.rdf.xsd import TRUE, timestamp_literal
 
 YES = re.compile(r"(?i)1|x|y|yes|t|true|ja|oui|s[ií]|wahr|vrai")
-_RETIRED = re.compile(r"(?i)deprecated|retired|obsolete|superseded|withdrawn")
+_RETIRED = re.compile(r"(?i)deprecated|retired|obsolete|superseded|withdrawn|inactive|deleted")
 _YEAR = re.compile(r"\b\d{4}\b")
 _NO = re.compile(r"(?i)[0-]|n|no|f|false|nein|non|falsch|faux|active|current")
 _ORDER_NUMBER = re.compile(r"\d+([.,]\d+)?")
@@ -34,6 +34,7 @@ class Omission(NamedTuple):
 
 _ALWAYS_OMITTED = {
     "topTerm": Omission("a top term follows from the broader terms", on_purpose=True),
+    "labelPath": Omission("it only gives the row's place in the hierarchy", on_purpose=True),
     "moodleSetting": Omission("it is a setting that only Moodle uses", on_purpose=True),
 }
 
@@ -79,6 +80,9 @@ def omission(field: str, text: str) -> Omission | None:
         return Omission("it says that there is no grade", on_purpose=True)
     if field in ("order", "outlineLevel") and order_number(text) is None:
         return Omission("it is not a plain number")
+    if field == "smartLevel":
+        is_path = all(part.isdecimal() for part in text.rstrip(".").split("."))
+        return _ALWAYS_OMITTED["labelPath"] if is_path else Omission("it is not a place in the hierarchy, such as 1.2")
     if field in ("language", "labelLanguage", "definitionLanguage") and not language_tag(text):
         return Omission("it is not a language code such as en or pt-BR")
     return _ALWAYS_OMITTED.get(field)

@@ -24,6 +24,8 @@ from converters.tables.sheet import SheetRow
 from converters.tables.table import Table
 
 _GENERATED_ID_LENGTH = 8
+# An export from a database repeats a row for each value of these fields.
+_ONE_ROW_EACH = {"parent", "child", "related", "altLabel", "grade", "exactMatch", "closeMatch"}
 
 
 def map_records(tables: list[Table], kind: str, job: Job) -> Iterator[MappedRecord]:
@@ -62,6 +64,7 @@ class _CurrentTable:
     # These are the depth and the id of the latest row and of each of its ancestors.
     open_rows: list[tuple[float, str]] = field(default_factory=list)
     document: str = ""
+    rows_by_id: dict[str, list[SheetRow]] = field(default_factory=dict)
 
 
 class _OutlineReader:
@@ -75,6 +78,8 @@ class _OutlineReader:
         self._former_keys = FormerKeys(job)
         self._order_numbers: dict[str, float] = {}
         self._coded_nodes: list[CodedNode] = []
+        # These have a code too. Their ids give the hierarchy only if no code does.
+        self._nodes_with_coded_ids: list[CodedNode] = []
         self._nodes_by_path: dict[str, Node] = {}
         self._ids_in_sheets: set[str] = set()
         self._entry_terms: list[tuple[SheetRow, OutlineSheet]] = []
@@ -153,7 +158,8 @@ class _OutlineReader:
         """Resolve the parents and links, put siblings in order, and return all the nodes."""
         for row, source in self._entry_terms:
             self._add_entry_term(row, source)
-        sheet_hierarchy.add_parents_from_codes(self._coded_nodes, self._links, self._job)
+        if not sheet_hierarchy.add_parents_from_codes(self._coded_nodes, self._links, self._job):
+            sheet_hierarchy.add_parents_from_codes(self._nodes_with_coded_ids, self._links, self._job)
         self._links.settle(scheme_ids)
         outline.inherit_documents(self._nodes)
         for node, document in self._default_documents:
@@ -176,7 +182,7 @@ class _OutlineReader:
         key = self._path_key(path)
         identifier = row.first_value("id", "code") or _id_for_path(key, table)
         if node := self._earlier_node(identifier, key, row, table):
-            self._job.report.add(Skip("rows that give a concept another parent or more details"))
+            self._job.report.add(Skip("rows that were joined to an earlier row about the same thing"))
         else:
             # A label in a text column is added later, with that column's property and language.
             is_in_text_column = any(
@@ -212,6 +218,10 @@ class _OutlineReader:
             for node in self._links.named("id", identifier):
                 if not any(_has_other_label(node, term, text) for term, text in row.pairs):
                     return node
+        earlier_rows = table.rows_by_id.setdefault(identifier, [])
+        earlier_rows.append(row)
+        if row.first_value("id", "code") and _adds_to_earlier_rows(row, earlier_rows[:-1]):
+            return self._links.named("id", identifier)[0]
         return None
 
     def _add_ancestors(self, path: list[str], place: Place, table: _CurrentTable) -> str:
@@ -283,15 +293,17 @@ class _OutlineReader:
             if table.open_rows and "parent" not in row.values:
                 node.add_parent(table.open_rows[-1][1])
             table.open_rows.append((depth, node.id))
+        labels = [text for meaning, text in row.meanings() if meaning.field == "prefLabel"]
+        if parent_path := sheet_hierarchy.parent_path(row.values.get("labelPath", ""), labels):
+            self._links.add_link(node, "parent", parent_path, row.place)
         # Under the levels, codes can still tell a statement's parts from its siblings.
         is_under_levels = bool(node.parents and "statement" in row.values)
         if table.source.fields & HIERARCHY_FIELDS or (table.has_levels and not is_under_levels):
             return
-        for name in ("smartLevel", "code", "id"):
-            if code := row.first_value(name):
-                if not parse_link(code):
-                    self._coded_nodes.append(CodedNode(node, name, code))
-                return
+        codes = [CodedNode(node, name, row.first_value(name)) for name in ("smartLevel", "code", "id")]
+        codes = [coded for coded in codes if coded.code and not parse_link(coded.code)]
+        self._coded_nodes += codes[:1]
+        self._nodes_with_coded_ids += [coded for coded in codes[1:] if coded.field == "id"]
 
     def _report_id_column(self, source: OutlineSheet) -> None:
         """Say which column gave the ids, unless it is headed as one."""
@@ -306,6 +318,19 @@ class _OutlineReader:
             because = f"{reason}, and it has {count_with_noun(count, 'different value')} in {len(source.rows):,} rows"
             override = "Head another column id, or choose one with --write-mapping and --mapping."
             self._job.report.add(Guess(f"the ids of {sheet.table.name}", heading, because, override))
+
+
+def _adds_to_earlier_rows(row: SheetRow, earlier_rows: list[SheetRow]) -> bool:
+    """Return whether a row only translates the earlier rows with its id, or gives them another parent or the like."""
+    if not earlier_rows:
+        return False
+    language = language_tag(row.first_value("language"))
+    rivals = [other for other in earlier_rows if language_tag(other.first_value("language")) == language]
+    if not rivals:
+        return bool(language)
+    differences = set(row.pairs) ^ set(rivals[0].pairs)
+    is_repeat = not differences and len(earlier_rows) == 1
+    return not is_repeat and all(meaning_of_term(term).field in _ONE_ROW_EACH for term, _ in differences)
 
 
 def _has_other_label(node: Node, term: str, text: str) -> bool:
