@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from rdflib import DCTERMS, SKOS
 
@@ -62,3 +64,15 @@ def test_nonpublic_notes_are_published_unless_the_option_omits_them(convert):
     graph = convert(source, nonpublic_notes="omit")
     assert texts(graph, None, SKOS.note) | texts(graph, None, DCTERMS.provenance) == {"Open"}
     assert withheld(convert) == {"field 667": 1, "field 561": 1}
+
+
+@pytest.mark.parametrize("indicator", [0, " 0", "0 "])
+def test_a_privacy_indicator_counts_when_it_is_a_number_or_is_padded(convert, indicator):
+    fields = [
+        {"001": "b1"},
+        {"245": {"subfields": [{"a": "Shore papers"}]}},
+        {"561": {"ind1": indicator, "subfields": [{"a": "Secret"}]}},
+    ]
+    graph = convert(json.dumps({"leader": "00000nam a2200000 a 4500", "fields": fields}) + "\n")
+    assert "Shore papers" in graph.serialize()
+    assert "Secret" not in graph.serialize()

@@ -94,9 +94,11 @@ def under_marc8_leader(title):
     return book("b1", "x" * len(title)).as_marc().replace(b"x" * len(title), title).replace(b"a22", b" 22", 1)
 
 
-@pytest.mark.parametrize("title", ["Café des marées", "Le père", "Mädchen", "Canción", "Città", "María"])
+@pytest.mark.parametrize(
+    "title", ["Café des marées", "Le père", "Mädchen", "Canción", "Città", "María", "España", "Søren", "Sea’s"]
+)
 def test_latin1_under_a_marc8_leader_is_warned_of(convert, title):
-    source = under_marc8_leader(title.encode("latin-1"))
+    source = under_marc8_leader(title.encode("cp1252"))
     convert(source)
     assert "--encoding cp1252" in convert.said
     assert texts(convert(source, encoding="cp1252"), None, DCTERMS.title) == {title}
@@ -118,3 +120,15 @@ def test_a_wrapped_line_is_joined_with_a_warning(convert):
 def test_a_field_that_has_lost_its_tag_is_not_joined(convert, line):
     assert texts(convert(f"{book('b1', 'Shores')}{line}\n"), None, DCTERMS.title) == {"Shores"}
     assert "line 4 has no tag" in convert.said
+
+
+@pytest.mark.parametrize(("text", "label"), [("$aCoasts$Lfre$UDE-101", "Coasts"), ("$ACoasts$xMaps", "Coasts--Maps")])
+def test_a_subfield_with_a_capital_code_is_local_if_the_heading_has_its_own_text(convert, text, label):
+    assert texts(convert(marcxml(marc("001 s1", f"150 {text}"))), None, SKOS.prefLabel) == {label}
+
+
+def test_a_reference_leads_to_the_name_and_title_that_its_note_cites(convert):
+    reference = marc("001 r", "008 860211n| c", "100 1 $aReger, Max", "664 $aSearch under$bBerg, Alban.$tSongs")
+    name, work = marc("001 n", "100 1 $aBerg, Alban"), marc("001 w", "100 1 $aBerg, Alban.$tSongs")
+    graph = convert(marcxml(reference, name, work))
+    assert set(graph.objects(convert.uri("r#concept"), MADS.see)) == {convert.uri("w#concept")}

@@ -80,8 +80,11 @@ def take_heading(field: Field, kind: str = "", codes: str = "") -> Heading | Non
     kind = kind or field.tag[1:]
     ignored_codes = _CONTROL_SUBFIELDS + _RELATOR_SUBFIELDS.get(kind, "")
     candidates = field.having(codes) if codes else field.subfields
-    # Library systems keep their own data in subfields such as $# and $=, whose codes are not letters.
-    subfields = [subfield for subfield in candidates if subfield[0] not in ignored_codes and subfield[0].isalpha()]
+    subfields = [subfield for subfield in candidates if subfield[0] not in ignored_codes]
+    # Library systems keep their own data in subfields such as $#, $= and $L, whose codes are not small letters.
+    # But a heading that has no $a may have had its codes typed in capitals.
+    is_text = str.islower if field.first("a") else str.isalpha
+    subfields = [subfield for subfield in subfields if is_text(subfield[0])]
     field.mark_published(subfields)
     return _heading_from(subfields, field, kind)
 

@@ -42,11 +42,14 @@ _CHARACTER_REFERENCE = re.compile(r"&#x((?![dD][89a-fA-F])[0-9a-fA-F]{4}|[12][0-
 
 # In MARC-8 these bytes are diacritics, which come before their letter. In Latin-1 they are accented letters.
 _DIACRITIC_WITHOUT_LETTER = re.compile(rb"[\xe0-\xfe](?![A-Za-z\xa1-\xfe])")
+# MARC-8 has no characters at these bytes, where Windows has its quotation marks and dashes. pymarc drops them silently.
+_UNUSED_BYTE = re.compile(rb"[\x80-\x87\x8a-\x8c\x8f-\x97\x99-\x9b\x9d-\x9f]")
 # NFC joins these diacritics to the letters that they are used with, so one that is left over is probably no diacritic.
 _UNJOINED_DIACRITIC = re.compile(
     "[a-z][\u0302\u0308\u030a\u030c\u0309\u0328]"  # They are circumflex, umlaut, ring, caron, hook and ogonek,
     "|[bcdfhkpstvxz]\u0303|[bdhtvx]\u0301"  # or a tilde or an acute where not even a romanisation has one,
     "|[bcmnpr]\u0324|[aemnors]\u0315"  # or the two that Latin-1's ó and í become,
+    "|[a-np-tv-z]\u031c|[bcfmpvw]\u0332|[aeou][ąę]|[aeiou]ǫ|ňř"  # or what its ø, ö, ñ and éné become,
     "|\ufe20(?!.{1,3}\ufe21)"  # or half of a ligature.
 )
 
@@ -173,9 +176,8 @@ def decode_marc8(data: bytes, marc: MarcRecord) -> str:
         except (UnicodeDecodeError, IndexError):
             raise DamagedRecordError("it holds a MARC-8 escape that is cut short", marc) from None
     # It also complains of a space between words in another script, although it reads that correctly.
-    if any("character 0x20 " not in complaint for complaint in complaints.getvalue().splitlines()):
-        message = (
-            f"“{text[:60]}” has bytes that are not MARC-8, read as spaces. If it is Latin-1, use --encoding cp1252."
-        )
+    has_complaints = any("character 0x20 " not in complaint for complaint in complaints.getvalue().splitlines())
+    if has_complaints or (_ESCAPE not in data and _UNUSED_BYTE.search(data)):
+        message = f"“{text[:60]}” has lost bytes that are not MARC-8. If it is Latin-1, use --encoding cp1252."
         marc.warn("Characters that are not MARC-8", message)
     return text

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from converters.formats.marc.record import DamagedRecordError, MarcRecord, MarcSettings, RawRecord
+from converters.formats.marc.record import DamagedRecordError, MarcRecord, MarcSettings, RawRecord, join_indicators
 from converters.job import Job
 from converters.reading import json as json_source
 from converters.reading.encodings import clean
@@ -43,5 +43,4 @@ def _add_field(marc: MarcRecord, tag: str, content: Any) -> None:
     for subfield in content["subfields"]:
         for code, value in subfield.items():
             subfields.append((code, clean(str(value or ""))))
-    indicators = f"{content.get('ind1') or ' '}{content.get('ind2') or ' '}"
-    marc.add_field(tag, indicators, subfields)
+    marc.add_field(tag, join_indicators(content.get("ind1"), content.get("ind2")), subfields)

@@ -18,6 +18,7 @@ from converters.formats.marc.record import (
     MarcSettings,
     Omission,
     RawRecord,
+    join_indicators,
 )
 from converters.job import Job
 from converters.problems import Skip, SourceError, rejection
@@ -190,7 +191,7 @@ def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
                 tail = subfield.tail
                 if tail and not tail.isspace():
                     subfields.append(("", tail))
-            indicators = (element.get("ind1") or " ") + (element.get("ind2") or " ")
+            indicators = join_indicators(element.get("ind1"), element.get("ind2"))
             marc.add_field(element.get("tag", ""), indicators, subfields)
         elif name.endswith("controlfield") or (name.endswith("datafield") and (element.text or "").strip()):
             marc.add_control(element.get("tag", ""), element.text or "")

@@ -296,6 +296,11 @@ class MarcRecord:
             self.mark_published("005")
 
 
+def join_indicators(first: object, second: object) -> str:
+    """Return two indicators as two characters. An export may leave one out, pad it, or write it as a number."""
+    return "".join(" " if value is None else str(value).strip()[:1] or " " for value in (first, second))
+
+
 @lru_cache(maxsize=256)
 def _guess_language(language_of_cataloguing: str) -> Guess:
     tag = language_tag(language_of_cataloguing) if language_of_cataloguing else None

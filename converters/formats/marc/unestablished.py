@@ -1,7 +1,7 @@
 """Describe the authority records whose 1XX, by 008/09, is not an established heading: references and node labels."""
 
-from converters.formats.marc.headings import Heading, heading_of_text
-from converters.formats.marc.record import DELETED_STATUSES, MarcRecord
+from converters.formats.marc.headings import Heading, take_heading
+from converters.formats.marc.record import DELETED_STATUSES, Field, MarcRecord, Subfield
 from converters.rdf.namespaces import MADSRDF, RDF, RDFS
 from converters.rdf.terms import iri, literal
 from converters.record import MappedRecord, Reference
@@ -37,7 +37,18 @@ def describe_reference(
         record.add_names(*map(heading.variant_name, thesauri))
     for tag, code in _TARGET_SUBFIELDS.items():
         for note in marc.fields_tagged(tag):
-            for text in note.values(code):
-                if target := heading_of_text(text, heading.kind):
+            for subfields in _cited_headings(note, code):
+                if target := take_heading(Field("", "  ", subfields), heading.kind):
                     names = (*map(target.name, thesauri), target.name())
                     record.references.append(Reference(topic, REFERENCE_LINK, names, target.text))
+
+
+def _cited_headings(note: Field, name_code: str) -> list[list[Subfield]]:
+    """Return the subfields of each heading that a note cites. A title in $t belongs to the name before it."""
+    headings: list[list[Subfield]] = []
+    for code, value in note.subfields:
+        if code == name_code:
+            headings.append([("a", value)])
+        elif code == "t" and headings:
+            headings[-1].append((code, value))
+    return headings
