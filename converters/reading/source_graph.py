@@ -26,6 +26,8 @@ class SourceGraph:
         self.places: dict[str, Place] = {}
         # This holds, for each subject that could not be read whole, the first description with a fault.
         self.faults: dict[str, Description] = {}
+        # This counts the blank nodes of each class.
+        self.blank_node_counts: Counter[str] = Counter()
         self._dataset_uri = job.dataset_uri
         self._subjects_by_class: dict[str, set[str]] = {}
         self._targets_by_predicate: dict[str, set[str]] = {}
@@ -41,7 +43,9 @@ class SourceGraph:
         for number, descriptions in enumerate(files):
             self._triples_by_subject.extend(self._index_file(descriptions, f"_:{number}-", blank_triples))
         for triple in blank_nodes.relabel(blank_triples, self._dataset_uri):
-            subject = triple[0]
+            subject, predicate, value = triple
+            if predicate == RDF.type and is_blank(subject):
+                self.blank_node_counts[value] += 1
             self.places.setdefault(subject, Place())
             self._triples_by_subject.extend([(subject, [triple])])
 
@@ -64,6 +68,10 @@ class SourceGraph:
     def classes(self) -> set[str]:
         """Return every class that is the rdf:type of a subject."""
         return set(self._subjects_by_class)
+
+    def predicates(self) -> set[str]:
+        """Return every property that is used."""
+        return set(self._predicate_counts)
 
     def subjects_of(self, *predicates: str) -> set[str]:
         """Return the subjects from which these properties point to an IRI, or to which they give a preferred label."""

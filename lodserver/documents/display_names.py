@@ -36,6 +36,7 @@ def _(message: str) -> str:
 # its URI, and comes after these.
 PROPERTY_NAMES = {
     SKOS.prefLabel: _("Preferred label"),
+    MADSRDF.see: _("Use instead"),
     SKOS.notation: _("Notation"),
     ASN.statementNotation: _("Notation"),
     DCTERMS.title: _("Title"),
@@ -115,6 +116,7 @@ INBOUND_NAMES = {
     DCTERMS.conformsTo: _("Learning resources"),
     DCTERMS.isVersionOf: _("Other editions"),
     DCTERMS.isReplacedBy: _("Replaces"),
+    MADSRDF.see: _("Used for"),
     DCTERMS.isPartOf: _("Parts"),
     SKOS.member: _("In groups"),
     ASN.alignTo: _("Aligned to this"),

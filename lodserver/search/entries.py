@@ -5,7 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from converters.rdf.languages import language_tag
-from converters.rdf.namespaces import AC, ASN, DC, DSW, DWC, RDF, SKOS, SKOSXL
+from converters.rdf.namespaces import AC, ASN, DC, DCTERMS, DSW, DWC, RDF, RDFS, SKOS, SKOSXL
 from converters.rdf.terms import Triple, iri, language_of, value_of
 from converters.rdf.xsd import TRUE
 from converters.reading import html
@@ -65,7 +65,7 @@ _KINDS_BY_TYPE = {
 }
 _DC_LANGUAGE = DC.language
 # These give the text of a note that is a resource (SKOS Primer, 4.2), or of a SKOS-XL label.
-_WRAPPED_TEXT_PROPERTIES = (RDF.value, SKOSXL.literalForm)
+_WRAPPED_TEXT_PROPERTIES = (RDF.value, SKOSXL.literalForm, RDFS.label, RDFS.comment, DCTERMS.description)
 _FACET_NAMES = _facets_by_property()
 _CLASSIFYING_PROPERTIES = {SKOS.broader, *buckets.CLASSIFYING_PROPERTIES, *buckets.TAXON_PROPERTIES}
 # These properties give a record its extents, its facets and its image.

@@ -168,3 +168,40 @@ def test_a_control_character_becomes_a_space_in_every_syntax(convert, text):
 
 def test_a_reference_to_a_control_character_may_straddle_two_chunks(convert):
     assert str(convert(RDFXML.format("ab&#11;" * 70_000 + "c")).value(V.a, SKOS.note)) == "ab " * 70_000 + "c"
+
+
+@pytest.mark.parametrize(
+    "links",
+    [
+        ":a rdfs:seeAlso big:1, big:2 ; dcterms:subject big:3 .",
+        ":a skos:exactMatch big:1 . big:1 skos:broader big:2 . big:2 skos:broader big:3 .",
+        ":a skos:exactMatch big:1 . big:1 skos:related big:2, big:3 .",
+        ":a skos:related big:1, big:2, big:3 .",
+    ],
+)
+def test_concepts_that_are_only_cited_on_another_host_do_not_decide_the_namespace(convert, links):
+    others = "".join(f"big:{number} a skos:Concept ; skos:prefLabel 'Other' . " for number in (1, 2, 3))
+    graph = convert(source(":a a skos:Concept . :b a skos:Concept ; skos:broader :a . " + others + links))
+    assert "the namespace: http://example.org/v/" in guessed(convert)
+    assert set(graph.subjects(SKOS.inScheme, None)) == {V.a, V.b}
+
+
+@pytest.mark.parametrize(
+    ("body", "advice"),
+    [
+        (":a a <https://www.w3.org/2004/02/skos/core#Concept> .", f"Write {SKOS.Concept}."),
+        (":a <http://www.w3.org/2008/05/skos#broader> :b .", f"Write {SKOS.broader}."),
+        (":a a skos:Concept ; skos:preflabel 'A' .", f"Write {SKOS.prefLabel}."),
+        (":a a skos:Concept ; skos:narrower [ a skos:Concept ] .", "no URI is given for 1 concept"),
+        (":a skos:prefLabel 'A' . :b skos:prefLabel 'B' .", "nothing has the type skos:Concept"),
+    ],
+)
+def test_rdf_that_just_misses_being_skos_gets_a_warning(convert, body, advice):
+    convert(source(body))
+    assert advice in convert.said
+
+
+def test_a_scheme_with_top_concepts_is_the_vocabulary_s_own_even_if_all_of_it_is_mapped_to(convert):
+    mappings = "big:1 a skos:Concept ; skos:broadMatch :a, :b ."
+    convert(source(OWN + ":s skos:hasTopConcept :a, :b . " + mappings))
+    assert "give each a record" in guessed(convert)

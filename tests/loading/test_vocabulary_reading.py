@@ -99,3 +99,11 @@ def test_a_control_character_costs_no_format_and_a_406_lists_only_formats_that_w
         assert response.status_code == 406
         assert "2.ttl" in response.text
         assert "2.rdf" not in response.text
+
+
+@pytest.mark.parametrize(
+    "text_property", ["http://www.w3.org/2000/01/rdf-schema#label", "http://purl.org/dc/terms/description"]
+)
+def test_a_definition_is_searched_when_its_text_is_a_label_or_a_description(publisher, text_property):
+    publisher.load("shore", turtle(f':1 a skos:Concept ; skos:definition [ <{text_property}> "Beside brine" ] .'))
+    assert len(publisher.json("/search.json", q="brine")["results"]) == 1

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from converters.formats.skos.concepts import HAS_CONCEPT, IN_SCHEME, Concepts
 from converters.formats.skos.reachability import reachable
-from converters.rdf.namespaces import MADSRDF, OWL, SKOS
+from converters.rdf.namespaces import MADSRDF, OWL, SKOS, SKOSXL
 from converters.rdf.terms import value_of
 from converters.reading.source_graph import SourceGraph
 from converters.references import MATCHES
@@ -15,6 +15,7 @@ _MAPPINGS = (
     OWL.sameAs,
     *(MADSRDF[f"has{fit}ExternalAuthority"] for fit in ("Exact", "Close", "Broader", "Narrower", "Reciprocal")),
 )
+_LABELS = (SKOS.prefLabel, SKOSXL.prefLabel, MADSRDF.authoritativeLabel)
 
 
 class Ownership:
@@ -31,11 +32,13 @@ class Ownership:
         self.other_schemes: set[str] = set()
         # These concepts are in a scheme that is wholly the target of another's mappings.
         self.in_target_schemes: set[str] = set()
-        self.mapping_targets = self._find_mapping_targets() if self._targets & concepts.members else set()
+        # These concepts are another vocabulary's.
+        self.foreign = self._find_mapping_targets() if self._targets & concepts.members else set()
+        self.foreign |= self._find_on_cited_hosts()
 
     def own_among(self, outsiders: set[str], insiders: set[str]) -> set[str]:
         """Return those of the members outside the namespace that belong with the members inside it."""
-        outsiders = outsiders - self.mapping_targets
+        outsiders = outsiders - self.foreign
         if not outsiders:
             return set()
         graph = self._graph
@@ -56,7 +59,7 @@ class Ownership:
         typed = unplaced & graph.instances_of(*graph.classes())
         own |= typed - cited
         if not in_any_scheme & insiders:
-            return own | (linked & (typed | self._in_hierarchy))
+            own |= linked & (typed | (self._in_hierarchy & graph.subjects_of(*_LABELS)))
         hosts = {_host_of(subject) for subject in insiders}
         own |= {subject for subject in linked if _host_of(subject) in hosts}
         if linked - own:
@@ -78,13 +81,14 @@ class Ownership:
     def _find_mapping_targets(self) -> set[str]:
         """Return the targets of mappings that are neither in the vocabulary's schemes nor in its hierarchy."""
         members = self._concepts.members
+        with_top_concepts = self._graph.subjects_of(SKOS.hasTopConcept)
         own = (members - self._targets) | ((members & self._in_hierarchy) - self.one_way_targets)
         for scheme, in_scheme in self._members_by_scheme.items():
             is_described = scheme in self._concepts.schemes
             if not in_scheme <= self.one_way_targets:
                 if is_described or not in_scheme <= self._targets:
                     own |= in_scheme
-            elif is_described and in_scheme & self._in_hierarchy:
+            elif is_described and (in_scheme & self._in_hierarchy or scheme in with_top_concepts):
                 own |= in_scheme
                 self.in_target_schemes |= in_scheme
             else:
@@ -98,6 +102,37 @@ class Ownership:
             upward = [(child, parent) for child, parent, _ in hierarchy.links(hierarchy.properties)]
             own = reachable(own, upward + [(parent, child) for child, parent in upward])
         return members - own
+
+    def _find_on_cited_hosts(self) -> set[str]:
+        """Return the members on each host that the rest of the vocabulary only cites, with their own ancestors."""
+        members = self._concepts.members
+        by_host: dict[str, set[str]] = {}
+        for member in members:
+            by_host.setdefault(_host_of(member), set()).add(member)
+        if len(by_host) < 2:
+            return set()
+        graph = self._graph
+        described_from_below = graph.link_targets() - graph.subjects_of(SKOS.narrower, SKOS.topConceptOf)
+        cited: set[str] = set()
+        for on_host in by_host.values():
+            if on_host <= described_from_below and self._is_only_cited(on_host, members - on_host - self.foreign):
+                cited |= on_host
+        return cited
+
+    def _is_only_cited(self, group: set[str], others: set[str]) -> bool:
+        """Return whether the others link to a group that shares no scheme or hierarchy with them, nor links back."""
+        for scheme, in_scheme in self._members_by_scheme.items():
+            if in_scheme & group and (scheme in self._concepts.schemes or in_scheme & others):
+                return False
+        if self._links_between(group, others):
+            return False
+        links = self._links_between(others, group)
+        return bool(links) and links.isdisjoint({*self._concepts.hierarchy.properties, SKOS.member})
+
+    def _links_between(self, subjects: set[str], targets: set[str]) -> set[str]:
+        """Return the properties that lead from any of the subjects to any of the targets."""
+        triples = (triple for subject in subjects for triple in self._graph.triples_about(subject))
+        return {predicate for _, predicate, value in triples if value in targets}
 
 
 def _host_of(subject: str) -> str:

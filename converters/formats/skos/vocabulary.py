@@ -6,6 +6,7 @@ from dataclasses import replace
 from converters.formats.skos import namespace
 from converters.formats.skos.addresses import Addresses, Group
 from converters.formats.skos.concepts import IN_SCHEME, Concepts
+from converters.formats.skos.near_misses import near_misses
 from converters.formats.skos.ownership import Ownership
 from converters.formats.skos.partition import Partition, warn_if_not_rdfxml
 from converters.formats.skos.refinements import MADS_PROPERTIES, MADS_VARIANTS
@@ -53,15 +54,17 @@ class Vocabulary:
         self._detect_options(subjects)
         self._default_scheme = self._find_default_scheme()
         # These concepts are another vocabulary's. One has a record only if an earlier load published it.
-        self._mapping_targets: set[str] = set()
+        self._foreign: set[str] = set()
         self._groups = self._group_by_record(subjects)
         self._main_subjects = {subject for group in self._groups for subject in group.subjects}
         self._partition = Partition(graph, self._main_subjects, parts, self._schemes | {self._dataset})
 
-        self._own_concepts = (concepts.concepts & self._main_subjects) - self._mapping_targets
+        self._own_concepts = (concepts.concepts & self._main_subjects) - self._foreign
         self._implied_parents = concepts.hierarchy.implied_parents(self._own_concepts, concepts.not_concepts)
         for guess in (*concepts.guesses(self._main_subjects), *concepts.hierarchy.guesses()):
             job.report.add(guess)
+        for problem in near_misses(graph, self.has_concepts):
+            job.report.add(problem)
 
     @property
     def has_concepts(self) -> bool:
@@ -101,8 +104,10 @@ class Vocabulary:
             job.options = replace(job.options, namespace=namespace.detect(uris))
             covered = sum(uri.startswith(job.options.namespace) for uri in uris)
             because = f"it starts the URIs of {covered:,} of the {count_with_noun(len(uris), noun)}"
-            if self._ownership.mapping_targets:
-                because += ", not counting the targets of mappings"
+            if covered == len(uris):
+                because = f"it starts the URI of every {noun}"
+            if self._ownership.foreign:
+                because += ", not counting those that are only mapped to or cited"
             override = "To choose another, give --namespace when you first load the dataset."
             job.report.add(Guess("the namespace", job.options.namespace, because, override))
         if not job.options.scheme and len(self._schemes) == 1:
@@ -112,11 +117,11 @@ class Vocabulary:
     def _namespace_evidence(self, subjects: set[str]) -> tuple[set[str], str]:
         """Return the subjects that show the namespace, and a noun for them. Concepts are best and schemes are worst."""
         ownership = self._ownership
-        members = self._concepts.members - ownership.mapping_targets
+        members = self._concepts.members - ownership.foreign
         members = (members - ownership.in_target_schemes) or members
         if typed_members := members & self._concepts.typed:
             return typed_members | (members & self._graph.subjects_of(*IN_SCHEME)), "concept"
-        others = subjects - self._concepts.schemes - ownership.one_way_targets - ownership.mapping_targets
+        others = subjects - self._concepts.schemes - ownership.one_way_targets - ownership.foreign
         # A few things that only look like concepts do not speak for a graph that is mostly about something else.
         is_mostly_untyped_concepts = len(members) * 2 >= len(others - self._graph.subjects_of(*_SCHEMA_PROPERTIES))
         if members and is_mostly_untyped_concepts:
@@ -133,11 +138,11 @@ class Vocabulary:
         """Return the subjects of each record: those in the namespace, and then the vocabulary's other concepts."""
         addresses = Addresses(self._concepts, self._job)
         members = self._concepts.members
-        targets = self._ownership.mapping_targets
+        targets = self._ownership.foreign
         insiders = set(filter(addresses.in_namespace, members))
         # Format 1's reader could take the namespace from the targets of mappings, and --namespace can name it too.
         namespace_is_wrong = bool(insiders) and insiders <= targets
-        self._mapping_targets = targets if namespace_is_wrong else targets - insiders
+        self._foreign = targets if namespace_is_wrong else targets - insiders
         addresses.add_main(subjects, targets - insiders)
 
         outsiders = members.difference(*(group.subjects for group in addresses.groups), self._concepts.schemes)
@@ -147,19 +152,19 @@ class Vocabulary:
         addresses.add_further([subject for subject in subjects if subject in further], namespace_is_wrong)
         if further:
             example = addresses.groups[-1]
-            chosen = f"a record for each, such as {example.address} for {value_of(example.subjects[0])}"
+            chosen = f"give each a record, such as {example.address} for {value_of(example.subjects[0])}"
             because = "they are in the vocabulary's schemes or linked into it, or nothing else cites them"
             override = "To leave one without a record, take it out of the source."
             self._report_outsiders(further, chosen, because, override)
         if cited := (outsiders - further) & self._concepts.typed:
-            chosen = f"published with the records that cite them, as {value_of(min(cited))} is"
+            chosen = f"publish each, such as {value_of(min(cited))}, only within the records that cite it"
             because = "they are only mapped to or cited, and are in none of the vocabulary's schemes"
             override = "To give one a record, state in the source that it is skos:inScheme the vocabulary's scheme."
             self._report_outsiders(cited, chosen, because, override)
         return addresses.groups
 
     def _report_outsiders(self, outsiders: set[str], chosen: str, because: str, override: str) -> None:
-        about = f"{count_with_noun(len(outsiders), 'concept')} outside the namespace"
+        about = f"what to do with {count_with_noun(len(outsiders), 'concept')} outside the namespace"
         self._job.report.add(Guess(about, chosen, because, override))
 
     def _add_implied_triples(self, record: MappedRecord, subject: str) -> None:
