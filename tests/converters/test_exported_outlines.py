@@ -5,6 +5,8 @@ import json
 import pytest
 from rdflib import DC, OWL, RDFS, SKOS, Literal
 
+from tests.support.samples import workbook
+
 
 def parents(graph):
     """The label of each concept that has a parent, with the parent's."""
@@ -28,6 +30,9 @@ DUNE_UNDER_COAST = {
     "dotted ids beside plain codes": "id,Short Code,label\n1,CST,Coast\n1.1,DN,Dune\n",
     "terms under TT": "id,TT_en,BT_en\n1,Coast,\n2,Dune,Coast\n",
     "a term written once": "Term,Relation,Value\nCoast,UF,Shore\n,NT,Dune\nDune,SN,Of sand\n",
+    "a noun in some headings": "Class ID,Class Name,Parent ID,Description\n7,Coast,,Land\n8,Dune,7,Sand\n",
+    "lists in brackets": "id,label,synonyms,parents\na,Coast,['Shore'],[]\nb,Dune,[],['a']\n",
+    "languages in the cells": "id,label,parent\n1,Coast@en|Küste@de,\n2,Dune@en,Küste@de\n",
     "Canvas": "vendor_guid,title,parent_guids\na,Coast,\nb,Dune,a\n",
     "French": "Identifiant;Terme;Terme générique\n1;Coast;\n2;Dune;Coast\n",
 }
@@ -99,3 +104,13 @@ def test_a_case_item_whose_statement_is_not_text_is_rejected(convert):
     graph = convert(json.dumps({"CFDocument": {"identifier": "doc"}, "CFItems": items}) + "\n")
     assert (convert.uri("b"), None, None) not in graph
     assert len(convert.report.rejections) == 1
+
+
+def test_a_sheet_of_links_gives_the_parents(convert):
+    terms = [["id", "term"], [1, "Coast"], [2, "Dune"]]
+    assert parents(convert(workbook(Terms=terms, Links=[["child id", "parent id"], [2, 1]]))) == {("Dune", "Coast")}
+
+
+def test_a_code_of_another_document_gets_no_warning(convert):
+    convert("code,statement,derivedFrom\nD.1,Row a boat.,SH.1.1\n")
+    assert convert.said == ""

@@ -60,6 +60,9 @@ class Layout:
         self._rows = [row.cells for row in table.rows() if not row.fault]
         self._guesses: list[tuple[Guess, dict[int, str]]] = []
         self._read_unusual_headings()
+        if self.sheet.fields == {"child", "parent"} and self._terms.count("child") == 1:
+            # In a table of nothing but links, each row gives its child a parent.
+            self._set_term(self._terms.index("child"), "id")
         self._read_headings_with_noun()
         self._find_terms_under_tt()
         self._keep_surest_parent_column()
@@ -99,14 +102,21 @@ class Layout:
         self._fill_vacated_terms()
 
     def _read_headings_with_noun(self) -> None:
-        """Read a pair of headings such as Skill ID and Parent Skill ID, and with them Skill Name and the like."""
+        """Read a pair of headings such as Skill ID and Parent (Skill) ID, and with them Skill Name and the like."""
         names = [normalise_heading(heading) for heading in self._table.headings]
-        keys = [name for name in names if _KEY_HEADING.fullmatch(name) and f"parent{name}" in names]
-        if len(keys) != 1 or not (match := _KEY_HEADING.fullmatch(keys[0])):
+        pairs = [
+            (key_column, parent_column, match)
+            for key_column, name in enumerate(names)
+            if (match := _KEY_HEADING.fullmatch(name)) and not name.startswith("parent")
+            for parent_column, term in enumerate(self._terms)
+            if (names[parent_column] == f"parent{name}" and not term)
+            or (term == "parent" and not self._terms[key_column] and "id" not in self._terms)
+            if len(set(self._cells(parent_column)) & set(self._cells(key_column))) * 2
+            > self._count_distinct(parent_column)
+        ]
+        if len(pairs) != 1:
             return
-        key_column, parent_column = names.index(keys[0]), names.index(f"parent{keys[0]}")
-        if self._terms[parent_column] or not set(self._cells(parent_column)) & set(self._cells(key_column)):
-            return
+        key_column, parent_column, match = pairs[0]
         terms = {parent_column: "parent"}
         if not self._terms[key_column]:
             if self._count_distinct(key_column) < len(self._rows) * _NEARLY_ALL:

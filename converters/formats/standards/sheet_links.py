@@ -15,6 +15,8 @@ from converters.record import name_hash
 # A name is looked for among these, and the first that any row has decides.
 _NAME_FIELDS = ("labelPath", "id", "code", "prefLabel", "otherId", "otherCode", "otherLabel", "altLabel")
 _MAPPING_FIELDS = ("exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch")
+# These name a statement of another document, which the site links by its code whenever that is loaded.
+_FIELDS_TO_OTHER_DATASETS = ("derivedFrom", "alignTo")
 _NOTHING = re.compile(r"(?i)n/a|none|[-–—]+")
 # Databases give a row at the top one of these as its parent.
 _NO_PARENT = ("0", "0.0", "-1", "-1.0", "root", "top")
@@ -131,7 +133,7 @@ class Links:
         elif not parse_link(name) and not self._is_on_site(name):
             if field in _MAPPING_FIELDS or _LOOKS_LIKE_A_LINK.fullmatch(name):
                 self._warn(link, "not a link", "Write it in full from http, or declare its prefix in a PREFIX row.")
-            else:
+            elif field not in _FIELDS_TO_OTHER_DATASETS:
                 self._warn(link, "not in this dataset", "Use the id of the row that is meant.")
         if field == "parent":
             node.add_parent(name)
@@ -139,7 +141,8 @@ class Links:
             node.links.append((LINK_PROPERTIES.get(field, SKOS.narrower), name))
 
     def _warn(self, link: _Link, reason: str, advice: str) -> None:
-        message = f"“{link.name}” is {reason}, so it is kept as text. {advice}"
+        proviso = "" if link.field in ("parent", "child") or " " in link.name else " unless the site has it as a code"
+        message = f"“{link.name}” is {reason}, so it is kept as text{proviso}. {advice}"
         self._job.report.add(warning(link.place, message, "Links that the sheet does not settle", link.node.id))
 
     def _is_on_site(self, name: str) -> bool:

@@ -31,6 +31,10 @@ from converters.tables.sheet import Pairs, Sheet, SheetRow
 from converters.tables.table import normalise_heading
 
 _LANGUAGE_SUFFIX = re.compile(r"(?s)(?P<text>.*\S)@(?P<language>[a-z]{2,3}(?:-[A-Za-z]+)?)")
+# In any sheet, a value of these fields may end in its language.
+_FIELDS_WITH_SUFFIXES = {"prefLabel", "altLabel", "hiddenLabel", "definition", "parent", "child", "related"}
+_LIST_VALUE = r"""(?:'[^'\\]*'|"[^"\\]*"|\d+)"""
+_BRACKETED_LIST = re.compile(rf"\[\s*(?:{_LIST_VALUE}(?:\s*,\s*{_LIST_VALUE})*\s*)?\]")
 # CaSS ends an address with the time of the last edit. The address without it leads to the newest version.
 _CASS_VERSION = re.compile(r"(?<=\w)/\d{13}$")
 _HTML_HEADING = re.compile(r"(?i)</?h[1-6r]\b[^<>]*>")
@@ -144,7 +148,10 @@ class OutlineSheet:
                 self.report_omission(row, term, Omission("its heading says to ignore that text", on_purpose=True))
                 continue
             meaning = meaning_of_term(term)
-            for text in self._split(meaning.field, cell, settings):
+            texts = self._split(meaning.field, cell, settings)
+            if not texts:
+                self.report_omission(row, term, Omission("the cell holds no value", on_purpose=True))
+            for text in texts:
                 pairs += self._with_languages(meaning, text, row)
         pairs = _with_second_fields_promoted(pairs) if not self.fields.isdisjoint(SECOND_FIELDS.values()) else pairs
         return row._replace(pairs=pairs, values=dict(reversed(pairs)))
@@ -162,6 +169,10 @@ class OutlineSheet:
 
     def _split(self, name: str, cell: str, settings: TermSettings) -> list[str]:
         """Return the values in a cell of this field."""
+        if (name in LINK_FIELDS or name in LIST_FIELDS) and (texts := _bracketed_list(cell)) is not None:
+            return [self._address(text) for text in texts] if name in LINK_FIELDS else texts
+        if name in ("prefLabel", "definition") and "@" in cell and all(map(_with_suffix_read, split_cell(cell))):
+            return split_cell(cell)
         if name in self.template.comma_fields:
             texts = split_cell(cell, ",\n")
             # Moodle writes a comma inside an id as %2C.
@@ -196,14 +207,31 @@ class OutlineSheet:
 
     def _with_languages(self, meaning: Meaning, text: str, row: SheetRow) -> Pairs:
         """Return the pair for a text, once for each language that its suffix or a column beside it names."""
-        if self.template.has_language_suffixes and meaning.field in TEXT_PROPERTIES:
-            match = _LANGUAGE_SUFFIX.fullmatch(text)
-            if match and (language := language_tag(match["language"])):
-                return [(Meaning(meaning.field, language).term, match["text"])]
+        suffixed_fields = TEXT_PROPERTIES if self.template.has_language_suffixes else ()
+        may_have_suffix = meaning.field in _FIELDS_WITH_SUFFIXES or meaning.field in suffixed_fields
+        if may_have_suffix and "@" in text and (tagged := _with_suffix_read(text)):
+            return [(Meaning(meaning.field, tagged[1]).term, tagged[0])]
         if not meaning.language and (codes := row.values.get(_LANGUAGE_FIELDS.get(meaning.field, ""))):
             languages = dict.fromkeys(language_tag(code) or "" for code in split_cell(codes, ",\n"))
             return [(Meaning(meaning.field, language).term, text) for language in languages or [""]]
         return [(meaning.term, text)]
+
+
+def _bracketed_list(cell: str) -> list[str] | None:
+    """Return the values of a list as Python and JSON write it, such as ['Shore', 'Strand'], or None for other text."""
+    if not _BRACKETED_LIST.fullmatch(cell):
+        return None
+    texts = [value if value.isdecimal() else value[1:-1].strip() for value in re.findall(_LIST_VALUE, cell)]
+    return list(filter(None, texts))
+
+
+def _with_suffix_read(text: str) -> tuple[str, str] | None:
+    """Return the text and the language of a value such as Highway@fr or "Highway"@fr, or None for any other."""
+    match = _LANGUAGE_SUFFIX.fullmatch(text)
+    if not match or not (language := language_tag(match["language"])):
+        return None
+    quoted = re.fullmatch(r'"([^"]+)"', match["text"])
+    return quoted[1] if quoted else match["text"], language
 
 
 def _with_term_from_above(above: SheetRow, row: SheetRow) -> SheetRow:

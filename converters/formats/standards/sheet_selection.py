@@ -44,7 +44,8 @@ def may_add_to(table: Table, main_tables: list[Table]) -> bool:
     fields = HEADINGS.fields_in(table)
     if normalise_heading(table.name) in _VOCEXCEL_LISTS:
         return template_of(table, main_tables) is VOCEXCEL
-    return _is_prefix_table(table) or (bool(fields & {"id", "code"}) and not fields & TEXT_FIELDS)
+    has_keys = bool(fields & {"id", "code"}) or fields == {"child", "parent"}
+    return _is_prefix_table(table) or (has_keys and not fields & TEXT_FIELDS)
 
 
 def select_sheets(tables: list[Table], kind: str, job: Job) -> Selection:
@@ -162,7 +163,7 @@ def _adds_details(candidate: OutlineSheet, main: OutlineSheet, job: Job) -> bool
         is_joined = len(agreeing) * 2 > len(rows)
     if is_joined and candidate.template is PLAIN:
         name = main.sheet.table.name
-        because = f"{len(shared_keys):,} of its {count_with_noun(len(rows), 'id')} are those of rows there"
+        because = f"that table has {len(shared_keys):,} of its {count_with_noun(len(rows), 'id')}"
         about = f"the table {candidate.sheet.table.name}"
         job.report.add(Guess(about, f"more details for {name}", because, CHANGE_THE_MAPPING))
     return is_joined

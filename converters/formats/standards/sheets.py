@@ -315,7 +315,8 @@ class _OutlineReader:
         if heading.casefold() != "id" and not source.template.name:
             count = len({row.first_value(term) for row in source.rows} - {""})
             reason = "its heading names an id" if term == "id" else "no column is headed as an id"
-            because = f"{reason}, and it has {count_with_noun(count, 'different value')} in {len(source.rows):,} rows"
+            rows = count_with_noun(len(source.rows), "row")
+            because = f"{reason}, and it has {count_with_noun(count, 'different value')} in {rows}"
             override = "Head another column id, or choose one with --write-mapping and --mapping."
             self._job.report.add(Guess(f"the ids of {sheet.table.name}", heading, because, override))
 
