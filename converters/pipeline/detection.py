@@ -20,7 +20,7 @@ from converters.reading.sources import Source, list_sources
 from converters.reading.syntax import Syntax, detect_syntax
 from converters.tables import databases
 from converters.tables.mapping_file import MappingFile
-from converters.tables.table import report_unread_properties
+from converters.tables.layout import report_unread_properties
 
 
 @dataclass

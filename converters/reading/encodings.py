@@ -135,6 +135,14 @@ def clean(text: str) -> str:
     return unicodedata.normalize("NFC", _CONTROL_CHARACTER.sub(" ", text)).strip()
 
 
+def clean_all(texts: list[str]) -> list[str]:
+    """Return each text cleaned. This is faster than `clean`, since most rows of cells need only to be trimmed."""
+    joined = " ".join(texts)
+    if joined.isprintable() and unicodedata.is_normalized("NFC", joined):
+        return list(map(str.strip, texts))
+    return [clean(text) if text else "" for text in texts]
+
+
 def _is_utf8(source: Source) -> bool:
     """Tell whether the whole file is valid UTF-8."""
     decoder = codecs.getincrementaldecoder("utf-8")()

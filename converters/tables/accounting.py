@@ -111,5 +111,7 @@ def report_unread_table(table: Table, job: Job, because: str, *, on_purpose: boo
         count += sum(1 for cell in row.cells if cell)
         if not on_purpose:
             job.note_left_out(row.cells, table.place(row.number))
+    if table.is_aid and not on_purpose:
+        because, on_purpose = "it seems to hold pick lists or guidance, and no records", True
     if count:
         job.report.add(Unread(table.place(), count, because, on_purpose))

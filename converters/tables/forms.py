@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from converters.problems import Place
 from converters.tables.delimited import Row
-from converters.tables.header_rows import Header, Recogniser, filled_cells
+from converters.tables.header_rows import TERM_HEADING, Header, Recogniser, filled_cells
 
 _NAMESPACE = r"<?(?P<namespace>(?:[a-z][a-z0-9+.-]*://|urn:|info:|tag:)[^\s<>]*)>?"
 _PREFIX = r"(?P<prefix>[A-Za-z][\w.-]*|(?=:)):?"
@@ -23,6 +23,13 @@ _INSTRUCTIONS_SHEET = re.compile(
 )
 # Tables of records have these names too, so their headings decide.
 _COVER_SHEET = re.compile(r"[\W\d_]*(intro(duction)?|about|cover|info(rmation)?|guidance|contents)\W*", re.IGNORECASE)
+# The sheets of a template that hold the choices for its drop-down lists, or that explain its columns.
+_AID_SHEET = re.compile(
+    r"\b(lists|(pick|code|value|choice|option)[ _-]?list|drop[ _-]?down|look[ _-]?up|validation|choices|options|menus"
+    r"|(controlled|allowed|valid|permitted)[ _-]?(vocab|value|term)|vocabularies|glossary|definitions|descriptions"
+    r"|guidance|guidelines|instructions|examples?\b|auswahl|listen\b|listes|listas)",
+    re.IGNORECASE,
+)
 # What a form asks about a dataset as a whole.
 _FORM_FIELD = re.compile(
     r"(\w+:)?((concept ?scheme|scheme|vocabulary|vocab|thesaurus|framework|dataset|document|collection|project) ?)?"
@@ -33,8 +40,6 @@ _FORM_FIELD = re.compile(
     re.IGNORECASE,
 )
 _FORM_HEADER = re.compile(r"(field|property|key|item|attribute|element|setting|name)( name)?\W+value\b", re.IGNORECASE)
-# A table that starts with one of these lists terms, even if they are terms such as Title and Creator.
-_TERM_HEADING = re.compile(r"(skos:)?(term|(pref(erred)? ?)?label|concept|code|notation|id)\b", re.IGNORECASE)
 _MAX_FORM_ROWS = 80
 _MAX_FORM_CELLS = 5
 _WORDS_IN_A_SENTENCE = 6
@@ -98,15 +103,19 @@ def is_form(rows: list[Row], header: Header, recognise: Recogniser) -> bool:
     entries = [(row.number, cells) for row in rows if len(cells := filled_cells(row)) > 1]
     if not 1 < len(entries) <= _MAX_FORM_ROWS or any(len(cells) > _MAX_FORM_CELLS for _, cells in entries):
         return False
-    first_number, first_cells = entries[0]
+    first_cells = entries[0][1]
     names = [cells[0] for _, cells in entries]
     if _FORM_HEADER.match(" ".join(first_cells)):
         return _are_field_names(names[1:], recognise)
-    if _TERM_HEADING.match(names[0]) and not names[0].endswith(":"):
+    if TERM_HEADING.match(names[0]) and not names[0].endswith(":"):
         return False
     if header.known > 1:
+        header_start = filled_cells(header.rows[0])[0]
+        follows_gap = all(number != header.rows[0].number - 1 for number, _ in entries)
+        if follows_gap or TERM_HEADING.match(header_start):
+            return False
         names_below = [cells[0] for number, cells in entries if number > header.rows[-1].number]
-        if header.rows[0].number <= first_number or not _are_field_names(names_below, recognise):
+        if not _are_field_names(names_below, recognise):
             return False
     # A table whose headings nobody knows does not start with the name of a field.
     return _is_field_name(names[0], recognise) and _are_field_names(names[1:], recognise)
@@ -124,6 +133,17 @@ def is_instructions(name: str, rows: list[Row], header: Header) -> bool:
     sentences = [text for text in lone_texts if len(text.split()) >= _WORDS_IN_A_SENTENCE]
     is_prose = len(lone_texts) >= len(rows) * 0.8 and len(sentences) >= len(lone_texts) / 2
     return is_prose and not header.known
+
+
+def is_aid(name: str, records: list[Row]) -> bool:
+    """Tell whether a sheet seems only to help in filling in another, by its name or because its columns are lists."""
+    if _AID_SHEET.search(name.replace("_", " ")):
+        return True
+    columns = [column for column in zip(*(row.cells for row in records), strict=True) if any(column)]
+    lengths = [len(column) - column.count("") for column in columns]
+    # Each list starts at the top, has no gaps, and ends where its own choices do.
+    has_no_gaps = all(all(column[:length]) for column, length in zip(columns, lengths, strict=True))
+    return has_no_gaps and 0 < lengths.count(len(records)) <= max(1, len(lengths) / 2)
 
 
 def _are_field_names(names: list[str], recognise: Recogniser) -> bool:

@@ -1,10 +1,11 @@
 """Find the headings of a table, which may be far down the sheet and spread over several rows."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from converters.reading.encodings import clean
+from converters.reading.encodings import clean, clean_all
 from converters.tables.delimited import Row
 
 ROWS_SEARCHED = 500
@@ -12,9 +13,12 @@ ROWS_SEARCHED = 500
 _ROWS_NEAR_TOP = 30
 _MAX_HEADER_HEIGHT = 3
 _MIN_LATER_HEADINGS = 3
+_ROWS_NEARBY = 5
 _HEADING_LENGTH_LIMIT = 200
 # A name, a value and a remark.
 _MAX_PROPERTY_CELLS = 3
+# A table that starts with one of these lists terms, even if they are terms such as Title and Creator.
+TERM_HEADING = re.compile(r"(skos:)?(term|(pref(erred)? ?)?label|concept|code|notation|id)\b", re.IGNORECASE)
 
 # A recogniser returns what a cell means as a column heading, or something false if it is not a known heading.
 Recogniser = Callable[[str], object]
@@ -56,14 +60,17 @@ def find_later_headers(rows: list[Row], header: Header, recognise: Recogniser) -
     `rows` has no blank rows. A row that repeats the first header starts no other table.
     """
     current_headings = _comparable(header.headings)
-    for above, row in pairwise(rows):
+    for index, (above, row) in enumerate(pairwise(rows), 1):
         if above.number < header.rows[-1].number:
             continue
         follows_gap = row.number > above.number + 1 or len(above.cells) - above.cells.count("") == 1
         if not follows_gap or _comparable(row.cells) == current_headings:
             continue
         known = count_known_headings(recognise, row.cells)
-        if known >= max(_MIN_LATER_HEADINGS, len(filled_cells(row)) * 0.6):
+        if known < max(_MIN_LATER_HEADINGS, len(filled_cells(row)) * 0.6):
+            continue
+        nearby = rows[max(0, index - _ROWS_NEARBY) : index] + rows[index + 1 : index + 1 + _ROWS_NEARBY]
+        if not _are_like_headings([other for other in nearby if other.number > header.rows[-1].number], recognise):
             current_headings = _comparable(row.cells)
             yield Header(_texts(row, len(row.cells)), [row], known)
 
@@ -82,7 +89,13 @@ def field_of(heading: str, recognise: Recogniser) -> str:
 
 def filled_cells(row: Row) -> list[str]:
     """Return the cells of a row that are not blank, cleaned."""
-    return [text for cell in row.cells if cell and (text := clean(cell))]
+    return list(filter(None, clean_all(row.cells)))
+
+
+def _are_like_headings(records: list[Row], recognise: Recogniser) -> bool:
+    """Tell whether records are themselves full of known headings, as in a vocabulary with Title, Name and Date."""
+    full_rows = [row for row in records if len(filled_cells(row)) > 1]
+    return sum(1 for row in full_rows if count_known_headings(recognise, row.cells[:2])) > len(full_rows) / 2
 
 
 def _comparable(cells: list[str]) -> str:
@@ -111,9 +124,20 @@ def _main_row(rows: list[Row], recognise: Recogniser) -> Row:
             is_header = is_convincing and rows_as_wide < index / 2 and _follows_properties(rows[:index], width)
         # A second table further down must not turn the first into titles.
         has_table_above = best_known >= _MIN_LATER_HEADINGS and _has_records(rows[best_index:index])
-        if is_header and not has_table_above:
+        if is_header and not has_table_above and not _is_record_under(rows[best_index : index + 1], recognise):
             best_index, best_known = index, known
     return rows[best_index]
+
+
+def _is_record_under(rows: list[Row], recognise: Recogniser) -> bool:
+    """Tell whether the last of these rows is a record under the first, though it has one more known heading."""
+    first, last = filled_cells(rows[0]), filled_cells(rows[-1])
+    is_unbroken = rows[-1].number - rows[0].number == len(rows) - 1
+    if len(rows) < 3 or not is_unbroken or len(last) > len(first):
+        return False
+    # A property above a header has a known name at most, and only in its first cell.
+    is_header = TERM_HEADING.fullmatch(first[0]) or count_known_headings(recognise, first[1:])
+    return bool(is_header) and count_known_headings(recognise, last) <= count_known_headings(recognise, first) + 1
 
 
 def _has_records(rows: list[Row]) -> bool:

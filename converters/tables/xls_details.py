@@ -2,6 +2,8 @@
 
 import io
 
+import xlrd
+
 from converters.tables import number_formats
 from converters.tables.sheet_details import EPOCH_1904, SheetDetails
 
@@ -9,8 +11,6 @@ from converters.tables.sheet_details import EPOCH_1904, SheetDetails
 def read_details(data: bytes) -> dict[str, SheetDetails] | None:
     """Return the details of each sheet, by its name, or None if they cannot be read."""
     try:
-        import xlrd  # type: ignore[import-untyped, import-not-found, unused-ignore]
-
         book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     except Exception:
         # xlrd raises errors of many kinds for the files of other programs, whose values can often still be read.

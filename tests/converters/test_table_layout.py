@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from converters.formats.source_format import SourceSet
+from converters.tables import layout
 from converters.tables import table as table_reader
 from tests.support.samples import workbook
 
@@ -30,7 +31,7 @@ def read(convert, monkeypatch):
         tables, job = done.value.args
         for table in tables:
             list(table.rows_reporting_warnings(job))
-        table_reader.report_unread_properties(tables, job)
+        layout.report_unread_properties(tables, job)
         return tables
 
     monkeypatch.setattr(SourceSet, "tables_by_file", property(stop))

@@ -1,0 +1,68 @@
+"""An ordinary table is read whole, and what only surrounds it neither becomes a record nor stops the conversion."""
+
+import pytest
+from rdflib import SKOS
+
+from tests.support.samples import workbook
+
+SPECIMENS = [["catalogNumber", "scientificName"], ["A1", "Carex nigra"], ["A2", "Poa annua"]]
+LISTS = [["Countries", "Habitats"], *([f"Land {number}", f"Bog {number}"] for number in range(90))]
+
+
+def labels(graph):
+    return {str(label) for label in graph.objects(None, SKOS.prefLabel)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "label,altLabel,broader\nTitle,Name,\n\nDescription,Note,Title\n\nCreator,Author,Title\n",
+        "Title,My terms\nCreator,Ann\n\nName,Definition\nTitle,A name\nDescription,An account\nCreator,A maker\n",
+        "Begriff,prefLabel\nx,Title\nName,Description\ny,Creator\n",
+        "Term,Siehe\nTitle,x\nDescription,Name\nCreator,y\n",
+    ],
+)
+def test_terms_that_look_like_headings_are_records(convert, text):
+    assert labels(convert(text, kind="concepts")) - {"My terms"} >= {"Title", "Description", "Creator"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```csv\nTerm,Definition\nDune,Sand\nBay,Inlet\n```\n",
+        "| Term | Definition |\n|:---|---|\n| Dune | Sand |\n| Bay | Inlet |\n",
+        "Term,Definition\nDune,Sand\nBay,Inlet\n(2 rows)\n",
+        "Term,Definition\nDune,Sand\nBay,Inlet\n\nTotal,2\nSource: our survey,\nExported on 3 May 2020\n",
+    ],
+)
+def test_fences_lines_and_footers_are_counted_and_not_published(convert, text):
+    assert labels(convert(text)) == {"Dune", "Bay"}
+    assert any("totals, notes or drawn lines" in entry.because for entry in convert.report.unread)
+
+
+def test_terms_that_begin_like_footers_are_records(convert):
+    text = "Term,Definition\nDune,Sand\n\nTotal ozone,\n\nPrinted by hand,Before 1900\n©,\nTotal,A sum\n"
+    assert labels(convert(text)) == {"Dune", "Total ozone", "Printed by hand", "©", "Total"}
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"Pick_lists": LISTS},
+        {"Field_definitions": LISTS},
+        {"Sheet2": [*LISTS[:5], *(row[:1] for row in LISTS[5:])]},
+        {"Sheet2": [row[:1] for row in LISTS]},
+    ],
+)
+def test_long_pick_lists_do_not_stop_a_short_workbook(convert, others):
+    assert set(convert.records(workbook(Plants=SPECIMENS, **others))) >= {"a1", "a2"}
+    assert all(entry.on_purpose for entry in convert.report.unread)
+
+
+def test_a_main_sheet_that_is_not_understood_stops_the_conversion(convert):
+    assert "sheet Belege" in convert.error(workbook(Belege=LISTS, Loans=SPECIMENS))
+
+
+def test_a_sheet_named_like_instructions_is_read_if_there_is_no_other_table(convert):
+    source = workbook(Legend=[["Term", "Definition"], ["Road", "A line"]], About=[["Made in the map room."]])
+    assert labels(convert(source)) == {"Road"}
