@@ -19,8 +19,8 @@ from converters.reading import refused_formats
 from converters.reading.sources import Source, list_sources
 from converters.reading.syntax import Syntax, detect_syntax
 from converters.tables import databases
-from converters.tables.mapping_file import MappingFile
 from converters.tables.layout import report_unread_properties
+from converters.tables.mapping_file import MappingFile
 
 
 @dataclass

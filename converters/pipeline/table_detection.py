@@ -13,6 +13,7 @@ converts all the tables. The first of these that speaks decides which:
 
 from collections.abc import Callable, Iterator
 from copy import copy
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,6 +54,7 @@ def heading_recogniser(formats: list[ListedFormat], mapping: MappingFile) -> Cal
     all_rules.sort(key=lambda rules: rules.heading_rank)
     mapped_headings = {heading for settings in mapping.tables.values() for heading in settings.get("columns", {})}
 
+    @cache
     def meaning_of(heading: str) -> object:
         for rules in all_rules:
             if meaning := rules.meaning_of_heading(heading):

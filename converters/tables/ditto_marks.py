@@ -8,15 +8,16 @@ from converters.problems import Guess, Notice, Place, Unread, count_with_noun, w
 from converters.tables.delimited import Row
 from converters.tables.header_rows import Recogniser, field_of
 
-_SIGNS = ('"', "''", "’’", "〃", "”", "“", "„", "″", ",,", "同上")
+_SIGNS = ('"', "''", "’’", "〃", "”", "“", "„", "″", ",,", "»", "↑", "同上", "同前")
 _WORDS = (
     *("do", "do.", "-do-", "- do -", "ditto", "ditto.", "dito", "dto.", "desgl.", "dgl.", "idem", "idem.", "ídem"),
     *("id.", "ibid", "ibid.", "ibidem", "as above", "same as above", "same as previous", "то же"),
+    *("see above", "wie oben", "ebd.", "ebenda", "там же"),
 )
 _MARKS = frozenset(
-    {form.replace("x", sign) for sign in _SIGNS for form in ("x", "x x", "x  x", "x x x", "-x-", "- x -", "—x—")}
+    {form.replace("x", sign) for sign in _SIGNS for form in ("x", "x x", "x  x", "x x x", "-x-", "- x -", "—x—", "–x–")}
     | {spelling for word in _WORDS for spelling in (word, word.capitalize(), word.title(), word.upper())}
-    | {'""'}
+    | {'""', "-//-", "—//—", "–//–"}
 )
 # These are also a surname, initials or a country's code.
 _ALSO_NAMES = frozenset({"Do", "DO", "DO.", "ID."})

@@ -101,8 +101,12 @@ def form_properties(rows: list[Row], places: list[Place]) -> list[Property]:
 def is_form(rows: list[Row], header: Header, recognise: Recogniser) -> bool:
     """Tell whether the names of fields run down a sheet's first column, and not along a row."""
     entries = [(row.number, cells) for row in rows if len(cells := filled_cells(row)) > 1]
-    if not 1 < len(entries) <= _MAX_FORM_ROWS or any(len(cells) > _MAX_FORM_CELLS for _, cells in entries):
+    if not 1 < len(entries) <= _MAX_FORM_ROWS:
         return False
+    if any(len(cells) > _MAX_FORM_CELLS for _, cells in entries):
+        # A table that is turned on its side has a column for each record.
+        is_turned = header.known < 2 and all(recognise(cells[0]) for _, cells in entries)
+        return is_turned and not TERM_HEADING.match(entries[0][1][0])
     first_cells = entries[0][1]
     names = [cells[0] for _, cells in entries]
     if _FORM_HEADER.match(" ".join(first_cells)):

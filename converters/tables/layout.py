@@ -15,6 +15,7 @@ from converters.tables.header_rows import (
     Header,
     MergedRange,
     Recogniser,
+    field_of,
     filled_cells,
     find_header,
     find_later_headers,
@@ -36,6 +37,8 @@ def set_header(table: Table, header: Header, first_rows: list[Row], job: Job, re
     table.header_row = header.rows[-1].number
     table.header_cells = [header.headings, *([encodings.clean(cell) for cell in row.cells] for row in header.rows)]
     table.ditto_columns = columns_with_marks(header.headings, recognise)
+    fields = [field_of(heading, recognise) for heading in header.headings]
+    table.number_column = fields.index("catalogNumber") if len(fields) > 2 and "catalogNumber" in fields else None
     rows_above = [row for row in first_rows if row.number < header.rows[0].number and filled_cells(row)]
     for row in _take_prefixes(table, rows_above):
         table.properties += forms.properties_in(row, table.place(row.number))

@@ -15,6 +15,13 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _NOTE = re.compile(r"(sources?|notes?|n\.?b\.?): .*|\*+ .*", re.IGNORECASE | re.DOTALL)
+# What templates write under their headings, to say how a column is to be filled in.
+_DIRECTION = re.compile(
+    r"\W*(required|optional|mandatory|(strongly |highly )?recommended|free text|int(eger)?|n?varchar( ?\(\d+)?"
+    r"|(?:(?:yyyy|mm|dd)[-/.]){2}(?:yyyy|mm|dd))\W*",
+    re.IGNORECASE,
+)
+_MIN_WORDS_IN_DIRECTION = 3
 _RULE_STARTS = ("---", ":--", "===")
 
 
@@ -29,3 +36,19 @@ def is_remark(cells: list[str], follows_gap: bool) -> bool:
     if all(map(_DECORATION.fullmatch, texts)) or _TOTAL.fullmatch(" ".join(texts)):
         return True
     return len(texts) == 1 and bool(_FOOTER.fullmatch(texts[0]) or (follows_gap and _NOTE.fullmatch(texts[0])))
+
+
+def is_directions(cells: list[str]) -> bool:
+    """Tell whether the row under a header says how to fill in the columns, in set words and perhaps in phrases."""
+    texts = [cell for cell in cells if cell]
+    others = [text for text in texts if not _DIRECTION.fullmatch(text)]
+    are_phrases = all(len(text.split()) >= _MIN_WORDS_IN_DIRECTION for text in others)
+    return len(others) < len(texts) and len(texts) > (2 if others else 1) and are_phrases
+
+
+def is_section_title(cells: list[str], number_column: int | None) -> bool:
+    """Tell whether a row has nothing but a word, such as a family's name, in its column of catalogue numbers."""
+    if number_column is None or len(cells) - cells.count("") > 1:
+        return False
+    text = "".join(cells[number_column : number_column + 1])
+    return len(text) > 3 and not any(map(str.isdigit, text))

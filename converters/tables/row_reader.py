@@ -1,5 +1,6 @@
 """Turn the cells of each row into values by term."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,6 +15,9 @@ from converters.tables.lookups import Join, JoinRules, Lookup, with_joined_flags
 from converters.tables.rows import NULLS, Pairs, SheetRow, with_lists_joined
 from converters.tables.table import Table
 from converters.tables.templates import Template, fill_template
+
+# Programs export ="00123" so that a spreadsheet will show the text, with its zeros.
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
 class Layout(NamedTuple):
@@ -47,7 +51,9 @@ class RowReader:
         separators = {column: declared_separator(heading) for column, heading in enumerate(self._table.headings)}
         separators = {column: separator for column, separator in separators.items() if separator}
         for row in self._table.rows_reporting_warnings(job) if job else self._table.rows():
-            cells = [unescape_formula(cell) if cell.startswith("'") else cell for cell in row.cells]
+            if '="' in "".join(row.cells):
+                row = _with_text_formulas_read(row)
+            cells = [unescape_formula(cell) if cell[:1] == "'" else cell for cell in row.cells]
             for column, separator in separators.items():
                 cells[column] = cells[column].replace(separator, "\n")
             former_cells = row.former_cells or {}
@@ -181,3 +187,10 @@ class RowReader:
             former_values[term] = "" if source is None else former_cells.get(source, cells[source])
         former_values.pop("", None)
         return former_values
+
+
+def _with_text_formulas_read(row: Row) -> Row:
+    for column, cell in enumerate(row.cells):
+        if formula := _TEXT_FORMULA.fullmatch(cell):
+            row = row.with_cell(column, formula[1].strip())
+    return row

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from converters.job import Job
-from converters.problems import Notice, Place, Unread, warning
+from converters.problems import Notice, Place, SourceError, Unread, warning
 from converters.reading import encodings
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
@@ -17,7 +18,7 @@ from converters.tables.header_rows import (
     Recogniser,
     filled_cells,
 )
-from converters.tables.remarks import is_remark
+from converters.tables.remarks import is_directions, is_remark, is_section_title
 
 SYNTAXES = {Syntax.TEXT, Syntax.WORKBOOK}
 
@@ -57,6 +58,8 @@ class Table:
     header_cells: list[list[str]] = field(default_factory=list)
     # The columns in which a ditto mark stands for the value above. Archives and databases have none.
     ditto_columns: dict[int, bool] = field(default_factory=dict)
+    # The column of catalogue numbers, in a table that is wide enough for a lone word there to be a title.
+    number_column: int | None = None
 
     def column_name(self, column: int) -> str:
         """Return a column's heading, or its number if it has none."""
@@ -102,7 +105,7 @@ class Table:
                     repeated_headers.append(row)
                     continue
                 # Archives and databases have no `header_cells`, and nothing but records.
-                if self.header_cells and is_remark(cells, follows_gap=row.number > last_record + 1):
+                if self.header_cells and self._is_no_record(cells, row.number, last_record):
                     remarks.append(row)
                     continue
             if len(cells) != width:
@@ -115,8 +118,18 @@ class Table:
             last_record = row.number
             yield ditto_marks.resolve(Row(row.number, cells, fault, row.warning, row.date_cells, row.former_cells))
 
+    def _is_no_record(self, cells: list[str], number: int, last_record: int) -> bool:
+        return (
+            is_remark(cells, follows_gap=number > last_record + 1)
+            or is_section_title(cells, self.number_column)
+            or (last_record == self.header_row and is_directions(cells))
+        )
+
     def rows_reporting_warnings(self, job: Job) -> Iterator[Row]:
         """Yield the same rows as `rows`, and report their warnings. Use it for only one pass over the table."""
+        if _is_side_by_side(self.headings):
+            message = "two tables with the same headings stand side by side. Put the second below the first."
+            raise SourceError(self.place(self.header_row), message)
         for notice in self.notices:
             report_once(notice, job)
         ditto_marks = DittoMarks(self.ditto_columns)
@@ -131,7 +144,7 @@ class Table:
             report_once(notice, job)
         self.leave_out(repeated_headers, job, "they repeat the headings")
         if remarks:
-            because = f"they are totals, notes or drawn lines, as on {self.row_word} {remarks[0].number}"
+            because = f"they are titles, totals, notes or drawn lines, as on {self.row_word} {remarks[0].number}"
             self.leave_out(remarks, job, because, on_purpose=False)
 
     def leave_out(self, rows: list[Row], job: Job, because: str, on_purpose: bool = True) -> None:
@@ -164,6 +177,12 @@ def read_tables(source: Source, syntax: Syntax, job: Job, recognise: Recogniser)
     reader = text_tables if syntax == Syntax.TEXT else workbook_tables
     tables: list[Table] = reader.read_tables(source, job, recognise)
     return tables
+
+
+def _is_side_by_side(headings: list[str]) -> bool:
+    """Tell whether the same headings come again after an empty column."""
+    blocks = [list(block) for is_filled, block in groupby(headings, bool) if is_filled]
+    return len(blocks) > 1 and len(blocks[0]) > 1 and blocks[0] == blocks[1]
 
 
 def report_once(notice: Notice, job: Job) -> None:

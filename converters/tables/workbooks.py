@@ -85,7 +85,8 @@ def cell_text(value: object) -> str:
         return str(value).lower()
     if isinstance(value, float):
         # A spreadsheet shows fifteen digits; any beyond them are noise from binary fractions.
-        return format(Decimal(f"{value:.15g}"), "f")
+        text = f"{value:.15g}"
+        return text if text[-1].isdigit() and "e" not in text else format(Decimal(text), "f")
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")
     return "" if value is None else str(value)
@@ -116,6 +117,8 @@ def _read_cells(sheet: Worksheet, grid: Sequence[Sequence[object]]) -> None:
     for number, values in enumerate(grid, 1):
         row = Row(number, [value if type(value) is str else cell_text(value) for value in values])
         for column, value in enumerate(values):
+            if type(value) is str and (number, column) not in details.formats:
+                continue
             code = details.formats.get((number, column), "")
             if not code and not isinstance(value, datetime.date):
                 continue

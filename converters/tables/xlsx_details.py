@@ -101,8 +101,10 @@ def _scan_cells(sheet_xml: bytes, formats_by_style: dict[bytes, str], details: S
     last_row = last_column = 0
     for before, letters, digits, after in _CELL_TAG.findall(sheet_xml):
         row, column = int(digits), _column_index(letters)
-        last_row = max(last_row, row)
-        last_column = max(last_column, column)
+        if row > last_row:
+            last_row = row
+        if column > last_column:
+            last_column = column
         attributes = before + after
         if b't="e"' in attributes:
             details.errors.append((row, column))

@@ -66,3 +66,23 @@ def test_a_main_sheet_that_is_not_understood_stops_the_conversion(convert):
 def test_a_sheet_named_like_instructions_is_read_if_there_is_no_other_table(convert):
     source = workbook(Legend=[["Term", "Definition"], ["Road", "A line"]], About=[["Made in the map room."]])
     assert labels(convert(source)) == {"Road"}
+
+
+@pytest.mark.parametrize(
+    "row", ["Required,Optional,Optional", "Number of the sheet,The Latin name,YYYY-MM-DD", "POACEAE,,"]
+)
+def test_directions_and_section_titles_are_not_specimens(convert, row):
+    records = convert.records(f"catalogNumber,scientificName,eventDate\n{row}\nA1,Poa annua,1999\n")
+    assert [name for name in records if "/" not in name] == ["a1"]
+
+
+def test_tables_side_by_side_or_on_their_side_are_refused(convert):
+    assert "side by side" in convert.error(workbook(Plants=[[*row, None, *row] for row in SPECIMENS]))
+    assert "a row of headings" in convert.error("catalogNumber,1,2,3,4,5\nlocality,a,b,c,d,e\n")
+
+
+def test_text_formulas_and_the_ditto_marks_of_other_countries_are_read(convert):
+    text = 'catalogNumber;scientificName;locality\n="001";Poa annua;Bog\n="002";»;wie oben\n'
+    values = {str(value) for value in convert(text).objects()}
+    assert "002" in values
+    assert values.isdisjoint({"»", "wie oben"})
