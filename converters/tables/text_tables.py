@@ -17,7 +17,7 @@ from converters.tables.header_rows import (
     Recogniser,
     count_known_headings,
 )
-from converters.tables.table import Table
+from converters.tables.model import Table
 
 _SAMPLE_LINES = 500
 # A comment starts with #. If two more cells follow and it is not YAML, the line is a header with a column called #.

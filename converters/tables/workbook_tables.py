@@ -14,8 +14,8 @@ from converters.tables.header_rows import (
     filled_cells,
     find_header,
 )
+from converters.tables.model import Table, normalise_heading, report_once
 from converters.tables.named_tables import tables_in_mapping
-from converters.tables.table import Table, normalise_heading, report_once
 from converters.tables.workbooks import Worksheet, read_sheets
 
 
