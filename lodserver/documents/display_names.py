@@ -130,7 +130,6 @@ PART_NAMES = {
     "loc": _("Place"),
     "det": _("Determination"),
     "img": _("Image"),
-    "ref": _("Identified elsewhere"),
     "agent": _("Person or body"),
 }
 # Pages do not list these properties, which only join a record's parts or repeat what is shown in another way.

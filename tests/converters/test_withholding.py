@@ -125,3 +125,40 @@ def test_doubt_erases_no_history_but_a_listed_name_does(publisher):
     assert [b"Zyxwv" in publisher.get(f"/h/a1{view}.nt").data for view in ("", "/-/versions/1")] == [False, True]
     publisher.load("h", nameless.replace("A1,", "A1,Dionaea muscipula"))
     assert publisher.get("/h/a1/-/versions/1.nt").status_code == 410
+
+
+@pytest.mark.parametrize(
+    "name", ["Dionaea muscipola", "Dionea muscipula", "Dionaea seedling", "Venus's flytrap", "sterile herb"]
+)
+def test_a_slip_or_a_description_does_not_clear_a_row(convert, name):
+    everything = protected(convert, f"{HEADINGS}{PUBLIC}A1,{name},Zyxwv Bog\n")
+    assert ("Zyxwv" in everything, "Main Street" in everything) == (False, True)
+    assert "line 3 (A1): it" in convert.said
+
+
+def test_a_real_name_that_is_like_a_listed_one_clears_its_row(convert):
+    rows = f"{HEADINGS}A1,Poa macrophylla,Open Field\n"
+    assert "Open Field" in protected(convert, rows, listed="Poa microphylla\n")
+
+
+@pytest.mark.parametrize("heading", ["Notes", "Habitat", "Associated Species", "verbatimLabel", "typeStatus"])
+def test_a_row_that_mentions_a_listed_species_is_withheld(convert, heading):
+    rows = (
+        f"Cat. No.,Taxon,Locality,{heading}\n"
+        "A1,Acer rubrum,Zyxwv Bog,with Dionaea muscipula\nP1,Acer rubrum,Main Street,Dionaea altera\n"
+    )
+    everything = protected(convert, rows)
+    assert ("Zyxwv" in everything, "Main Street" in everything) == (False, True)
+    assert "mentions Dionaea muscipula" in convert.said
+
+
+def test_a_protected_row_keeps_an_unreadable_date_only_if_it_has_no_other_words(convert):
+    rows = "Cat. No.,Taxon,Date\nA1,Dionaea muscipula,1990 at Zyxwv Bog\nA2,Dionaea muscipula,31 April 1990\n"
+    everything = protected(convert, rows)
+    assert ("Zyxwv" in everything, '"31 April 1990"' in everything) == (False, True)
+
+
+@pytest.mark.parametrize(("flag", "is_warned_of"), [("yes", True), ("no", False)])
+def test_an_unread_column_of_sensitivity_flags_is_warned_of(convert, flag, is_warned_of):
+    convert(f"Cat. No.,Taxon,Locality,Sensitive?\nA1,Poa annua,Bog,{flag}\n")
+    assert ('--protect-column "Sensitive?"' in convert.said) == is_warned_of

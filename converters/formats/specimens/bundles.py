@@ -82,7 +82,9 @@ class Bundler:
             for row, other_determinations in self._main_rows(sheet, conventions):
                 organism_key = identity.organism_key(row.values)
                 yield self._make_bundle(sheet, row, conventions, other_determinations)
-                if organism_key and organism_key not in seen_organisms:
+                # A specimen that nothing identifies is rejected, and must not leave an organism behind.
+                is_new = organism_key and organism_key not in seen_organisms
+                if is_new and (sheet.kind != "occurrences" or _specimen_key(sheet, row)):
                     seen_organisms.add(organism_key)
                     if sheet.kind != "organisms" and self._organism_needs_record(organism_key):
                         yield self._shared_organism_record(organism_key, row)

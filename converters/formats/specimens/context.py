@@ -4,6 +4,7 @@ import re
 from itertools import islice
 
 from converters.formats.specimens import headings
+from converters.formats.specimens.protection import is_flag_set
 from converters.formats.specimens.vocabulary import COORDINATES, STAND_INS, UNREAD_COORDINATE_PARTS
 from converters.job import Job
 from converters.problems import Guess, warning
@@ -24,6 +25,14 @@ _TERMS_IN_BRAHMS = {
     "yy": "startYear",
     "cf": "nameQualifier",
 }
+# Each entry has the headings that show where a table is from, that origin, and what other headings mean there.
+_DIALECTS = (
+    (_BRAHMS_HEADINGS, "BRAHMS's", _TERMS_IN_BRAHMS),
+    ({"gattung", "fundort", "sammler"}, "German ones", {"art": "speciesEpithet", "land": "country"}),
+    ({"espece", "recolteur"}, "French ones", {"genre": "genusName"}),
+    ({"especie"}, "Spanish and Portuguese ones", {"genero": "genusName"}),
+)
+_FLAG_HEADING = re.compile(r"(?i)sensitiv|protected|restricted|confidential|withh[eo]ld|redact|embargo|endang|^hide")
 
 _ROWS_SAMPLED = 5000
 _DEGREE_TERMS = (*COORDINATES, "latitudeDegrees", "longitudeDegrees", "latitudeSouth", "longitudeWest")
@@ -43,9 +52,12 @@ _PACKED_UNITS = {"dms", "dm", "ddm"}
 def read_columns_in_context(sheet: Sheet, job: Job) -> None:
     """Give terms to the columns that a heading alone does not explain. Call this before a mapping is applied."""
     spellings = [normalise_heading(heading) for heading in sheet.table.headings]
-    if evidence := sorted(_BRAHMS_HEADINGS.intersection(spellings)):
-        because = f"the table has the heading “{sheet.table.headings[spellings.index(evidence[0])]}”, as BRAHMS's do"
-        for spelling, term in _TERMS_IN_BRAHMS.items():
+    for telling_headings, origin, terms in _DIALECTS:
+        evidence = sorted(telling_headings.intersection(spellings))
+        if not evidence:
+            continue
+        because = f"the table has the heading “{sheet.table.headings[spellings.index(evidence[0])]}”, as {origin} do"
+        for spelling, term in terms.items():
             is_wanted = term in sheet.headings.spellings and {term, STAND_INS.get(term)}.isdisjoint(sheet.terms)
             if is_wanted and spellings.count(spelling) == 1:
                 column = spellings.index(spelling)
@@ -67,6 +79,20 @@ def _prefer_specimen_id(sheet: Sheet) -> None:
         sheet.terms[id_column] = "catalogNumber"
         # Other tables may still be joined by it.
         sheet.extra_columns["id"] = [id_column]
+
+
+def warn_of_unread_flags(sheet: Sheet, job: Job) -> None:
+    """Warn of each unread column that seems to mark the rows whose places must be withheld."""
+    for column, uses in enumerate(sheet.column_uses()):
+        heading = sheet.table.headings[column]
+        if uses or column in sheet.left_out or not _FLAG_HEADING.search(heading):
+            continue
+        if any(is_flag_set(row.cells[column]) for row in sheet.table.rows()):
+            message = (
+                f"the column “{heading}” seems to mark sensitive records, but it protects none. To withhold their "
+                f'places, add --protect-column "{heading}".'
+            )
+            job.report.add(warning(sheet.table.place(), message))
 
 
 def doubt_coordinates(sheet: Sheet, job: Job) -> None:

@@ -34,10 +34,12 @@ def standardise(row: WorkingRow) -> None:
     if not values.keys().isdisjoint(_IDENTIFIED):
         parts = [row.take(term) for term in _IDENTIFIED]
         try:
-            row.fill("dateIdentified", _date_from_parts(parts))
+            date = _date_from_parts(parts)
         except dates.DateError as error:
             _warn(row, "dateIdentified", _as_typed(parts), error)
-            row.fill("dateIdentified", _as_typed(parts))
+            date = _as_typed(parts)
+        if date and not values.setdefault("dateIdentified", date).startswith(date):
+            _leave_out_parts(row, _IDENTIFIED, parts, "another column gives the row a different dateIdentified")
 
 
 def _iso_date(row: WorkingRow, term: str, text: str) -> str:
@@ -92,6 +94,8 @@ def _add_end(row: WorkingRow) -> None:
     start = values.get("eventDate", "")
     end_text = row.take("endDate")
     parts = [row.take(term) for term in _END]
+    if end_text:
+        _leave_out_parts(row, _END, parts, "another column gives the whole end date")
     try:
         end = _iso_date(row, "eventDate", end_text) if end_text else _date_from_parts(_complete_end(parts, start))
         if end:
@@ -104,6 +108,12 @@ def _add_end(row: WorkingRow) -> None:
         row.keep_verbatim("verbatimEventDate", typed)
         for term in _START:
             row.take(term)
+
+
+def _leave_out_parts(row: WorkingRow, terms: tuple[str, ...], parts: list[str], because: str) -> None:
+    for term, text in zip(terms, parts, strict=True):
+        if text:
+            row.leave_out(term, because)
 
 
 def _complete_end(parts: list[str], start: str) -> list[str]:

@@ -8,6 +8,7 @@ from converters.formats.specimens.spellings import (
     FORMAT_1_HEADINGS,
     LATER_HEADINGS,
     SPECIAL_HEADINGS,
+    TRANSLATED_HEADINGS,
 )
 from converters.formats.specimens.vocabulary import DATES, STAND_INS, TERMS_BY_KIND
 from converters.tables.headings import Headings, Meaning
@@ -54,6 +55,8 @@ _FORMAT_1_PREFIX = re.compile(
     r"(?i)^(?:https?://.*[/#]|(?:dwc|dc|dcterms|ac|xmp|xmpRights|exif|photoshop|gbif|idigbio|symbiota)[:_])"
 )
 _ACCESSIONS = ACCESSION_HEADINGS.split(", ")
+# A museum's Quantity may measure bulk material, beside a count of the items.
+_LEAST_SURE = {*_ACCESSIONS, "Quantity"}
 
 
 class _SpecimenHeadings(Headings):
@@ -106,12 +109,13 @@ def _without_specify_path(heading: str) -> str:
 
 
 def _merge_headings() -> dict[str, str]:
-    """Return all the headings of each term: format 1's, then the later ones, and those of an accession last."""
+    """Return all the headings of each term: format 1's, then the later ones, and the least sure last."""
     merged = {}
-    for term in FORMAT_1_HEADINGS | LATER_HEADINGS:
-        headings = f"{FORMAT_1_HEADINGS.get(term, '')}, {LATER_HEADINGS.get(term, '')}".split(", ")
+    tables = (FORMAT_1_HEADINGS, LATER_HEADINGS, TRANSLATED_HEADINGS)
+    for term in FORMAT_1_HEADINGS | LATER_HEADINGS | TRANSLATED_HEADINGS:
+        headings = ", ".join(table.get(term, "") for table in tables).split(", ")
         distinct = dict.fromkeys(filter(None, headings))
-        merged[term] = ", ".join(sorted(distinct, key=lambda heading: heading in _ACCESSIONS))
+        merged[term] = ", ".join(sorted(distinct, key=lambda heading: heading in _LEAST_SURE))
     return merged
 
 

@@ -19,6 +19,8 @@ _PLACEHOLDERS = {
     *("unknown", "unk", "unidentified", "unid", "undetermined", "undet", "indet", "indeterminate", "indetermined"),
     *("unnamed", "none", "null", "na", "nd", "no", "not", "to", "tbd", "pending", "incertae", "species", "gen", "nov"),
     *("ditto", "do", "idem", "id", "ibid", "same", "as", "see", "plant", "plantae", "animalia", "fungi", "biota"),
+    *("sterile", "seedling", "juvenile", "sapling", "leaf", "leaves", "tree", "shrub", "herb", "vine", "grass"),
+    *("sedge", "fern", "moss", "lichen", "orchid", "cactus", "palm", "fungus", "mushroom", "mixed", "specimen"),
 }
 # These words stand where an epithet would, and are none.
 _NOT_EPITHETS = _PLACEHOLDERS | {"spec", "hybrid", "sect", "subg", "subgen", "agg", "group", "complex", "near"}
@@ -30,9 +32,9 @@ class Name(NamedTuple):
     """Hold the genus of a row's name in lower case, or "" if it has none, and whether an epithet follows."""
 
     genus: str = ""
-    has_epithet: bool = False
     # A word with a capital after the genus may be an epithet, as in Poa Annua, or an author, as in Dionaea Ellis.
-    may_have_epithet: bool = False
+    possible_epithet: str = ""
+    has_epithet: bool = False
 
 
 def read_name(values: Values) -> Name:
@@ -48,13 +50,14 @@ def read_name(values: Values) -> Name:
     if stated_genus and not stated_genus.startswith(genus) and "specificEpithet" not in standard:
         words, genus = [stated_genus.capitalize()], stated_genus
     higher_groups = {standard.get(rank, "").casefold() for rank in _RANKS_ABOVE_GENUS}
-    if genus in _PLACEHOLDERS or _HIGHER_GROUP.fullmatch(genus):
+    # Only a common name, such as Lady's slipper, has an apostrophe in its first word.
+    if genus in _PLACEHOLDERS or _HIGHER_GROUP.fullmatch(genus) or re.search(r"\w['’]s", words[0]):
         return Name()
     # A subgenus, or the author of the genus, may stand in brackets before the epithet.
     second_word = next((word for word in words[1:] if not word.startswith("(")), "")
     letters = "".join(name_words(second_word))
     if len(letters) >= _SHORTEST_EPITHET and letters not in _NOT_EPITHETS and not second_word.endswith((".", ",")):
-        return Name(genus, has_epithet=second_word.islower() or words[0].isupper(), may_have_epithet=True)
+        return Name(genus, letters, has_epithet=second_word.islower() or words[0].isupper())
     is_higher_group = genus in higher_groups or standard.get("taxonRank", "").casefold() in _RANKS_ABOVE_GENUS
     if is_higher_group or len(genus) < _SHORTEST_GENUS or words[0].islower():
         return Name()

@@ -90,7 +90,9 @@ def put_together(row: WorkingRow) -> None:
         values.setdefault("scientificName", name)
     _fill_authorship(row, [species, *lower_levels])
     published = _join(values.get(term, "") for term in (*_WHOLE_TERMS, "scientificNameAuthorship"))
-    if any(text not in published for level in (species, *lower_levels) for text in (*level.name.split(), level.author)):
+    texts = [text for level in (species, *lower_levels) for text in (*level.name.split(), level.author)]
+    texts += [level.label for level in lower_levels if level.label.rstrip(".") not in _RANK_BY_SPELLING]
+    if any(text not in published for text in texts):
         row.keep_verbatim("verbatimIdentification", name_with_authors)
 
 

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterable
 
-from converters.formats.specimens import identity
 from converters.formats.specimens.values import typed_literal
 from converters.formats.specimens.vocabulary import LINKS, SITE_LINKS
 from converters.formats.specimens.working_row import Values
 from converters.rdf.namespaces import DC, DCTERMS, DWC, RDFS
-from converters.rdf.terms import iri, literal, parse_link
-from converters.record import SELF, MappedRecord
+from converters.rdf.terms import blank, literal, parse_link
+from converters.record import MappedRecord
 
 _PROPERTIES = LINKS | SITE_LINKS
-# One property serves several of these terms, so even an IRI needs a part of its own that says which it is.
+# One property serves several of these terms, so even an IRI needs a node of its own that says which it is.
 _TERMS_WITHOUT_A_PROPERTY = {term for term, predicate in _PROPERTIES.items() if predicate == DCTERMS.relation}
 
 
@@ -24,7 +23,7 @@ def add_links(record: MappedRecord, subject: str, values: Values, terms: Iterabl
     """Add a link for each identifier in the values of these ID terms.
 
     An ID term is never a predicate (Darwin Core RDF Guide, 2.6). So an identifier that is not an IRI is the
-    dcterms:identifier of a part of the record, #ref-{key}, which stands for the thing that it identifies.
+    dcterms:identifier of a blank node, which stands for the thing that it identifies.
     """
     for term in terms:
         if term not in values:
@@ -34,14 +33,13 @@ def add_links(record: MappedRecord, subject: str, values: Values, terms: Iterabl
             if link and term not in _TERMS_WITHOUT_A_PROPERTY:
                 record.add(_PROPERTIES[term], link, subject)
                 continue
-            part = iri(f"{SELF}#ref-{identity.part_key(f'{term} {identifier}')}")
-            record.add(_PROPERTIES[term], part, subject)
-            record.add(RDFS.label, literal(identifier), part)
+            node = blank(record.address, record.key, term, identifier)
+            record.add(_PROPERTIES[term], node, subject)
             if term in _TERMS_WITHOUT_A_PROPERTY:
-                record.add(DC.type, literal(term.removesuffix("ID")), part)
-            record.add(DCTERMS.identifier, literal(identifier), part)
+                record.add(DC.type, literal(term.removesuffix("ID")), node)
+            record.add(DCTERMS.identifier, literal(identifier), node)
             if link:
-                record.add(RDFS.seeAlso, link, part)
+                record.add(RDFS.seeAlso, link, node)
 
 
 def add_links_or_text(

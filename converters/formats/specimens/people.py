@@ -1,6 +1,6 @@
 """Put together the collectors, the collector's number and the determiner from the columns for their parts."""
 
-from converters.formats.specimens.vocabulary import COLLECTORS, PERSON_PARTS
+from converters.formats.specimens.vocabulary import COLLECTORS, PARTS, PERSON_PARTS
 from converters.formats.specimens.working_row import WorkingRow
 
 # Darwin Core separates the members of a list with this.
@@ -22,32 +22,37 @@ def put_together(row: WorkingRow) -> None:
 def _take_person(row: WorkingRow, person: str, whole_term: str) -> str:
     """Return a person's name, from the term for the whole of it or from the terms for its parts."""
     whole = row.take(whole_term)
-    first, middle, last = (row.take(person + part) for part in PERSON_PARTS)
-    if not (first or middle or last):
+    parts = {person + part: text for part in PERSON_PARTS if (text := row.take(person + part))}
+    if not parts:
         return whole
+    first, middle, last = (parts.get(person + part, "") for part in PERSON_PARTS)
     if not whole and not last:
-        message = "a first name is left out, because the last name is empty."
+        message = "a first or middle name is left out, because the last name is empty."
         row.warn(whole_term, "People without a last name", message)
-        row.leave_out(f"{person}FirstName", "the last name is empty")
+        for term in parts:
+            row.leave_out(term, "the last name is empty")
         return ""
     # Beside a column of first names or initials, a column called Collector holds the last name.
     if whole and (last or " " in whole):
-        if any(part not in whole for part in (first, middle, last)):
-            row.leave_out(whole_term, "another column gives the whole name, and its parts differ from that")
+        for term, text in parts.items():
+            if text not in whole:
+                row.leave_out(term, "another column gives the whole name, which lacks this part")
         return whole
     return " ".join(filter(None, (first, middle, last or whole)))
 
 
 def _add_prefix_and_suffix(row: WorkingRow) -> None:
-    prefix, suffix = row.take("recordNumberPrefix"), row.take("recordNumberSuffix")
-    if not prefix and not suffix:
+    affixes = {term: text for term in PARTS["recordNumber"] if (text := row.take(term))}
+    if not affixes:
         return
+    prefix, suffix = affixes.get("recordNumberPrefix", ""), affixes.get("recordNumberSuffix", "")
     term = "recordNumber" if "recordNumber" in row.values else "fieldNumber"
     number = row.values.get(term)
     if not number:
         message = f"“{prefix or suffix}” is left out, because the collector's number that it belongs to is empty."
         row.warn("recordNumber", "Prefixes and suffixes without a number", message)
-        row.leave_out("recordNumber", "the row has only a prefix or a suffix")
+        for affix_term in affixes:
+            row.leave_out(affix_term, "the row has only a prefix or a suffix")
         return
     if not number.startswith(prefix) or prefix.isdecimal():
         number = _attach(prefix, number)

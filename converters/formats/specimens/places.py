@@ -14,12 +14,24 @@ _COORDINATE_TERMS = {
     *PARTS["decimalLongitude"],
     "verbatimLatitude",
     "verbatimLongitude",
+    "verbatimCoordinates",
 }
+# Both coordinates in one cell are read only if letters say which is which, as in 58.6N/153.76W.
+_PAIRS = (
+    re.compile(r"(?P<Latitude>\d[^A-Z]*[NS])[\s,;/]*(?P<Longitude>\d[^A-Z]*[EW])"),
+    re.compile(r"(?P<Latitude>[NS][^A-Z]*?)[\s,;/]*(?P<Longitude>[EW][^A-Z]*)"),
+)
 # O is not among the letters, because it stands for east in German and for west in Spanish and French.
-_HEMISPHERE_WORDS = {"oeste": "W", "ouest": "W", "ovest": "W", "ost": "E", "leste": "E", "l": "E"}
+_HEMISPHERE_WORDS = {
+    **dict.fromkeys(("n", "north", "nord", "norte", "noord"), "N"),
+    **dict.fromkeys(("s", "south", "sud", "süd", "sur", "sul"), "S"),
+    **dict.fromkeys(("e", "east", "est", "este", "ost", "leste", "l"), "E"),
+    **dict.fromkeys(("w", "west", "oeste", "ouest", "ovest"), "W"),
+}
 # The headings of these columns name the hemisphere.
 _NEGATIVE_COLUMNS = {"Latitude": ("latitudeSouth", "S"), "Longitude": ("longitudeWest", "W")}
 _PLAIN_ANGLE = re.compile(r"(?P<sign>[-+]?)(?P<degrees>\d+)(?:[.,](?P<fraction>\d*))?\s*°?")
+_LONE_HEMISPHERE_LETTER = re.compile(r"(?i)(?<![a-z])[NSEW](?![a-z])")
 _MARKS = "°º'′’\"″” "
 _UNITS = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "metros", "masl", "msnm"), "m"),
@@ -34,14 +46,19 @@ def standardise_coordinates(row: WorkingRow) -> None:
     unread_parts = row.take(UNREAD_COORDINATE_PARTS).split()
     if _COORDINATE_TERMS.isdisjoint(values):
         return
+    if _COORDINATE_TERMS.intersection(values) == {"verbatimCoordinates"}:
+        _read_pair(row)
+        return
     unit = row.take("coordinateUnit")
     typed: dict[str, str] = {}
     decimals: dict[str, str] = {}
     faults: dict[str, str] = {}
+    is_unit_used = False
     for axis in measures.AXES:
         parts = _Coordinate(row, axis, unit)
         if parts.text:
             typed[axis] = parts.text
+            is_unit_used |= parts.is_packed
             try:
                 decimals[axis] = parts.decimal_degrees(unread_parts)
             except ValueError as error:
@@ -50,8 +67,8 @@ def standardise_coordinates(row: WorkingRow) -> None:
             with suppress(ValueError):
                 _refuse_if_incomplete(text, axis, unread_parts)
                 decimals[axis] = measures.decimal_degrees(text, axis)
-    if unit and not typed:
-        row.leave_out("coordinateUnit", "the row has no coordinates", on_purpose=True)
+    if unit and not is_unit_used:
+        row.leave_out("coordinateUnit", "the row has no coordinate that needs a unit", on_purpose=True)
     is_whole = len(decimals) == len(measures.AXES)
     if is_whole and unit and not any(map(float, decimals.values())):
         # BRAHMS writes zeros where there are no coordinates.
@@ -60,6 +77,14 @@ def standardise_coordinates(row: WorkingRow) -> None:
         _publish_as_decimals(row, typed, decimals)
     elif typed:
         _publish_as_text(row, typed, faults)
+
+
+def _read_pair(row: WorkingRow) -> None:
+    """Add the decimal coordinates that verbatimCoordinates gives, if it plainly gives both."""
+    for pattern in _PAIRS:
+        if match := pattern.fullmatch(row.values["verbatimCoordinates"]):
+            with suppress(ValueError):
+                row.values |= {f"decimal{axis}": measures.decimal_degrees(match[axis], axis) for axis in measures.AXES}
 
 
 def _publish_as_decimals(row: WorkingRow, typed: dict[str, str], decimals: dict[str, str]) -> None:
@@ -88,19 +113,19 @@ class _Coordinate:
         whole, degrees, minutes, seconds, hemisphere = _take_parts(row, axis)
         self._is_in_parts = bool(minutes or seconds)
         self._angle = _join_angle(degrees or whole, minutes, seconds) if self._is_in_parts else whole or degrees
-        self._letter = _HEMISPHERE_WORDS.get(hemisphere.lower(), hemisphere[:1].upper())
+        self._letter = _HEMISPHERE_WORDS.get(hemisphere.lower().strip(". °"), hemisphere)
         if self._letter and self._letter in (self._angle[:1].upper(), self._angle[-1:].upper()):
             self._letter = ""
-        self._is_packed = bool(unit) and not self._is_in_parts and not degrees
+        self.is_packed = bool(unit) and not self._is_in_parts and not degrees
         words = [self._angle, self._letter]
-        if self._is_packed and unit.upper() != "DD":
+        if self.is_packed and unit.upper() != "DD":
             # Without its unit, the text would be taken for decimal degrees.
             words.append(f"({unit})")
         self.text = " ".join(filter(None, words)) if self._angle else ""
 
     def decimal_degrees(self, unread_parts: list[str]) -> str:
         """Return the angle in decimal degrees, or raise ValueError with the reason."""
-        angle = _unpack(self._angle, self._unit) if self._is_packed else self._angle
+        angle = _unpack(self._angle, self._unit) if self.is_packed else self._angle
         if "?" in angle and self._is_in_parts:
             raise ValueError("its degrees or minutes are missing")
         if self._letter == "-":
@@ -156,8 +181,8 @@ def _is_whole_number(text: str) -> bool:
 def _join_angle(degrees: str, minutes: str, seconds: str) -> str:
     """Return the parts as one text such as 35°15'30", with a question mark for a gap."""
     degrees, minutes, seconds = (part.strip(_MARKS) for part in (degrees, minutes, seconds))
-    letter = "".join(character for character in degrees if character in "NSEWnsew")
-    text = f"{degrees.strip('NSEWnsew' + _MARKS) or '?'}°"
+    letter = "".join(_LONE_HEMISPHERE_LETTER.findall(degrees))
+    text = f"{_LONE_HEMISPHERE_LETTER.sub('', degrees).strip(_MARKS) or '?'}°"
     if minutes or seconds:
         text += f"{minutes or '?'}'"
     # Seconds of zero after minutes with a fraction only fill the column.
@@ -210,10 +235,10 @@ def join_lengths(row: WorkingRow) -> None:
         low, high = row.take(f"lowest{dimension}"), row.take(f"highest{dimension}")
         if not low and _ENDS_WITH_DIGIT.fullmatch(row.values.get(term, "")):
             low = row.take(term)
-        if unit and not (low or high):
-            row.leave_out(unit_term, "the row has no number that lacks a unit", on_purpose=True)
         feet = _length(row.take(f"{dimension.lower()}InFeet"), row.take(f"highest{dimension}InFeet"), "ft")
         length = _length(low, high, unit)
+        if unit not in length:
+            row.leave_out(unit_term, "the row has no number that lacks a unit", on_purpose=True)
         for text in filter(None, (length, feet)):
             row.keep_verbatim(term, text)
         limits = measures.range_in_metres(length) or measures.range_in_metres(feet)

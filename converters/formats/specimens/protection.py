@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from decimal import Decimal
+from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ from converters.reading import encodings, sources
 
 WITHHELD_NOTE = "Locality, habitat, exact coordinates, remarks and images are withheld to protect the species."
 # A record that only could be of a protected species has this note. Unlike the other, it erases no history.
-DOUBT_NOTE = "Locality, habitat, exact coordinates, remarks and images are withheld until the species is known."
+DOUBT_NOTE = "Locality, habitat, exact coordinates, remarks and images are withheld in case a species needs protection."
 
 # This lists the terms that may be published, and not those that may not, because any free text can give a place away.
 # A term that is added to the vocabulary is withheld until it is added here. An eventID never is, because it would lead
@@ -78,6 +79,7 @@ TAXON_NAME_TERMS = {
 _NAME_PART_TERMS = ("genus", "genericName", "specificEpithet", "infraspecificEpithet", *INFRASPECIFIC)
 _NOT_EPITHETS = set("x var subsp ssp f fo forma cf aff sp spp ex et de van von in".split())  # noqa: SIM905
 _WORDS_FOR_NO = {"", "0", "0.0", "n", "no", "f", "false", "none", "public"}
+_LEAST_LIKENESS = 0.85
 
 # This is half the diagonal of a square of one degree at the equator.
 _UNCERTAINTY_IN_METRES_PER_DEGREE = 78_700
@@ -106,12 +108,9 @@ class Protection(NamedTuple):
     grid: str
 
     def covers(self, values: Values) -> bool:
-        """Return whether a row is flagged or names a listed taxon. A flag that is not plainly no counts as yes."""
-        for term in ("localitySecurity", "protected"):
-            for flag in values.get(term, "").split("|"):
-                if flag.lower() not in _WORDS_FOR_NO:
-                    return True
-        return bool(self.listed_names_in(values))
+        """Return whether a row is flagged or names a listed taxon."""
+        is_flagged = is_flag_set(values.get("localitySecurity", "")) or is_flag_set(values.get("protected", ""))
+        return is_flagged or bool(self.listed_names_in(values))
 
     def listed_names_in(self, values: Values) -> set[str]:
         """Return the lines of the list that name a taxon in this row."""
@@ -138,6 +137,26 @@ class Protection(NamedTuple):
         # A lone word in a line of several cells may be a status or a state, which any text could have.
         taxa = [taxon for taxon in taxa if taxon.epithet_stems or not _CELL_SEPARATOR.search(taxon.line)]
         return {taxon.line for taxon in taxa if taxon.epithet_stems <= stems}
+
+    def species_mentioned_in(self, text: str) -> set[str]:
+        """Return the lines of the list whose genus and epithet stand together in running text."""
+        lines = set()
+        for word, next_word in pairwise(words := name_words(text)):
+            for taxon in self.taxa.get(word, ()):
+                if _stem(next_word) in taxon.epithet_stems and taxon.epithet_stems <= set(map(_stem, words)):
+                    lines.add(taxon.line)
+        return lines
+
+    def species_spelt_like(self, genus: str, epithet: str) -> set[str]:
+        """Return the lines of the list that name a species from which this name differs by only a slip."""
+        lines = set()
+        for listed_genus, taxa in self.taxa.items():
+            if not _is_slip_for(genus, listed_genus):
+                continue
+            for taxon in taxa:
+                if len(taxon.epithet_stems) == 1 and _is_slip_for(_stem(epithet), min(taxon.epithet_stems)):
+                    lines.add(taxon.line)
+        return lines
 
     def lists_species(self) -> bool:
         """Return whether the list names any species, and not only genera and families."""
@@ -169,6 +188,11 @@ class Protection(NamedTuple):
         safe["coordinateUncertaintyInMeters"] = str(round(float(self.grid) * _UNCERTAINTY_IN_METRES_PER_DEGREE))
         safe["dataGeneralizations"] = f"Coordinates are rounded to {self.grid} degrees."
         return safe
+
+
+def is_flag_set(flags: str) -> bool:
+    """Return whether any of the flags, which are joined with |, is set. One that is not plainly no counts as yes."""
+    return not _WORDS_FOR_NO.issuperset(flags.lower().split("|"))
 
 
 def gives_place(values: Values) -> bool:
@@ -230,6 +254,12 @@ def _genus_and_epithets(text: str) -> list[str]:
 def _stem(epithet: str) -> str:
     """Return an epithet without its Latin ending, because floras differ in those."""
     return _LATIN_ENDING.sub("", epithet)
+
+
+def _is_slip_for(word: str, listed_word: str) -> bool:
+    """Return whether two words are the same but for about one letter in seven."""
+    # Real names often differ only at the start, as microphylla and macrophylla do.
+    return word[:2] == listed_word[:2] and SequenceMatcher(None, word, listed_word).ratio() >= _LEAST_LIKENESS
 
 
 def name_words(text: str) -> list[str]:

@@ -1,6 +1,8 @@
 """Standardise the rows of one record, withhold what is protected, and note all that is not published."""
 
-from converters.formats.specimens import accounting, former_reading, images
+import re
+
+from converters.formats.specimens import accounting, dates, former_reading, images
 from converters.formats.specimens.protection import Protection
 from converters.formats.specimens.values import read_values
 from converters.formats.specimens.vocabulary import DETERMINATION
@@ -57,8 +59,11 @@ class RowReader:
         values = self._redact(row, standard, self._protection) if self._protection else standard.values
         for message in row.failed_lookups:
             self._warn(row, "Values that a lookup did not find", message)
+        is_date_withheld = "verbatimEventDate" in standard.values and "verbatimEventDate" not in values
         for term, topic, message in standard.warnings:
             # A warning quotes the value, so there is none about a value that is withheld.
+            if term == "eventDate" and is_date_withheld:
+                continue
             if not self._protection or term in self._protection.redact({term: "?"}):
                 self._warn(row, topic, message)
         for left_out in standard.left_out:
@@ -67,9 +72,10 @@ class RowReader:
 
     def _redact(self, row: SheetRow, standard: WorkingRow, protection: Protection) -> Values:
         safe = protection.redact(standard.values)
-        # A date that could not be read is no more revealing than one that could.
-        if "verbatimEventDate" in standard.values and "verbatimEventDate" not in row.values:
-            safe["verbatimEventDate"] = standard.values["verbatimEventDate"]
+        # A date that could not be read is no more revealing than one that could, unless it has other words in it.
+        date = standard.values.get("verbatimEventDate")
+        if date and "verbatimEventDate" not in row.values and _has_only_numbers_and_months(date):
+            safe["verbatimEventDate"] = date
         if count := sum(1 for term, text in standard.values.items() if safe.get(term) != text):
             self.unread.append(Unread(Place(row.place.file), count, _PROTECTED, on_purpose=True))
         return safe
@@ -83,6 +89,10 @@ class RowReader:
 
     def _warn(self, row: SheetRow, topic: str, message: str) -> None:
         self.warnings.append(warning(row.place, message, topic, self._catalogue_number))
+
+
+def _has_only_numbers_and_months(text: str) -> bool:
+    return all(dates.month_number(word).isdecimal() for word in re.findall(r"[^\W\d]{3,}", text))
 
 
 def _add_former_signature(values: Values, row: SheetRow, conventions: TableConventions) -> Values:

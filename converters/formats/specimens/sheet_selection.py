@@ -106,7 +106,7 @@ def _leave_out(sheet: Sheet, job: Job) -> None:
     flag_columns = _flag_columns(sheet)
     for row in table.rows() if flag_columns else ():
         flags = "|".join(row.cells[column] for column in flag_columns)
-        if protection.Protection({}, "").covers({"localitySecurity": flags}):
+        if protection.is_flag_set(flags):
             message = (
                 "this row is flagged as sensitive, but no key joins its table to the specimens, so their places would "
                 "be published. With --write-mapping and --mapping, join the table or say that it is ignored."
@@ -165,6 +165,8 @@ def _mark_flags(sheet: Sheet, job: Job) -> None:
         sheet.extra_columns["protected"] = [column]
     if flag_columns := _flag_columns(sheet):
         sheet.extra_columns["localitySecurity"] = flag_columns
+    if not heading:
+        context.warn_of_unread_flags(sheet, job)
 
 
 def _flag_columns(sheet: Sheet) -> list[int]:

@@ -45,7 +45,7 @@ def read_values(original: Values, conventions: TableConventions) -> WorkingRow:
     values = row.values
     names.move_lone_epithet(row)
     for stand_in in sorted(STAND_INS.keys() & values.keys()):
-        row.fill(STAND_INS[stand_in], row.take(stand_in))
+        row.fill(STAND_INS[stand_in], row.take(stand_in), stand_in)
     for part, (term, separator) in _CONTINUATIONS.items():
         if text := row.take(part):
             values[term] = separator.join(dict.fromkeys([values.get(term, text), text]))

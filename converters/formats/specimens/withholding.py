@@ -1,9 +1,12 @@
 """Decide which records have their places withheld, and tell the publisher."""
 
+from functools import cache
+
 from converters.formats.specimens import determinations, identity, name_precision, unread_names
 from converters.formats.specimens.archives import ArchiveSheet
 from converters.formats.specimens.name_precision import Name
 from converters.formats.specimens.protection import DOUBT_NOTE, TAXON_NAME_TERMS, Protection, gives_place, shares_word
+from converters.formats.specimens.vocabulary import whole_term
 from converters.formats.specimens.working_row import Values
 from converters.job import Job
 from converters.problems import Error, Place, warning
@@ -21,6 +24,7 @@ class Withholding:
 
     def __init__(self, protection: Protection, sheets: list[Sheet], job: Job) -> None:
         self._protection = protection
+        self._species_spelt_like = cache(protection.species_spelt_like)
         self._job = job
         self._protected_organisms: set[str] = set()
         self._names_by_organism: dict[str, set[Name]] = {}
@@ -48,7 +52,7 @@ class Withholding:
         has_organism_id = "organismID" in row.values
         if has_organism_id or not self._has_species_name:
             name = name_precision.read_name(row.values)
-            self._has_species_name |= name.may_have_epithet
+            self._has_species_name |= bool(name.possible_epithet)
             if has_organism_id and name.genus:
                 self._names_by_organism.setdefault(organism_key, set()).add(name)
 
@@ -75,7 +79,7 @@ class Withholding:
         elif self._protection.taxa and (doubt := self._find_doubt(sheet, row, related_rows, has_images)):
             self._doubt_count += 1
             number = values.get("catalogNumber") or values.get("occurrenceID", "")
-            self._job.report.add(warning(row.place, doubt, "Records withheld for want of a name", number))
+            self._job.report.add(warning(row.place, doubt, "Records withheld in doubt", number))
             values = values | {"informationWithheld": DOUBT_NOTE}
         else:
             return None
@@ -124,6 +128,23 @@ class Withholding:
                 f"it is named only as {genus}, which has a protected species, so its place and images are withheld. "
                 "Give it its species."
             )
+        for name in names:
+            if listed_name := min(self._species_spelt_like(name.genus, name.possible_epithet), default=""):
+                return (
+                    f"its name may be a misspelling of {listed_name}, so its place and images are withheld. "
+                    "Check the spelling here and in the list."
+                )
+        return self._find_mention([row, *related_rows])
+
+    def _find_mention(self, rows: list[SheetRow]) -> str:
+        """Return why a record is in doubt if its remarks, label or associates say that a listed species is there."""
+        for row in rows:
+            for term, text in sorted(row.values.items()):
+                if names := self._protection.species_mentioned_in(text):
+                    return (
+                        f"its {whole_term(term)} mentions {min(names)}, so its place and images are withheld. "
+                        "To publish them, take that name out."
+                    )
         return ""
 
     def _find_unread_name(self, sheet: Sheet, row: SheetRow, related_rows: list[SheetRow]) -> str:

@@ -54,10 +54,10 @@ class WorkingRow:
         """Note that a value of the term is not published."""
         self.left_out.append(LeftOut(term, because, on_purpose))
 
-    def fill(self, term: str, text: str) -> None:
-        """Give the term this value. If it has one that does not include it, that stays and this one is left out."""
+    def fill(self, term: str, text: str, source_term: str = "") -> None:
+        """Give the term this value, unless it has one. A different value is counted as left out of `source_term`."""
         if text and f" {text} ".casefold() not in f" {self.values.setdefault(term, text)} ".casefold():
-            self.leave_out(term, f"another column gives the row a different {term}")
+            self.leave_out(source_term or term, f"another column gives the row a different {term}")
 
     def keep_verbatim(self, verbatim_term: str, text: str) -> None:
         """Keep text that could not be read in a verbatim term, after whatever else that term holds."""
