@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from converters.rdf.languages import language_tag
+from converters.tables.language_names import readings_with_language, tag_of_language
 from converters.tables.table import Table, normalise_heading
 
 # A namespace or a well-known prefix before the name, as in skos:broader or dwc_country.
@@ -108,9 +109,15 @@ class Headings:
         for name in (heading, bare, unprefixed, _PLURAL_MARK.sub("", unprefixed)):
             if spelling := self._by_heading.get(_comparable(name)):
                 return spelling, ""
-        match = _HEADING_WITH_LANGUAGE.fullmatch(_PLURAL_MARK.sub("", unprefixed)) if self._has_languages else None
+        return self._look_up_with_language(_PLURAL_MARK.sub("", unprefixed)) if self._has_languages else (None, "")
+
+    def _look_up_with_language(self, heading: str) -> tuple[_Spelling | None, str]:
+        match = _HEADING_WITH_LANGUAGE.fullmatch(heading)
         if match and (language := language_tag(match["after_at"] or match["in_brackets"] or match["suffix"])):
             return self._by_heading.get(_comparable(match["name"])), language
+        for name, word in readings_with_language(heading):
+            if (spelling := self._by_heading.get(_comparable(name))) and (language := tag_of_language(word)):
+                return spelling, language
         return None, ""
 
 

@@ -86,3 +86,9 @@ def test_text_formulas_and_the_ditto_marks_of_other_countries_are_read(convert):
     values = {str(value) for value in convert(text).objects()}
     assert "002" in values
     assert values.isdisjoint({"»", "wie oben"})
+
+
+@pytest.mark.parametrize("heading", ["Label (German)", "German label", "Term - Deutsch", "name_ger", "Term in German"])
+def test_a_heading_may_name_its_language_in_words(convert, heading):
+    graph = convert(f"id,label@en,{heading}\nc1,Dune,Düne\n")
+    assert {label.language for label in graph.objects(convert.uri("c1"), SKOS.prefLabel)} == {"en", "de"}
