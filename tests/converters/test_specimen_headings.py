@@ -54,3 +54,9 @@ def test_an_identifier_that_is_no_iri_gets_no_uri_and_is_not_shared(convert):
 def test_rejected_duplicates_leave_no_organism_behind(convert):
     rows = "Barcode,Taxon,Collector,Coll. No.,Date\nA1,Poa annua,Tern,1,1970\n" + ",Carex alba,Tern,2,1970\n" * 2
     assert "/organism/" not in convert(rows).serialize(format="nt")
+
+
+@pytest.mark.parametrize("table", ["prefLabel,Pays\nLyon,France\n", "Code,Statement,Unit ID\nM.1,Count to ten.,U1\n"])
+def test_a_rare_heading_does_not_make_an_outline_a_table_of_specimens(convert, table):
+    assert published(convert(table), "basisOfRecord") == set()
+    assert convert.report.rejections == []

@@ -8,6 +8,8 @@ from converters.formats.specimens import archives, headings, model, protection
 from converters.formats.specimens.bundles import Bundler
 from converters.formats.specimens.local_images import ImageStore
 from converters.formats.specimens.sheet_selection import select_sheets
+from converters.formats.specimens.sheets import NAME_TERMS
+from converters.formats.specimens.vocabulary import whole_terms
 from converters.formats.standards import has_text_column, sheet_columns
 from converters.job import Job
 from converters.parallel import batched
@@ -33,7 +35,12 @@ def _holds_specimens(table: table_reader.Table) -> bool:
     specimen_terms = {headings.term_for(heading, "occurrences") for heading in other_headings} - {""}
     if not specimen_terms:
         return False
-    if not has_text_column(table) or specimen_terms & {"catalogNumber", "occurrenceID"}:
+    if not has_text_column(table):
+        return True
+    if NAME_TERMS.isdisjoint(whole_terms(specimen_terms)):
+        # With no taxon beside them, rarer headings such as Unit ID and Pays are as likely to be an outline's own.
+        specimen_terms = {headings.format_1_term_for(heading, "occurrences") for heading in other_headings} - {""}
+    if specimen_terms & {"catalogNumber", "occurrenceID"}:
         return True
     return len(specimen_terms) >= len(sheet_columns.HEADINGS.fields_in(table))
 
