@@ -11,8 +11,8 @@ from converters.tables.table import Table, normalise_heading
 
 # A namespace or a well-known prefix before the name, as in skos:broader or dwc_country.
 _PREFIX = re.compile(
-    r"^(?:https?://.*[/#]|(?:skos|skosxl|dct|asn|owl|rdfs|ceasn|schema|sdo):"
-    r"|(?:dwc|dc|dcterms|ac|xmp|xmpRights|exif|photoshop|gbif|idigbio|symbiota)[:_])",
+    r"^(?:https?://.*[/#]|(?:asn|ceasn|schema|sdo):"
+    r"|(?:skos|skosxl|dct|owl|rdfs|dwc|dc|dcterms|ac|xmp|xmpRights|exif|photoshop|gbif|idigbio|symbiota)[:_])",
     re.IGNORECASE,
 )
 # SKOS Play puts settings in brackets, as in skos:altLabel(separator=","), and a datatype after two carets.

@@ -92,3 +92,8 @@ def test_text_formulas_and_the_ditto_marks_of_other_countries_are_read(convert):
 def test_a_heading_may_name_its_language_in_words(convert, heading):
     graph = convert(f"id,label@en,{heading}\nc1,Dune,Düne\n")
     assert {label.language for label in graph.objects(convert.uri("c1"), SKOS.prefLabel)} == {"en", "de"}
+
+
+def test_an_underscore_may_follow_the_prefix_of_a_heading(convert):
+    graph = convert("id,skos_prefLabel,skos_scopeNote\nc1,Dune,Of sand\n")
+    assert str(graph.value(convert.uri("c1"), SKOS.scopeNote)) == "Of sand"
