@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from converters.problems import count_with_noun
 from lodserver.cli.output import EXIT_WITH_PROBLEMS, print_json, print_result
 from lodserver.cli.shared_options import json_option, site_option
 from lodserver.cli.site_access import open_snapshot
@@ -75,7 +76,8 @@ def _print_report(report: "QualityReport", with_profile: bool) -> None:
     if with_profile:
         for field in report.profile:
             _print_field_profile(field)
-    print_result(f"{report.dataset}: {report.count('error'):,} errors and {report.count('warning'):,} warnings.")
+    errors, warnings = (count_with_noun(report.count(severity), severity) for severity in ("error", "warning"))
+    print_result(f"{report.dataset}: {errors} and {warnings}.")
 
 
 def _print_findings(report: "QualityReport") -> None:
