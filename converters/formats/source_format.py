@@ -15,7 +15,7 @@ from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
 from converters.record import Batch, Outcome
 from converters.source_formats import FormatEntry, what_is_read
-from converters.tables import table as table_reader
+from converters.tables import reader as table_reader
 from converters.tables.table import Table
 
 # A converter yields its work in batches, and then returns the kind of dataset that the records make. The kind is the

@@ -20,8 +20,9 @@ from typing import NamedTuple
 from converters.formats.source_format import ListedFormat, SourceSet, TableRules
 from converters.problems import Guess, SourceError, warning
 from converters.source_formats import FormatEntry, what_is_read
+from converters.tables.accounting import report_unread_table
 from converters.tables.mapping_file import MappingFile, TomlTable
-from converters.tables.sheet import IGNORED, LOOKUP, report_unread_table
+from converters.tables.sheet import IGNORED, LOOKUP
 from converters.tables.table import Table, normalise_heading
 
 _MAX_HEADINGS_LENGTH_IN_MESSAGE = 200

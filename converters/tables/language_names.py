@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from converters.rdf.languages import language_tag
-from converters.tables.model import normalise_heading
+from converters.tables.table import normalise_heading
 
 _NAME_BEFORE_LANGUAGE = re.compile(r"(?P<name>.+?)(?: in |[ _.:(\[/–-]+)(?P<language>[^\W\d_]+)[)\]]?")
 # "Latin name" and "English name" head the names of species more often than the labels of concepts.

@@ -20,7 +20,7 @@ from converters.tables.header_rows import (
     find_header,
     find_later_headers,
 )
-from converters.tables.model import Table, report_once
+from converters.tables.table import Table, report_once
 
 _NAMES_IN_MESSAGE = 8
 _ASK_FOR_SHEET = "To read it as a table, name it under [tables] in a --mapping file."

@@ -12,9 +12,9 @@ import tomli_w
 from converters.job import Job
 from converters.problems import Error, Place, SourceError
 from converters.reading import encodings, sources
-from converters.tables.accounting import LookupAccount
+from converters.tables.accounting import LookupAccount, report_unread_table
 from converters.tables.headings import Headings
-from converters.tables.sheet import IGNORED, LOOKUP, Sheet, join, report_unread_table
+from converters.tables.sheet import IGNORED, LOOKUP, Sheet, join
 from converters.tables.table import Table, normalise_heading
 
 TomlTable = dict[str, Any]

@@ -7,15 +7,13 @@ from pathlib import Path
 
 from converters.job import Job
 from converters.problems import Column, Guess, Place, SourceError, Unread, rejection, warning
-from converters.tables.accounting import LookupAccount, Tally, report_unread_table
+from converters.tables.accounting import LookupAccount, Tally
 from converters.tables.headings import Headings, meaning_of_term
 from converters.tables.lookups import Join, JoinRules, Lookup
 from converters.tables.row_reader import Layout, RowReader
-from converters.tables.rows import NULLS, Pairs, SheetRow
+from converters.tables.rows import NULLS, SheetRow
 from converters.tables.table import Table, normalise_heading
 from converters.tables.templates import Template, parse_template
-
-__all__ = ["IGNORED", "LOOKUP", "NULLS", "Lookup", "Pairs", "Sheet", "SheetRow", "join", "report_unread_table"]
 
 # A sheet of one of these kinds makes no records of its own.
 LOOKUP = "lookup"

@@ -12,12 +12,8 @@ from converters.reading import encodings
 from converters.reading.sources import Source
 from converters.tables import delimited, forms, layout
 from converters.tables.delimited import Row
-from converters.tables.header_rows import (
-    ROWS_SEARCHED,
-    Recogniser,
-    count_known_headings,
-)
-from converters.tables.model import Table
+from converters.tables.header_rows import ROWS_SEARCHED, Recogniser, count_known_headings
+from converters.tables.table import Table
 
 _SAMPLE_LINES = 500
 # A comment starts with #. If two more cells follow and it is not YAML, the line is a header with a column called #.

@@ -7,15 +7,9 @@ from converters.problems import warning
 from converters.reading.sources import Source
 from converters.tables import forms, layout, sheet_body
 from converters.tables.delimited import Row
-from converters.tables.header_rows import (
-    ROWS_SEARCHED,
-    Recogniser,
-    field_of,
-    filled_cells,
-    find_header,
-)
-from converters.tables.model import Table, normalise_heading, report_once
+from converters.tables.header_rows import ROWS_SEARCHED, Recogniser, field_of, filled_cells, find_header
 from converters.tables.named_tables import tables_in_mapping
+from converters.tables.table import Table, normalise_heading, report_once
 from converters.tables.workbooks import Worksheet, read_sheets
 
 

@@ -23,7 +23,7 @@ from converters.reading import rdf
 from converters.reading.syntax import Syntax
 from converters.record import MappedRecord
 from converters.source_formats import FormatEntry
-from converters.tables import table as table_reader
+from converters.tables import reader as table_reader
 from converters.tables.headings import Headings
 from converters.tables.sheet import Sheet
 from lodserver import kinds

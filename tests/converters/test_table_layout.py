@@ -7,7 +7,7 @@ import pytest
 
 from converters.formats.source_format import SourceSet
 from converters.tables import layout
-from converters.tables import table as table_reader
+from converters.tables import reader as table_reader
 from tests.support.samples import workbook
 
 CONCEPTS = [["URI", "skos:prefLabel@en"], ["sh:c1", "Coasts"], ["sh:c2", "Dunes"]]

@@ -4,7 +4,7 @@ from converters.formats.links import mapping_tables, mappings, resources
 from converters.formats.source_format import Batches, SourceFormat, SourceSet, TableRules, in_batches
 from converters.job import Job
 from converters.reading import rdf
-from converters.tables import table as table_reader
+from converters.tables import reader as table_reader
 
 
 def _convert_mappings_rdf(sources: SourceSet, job: Job) -> Batches:

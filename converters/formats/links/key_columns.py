@@ -10,7 +10,8 @@ from collections.abc import Iterable
 from converters.job import Job
 from converters.problems import Guess, Unread
 from converters.tables.headings import meaning_of_term
-from converters.tables.sheet import NULLS, Sheet, SheetRow
+from converters.tables.rows import NULLS, SheetRow
+from converters.tables.sheet import Sheet
 
 # Format 1's reader took the leftmost column, so a dataset that it loaded starts with that order.
 _ORDER_CHOICE = "order of key columns"

@@ -14,7 +14,8 @@ from converters.rdf.terms import is_iri, literal, parse_link
 from converters.record import MappedRecord
 from converters.tables.cells import split_cell, split_links
 from converters.tables.mapping_file import read_sheets
-from converters.tables.sheet import Sheet, SheetRow
+from converters.tables.rows import SheetRow
+from converters.tables.sheet import Sheet
 from converters.tables.table import Table, normalise_heading
 
 # The confidence that each of KoMoHe's relevance ratings stands for.

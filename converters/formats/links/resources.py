@@ -16,7 +16,7 @@ from converters.references import FITS
 from converters.tables.cells import expand_prefix, split_cell, split_links
 from converters.tables.headings import Headings
 from converters.tables.mapping_file import read_sheets
-from converters.tables.sheet import NULLS, SheetRow
+from converters.tables.rows import NULLS, SheetRow
 from converters.tables.table import Table, normalise_heading
 from converters.uris import without_scheme
 

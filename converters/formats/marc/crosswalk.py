@@ -11,7 +11,8 @@ from converters.problems import Place, SourceError, warning
 from converters.rdf.namespaces import expand
 from converters.reading import sources
 from converters.reading.syntax import detect_syntax
-from converters.tables import table as table_reader
+from converters.tables import reader as table_reader
+from converters.tables.table import normalise_heading
 
 COLUMNS = ("tag", "ind1", "ind2", "subfields", "qualified", "simple", "reading", "note")
 # A rule's reading says how its text is interpreted. `bibliographic.py` implements each one.
@@ -82,7 +83,7 @@ def _library_rows(job: Job) -> list[tuple[Place, dict[str, str]]]:
     rows = []
     for source in sources.list_sources([job.options.crosswalk], job.cleanup):
         for table in table_reader.read_tables(source, detect_syntax(source), job, _recognise_heading):
-            headings = [table_reader.normalise_heading(heading) for heading in table.headings]
+            headings = [normalise_heading(heading) for heading in table.headings]
             has_property_column = "qualified" in headings or "simple" in headings
             if "tag" not in headings or not has_property_column:
                 raise SourceError(table.place(), f"a crosswalk needs the headings {', '.join(COLUMNS[:-1])}.")
@@ -94,7 +95,7 @@ def _library_rows(job: Job) -> list[tuple[Place, dict[str, str]]]:
 
 
 def _recognise_heading(cell: str) -> str:
-    return cell if table_reader.normalise_heading(cell) in COLUMNS else ""
+    return cell if normalise_heading(cell) in COLUMNS else ""
 
 
 def _parse_rule(row: dict[str, str], place: Place) -> Rule:

@@ -18,7 +18,8 @@ from converters.rdf.terms import literal, parse_link
 from converters.reading.html import plain_text
 from converters.reading.syntax import Syntax
 from converters.record import MappedRecord, Outcome
-from converters.tables import table as table_reader
+from converters.tables import reader as table_reader
+from converters.tables.table import Table
 
 ROWS_PER_BATCH = 100
 # Rows whose images are copied take far longer, so they are shared among the workers in smaller batches.
@@ -26,7 +27,7 @@ ROWS_PER_BATCH_WITH_IMAGES = 4
 MEDIA_FOLDER = "media"
 
 
-def _holds_specimens(table: table_reader.Table) -> bool:
+def _holds_specimens(table: Table) -> bool:
     """Return whether a table's headings are those of specimens, rather than of an outline of standards or concepts.
 
     A heading that an outline could have too, such as "notes", is no evidence of specimens.

@@ -19,7 +19,8 @@ from converters.rdf.namespaces import DCTERMS
 from converters.rdf.terms import literal
 from converters.reading.groups import DiskGroups
 from converters.record import MappedRecord, name_hash
-from converters.tables.sheet import Sheet, SheetRow
+from converters.tables.rows import SheetRow
+from converters.tables.sheet import Sheet
 
 
 class _Join(NamedTuple):

@@ -8,7 +8,8 @@ from converters.formats.specimens.protection import is_flag_set
 from converters.formats.specimens.vocabulary import COORDINATES, STAND_INS, UNREAD_COORDINATE_PARTS
 from converters.job import Job
 from converters.problems import Guess, warning
-from converters.tables.sheet import NULLS, Sheet
+from converters.tables.rows import NULLS
+from converters.tables.sheet import Sheet
 from converters.tables.table import normalise_heading
 
 _OVERRIDE = "Change it with --write-mapping and --mapping."

@@ -10,7 +10,8 @@ from converters.formats.specimens.vocabulary import DATES, whole_term
 from converters.formats.specimens.working_row import TableConventions
 from converters.job import Job
 from converters.problems import Guess, Place, count_with_noun, warning
-from converters.tables.sheet import Sheet, SheetRow
+from converters.tables.rows import SheetRow
+from converters.tables.sheet import Sheet
 
 # A separator that is not followed by exactly three digits can only mark decimals.
 _UNAMBIGUOUS_DECIMAL = re.compile(r"-?\d+(?P<separator>[.,])(\d\d?|\d{4,})")

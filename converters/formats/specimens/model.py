@@ -24,7 +24,7 @@ from converters.problems import Place, Problem, rejection, warning
 from converters.rdf.namespaces import DC, DCTERMS, DSW, DWC, OWL, RDF, RDFS
 from converters.rdf.terms import iri, literal, parse_link, value_of
 from converters.record import MappedRecord, Outcome
-from converters.tables.sheet import SheetRow
+from converters.tables.rows import SheetRow
 from converters.uris import lookup_name
 
 # CETAF's Specimen Preview Profile repeats these terms on the specimen, so that a simple client needs no joins.

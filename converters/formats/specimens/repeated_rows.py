@@ -6,7 +6,8 @@ from converters.formats.specimens import determinations, headings
 from converters.formats.specimens.values import standardise
 from converters.formats.specimens.working_row import TableConventions, Values
 from converters.tables.cells import split_cell
-from converters.tables.sheet import Sheet, SheetRow
+from converters.tables.rows import SheetRow
+from converters.tables.sheet import Sheet
 from converters.tables.table import normalise_heading
 
 _IMAGE_TERMS = ("associatedMedia", "fileName")

@@ -8,7 +8,7 @@ from converters.formats.specimens.values import read_values
 from converters.formats.specimens.vocabulary import DETERMINATION
 from converters.formats.specimens.working_row import LeftOut, TableConventions, Values, WorkingRow
 from converters.problems import Place, Problem, Unread, warning
-from converters.tables.sheet import SheetRow
+from converters.tables.rows import SheetRow
 
 _PROTECTED = "the record is protected"
 

@@ -13,9 +13,10 @@ from converters.problems import Error, Guess, SourceError, warning
 from converters.reading.sources import Source
 from converters.reading.syntax import Syntax
 from converters.tables import databases
-from converters.tables import table as table_reader
+from converters.tables import reader as table_reader
+from converters.tables.accounting import report_unread_table
 from converters.tables.mapping_file import MappingFile
-from converters.tables.sheet import CHOOSE_BY_MAPPING, IGNORED, LOOKUP, Sheet, report_unread_table, short_place
+from converters.tables.sheet import CHOOSE_BY_MAPPING, IGNORED, LOOKUP, Sheet, short_place
 from converters.tables.table import Table
 
 

@@ -10,7 +10,8 @@ from converters.formats.specimens.vocabulary import whole_term
 from converters.formats.specimens.working_row import Values
 from converters.job import Job
 from converters.problems import Error, Place, warning
-from converters.tables.sheet import Sheet, SheetRow
+from converters.tables.rows import SheetRow
+from converters.tables.sheet import Sheet
 
 _MAX_EXAMPLE_NAMES = 5
 

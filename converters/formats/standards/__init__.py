@@ -8,7 +8,7 @@ from converters.job import Job
 from converters.rdf.namespaces import ASN
 from converters.reading import rdf
 from converters.reading.syntax import Syntax
-from converters.tables import table as table_reader
+from converters.tables import reader as table_reader
 from converters.tables.table import Table
 
 

@@ -6,9 +6,9 @@ from converters.formats.standards.members import UnreadMembers
 from converters.formats.standards.outline import Node
 from converters.job import Job
 from converters.problems import warning
+from converters.tables.accounting import report_unread_table
 from converters.tables.headings import Headings
 from converters.tables.mapping_file import read_sheets
-from converters.tables.sheet import report_unread_table
 from converters.tables.table import Table, normalise_heading
 
 _PARTS_BY_SHEET = {"cfdoc": DOCUMENT, "cfitem": ITEMS, "cfassociation": ASSOCIATIONS}

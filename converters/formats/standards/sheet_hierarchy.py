@@ -8,7 +8,7 @@ from converters.formats.standards.sheet_columns import LEVEL_FIELDS
 from converters.formats.standards.sheet_links import Links
 from converters.job import Job
 from converters.problems import Guess
-from converters.tables.sheet import SheetRow
+from converters.tables.rows import SheetRow
 
 # A part of a code ends at punctuation, or at a final letter as in 1.2a.
 _END_OF_CODE_PART = re.compile(r"[.\-/ (]|(?<=\d)(?=[a-z]$)")

@@ -17,7 +17,8 @@ from converters.formats.standards.sheet_columns import (
 from converters.problems import Guess, count_with_noun
 from converters.tables.cells import split_cell
 from converters.tables.headings import meaning_of_term
-from converters.tables.sheet import NULLS, Sheet
+from converters.tables.rows import NULLS
+from converters.tables.sheet import Sheet
 from converters.tables.table import Table, normalise_heading
 
 CHANGE_THE_MAPPING = "Change it with --write-mapping and --mapping."

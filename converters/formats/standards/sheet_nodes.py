@@ -12,7 +12,7 @@ from converters.rdf.namespaces import DCTERMS, RDF, SKOS, XSD
 from converters.rdf.terms import literal
 from converters.rdf.xsd import timestamp_literal
 from converters.tables.headings import meaning_of_term
-from converters.tables.sheet import SheetRow
+from converters.tables.rows import SheetRow
 from converters.tables.table import normalise_heading
 
 _DOCUMENT_CLASSES = {"CompetencyFramework", "ConceptScheme", "StandardDocument"}

@@ -27,7 +27,8 @@ from converters.rdf.languages import language_tag
 from converters.reading.html import plain_text
 from converters.tables.cells import expand_prefix, split_cell, split_links
 from converters.tables.headings import Meaning, meaning_of_term
-from converters.tables.sheet import Pairs, Sheet, SheetRow
+from converters.tables.rows import Pairs, SheetRow
+from converters.tables.sheet import Sheet
 from converters.tables.table import normalise_heading
 
 _LANGUAGE_SUFFIX = re.compile(r"(?s)(?P<text>.*\S)@(?P<language>[a-z]{2,3}(?:-[A-Za-z]+)?)")

@@ -9,8 +9,9 @@ from converters.formats.standards.sheet_columns import HEADINGS
 from converters.rdf.namespaces import DCTERMS
 from converters.rdf.terms import literal
 from converters.tables.cells import expand_prefix
+from converters.tables.forms import Property
 from converters.tables.headings import Meaning
-from converters.tables.table import Property, Table, normalise_heading
+from converters.tables.table import Table, normalise_heading
 
 _SUBJECT = re.compile(r"(?i)^(?:concept ?scheme|scheme|vocabulary|thesaurus|framework|document|dataset|graph)\s+")
 _FORM_NAME = re.compile(r"scheme|vocab|thesaurus|framework|document$|metadata|about")

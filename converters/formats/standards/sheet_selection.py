@@ -10,9 +10,10 @@ from converters.formats.standards.sheet_rows import OutlineSheet
 from converters.formats.standards.sheet_templates import PLAIN, VOCEXCEL, template_of
 from converters.job import Job
 from converters.problems import Guess, SourceError, Unread, count_with_noun, warning
+from converters.tables.accounting import report_unread_table
 from converters.tables.headings import meaning_of_term
 from converters.tables.mapping_file import MappingFile
-from converters.tables.sheet import IGNORED, Sheet, report_unread_table
+from converters.tables.sheet import IGNORED, Sheet
 from converters.tables.table import Table, normalise_heading
 
 _FIELDS_OF_STANDARDS = {"statement", "grade", "derivedFrom", "alignTo"}

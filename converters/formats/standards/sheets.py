@@ -20,7 +20,7 @@ from converters.rdf.namespaces import DCTERMS, SKOS
 from converters.rdf.terms import digest, language_of, literal, parse_link
 from converters.record import MappedRecord, Role, fallback_key
 from converters.tables.headings import meaning_of_term
-from converters.tables.sheet import SheetRow
+from converters.tables.rows import SheetRow
 from converters.tables.table import Table
 
 _GENERATED_ID_LENGTH = 8
