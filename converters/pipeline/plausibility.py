@@ -14,7 +14,7 @@ MAX_UNREAD_SHARE = 0.75
 _MIN_UNREAD_VALUES = 20
 _MAX_PLACES_NAMED = 5
 # A dataset remembers that such a file was accepted, so that its later loads need no --force.
-MOSTLY_UNREAD_CHOICE = "mostly unread"
+_MOSTLY_UNREAD_CHOICE = "mostly unread"
 
 # This finds the object of each N-Triples line, leaving out classes and the parts of the record itself.
 _PUBLISHED_VALUE = re.compile(r'^\S+ (?!<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>)\S+ (".*"|<http\S*>)', re.M)
@@ -34,9 +34,9 @@ def check_share_unread(job: Job, spool: Spool) -> None:
             f"most of this file was not understood. About {published_count:,} of its values would be published, and "
             f"{unread_count:,} would not, such as those in {_largest(all_unread, file)}."
         )
-        if job.allows_mostly_unread:
+        if job.allows_mostly_unread or _MOSTLY_UNREAD_CHOICE in job.choices:
             job.report.add(warning(Place(file), message))
-            job.choices[MOSTLY_UNREAD_CHOICE] = "accepted"
+            job.choices[_MOSTLY_UNREAD_CHOICE] = "accepted"
         else:
             advice = "Say what a table's columns are with --write-mapping and --mapping, or add --force to go on."
             raise SourceError(Place(file), f"{message} {advice}")

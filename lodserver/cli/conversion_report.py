@@ -62,10 +62,11 @@ def _print_unread(heading: str, all_unread: list[Unread], max_places: int) -> No
         name = str(place) if 1 < file_count <= _MAX_FILES_NAMED else place.position or place.file
         counts_by_cause.setdefault(because, Counter())[name] += values
     for because, counts in list(counts_by_cause.items())[:MAX_CAUSES_SHOWN]:
-        places = [f"{name} ({values:,})" for name, values in counts.most_common(max_places) if name]
         if len(counts) == 1:
             places = [name for name in counts if name]
-        elif len(counts) > max_places:
+        else:
+            places = [f"{name} ({values:,})" for name, values in counts.most_common(max_places) if name]
+        if len(counts) > max_places:
             places.append(f"and {len(counts) - max_places:,} more")
         where = f" in {', '.join(places)}" if places else ""
         print_message(f"{heading}: {count_with_noun(counts.total(), 'value')}{where}, because {because}.")

@@ -11,7 +11,6 @@ from typing import Any
 from converters.job import Job
 from converters.options import Options, flag_of
 from converters.pipeline.conversion import Conversion, Progress, ignore_progress
-from converters.pipeline.plausibility import MOSTLY_UNREAD_CHOICE
 from converters.problems import Error, Place, Problem, Report, warning
 from converters.record import Record
 from lodserver import kinds
@@ -138,8 +137,7 @@ class _Load:
         )
         self._had_format_1_reader = bool(self._previous and _READER_CHOICE not in self._previous.choices)
         # A file that format 1's reader published must not be refused for what was left out then too.
-        if request.force or self._had_format_1_reader or MOSTLY_UNREAD_CHOICE in self._job.choices:
-            self._job.allows_mostly_unread = True
+        self._job.allows_mostly_unread = request.force or self._had_format_1_reader
         # The published records that the sources hold too.
         self._seen_ids: set[int] = set()
 
