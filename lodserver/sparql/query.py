@@ -49,7 +49,10 @@ class QueryForm(NamedTuple):
 
 
 class QueryFailedError(Exception):
-    """Report a failure inside a worker, with the HTTP status that fits it. The pool raises it as a QueryError."""
+    """Report a failure inside a worker, with the HTTP status that fits it. The pool raises it as a QueryError.
+
+    It is not an `Error`, because the engines catch those to report a store that cannot be reached.
+    """
 
     def __init__(self, status: int, message: str) -> None:
         super().__init__(message)
