@@ -4,17 +4,12 @@ Modules that only some methods need are imported inside those methods, so that a
 """
 
 import io
-import shutil
-import tomllib
-import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property
 from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
-
-import tomli_w
 
 from converters.problems import Error
 from lodserver import settings
@@ -69,29 +64,17 @@ class Site:
 
         `other_settings` are those of lodserver.toml, such as `title`, `database` and `triple_store`.
         """
-        with _new_site(Path(folder), {"base_url": base_url, **other_settings}) as (connection, site_settings):
-            migrations.upgrade(connection)
-            datasets.create_site_row(connection, site_settings.base_url)
+        from lodserver.maintenance.new_site import create_site
+
+        create_site(Path(folder), {"base_url": base_url, **other_settings})
         return cls(folder)
 
     @classmethod
     def restore(cls, backup: Path, folder: Path, **changed_settings: str) -> Self:
         """Make a new site from a backup, rebuild its indexes and triple store, and open it."""
-        from lodserver.maintenance.backup import DAMAGE_ERRORS, BackupReader
+        from lodserver.maintenance.new_site import restore_site
 
-        try:
-            with zipfile.ZipFile(backup) as archive:
-                reader = BackupReader(archive)
-                values = tomllib.loads(reader.settings_text)
-                # The backup's own database and store may well be in use, so they are used only if named again.
-                values.update(database="", triple_store="embedded")
-                values.update(changed_settings)
-                with _new_site(folder, values) as (connection, _):
-                    reader.restore_tables(connection)
-                    datasets.set_triple_store(connection, "")
-                    reader.restore_files(folder)
-        except DAMAGE_ERRORS as error:
-            raise Error(f"{backup} cannot be restored: it is not a whole lodserver backup ({error}).") from None
+        restore_site(backup, folder, changed_settings)
         site = cls(folder)
         site.update_triple_store()
         return site
@@ -197,7 +180,7 @@ class Site:
 
     def store_is_current(self, connection: Connection, state: SiteState) -> bool:
         """Tell whether the triple store is there and has received every change."""
-        if not state.datasets:
+        if not state.by_id:
             return True
         return self.store.has_state(state.triple_store) and upkeep.outbox_is_empty(connection)
 
@@ -246,7 +229,7 @@ class Site:
             with self.database.writing() as connection:
                 migrations.upgrade(connection)
                 # A newer lodserver may index the same records differently. Their triples stay as they are.
-                graphs = {dataset.id: dataset.uri for dataset in datasets.read_site_state(connection).datasets.values()}
+                graphs = {dataset.id: dataset.uri for dataset in datasets.read_site_state(connection).by_id.values()}
                 indexes.rebuild(connection, indexes.NoStore(), graphs)
                 datasets.advance_revision(connection)
 
@@ -255,41 +238,10 @@ class Site:
         with self.reading() as (_, state):
             if state.base_url == self.base_url:
                 return
-        if state.datasets:
+        if state.by_id:
             raise Error(
                 f"{self.folder / settings.FILE_NAME}: base_url cannot change to {self.base_url}, because every URI "
                 f"that the site has published starts with {state.base_url}. Put that back, or start a new site."
             )
         with self.write_transaction([]) as transaction:
             datasets.set_base_url(transaction.connection, self.base_url)
-
-
-@contextmanager
-def _new_site(folder: Path, values: dict[str, Any]) -> Iterator[tuple[Connection, settings.Settings]]:
-    """Yield a connection to a new site's empty database, and its checked settings. Clear away both if the block fails.
-
-    The settings file is written last, so a folder is a site only once it is a whole one.
-    """
-    site_settings = settings.parse_settings(values, "The new site")
-    database = Database(folder, site_settings.database)
-    folder_existed = folder.exists()
-    if (folder / settings.FILE_NAME).exists() or (database.is_sqlite and database.file.exists()):
-        raise Error(f"{folder} is a site already. Choose another folder.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with database.writing(create=True) as connection:
-            if migrations.format_of(connection):
-                raise Error(
-                    f"{database.name} holds a site already. To share it, copy that site's {settings.FILE_NAME}."
-                )
-            yield connection, site_settings
-    except BaseException:
-        if database.is_sqlite:
-            for leftover in folder.glob(database.file.name + "*"):
-                leftover.unlink()
-        if not folder_existed:
-            shutil.rmtree(folder, ignore_errors=True)
-        raise
-    written_values = {name: value for name, value in values.items() if value != ""}
-    written_values["base_url"] = site_settings.base_url
-    (folder / settings.FILE_NAME).write_text(tomli_w.dumps(written_values), "utf-8")

@@ -166,7 +166,7 @@ class _Exporter:
         self._save(f"{dataset.name}/-/coverage.json")
         for list_name in ("members", "releases", "browse"):
             self._links_to_follow.append(f"{dataset.name}/-/{list_name}.html")
-        for file in sorted((self._site.folder / "files" / dataset.name / "media").glob("*")):
+        for file in sorted((dataset.files_folder(self._site.folder) / "media").glob("*")):
             self._save(f"{dataset.name}/-/media/{file.name}")
 
     def _save_record(self, record: RecordSummary) -> None:

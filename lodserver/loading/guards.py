@@ -4,14 +4,15 @@ from collections.abc import Callable
 from functools import cached_property
 
 from converters.minting.identifiers import to_id
-from converters.problems import Error, Place, Problem, Report, count_with_noun, warning
+from converters.problems import Place, Problem, Report, count_with_noun, warning
 from converters.rdf.namespaces import DC, DCTERMS, DWC, RDFS, SKOS
 from converters.rdf.terms import Triple, iri, value_of
 from lodserver.kinds import DatasetKind
+from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.releases.publish import ChangeCounts
+from lodserver.releases.stopping import MAX_EXAMPLES, StoppedError
 
-MAX_EXAMPLES = 5
 _MAX_REREAD_EXAMPLES = 50
 # A load may withdraw this share of a dataset's records.
 _MAX_WITHDRAWN_SHARE = 0.1
@@ -33,15 +34,6 @@ _IDENTIFYING_GROUPS = (
 
 # The properties and values by which a record is recognised, apart from its id.
 Traits = frozenset[tuple[str, str]]
-
-
-class StoppedError(Error):
-    """Report that a guard has stopped a load, which --force would allow."""
-
-    def __init__(self, reason: str, examples: list[str], advice: str, max_examples: int = MAX_EXAMPLES) -> None:
-        example_lines = "".join(f"\n  {example}" for example in examples[:max_examples])
-        self.explanation = f"{reason}{example_lines}\n{advice} If this is what you mean, add --force."
-        super().__init__(f"Stopped, and nothing has changed: {self.explanation}")
 
 
 class ReadingGuard:
@@ -205,6 +197,13 @@ class MistakeGuard:
             if hash(traits) in self._added_ids
         ]
         return moves_to_old_ids + sorted(moves_to_new_ids)
+
+
+def check_not_withdrawn(dataset: Dataset) -> None:
+    """Raise `StoppedError` if the dataset has been withdrawn, so that a scheduled load does not bring it back."""
+    if dataset.is_withdrawn:
+        reason = f"{dataset.name} has been withdrawn, and this would publish it again."
+        raise StoppedError(reason, [], "If a script makes this load, take it out of the script.")
 
 
 def check_kind(dataset_name: str, dataset_kind: DatasetKind, source_kind: DatasetKind) -> None:

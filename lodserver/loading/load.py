@@ -1,24 +1,23 @@
 """Run one load: convert the sources, and publish their records as a release in a single transaction."""
 
-import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from converters.job import Job
-from converters.options import Options, flag_of
 from converters.pipeline.conversion import Conversion, Progress, ignore_progress
 from converters.problems import Error, Place, Problem, Report, warning
 from converters.record import Record
 from lodserver import kinds
-from lodserver.loading import guards, merging
+from lodserver.loading import guards, merging, remembered
 from lodserver.loading.minter import SiteMinter
+from lodserver.loading.new_files import keep_new_files
 from lodserver.registry import changes, datasets, records, writing
 from lodserver.registry.database import Database
-from lodserver.registry.datasets import Dataset
+from lodserver.registry.datasets import FILES_FOLDER
 from lodserver.registry.records import Status
 from lodserver.releases.publish import Publication, PublishOptions, Submission, check_label, publish
 from lodserver.releases.transaction import Transaction, write_transaction
@@ -100,6 +99,8 @@ def load_sources(database: Database, store: Store, request: LoadRequest, result:
     """
     warnings: list[str] = []
     with write_transaction(database, store, warnings) as transaction:
+        if previous := transaction.state.find_dataset(request.dataset):
+            result.dataset = previous.name
         publication = _Load(transaction, request, result.report).run()
     result.release = publication.release_number
     result.added = publication.counts.added
@@ -117,18 +118,26 @@ class _Load:
 
     def __init__(self, transaction: Transaction, request: LoadRequest, report: Report) -> None:
         self._transaction = transaction
-        self._request = request
         self._report = report
         # This is the dataset as it was before the load, or None if it is new.
-        self._previous = transaction.state.datasets.get(request.dataset)
+        self._previous = transaction.state.find_dataset(request.dataset)
+        if self._previous and self._previous.name != request.dataset:
+            message = f"{request.dataset} has been renamed to {self._previous.name}, so this load goes to that dataset."
+            report.add(warning(Place(), message))
+            request = replace(request, dataset=self._previous.name)
+        if self._previous and not request.force:
+            guards.check_not_withdrawn(self._previous)
+        self._request = request
         self._dataset_id = self._previous.id if self._previous else transaction.create_dataset(request.dataset)
         self._minter = SiteMinter(
             transaction.connection, transaction.state, request.dataset, self._dataset_id, request.merge
         )
-        self._files_folder = transaction.folder / "files" / request.dataset
+        self._files_folder = transaction.folder / FILES_FOLDER / request.dataset
+        if self._previous:
+            self._files_folder = self._previous.files_folder(transaction.folder)
         self._job = Job(
             self._minter,
-            _combine_options(request.options, self._previous),
+            remembered.options_for_load(request.options, self._previous),
             report,
             new_files=transaction.staging,
             kept_files=self._files_folder,
@@ -161,7 +170,7 @@ class _Load:
                 self._publish_options(),
             )
         if not request.dry_run:
-            self._keep_new_files()
+            keep_new_files(self._transaction.staging, self._files_folder)
         return publication
 
     def _check_sources(self) -> None:
@@ -173,18 +182,13 @@ class _Load:
 
     def _save_kind_and_options(self) -> None:
         """Store the dataset's kind, and the options that later loads will use unless they are given again."""
-        remembered = {}
-        for option in fields(Options):
-            value = getattr(self._job.options, option.name)
-            if value and option.metadata["remembered"]:
-                is_path = option.metadata["value"] in ("FILE", "FOLDER")
-                remembered[option.name] = str(Path(value).resolve()) if is_path else value
+        options = remembered.options_to_remember(self._job.options)
         # A merge leaves the other records as the old reader made them.
         if not (self._had_format_1_reader and self._request.merge):
             self._job.choices[_READER_CHOICE] = _READER
         kind = self._previous.kind if self._previous and self._request.merge else kinds.named(self._job.dataset_kind)
         datasets.set_kind_and_options(
-            self._transaction.connection, self._dataset_id, kind.name, remembered, self._job.choices
+            self._transaction.connection, self._dataset_id, kind.name, options, self._job.choices
         )
 
     def _publish_options(self) -> PublishOptions:
@@ -197,6 +201,7 @@ class _Load:
             )
         return PublishOptions(
             dry_run=request.dry_run,
+            force=request.force,
             report=self._report,
             reviewer=reviewer,
             kind=kinds.named(self._job.dataset_kind),
@@ -243,29 +248,3 @@ class _Load:
             self._report.add(warning(unidentified[0].place, message))
             return
         yield from missing_ids
-
-    def _keep_new_files(self) -> None:
-        """Move the images and sheets that the conversion made from the staging folder into the site."""
-        staging = self._transaction.staging
-        for file in sorted(staging.glob("*/*")):
-            target = self._files_folder / file.relative_to(staging)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            if target.exists() and target.suffix == ".csv" and target.read_bytes() != file.read_bytes():
-                # Someone may have been editing the old sheet, so it is kept under another name.
-                target.rename(target.with_suffix(f".{int(target.stat().st_mtime)}.csv"))
-            shutil.move(file, target)
-
-
-def _combine_options(given_options: dict[str, str], previous: Dataset | None) -> Options:
-    """Return the dataset's remembered options, each replaced by the one given, even if that is empty."""
-    if not previous:
-        return Options(**given_options)
-    for option in fields(Options):
-        if option.metadata["shapes_ids"] and option.name in given_options:
-            old_value, new_value = previous.options.get(option.name, ""), given_options[option.name]
-            if new_value.replace(" ", "") != old_value.replace(" ", ""):
-                raise Error(
-                    f"{flag_of(option)} cannot change from “{old_value}” to “{new_value}”, because the published ids "
-                    f"of {previous.name} were made with it. Leave it out, or load into a new dataset."
-                )
-    return Options(**(previous.options | given_options))

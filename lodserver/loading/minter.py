@@ -19,7 +19,7 @@ class SiteMinter(Minter):
         self._connection = connection
         self._dataset_name = dataset_name
         self._dataset_id = dataset_id
-        self._other_dataset_names = set(state.datasets) - {dataset_name}
+        self._other_dataset_names = {*state.datasets, *state.withdrawn_datasets} - {dataset_name}
         # The published records that were rejected this time, and so keep their last good version.
         self.rejected_ids: set[int] = set()
         # Every record that the dataset has ever had, by its address.

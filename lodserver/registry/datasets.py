@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from converters.problems import Error
@@ -14,11 +15,14 @@ from lodserver import kinds
 from lodserver.kinds import DatasetKind
 from lodserver.registry import records
 from lodserver.registry.database import Connection
+from lodserver.registry.moves import Moves, read_moves
 from lodserver.registry.records import RecordSummary
 
 # No dataset can have these names. The list is part of the URL contract, and never grows.
 RESERVED_NAMES = ("sparql", "oai", "search", "rest", "ims")
 MAX_NAME_LENGTH = 100
+# This folder of the site has a folder for each dataset's own files.
+FILES_FOLDER = "files"
 
 
 class Release(NamedTuple):
@@ -31,11 +35,13 @@ class Release(NamedTuple):
     label: str
     # The time is in seconds since 1970.
     time: int
-    # The remaining fields count records.
+    # The next four fields count records.
     added: int
     changed: int
     unchanged: int
     withdrawn: int
+    # A release that no load made has a sentence that says what it did, such as "Reverted to release 2."
+    note: str = ""
 
     @property
     def stamp(self) -> str:
@@ -68,6 +74,9 @@ class Dataset:
     triples: list[Triple]
     # The oldest release comes first.
     releases: list[Release]
+    # These are the base URL and the name that the dataset was first loaded with, before any rebase or rename.
+    first_base_url: str
+    first_name: str
     # These are running counts, keyed by the kind of thing that is counted.
     tallies: dict[str, Counter[str]] = field(default_factory=dict)
     # Callers keep costly results here. They last until the site next changes.
@@ -77,6 +86,15 @@ class Dataset:
     def size(self) -> int:
         """Return the number of records in the dataset."""
         return self.tally("size")["records"]
+
+    @property
+    def is_withdrawn(self) -> bool:
+        """Tell whether the whole dataset has been withdrawn."""
+        return not self.record.is_live
+
+    def files_folder(self, site_folder: Path) -> Path:
+        """Return the folder of the dataset's images and sheets. A rename leaves it, as no transaction can move it."""
+        return site_folder / FILES_FOLDER / self.first_name
 
     def tally(self, kind: str) -> Counter[str]:
         """Return the running counts of one kind, which are empty if nothing has been counted."""
@@ -106,9 +124,13 @@ class SiteState:
     created: int
     # This is the state that the triple store last recorded with `set_triple_store`.
     triple_store: str
-    # The same datasets are keyed by name and by id.
+    # The published datasets, by name.
     datasets: dict[str, Dataset]
+    # The withdrawn datasets, by name. Nothing lists them, but their URIs still answer.
+    withdrawn_datasets: dict[str, Dataset]
+    # Every dataset, whether it is published or withdrawn.
     by_id: dict[int, Dataset]
+    moves: Moves
     releases: dict[int, Release]
     # The link index stores each property as a number. These map a property to its number, and back.
     id_by_property: dict[str, int]
@@ -119,11 +141,17 @@ class SiteState:
         """Return the time of the latest release, or of the site's creation if there is none."""
         return max((release.time for release in self.releases.values()), default=self.created)
 
+    def find_dataset(self, name: str) -> Dataset | None:
+        """Return the dataset that has this name or used to have it, even if it is withdrawn."""
+        name = self.moves.current_names.get(name, name)
+        return self.datasets.get(name) or self.withdrawn_datasets.get(name)
+
     def dataset_named(self, name: str) -> Dataset:
-        """Return the dataset with this name, or raise an error that lists the site's datasets."""
-        if name not in self.datasets:
+        """Return what `find_dataset` finds, or raise an error that lists the site's datasets."""
+        dataset = self.find_dataset(name)
+        if not dataset:
             raise Error(f"There is no dataset “{name}”. This site has: {', '.join(self.datasets) or 'none yet'}.")
-        return self.datasets[name]
+        return dataset
 
     def property_ids(self, terms: Iterable[str]) -> list[int]:
         """Return the link index's numbers for these properties, leaving out any that no link has used."""
@@ -147,22 +175,25 @@ def read_site_state(connection: Connection) -> SiteState:
     )
     release_rows = connection.rows(f"SELECT {', '.join(Release._fields)} FROM releases ORDER BY id")
     releases = [Release(*row) for row in release_rows]
-    datasets_by_id = _read_datasets(connection, base_url, releases)
+    moves = read_moves(connection)
+    datasets_by_id = _read_datasets(connection, base_url, releases, moves)
     terms_by_id: dict[int, str] = dict(connection.rows("SELECT id, term FROM properties"))
     return SiteState(
         revision=site_revision,
         base_url=base_url,
         created=created,
         triple_store=triple_store,
-        datasets={dataset.name: dataset for dataset in datasets_by_id.values()},
+        datasets={dataset.name: dataset for dataset in datasets_by_id.values() if not dataset.is_withdrawn},
+        withdrawn_datasets={dataset.name: dataset for dataset in datasets_by_id.values() if dataset.is_withdrawn},
         by_id=datasets_by_id,
+        moves=moves,
         releases={release.id: release for release in releases},
         id_by_property={term: property_id for property_id, term in terms_by_id.items()},
         property_by_id=terms_by_id,
     )
 
 
-def _read_datasets(connection: Connection, base_url: str, releases: list[Release]) -> dict[int, Dataset]:
+def _read_datasets(connection: Connection, base_url: str, releases: list[Release], moves: Moves) -> dict[int, Dataset]:
     """Return the datasets by id, in order of name. A dataset whose own record is not yet written is left out."""
     datasets = {}
     dataset_rows = connection.rows("SELECT id, name, kind, options, choices FROM datasets ORDER BY name")
@@ -171,6 +202,9 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
         if not record:
             continue
         topic = f"<{record.uri}>"
+        first_base_url, first_name = base_url, name
+        for move, _ in moves.history_of(base_url + name, record.id):
+            first_base_url, first_name = move.old_base_url, move.old_name
         datasets[dataset_id] = Dataset(
             id=dataset_id,
             name=name,
@@ -181,6 +215,8 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
             record=record,
             triples=[triple for triple in records.current_triples(connection, record) if triple[0] == topic],
             releases=[release for release in releases if release.dataset_id == dataset_id],
+            first_base_url=first_base_url,
+            first_name=first_name,
         )
     tally_rows = connection.run("SELECT dataset_id, kind, name, total FROM tallies ORDER BY name")
     for dataset_id, kind, name, total in tally_rows:

@@ -1,6 +1,7 @@
 """Erase the past versions of records that should never have been public."""
 
 import re
+from pathlib import Path
 
 from converters.formats.specimens import MEDIA_FOLDER
 from converters.problems import count_with_noun
@@ -29,7 +30,10 @@ def erase_past_versions(transaction: Transaction, summaries: list[RecordSummary]
         for body in erased_bodies:
             unused_images |= _local_images(records.unpack(body)) - current_images
         version_count += len(erased_bodies)
-    files = [f"files/{dataset_name}/{MEDIA_FOLDER}/{file_name}" for dataset_name, file_name in sorted(unused_images)]
+    files = []
+    for dataset_name, file_name in sorted(unused_images):
+        if dataset := transaction.state.find_dataset(dataset_name):
+            files.append((dataset.files_folder(Path()) / MEDIA_FOLDER / file_name).as_posix())
     upkeep.request_scrub(connection, files)
     # A triple store's files keep what was deleted from them, so only a new store is clean.
     transaction.rebuild()

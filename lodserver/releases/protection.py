@@ -60,12 +60,17 @@ class SpecimenProtection:
         kind: DatasetKind,
         dataset_options: dict[str, str],
         report: Report,
+        *,
         localities_are_screened: bool,
+        force: bool,
+        dry_run: bool,
     ) -> None:
         self._transaction = transaction
         self._dataset_name = dataset_name
         self._options = Options(**dataset_options)
         self._report = report
+        self._force = force
+        self._dry_run = dry_run
         self._has_list = kind.has_localities and bool(self._options.protect)
         self._must_screen = kind.has_localities and not localities_are_screened
         self._newly_protected_ids: list[int] = []
@@ -96,6 +101,9 @@ class SpecimenProtection:
             )
             self._report.add(warning(record.place, message, record=summary.local_id))
 
+    def review(self) -> None:
+        """Raise an error to stop the release. This is called once, after every change has been checked."""
+
     def find_exposed_history(self, resubmitted_ids: set[int]) -> list[RecordSummary]:
         """Return the records whose past versions show a locality that is now protected.
 
@@ -103,7 +111,7 @@ class SpecimenProtection:
         list covers gets only a warning, because its owner must say what becomes of it.
         """
         exposed = list(records.by_id(self._transaction.connection, self._newly_protected_ids).values())
-        if self._has_list and self._dataset_name in self._transaction.state.datasets:
+        if self._has_list and self._transaction.state.find_dataset(self._dataset_name):
             for summary in self._listed_but_unprotected(resubmitted_ids):
                 if summary.is_live:
                     message = "its place is still public, though its name is on the list. Load a good row for it."

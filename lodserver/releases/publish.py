@@ -36,6 +36,8 @@ class PublishOptions:
 
     # Work out what would change, and roll the whole transaction back when it ends.
     dry_run: bool = False
+    # Publish even what a guard objects to, such as a place that has been withheld until now.
+    force: bool = False
     # Warnings are added to this report.
     report: Report = field(default_factory=Report)
     # The reviewer is shown each change, and can stop the release by raising an error.
@@ -81,18 +83,26 @@ def publish(
     connection, report = transaction.connection, options.report
     dataset_id = transaction.dataset_id(dataset_name)
     # A dataset that this transaction created is not in its state.
-    previous = transaction.state.datasets.get(dataset_name)
+    previous = transaction.state.find_dataset(dataset_name)
     stored_kind, dataset_options = writing.kind_and_options(connection, dataset_id)
     kind = options.kind or kinds.named(stored_kind)
 
     store_update = NoStore() if options.dry_run else transaction.store_update()
     indexes = IndexUpdater(connection, store_update, transaction.graphs, adds_whole_datasets=previous is None)
     protection = SpecimenProtection(
-        transaction, dataset_name, kind, dataset_options, report, options.localities_are_screened
+        transaction,
+        dataset_name,
+        kind,
+        dataset_options,
+        report,
+        localities_are_screened=options.localities_are_screened,
+        force=options.force,
+        dry_run=options.dry_run,
     )
     writer = RecordWriter(transaction, dataset_name, indexes, protection, options.reviewer)
     writer.write(submissions, options.workers)
     writer.withdraw(withdrawals)
+    protection.review()
     if options.reviewer:
         options.reviewer.review(writer.counts)
     writer.save_aliases()

@@ -38,12 +38,12 @@ class Transaction:
         # This is the site as it was when the transaction began.
         self.state = datasets.read_site_state(connection)
         # By dataset id, the URI of its named graph. A dataset that this transaction creates is included.
-        self.graphs = {dataset.id: dataset.uri for dataset in self.state.datasets.values()}
+        self.graphs = {dataset.id: dataset.uri for dataset in self.state.by_id.values()}
         # New files wait in this folder, which is deleted when the transaction ends.
         self.staging = self.folder / _STAGING_FOLDER
         self.release: Release | None = None
         self.will_roll_back = False
-        self._dataset_ids = {name: dataset.id for name, dataset in self.state.datasets.items()}
+        self._dataset_ids = {dataset.name: dataset.id for dataset in self.state.by_id.values()}
         self._store = store
         self._store_state = self.state.triple_store
         self._cleanup = cleanup
@@ -62,7 +62,7 @@ class Transaction:
     @property
     def store_is_sound(self) -> bool:
         """Tell whether the triple store is there, and is the one that the registry was loaded with."""
-        return not self.state.datasets or self._store.has_state(self._store_state)
+        return not self.state.by_id or self._store.has_state(self._store_state)
 
     def store_update(self, from_empty: bool = False) -> Update:
         """Start an update of the triple store. A store that is missing is rebuilt first, unless `from_empty` is set."""

@@ -64,7 +64,7 @@ class RecordWriter:
         self._base_url = transaction.state.base_url
         self._dataset_name = dataset_name
         self._dataset_id = transaction.dataset_id(dataset_name)
-        self._is_new_dataset = dataset_name not in transaction.state.datasets
+        self._is_new_dataset = not transaction.state.find_dataset(dataset_name)
         self._indexes = indexes
         self._protection = protection
         self._reviewer = reviewer

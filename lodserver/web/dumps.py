@@ -58,7 +58,7 @@ def _stream_graph(site: Site, dataset_id: int, syntax: str) -> Iterator[bytes]:
 @public
 def image(context: RequestContext, name: str, file_name: str) -> Response:
     """Serve an image that a load copied into the site."""
-    path = context.app_state.site.folder / "files" / context.dataset(name).name / MEDIA_FOLDER / file_name
+    path = context.dataset(name).files_folder(context.app_state.site.folder) / MEDIA_FOLDER / file_name
     if not _IMAGE_NAME.fullmatch(file_name) or len(file_name) > _MAX_IMAGE_NAME_LENGTH or not path.is_file():
         raise MissingError("There is no such image.")
     return content_response(path.read_bytes(), "image/jpeg")

@@ -36,7 +36,11 @@ def select(folder, sql):
 
 
 def history(folder):
-    return [select(folder, f"SELECT * FROM {table}") for table in ("records", "versions", "releases", "names")]
+    return [
+        select(folder, f"SELECT {', '.join(table.columns)} FROM {table.name}")
+        for table in migrations.FORMATS["1"].backed_up_tables
+        if table.name != "site"
+    ]
 
 
 def test_a_site_of_format_1_upgrades_whole_and_keeps_a_safety_copy(folder):

@@ -78,10 +78,24 @@ FORMAT_1 = Format(
     working_tables=("properties", "outbox", "boxes"),
 )
 
+_FORMAT_2_COLUMNS = {"datasets": ("choices",), "releases": ("note", "reading")}
 FORMAT_2 = FORMAT_1._replace(
-    backed_up_tables=tuple(
-        table._replace(columns=(*table.columns, "choices")) if table.name == "datasets" else table
-        for table in FORMAT_1.backed_up_tables
+    backed_up_tables=(
+        *(
+            table._replace(columns=table.columns + _FORMAT_2_COLUMNS.get(table.name, ()))
+            for table in FORMAT_1.backed_up_tables
+        ),
+        Table(
+            "past_details",
+            ("record_id", "replaced_in", "details"),
+            order_by="record_id, replaced_in",
+            packed_columns=("details",),
+        ),
+        Table(
+            "moves",
+            ("id", "old_base_url", "old_name", "new_base_url", "new_name", "time", "next_release_id", "next_record_id"),
+            order_by="id",
+        ),
     )
 )
 

@@ -1,12 +1,33 @@
-"""Let a dataset remember the choices that its ids rest on, as JSON text."""
+"""Store what is needed to read a source as before, to revert a release, and to rename or rebase. JSON is text."""
 
 from alembic import op
-from sqlalchemy import Column, Text
+from sqlalchemy import BigInteger, Column, Integer, LargeBinary, PrimaryKeyConstraint, Text
 
 revision = "2"
 down_revision = "1"
 
 
 def upgrade() -> None:
-    """Add the column. A dataset that format 1's reader loaded starts with no choices."""
+    """Add the columns and tables. A dataset that format 1's reader loaded starts with no choices."""
     op.add_column("datasets", Column("choices", Text, nullable=False, server_default="{}"))
+    op.add_column("releases", Column("note", Text, nullable=False, server_default=""))
+    # This holds the dataset's kind, options and choices. It is empty for a release that format 1 made.
+    op.add_column("releases", Column("reading", Text, nullable=False, server_default=""))
+    op.create_table(
+        "past_details",
+        Column("record_id", Integer, nullable=False),
+        Column("replaced_in", Integer, nullable=False),
+        Column("details", LargeBinary, nullable=False),
+        PrimaryKeyConstraint("record_id", "replaced_in"),
+    )
+    op.create_table(
+        "moves",
+        Column("id", Integer, primary_key=True, autoincrement=False),
+        Column("old_base_url", Text, nullable=False),
+        Column("old_name", Text, nullable=False),
+        Column("new_base_url", Text, nullable=False),
+        Column("new_name", Text, nullable=False),
+        Column("time", BigInteger, nullable=False),
+        Column("next_release_id", Integer, nullable=False),
+        Column("next_record_id", Integer, nullable=False),
+    )
