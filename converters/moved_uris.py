@@ -2,6 +2,9 @@
 
 import re
 
+from converters.rdf.terms import Triple
+from converters.record import Reference
+
 
 class MovedUris:
     """Replace the start of each URI that has moved.
@@ -15,8 +18,6 @@ class MovedUris:
         self._new_starts = {old: new for old, new in new_starts.items() if old != new}
         old_starts = "|".join(map(re.escape, sorted(self._new_starts, key=len, reverse=True)))
         self._start_of_uri = re.compile(rf"({old_starts})(?=[/#]|\Z)")
-        # A literal is matched too, so that a URI inside one is passed over.
-        self._literal_or_start_of_iri = re.compile(rf'"(?:[^"\\]|\\.)*"|<({old_starts})(?=[/#>])')
 
     def __bool__(self) -> bool:
         return bool(self._new_starts)
@@ -26,9 +27,20 @@ class MovedUris:
         start = self._start_of_uri.match(uri) if self else None
         return self._new_starts[start[1]] + uri[start.end() :] if start else uri
 
-    def in_ntriples(self, text: str) -> str:
-        """Return N-Triples text, or one term, with each IRI in its new spelling. Literals stay as they are."""
-        return self._literal_or_start_of_iri.sub(self._respelt, text) if self else text
+    def in_term(self, term: str) -> str:
+        """Return an IRI, written as in N-Triples, in its new spelling. Any other term is returned as it is."""
+        return f"<{self.in_uri(term[1:-1])}>" if term[0] == "<" else term
 
-    def _respelt(self, match: re.Match[str]) -> str:
-        return "<" + self._new_starts[match[1]] if match[1] else match[0]
+    def in_triple(self, triple: Triple) -> Triple:
+        """Return a triple with each IRI in its new spelling."""
+        subject, predicate, value = map(self.in_term, triple)
+        return subject, predicate, value
+
+    def in_reference(self, reference: Reference) -> Reference:
+        """Return a reference with each URI in its new spelling."""
+        return reference._replace(
+            subject=self.in_term(reference.subject),
+            predicate=self.in_term(reference.predicate),
+            names=tuple(map(self.in_uri, reference.names)),
+            fallback=tuple(map(self.in_triple, reference.fallback)),
+        )

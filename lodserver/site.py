@@ -4,18 +4,20 @@ Modules that only some methods need are imported inside those methods, so that a
 """
 
 import io
-from collections.abc import Iterator, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
-from functools import cached_property
+from dataclasses import asdict, replace
+from functools import cached_property, partial
 from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from converters.problems import Error
+from converters.problems import Error, Place, Report, warning
 from lodserver import settings
 from lodserver.registry import datasets, migrations, upkeep
 from lodserver.registry.database import Connection, Database
-from lodserver.registry.datasets import SiteState
+from lodserver.registry.datasets import Dataset, SiteState
 from lodserver.releases import copy_log
 from lodserver.sparql.pool import Pool, Query, QueryError
 from lodserver.triples.backends import store_of
@@ -24,7 +26,11 @@ if TYPE_CHECKING:
     import rdflib.query
 
     from lodserver.loading.load import LoadResult
+    from lodserver.releases.publish import Publication
     from lodserver.releases.transaction import Transaction
+    from lodserver.undoing.moves import MoveResult
+
+_LOG = logging.getLogger("lodserver")
 
 # Another process may be upgrading the site, and a large one takes long.
 _UPGRADE_WAIT_SECONDS = 3600
@@ -35,8 +41,8 @@ _RETRIED_STATUSES = (HTTPStatus.BAD_REQUEST, HTTPStatus.SERVICE_UNAVAILABLE)
 class Site:
     """Give access to one site. `Site(folder)` opens a site, and `Site.create` makes one.
 
-    Every failure is a `lodserver.Error`. The public names are `create`, `open`, `load`, `query`, `close`, `folder` and
-    `base_url`.
+    Every failure is a `lodserver.Error`. The public names are `create`, `open`, `load`, `revert`, `withdraw`,
+    `rename`, `rebase`, `query`, `close`, `folder` and `base_url`.
     """
 
     def __init__(self, folder: str | Path = ".") -> None:
@@ -112,6 +118,41 @@ class Site:
         )
         return load_sources(self.database, self.store, request, LoadResult(dataset))
 
+    def revert(self, dataset: str, release: int | str, *, dry_run: bool = False) -> "LoadResult":
+        """Make a new release that equals the one with this number or label, and return what changed."""
+        from lodserver.undoing.revert import revert_dataset
+
+        return self._publish(dataset, partial(revert_dataset, release_name=str(release), dry_run=dry_run))
+
+    def withdraw(self, dataset: str, *, dry_run: bool = False) -> "LoadResult":
+        """Withdraw a whole dataset, so that its URIs answer 410, and return what changed."""
+        from lodserver.undoing.withdraw import withdraw_dataset
+
+        return self._publish(dataset, partial(withdraw_dataset, dry_run=dry_run))
+
+    def rename(self, dataset: str, new_name: str, *, dry_run: bool = False) -> "MoveResult":
+        """Give a dataset another name, and return what changed. Its old paths answer 301 for good."""
+        from lodserver.undoing.moves import rename_dataset
+
+        warnings: list[str] = []
+        with self.write_transaction(warnings) as transaction:
+            result = rename_dataset(transaction, dataset, new_name, dry_run)
+        result.warnings += warnings
+        return result
+
+    def rebase(self, base_url: str, *, dry_run: bool = False) -> "MoveResult":
+        """Move the site to another base URL, and return what changed. The old URIs still lead to their records."""
+        from lodserver.undoing.moves import rebase_site
+
+        base_url = settings.parse_settings({"base_url": base_url}, "Nothing has changed").base_url
+        warnings: list[str] = []
+        with self.write_transaction(warnings) as transaction:
+            result = rebase_site(transaction, base_url, dry_run)
+        if not dry_run:
+            warnings += self._adopt_base_url(base_url)
+        result.warnings += warnings
+        return result
+
     def query(self, sparql: str) -> "rdflib.query.Result":
         """Run a SPARQL query under the site's limits, and return its result."""
         import rdflib.query
@@ -146,6 +187,8 @@ class Site:
             state = self._cached_state
             if state is None or state.revision != datasets.read_revision(connection):
                 state = self._cached_state = datasets.read_site_state(connection)
+                # Another process may have rebased the site.
+                self.base_url = state.base_url
             yield connection, state
 
     def write_transaction(self, warnings: list[str]) -> AbstractContextManager["Transaction"]:
@@ -204,6 +247,24 @@ class Site:
         write_backup(self.database, self.folder, target)
         copy_log.log_copy(self.folder, "backup", target)
 
+    def _publish(self, dataset: str, change: Callable[["Transaction", Dataset, Report], "Publication"]) -> "LoadResult":
+        """Make a change to a dataset in one transaction, and describe it as a load is described."""
+        from lodserver.loading.load import LoadResult
+
+        warnings: list[str] = []
+        with self.write_transaction(warnings) as transaction:
+            changed_dataset = transaction.state.dataset_named(dataset)
+            publication = change(transaction, changed_dataset, Report())
+        for message in warnings:
+            publication.report.add(warning(Place(), message))
+        return LoadResult(
+            changed_dataset.name,
+            publication.release_number,
+            **asdict(publication.counts),
+            report=publication.report,
+            differences=publication.differences,
+        )
+
     @cached_property
     def _query_pool(self) -> Pool:
         return Pool(self.settings)
@@ -234,14 +295,33 @@ class Site:
                 datasets.advance_revision(connection)
 
     def _check_base_url(self) -> None:
-        """Accept a changed base_url setting only while the site has published nothing."""
+        """Make the base_url setting agree with the registry. Editing it is enough only if nothing is published."""
+        file, configured_url = self.folder / settings.FILE_NAME, self.settings.base_url
         with self.reading() as (_, state):
-            if state.base_url == self.base_url:
+            if state.base_url == configured_url:
                 return
-        if state.by_id:
+        if configured_url in state.moves.former_base_urls:
+            # A rebase was killed just after its commit, or was run on another machine that shares the database.
+            _LOG.warning("%s: base_url is now %s, where lodserver rebase has moved the site.", file, state.base_url)
+            for message in self._adopt_base_url(state.base_url):
+                _LOG.warning("%s", message)
+        elif state.by_id:
             raise Error(
-                f"{self.folder / settings.FILE_NAME}: base_url cannot change to {self.base_url}, because every URI "
-                f"that the site has published starts with {state.base_url}. Put that back, or start a new site."
+                f"{file}: base_url cannot change to {configured_url} here, because every URI that the site has "
+                f"published starts with {state.base_url}. Put that back, and then run: "
+                f"lodserver rebase {configured_url}"
             )
-        with self.write_transaction([]) as transaction:
-            datasets.set_base_url(transaction.connection, self.base_url)
+        else:
+            with self.write_transaction([]) as transaction:
+                datasets.set_base_url(transaction.connection, configured_url)
+            self.base_url = configured_url
+
+    def _adopt_base_url(self, base_url: str) -> list[str]:
+        """Put the registry's new base URL in the settings and their file. Return any warnings."""
+        self.base_url = base_url
+        self.settings = replace(self.settings, base_url=base_url)
+        try:
+            settings.write_base_url(self.folder, base_url)
+        except OSError as error:
+            return [f"{settings.FILE_NAME} cannot be written ({error.strerror}). Set its base_url to {base_url}."]
+        return []

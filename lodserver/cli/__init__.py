@@ -25,10 +25,14 @@ from lodserver.cli import (
     load,
     purge,
     query,
+    rebase,
+    rename,
     restore,
+    revert,
     serve,
     status,
     verify,
+    withdraw,
 )
 from lodserver.cli.output import printable
 
@@ -46,6 +50,10 @@ _COMMANDS = [
     verify.verify,
     backup.backup,
     restore.restore,
+    revert.revert,
+    withdraw.withdraw,
+    rename.rename,
+    rebase.rebase,
     purge.purge,
     check.check,
     align.align,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from converters.problems import Error, Place, SourceError, rejection
+from lodserver.cli.confirmation import dry_run_option
 from lodserver.cli.conversion_report import print_conversion_report
 from lodserver.cli.output import EXIT_WITH_PROBLEMS, print_json, print_result
 from lodserver.cli.progress import show_progress
@@ -27,7 +28,7 @@ MAX_CHANGES_SHOWN = 200
     "--merge", is_flag=True, help="Only add and change records. Otherwise, records that the sources lack are withdrawn."
 )
 @click.option("--release", "label", default="", metavar="LABEL", help="A name for this release, such as ddc23.")
-@click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+@dry_run_option
 @click.option("--force", is_flag=True, help="Go on even if the load looks like a mistake.")
 @click.option("--strict", is_flag=True, help="Change nothing if any record is rejected.")
 @conversion_options
@@ -66,12 +67,17 @@ def run_load(site: "Site", request: "LoadRequest", result: "LoadResult", as_json
         if as_json:
             print_json(_failure_as_json(result, error))
         raise
+    print_load_result(result, request.dry_run, as_json)
+    click.get_current_context().exit(EXIT_WITH_PROBLEMS if result.rejected else 0)
+
+
+def print_load_result(result: "LoadResult", is_dry_run: bool, as_json: bool) -> None:
+    """Print the problems of a load, a revert or a withdrawal, and then its result in words or in JSON."""
     print_conversion_report(result.report)
     if as_json:
         print_json(result.as_json())
     else:
-        _print_summary(result, request.dry_run)
-    click.get_current_context().exit(EXIT_WITH_PROBLEMS if result.rejected else 0)
+        _print_summary(result, is_dry_run)
 
 
 def _failure_as_json(result: "LoadResult", error: Error) -> dict[str, Any]:
@@ -101,4 +107,4 @@ def _print_summary(result: "LoadResult", is_dry_run: bool) -> None:
     else:
         outcome = "no change, so no release"
     counts = ", ".join(f"{getattr(result, name):,} {name}" for name in COUNT_NAMES if getattr(result, name))
-    print_result(f"{result.dataset}, {outcome}: {counts}.")
+    print_result(f"{result.dataset}, {outcome}: {counts or 'no records'}.")

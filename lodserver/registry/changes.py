@@ -3,9 +3,10 @@
 from collections import Counter
 from typing import NamedTuple
 
+from converters.moved_uris import MovedUris
 from converters.rdf.namespaces import DCTERMS, GEMQ, LABEL_PROPERTIES, MADSRDF, OWL, SKOS
 from converters.rdf.terms import Triple, iri, value_of
-from lodserver.registry import names, records
+from lodserver.registry import moves, names, records
 from lodserver.registry.database import Connection
 from lodserver.registry.records import NO_LIMIT, Change, RecordSummary, Version
 
@@ -94,10 +95,13 @@ def differences(
         for record, version in records.changed_in_release(connection, release_id, offset, limit):
             latest_versions[record.id] = record, version
 
+    moved_uris = moves.read_moves(connection).to_current
     net_differences = []
     for record, latest in latest_versions.values():
         previous = None if latest.changes == Change.ADDED else _version_before(connection, record, release_ids[0])
-        changes = Change(latest.changes) if len(release_ids) == 1 else _net_change(connection, record, previous, latest)
+        changes = Change(latest.changes)
+        if len(release_ids) > 1:
+            changes = _net_change(connection, record, previous, latest, moved_uris)
         if not changes:
             continue
         successors = names.successors(connection, record) if changes == Change.WITHDRAWN else []
@@ -112,7 +116,9 @@ def _version_before(connection: Connection, record: RecordSummary, release_id: i
     return earlier[-1] if earlier else None
 
 
-def _net_change(connection: Connection, record: RecordSummary, previous: Version | None, latest: Version) -> Change:
+def _net_change(
+    connection: Connection, record: RecordSummary, previous: Version | None, latest: Version, moved_uris: MovedUris
+) -> Change:
     """Compare two versions directly, ignoring any that came between them."""
     was_live = previous is not None and previous.changes != Change.WITHDRAWN
     if latest.changes == Change.WITHDRAWN:
@@ -125,7 +131,21 @@ def _net_change(connection: Connection, record: RecordSummary, previous: Version
         return Change.EDITED
     old = records.version_triples(connection, previous)
     new = records.version_triples(connection, latest)
-    return classify_change(old, new, record.uri) if set(old) != set(new) else _NO_CHANGE
+    if set(old) == set(new):
+        return _NO_CHANGE
+    if moved_uris:
+        old, new = as_spelt_now(old, moved_uris), as_spelt_now(new, moved_uris)
+    return classify_change(old, new, record.uri) if set(old) != set(new) else Change.READDRESSED
+
+
+def as_spelt_now(triples: list[Triple], moved_uris: MovedUris) -> list[Triple]:
+    """Return a version's triples with the present URIs, and without the ties between those and former ones."""
+    respelt = map(moved_uris.in_triple, triples)
+    return [
+        (subject, predicate, value)
+        for subject, predicate, value in respelt
+        if predicate != OWL.sameAs or subject != value
+    ]
 
 
 def count_changes(record_differences: list[Difference]) -> Counter[str]:

@@ -56,6 +56,14 @@ class Release(NamedTuple):
         return fields
 
 
+class Reading(NamedTuple):
+    """Hold a dataset's kind, remembered options and choices as one release left them."""
+
+    kind: str
+    options: dict[str, str]
+    choices: dict[str, str]
+
+
 @dataclass
 class Dataset:
     """Describe a named collection of records that are loaded and released together."""
@@ -256,8 +264,8 @@ def check_name(name: str) -> None:
         raise Error(f"“{name}” is reserved for the site's own use ({', '.join(RESERVED_NAMES)}). Choose another name.")
 
 
-def create_dataset(connection: Connection, name: str) -> int:
-    """Insert an empty dataset and return its id. Raise an error if a published path already uses the name."""
+def check_name_is_free(connection: Connection, name: str) -> None:
+    """Raise an error if a dataset cannot have this name, or if a published path uses it already."""
     check_name(name)
     # The character after "/" is "0", so the range holds exactly the paths that start with the name and a slash.
     sql = "SELECT path FROM records WHERE path = ? OR (path > ? AND path < ?) LIMIT 1"
@@ -265,6 +273,11 @@ def create_dataset(connection: Connection, name: str) -> int:
         raise Error(
             f"Another dataset has published /{path}, so a dataset cannot be called “{name}”. Choose another name."
         )
+
+
+def create_dataset(connection: Connection, name: str) -> int:
+    """Insert an empty dataset and return its id. Raise an error if it cannot have this name."""
+    check_name_is_free(connection, name)
     dataset_id = connection.next_id("datasets")
     connection.run("INSERT INTO datasets (id, name, kind, options) VALUES (?, ?, '', '{}')", dataset_id, name)
     return dataset_id
@@ -279,8 +292,17 @@ def set_kind_and_options(
 
 
 def add_release(connection: Connection, release: Release) -> None:
-    """Insert a release."""
-    connection.insert("releases", ", ".join(Release._fields), [release])
+    """Insert a release, with the kind, the options and the choices that its dataset has now."""
+    sql = "SELECT kind, options, choices FROM datasets WHERE id = ?"
+    [(kind, options, choices)] = connection.rows(sql, release.dataset_id)
+    reading = json.dumps(Reading(kind, json.loads(options), json.loads(choices))._asdict())
+    connection.insert("releases", ", ".join([*Release._fields, "reading"]), [(*release, reading)])
+
+
+def reading_of(connection: Connection, release: Release) -> Reading | None:
+    """Return how a dataset's sources were read at the time of a release, or None if that was not stored."""
+    reading = connection.value("SELECT reading FROM releases WHERE id = ?", release.id)
+    return Reading(**json.loads(reading)) if reading else None
 
 
 def set_release_time(connection: Connection, release_id: int, seconds: int) -> None:

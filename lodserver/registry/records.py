@@ -4,7 +4,7 @@ import json
 import zlib
 from collections.abc import Collection, Iterator
 from enum import IntEnum, IntFlag
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -36,6 +36,8 @@ class Change(IntFlag):
     REINSTATED = 32
     EDITED = 64
     WITHDRAWN = 128
+    # A rename or a rebase gave new spellings to the URIs in the record.
+    READDRESSED = 256
 
     @property
     def words(self) -> list[str]:
@@ -152,10 +154,13 @@ def pack_references(references: list[Reference]) -> bytes | None:
 
 def unpack_references(packed: bytes | None) -> list[Reference]:
     """Return the references that `pack_references` compressed."""
-    if not packed:
-        return []
+    return references_from_json(json.loads(unpack(packed))) if packed else []
+
+
+def references_from_json(arrays: list[list[Any]]) -> list[Reference]:
+    """Return references that were written as JSON."""
     references = []
-    for fields in json.loads(unpack(packed)):
+    for fields in arrays:
         reference = Reference(*fields)
         # JSON turned the triples into lists.
         fallback = tuple((subject, predicate, value) for subject, predicate, value in reference.fallback)
@@ -272,6 +277,26 @@ def last_triples(connection: Connection, record_id: int) -> list[Triple]:
     """Return the triples of the latest version that has any, even if the record has since been withdrawn."""
     sql = "SELECT body FROM versions WHERE record_id = ? AND body IS NOT NULL ORDER BY release_id DESC LIMIT 1"
     return unpack_triples(connection.value(sql, record_id))
+
+
+def last_bodies(connection: Connection, record_ids: list[int]) -> dict[int, bytes]:
+    """Return the packed triples of each record's latest version that has any."""
+    sql = (
+        "SELECT record_id, body FROM versions v WHERE record_id IN (?*) AND release_id = "
+        "(SELECT max(release_id) FROM versions WHERE record_id = v.record_id AND body IS NOT NULL)"
+    )
+    return dict(connection.rows(sql, record_ids))
+
+
+def versions_as_of(
+    connection: Connection, record_ids: list[int], release_id: int
+) -> dict[int, tuple[Version, bytes | None]]:
+    """Return the version that each record had after a release, with its packed triples. Later records are left out."""
+    sql = (
+        "SELECT record_id, release_id, changes, purged, label, body FROM versions v WHERE record_id IN (?*) "
+        "AND release_id = (SELECT max(release_id) FROM versions WHERE record_id = v.record_id AND release_id <= ?)"
+    )
+    return {row[0]: (Version(*row[:-1]), row[-1]) for row in connection.run(sql, record_ids, release_id)}
 
 
 def changed_in_release(

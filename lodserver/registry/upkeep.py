@@ -156,6 +156,11 @@ def first_in_outbox(connection: Connection) -> OutboxEntry | None:
     return OutboxEntry(entry_id, graph, action, unpack(body))
 
 
+def graphs_to_be_cleared(connection: Connection) -> list[str]:
+    """Return the graphs that the remote triple store has yet to be told to empty."""
+    return connection.column("SELECT graph FROM outbox WHERE action = 'clear' ORDER BY id")
+
+
 def outbox_is_empty(connection: Connection) -> bool:
     """Tell whether every change has been sent to the remote triple store."""
     return not connection.value("SELECT 1 FROM outbox LIMIT 1")

@@ -184,6 +184,7 @@ def erase_past(connection: Connection, summary: RecordSummary) -> list[bytes]:
     erased_bodies = connection.column(f"SELECT body FROM versions WHERE {is_past}", summary.id, summary.release_id)
     connection.run(f"UPDATE versions SET body = NULL, purged = 1 WHERE {is_past}", summary.id, summary.release_id)
     connection.run("UPDATE versions SET label = '' WHERE record_id = ? AND body IS NULL", summary.id)
+    connection.run("DELETE FROM past_details WHERE record_id = ?", summary.id)
     if not summary.is_live:
         connection.run("UPDATE records SET labels = '{}', notation = '', spare_keys = '' WHERE id = ?", summary.id)
         connection.run(f"DELETE FROM names WHERE record_id = ? AND role IN ({Role.KEY:d}, {Role.CITED:d})", summary.id)

@@ -23,7 +23,16 @@ from lodserver.releases.rows import Submission
 from lodserver.releases.transaction import Transaction
 from lodserver.releases.writer import ChangeCounts, RecordWriter, Reviewer
 
-__all__ = ["ChangeCounts", "Publication", "PublishOptions", "Reviewer", "Submission", "check_label", "publish"]
+__all__ = [
+    "ChangeCounts",
+    "Publication",
+    "PublishOptions",
+    "Reviewer",
+    "Submission",
+    "add_release",
+    "check_label",
+    "publish",
+]
 
 # A label is up to 80 letters, digits, spaces and plain punctuation marks. It starts with a letter or a digit, and does
 # not end with a space or a full stop.
@@ -38,6 +47,8 @@ class PublishOptions:
     dry_run: bool = False
     # Publish even what a guard objects to, such as a place that has been withheld until now.
     force: bool = False
+    # This sentence is stored with the release, to say what made it if a load did not.
+    note: str = ""
     # Warnings are added to this report.
     report: Report = field(default_factory=Report)
     # The reviewer is shown each change, and can stop the release by raising an error.
@@ -115,16 +126,15 @@ def publish(
     if writer.written_ids or writer.has_versions or exposed:
         if options.on_linking:
             options.on_linking()
-        relinker = Relinker(connection, transaction.graphs, report)
+        relinker = Relinker(connection, transaction.graphs, transaction.state.moves.current_names, report)
         relinker.relink_after_write(dataset_name, kind, writer.written_ids, writer.ids_to_relink, indexes)
         transaction.set_store_state(indexes.finish())
     protection.erase_history(exposed)
 
     if not writer.has_versions:
         return Publication(None, writer.counts, report, [])
-    transaction.release = _new_release(writer, dataset_id, previous, label)
-    datasets.add_release(connection, transaction.release)
-    return Publication(transaction.release.number, writer.counts, report, [])
+    release = add_release(transaction, dataset_id, previous, writer.counts, label, options.note)
+    return Publication(release.number, writer.counts, report, [])
 
 
 def check_label(label: str) -> None:
@@ -133,8 +143,15 @@ def check_label(label: str) -> None:
         raise Error(f"“{label}” cannot be part of a URL. Label the release like ddc23 or 2026-03.")
 
 
-def _new_release(writer: RecordWriter, dataset_id: int, previous: Dataset | None, label: str) -> Release:
-    """Return the dataset's next release, numbered and dated."""
+def add_release(
+    transaction: Transaction,
+    dataset_id: int,
+    previous: Dataset | None,
+    counts: ChangeCounts,
+    label: str = "",
+    note: str = "",
+) -> Release:
+    """Store and return the dataset's next release, whose versions have been written with the next release id."""
     number, seconds = 1, int(time.time())
     if previous:
         if label and previous.find_release(label):
@@ -146,9 +163,8 @@ def _new_release(writer: RecordWriter, dataset_id: int, previous: Dataset | None
             number += 1
         # Memento tells versions apart by the second.
         seconds = max(seconds, latest.time + 1)
-    counts = writer.counts
-    return Release(
-        id=writer.release_id,
+    release = Release(
+        id=transaction.connection.next_id("releases"),
         dataset_id=dataset_id,
         number=number,
         label=label,
@@ -157,4 +173,8 @@ def _new_release(writer: RecordWriter, dataset_id: int, previous: Dataset | None
         changed=counts.changed,
         unchanged=counts.unchanged,
         withdrawn=counts.withdrawn,
+        note=note,
     )
+    datasets.add_release(transaction.connection, release)
+    transaction.releases.append(release)
+    return release

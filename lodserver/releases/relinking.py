@@ -44,9 +44,14 @@ def _dataset_named_in(name: str) -> str:
 class Relinker:
     """Resolve records' open references against the whole site."""
 
-    def __init__(self, connection: Connection, graphs: dict[int, str], report: Report) -> None:
+    def __init__(
+        self, connection: Connection, graphs: dict[int, str], current_names: dict[str, str], report: Report
+    ) -> None:
+        """Take the URI of each dataset by its id, and the present name of each renamed one by its former names."""
         self._connection = connection
         self._dataset_ids = {uri.rpartition("/")[2]: dataset_id for dataset_id, uri in graphs.items()}
+        # A source may go on naming a dataset as it was called before a rename.
+        self._dataset_ids |= {former: self._dataset_ids[name] for former, name in current_names.items()}
         self._report = report
         self._records_named = cache(self._look_up_name)
 
@@ -65,7 +70,10 @@ class Relinker:
         connection = self._connection
         connection.update_statistics()
         # New mappings may refer by label to any dataset. The empty name stands for the whole site.
-        labelled_datasets = ["", *self._dataset_ids] if kind.holds_mappings else ["", dataset_name]
+        labelled_datasets = [""]
+        for name, dataset_id in self._dataset_ids.items():
+            if kind.holds_mappings or dataset_id == self._dataset_ids[dataset_name]:
+                labelled_datasets.append(name)
         record_ids = (
             affected_ids
             | names.records_waiting_for(connection, written_ids)
@@ -188,7 +196,7 @@ class Relinker:
             dataset_ids = [
                 dataset_id for other_name, dataset_id in self._dataset_ids.items() if dataset_name in ("", other_name)
             ]
-            return labels.best_matches(self._connection, dataset_ids, label)
+            return labels.best_matches(self._connection, sorted(set(dataset_ids)), label)
         hashed = name_hash(name)
         matches = names.records_named(self._connection, [hashed]).get(hashed, ())
         live_records = {summary for _, summary in matches if summary.is_live}

@@ -13,9 +13,10 @@ from converters.rdf.namespaces import LABEL_PROPERTIES, OWL, SCHEMA, SKOS
 from converters.rdf.serialisers import fits_rdfxml
 from converters.rdf.terms import Triple, digest, graph_digest, iri, language_of, value_of
 from converters.reading import html
-from converters.record import Record, Role, name_hash
+from converters.record import Record, Reference, Role, name_hash
 from lodserver.registry import records
 from lodserver.registry.database import Row
+from lodserver.registry.details import Details
 from lodserver.registry.records import RecordSummary, Status
 from lodserver.registry.writing import ExistingRecord, RecordRow
 from lodserver.releases.indexes import IndexRows
@@ -26,7 +27,7 @@ _SUMMARY_PROPERTIES = {*LABEL_PROPERTIES, SKOS.notation, OWL.deprecated, SCHEMA.
 _MAX_VERSION_LABEL_LENGTH = 200
 # A position with more digits might not fit the database's 32-bit column.
 _MAX_POSITION_DIGITS = 9
-_METADATA_DIGEST_LENGTH = 16
+_DETAILS_DIGEST_LENGTH = 16
 
 
 class Submission(NamedTuple):
@@ -37,6 +38,8 @@ class Submission(NamedTuple):
     keeps_names: bool = False
     # The key of the part that has the short fragment, such as #img. If this is empty, the stored key stays.
     first_part: str = ""
+    # A record that is put back from the registry has no names as text. It takes them, and its digest, from here.
+    restored: Details | None = None
 
 
 class RecordTask(NamedTuple):
@@ -51,6 +54,8 @@ class RecordTask(NamedTuple):
     existing: ExistingRecord | None
     # Stored rows of the `names` table that the record keeps.
     kept_names: Sequence[Row] = ()
+    # The digest of the record's details, if it was stored with them.
+    details_digest: str = ""
 
 
 @dataclass
@@ -72,7 +77,7 @@ def prepare_rows(tasks: list[RecordTask]) -> PreparedBatch:
     for task in tasks:
         record, existing = task.record, task.existing
         triples_digest = graph_digest(record.text)
-        whole_digest = triples_digest + _metadata_digest(record)
+        whole_digest = triples_digest + (task.details_digest or _digest_details(record))
         if existing and existing.digest == whole_digest:
             continue
         triples = record.triples
@@ -88,7 +93,7 @@ def prepare_rows(tasks: list[RecordTask]) -> PreparedBatch:
         name_rows = _name_rows(task)
         prepared.name_rows += name_rows
         if record.open_references:
-            prepared.sought_name_rows += _sought_name_rows(task)
+            prepared.sought_name_rows += sought_name_rows(task.record_id, record.open_references)
         prepared.index_rows.add(summary, triples, name_rows)
     return prepared
 
@@ -98,11 +103,16 @@ def version_label(summary: RecordSummary) -> str:
     return summary.label()[:_MAX_VERSION_LABEL_LENGTH].replace("\0", "")
 
 
-def _metadata_digest(record: Record) -> str:
+def details_digest(whole_digest: str) -> str:
+    """Return the part of a record's stored digest that covers its details."""
+    return whole_digest[-_DETAILS_DIGEST_LENGTH:]
+
+
+def _digest_details(record: Record) -> str:
     """Return a digest of what the registry holds of a record besides its triples. A change to it makes no version."""
     references_and_aliases = map(repr, [*record.open_references, *record.aliases])
     lines = [record.key, *record.fallback_keys, *sorted([*record.names, *references_and_aliases])]
-    return digest("\n".join(lines), _METADATA_DIGEST_LENGTH)
+    return digest("\n".join(lines), _DETAILS_DIGEST_LENGTH)
 
 
 def _summarise(task: RecordTask, triples: list[Triple]) -> RecordSummary:
@@ -163,9 +173,10 @@ def _name_rows(task: RecordTask) -> list[Row]:
     return [(hashed, role, task.record_id, text) for (hashed, role), text in texts.items()]
 
 
-def _sought_name_rows(task: RecordTask) -> set[Row]:
+def sought_name_rows(record_id: int, open_references: list[Reference]) -> set[Row]:
+    """Return a record's rows of the `wants` table."""
     rows: set[Row] = set()
-    for reference in task.record.open_references:
+    for reference in open_references:
         for name in reference.names:
-            rows.add((name_hash(name_to_wait_for(name)), task.record_id))
+            rows.add((name_hash(name_to_wait_for(name)), record_id))
     return rows

@@ -2,7 +2,7 @@
 
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NoReturn
@@ -35,18 +35,22 @@ class Transaction:
     def __init__(self, connection: Connection, store: Store, cleanup: ExitStack) -> None:
         self.connection = connection
         self.folder = store.folder
-        # This is the site as it was when the transaction began.
-        self.state = datasets.read_site_state(connection)
-        # By dataset id, the URI of its named graph. A dataset that this transaction creates is included.
-        self.graphs = {dataset.id: dataset.uri for dataset in self.state.by_id.values()}
         # New files wait in this folder, which is deleted when the transaction ends.
         self.staging = self.folder / _STAGING_FOLDER
-        self.release: Release | None = None
+        # These are the releases that the transaction will commit.
+        self.releases: list[Release] = []
         self.will_roll_back = False
-        self._dataset_ids = {dataset.name: dataset.id for dataset in self.state.by_id.values()}
         self._store = store
-        self._store_state = self.state.triple_store
         self._cleanup = cleanup
+        self.read_state()
+
+    def read_state(self) -> None:
+        """Read the site's state. This is done when the transaction begins, and again only if datasets have moved."""
+        self.state = datasets.read_site_state(self.connection)
+        # By dataset id, the URI of its named graph. A dataset that this transaction creates is included.
+        self.graphs = {dataset.id: dataset.uri for dataset in self.state.by_id.values()}
+        self._dataset_ids = {dataset.name: dataset.id for dataset in self.state.by_id.values()}
+        self._store_state = self.state.triple_store
 
     def create_dataset(self, name: str) -> int:
         """Add an empty dataset and return its id. It needs a kind, and a record of its own, before the commit."""
@@ -64,16 +68,22 @@ class Transaction:
         """Tell whether the triple store is there, and is the one that the registry was loaded with."""
         return not self.state.by_id or self._store.has_state(self._store_state)
 
-    def store_update(self, from_empty: bool = False) -> Update:
-        """Start an update of the triple store. A store that is missing is rebuilt first, unless `from_empty` is set."""
-        if not from_empty and not self.store_is_sound:
+    def store_update(self) -> Update:
+        """Start an update of the triple store. A store that is missing is rebuilt first."""
+        if not self.store_is_sound:
             self.rebuild()
-        if not from_empty and self._store.has_state(self._store_state):
-            base_state = self._store_state
-        else:
-            base_state = None
-            upkeep.remove_from_outbox(self.connection)
-        update = self._store.update(self.connection, base_state, list(self.graphs.values()))
+        if not self._store.has_state(self._store_state):
+            return self._update_from_empty()
+        update = self._store.update(self.connection, self._store_state, list(self.graphs.values()))
+        self._cleanup.callback(update.close)
+        return update
+
+    def _update_from_empty(self, graphs_to_drop: Sequence[str] = ()) -> Update:
+        """Start an update that replaces all that the triple store holds for the site."""
+        # A remote store that has been down since a rename still has the old graph.
+        graphs = [*upkeep.graphs_to_be_cleared(self.connection), *graphs_to_drop, *self.graphs.values()]
+        upkeep.remove_from_outbox(self.connection)
+        update = self._store.update(self.connection, None, list(dict.fromkeys(graphs)))
         self._cleanup.callback(update.close)
         return update
 
@@ -82,9 +92,9 @@ class Transaction:
         self._store_state = store_state
         datasets.set_triple_store(self.connection, store_state)
 
-    def rebuild(self) -> None:
+    def rebuild(self, graphs_to_drop: Sequence[str] = ()) -> None:
         """Rebuild the links, the search index and the triple store from the registry."""
-        self.set_store_state(indexes.rebuild(self.connection, self.store_update(from_empty=True), self.graphs))
+        self.set_store_state(indexes.rebuild(self.connection, self._update_from_empty(graphs_to_drop), self.graphs))
 
     def abandon(self) -> NoReturn:
         """Roll back now, and leave the transaction's `with` block without an error."""
@@ -125,8 +135,7 @@ def write_transaction(database: Database, store: Store, warnings: list[str]) -> 
                 if transaction.will_roll_back:
                     transaction.abandon()
                 datasets.advance_revision(connection)
-            if transaction.release:
-                _date_release_when_visible(database, transaction.release)
+            _date_releases_when_visible(database, transaction.releases)
         except _AbandonedError:
             pass
         except OSError as error:
@@ -156,14 +165,15 @@ def _tidy_up(database: Database, store: Store, warnings: list[str]) -> None:
         warnings.append(str(error))
 
 
-def _date_release_when_visible(database: Database, release: Release) -> None:
-    """Move a release's time forward to the end of its commit.
+def _date_releases_when_visible(database: Database, releases: list[Release]) -> None:
+    """Move the time of releases forward to the end of their commit.
 
     A harvester that came during a long commit saw none of the release, and will ask next for what is later than its
     visit.
     """
     now = int(time.time())
-    if now > release.time:
+    if early_releases := [release for release in releases if release.time < now]:
         with database.writing() as connection:
-            datasets.set_release_time(connection, release.id, now)
+            for release in early_releases:
+                datasets.set_release_time(connection, release.id, now)
             datasets.advance_revision(connection)

@@ -1,7 +1,7 @@
 """Save one release's records in the registry, giving a new version only to those whose triples have changed."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import tee
 from typing import Protocol
 
@@ -9,13 +9,14 @@ from converters.parallel import batched, ordered_map
 from converters.problems import Error
 from converters.rdf.terms import Triple
 from converters.record import Alias, Record
-from lodserver.registry import changes, names, records, writing
+from lodserver.registry import changes, details, names, records, writing
 from lodserver.registry.database import Row
 from lodserver.registry.records import Change, RecordSummary, Status, Version
 from lodserver.registry.writing import ExistingRecord, RecordRow
 from lodserver.releases.indexes import IndexUpdater
 from lodserver.releases.protection import SpecimenProtection
-from lodserver.releases.rows import PreparedBatch, RecordTask, Submission, prepare_rows, version_label
+from lodserver.releases.respelling import with_former_uris
+from lodserver.releases.rows import PreparedBatch, RecordTask, Submission, details_digest, prepare_rows, version_label
 from lodserver.releases.transaction import Transaction
 
 RECORDS_PER_BATCH = 250
@@ -62,6 +63,7 @@ class RecordWriter:
     ) -> None:
         self._connection = transaction.connection
         self._base_url = transaction.state.base_url
+        self._moves = transaction.state.moves
         self._dataset_name = dataset_name
         self._dataset_id = transaction.dataset_id(dataset_name)
         self._is_new_dataset = not transaction.state.find_dataset(dataset_name)
@@ -94,7 +96,7 @@ class RecordWriter:
     def withdraw(self, record_ids: Iterable[int]) -> None:
         """Give each record a last version that has no triples, so that its URI answers with a tombstone."""
         for batch in batched(record_ids):
-            withdrawn = self._remove_from_indexes(batch)
+            withdrawn = self._retire(batch)
             self._check_can_withdraw(batch, withdrawn)
             versions = []
             for summary, triples in withdrawn:
@@ -141,25 +143,30 @@ class RecordWriter:
             ]
 
     def _task(self, submission: Submission, path: str, existing: ExistingRecord | None) -> RecordTask:
-        first_part = submission.first_part
+        record, first_part = submission.record, submission.first_part
+        record_id = existing.id if existing else self._new_record_id()
         kept_names: list[Row] = []
+        stored_digest = ""
         if existing:
-            record_id = existing.id
             self.resubmitted_ids.add(record_id)
             first_part = first_part or existing.first_part
             if submission.keeps_names:
                 kept_names = writing.name_rows_of(self._connection, [record_id])[record_id]
-        else:
-            record_id = self._new_record_id()
+        if submission.restored:
+            kept_names = [(name.hash, name.role, record_id, name.text) for name in submission.restored.names]
+            stored_digest = details_digest(submission.restored.digest)
+        if self._moves:
+            text = with_former_uris(record.text, record.uri, record.address, record_id, self._moves)
+            record = replace(record, text=text)
         return RecordTask(
-            submission.record, record_id, self._dataset_id, path, self.release_id, first_part, existing, kept_names
+            record, record_id, self._dataset_id, path, self.release_id, first_part, existing, kept_names, stored_digest
         )
 
     def _save_batch(self, prepared: PreparedBatch, tasks: dict[int, RecordTask]) -> None:
         connection = self._connection
         summaries = [row.summary for row in prepared.record_rows]
         replaced_ids = [summary.id for summary in summaries if tasks[summary.id].existing]
-        old_summaries = {old.id: old for old, _ in self._remove_from_indexes(replaced_ids)}
+        old_summaries = {old.id: old for old, _ in self._retire(replaced_ids)}
         old_versions = writing.current_versions(connection, list(old_summaries)) if old_summaries else {}
 
         versions = []
@@ -211,13 +218,14 @@ class RecordWriter:
         self._protection.check_version(record, summary, [] if has_returned else None)
         return Change.RETURNED if has_returned else Change.ADDED
 
-    def _remove_from_indexes(self, record_ids: list[int]) -> list[tuple[RecordSummary, list[Triple]]]:
-        """Take records out of the indexes, and return those that were live, with their triples."""
+    def _retire(self, record_ids: list[int]) -> list[tuple[RecordSummary, list[Triple]]]:
+        """Take records out of the indexes and keep their details. Return those that were live, with their triples."""
         if not record_ids:
             return []
         stored = records.with_triples(self._connection, record_ids)
         live = [(summary, triples) for summary, triples in stored if summary.is_live]
         self.ids_to_relink |= names.records_waiting_for(self._connection, record_ids)
+        details.keep_details(self._connection, [summary.id for summary, _ in live], self.release_id)
         self._indexes.remove(live)
         return live
 

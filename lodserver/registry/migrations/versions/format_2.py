@@ -11,8 +11,14 @@ def upgrade() -> None:
     """Add the columns and tables. A dataset that format 1's reader loaded starts with no choices."""
     op.add_column("datasets", Column("choices", Text, nullable=False, server_default="{}"))
     op.add_column("releases", Column("note", Text, nullable=False, server_default=""))
-    # This holds the dataset's kind, options and choices. It is empty for a release that format 1 made.
+    # This holds the dataset's kind, options and choices. Format 1 knew them only for a dataset's latest release.
     op.add_column("releases", Column("reading", Text, nullable=False, server_default=""))
+    op.execute(
+        """UPDATE releases SET reading = (
+            SELECT '{"kind": "' || kind || '", "options": ' || options || ', "choices": {}}'
+            FROM datasets WHERE datasets.id = releases.dataset_id
+        ) WHERE id IN (SELECT max(id) FROM releases GROUP BY dataset_id)"""
+    )
     op.create_table(
         "past_details",
         Column("record_id", Integer, nullable=False),

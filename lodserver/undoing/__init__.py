@@ -1,0 +1,1 @@
+"""Undo a mistake: revert a load, withdraw or rename a dataset, or move a site to another base URL."""
