@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from lodserver.cli.output import open_output, print_message
+from lodserver.cli.output_checks import check_output
 from lodserver.cli.progress import show_progress
 from lodserver.cli.shared_options import output_option, site_option
 from lodserver.cli.site_access import open_snapshot
@@ -28,8 +29,11 @@ def align(dataset: str, other: str, top: int | None, reference: str | None, outp
     """Propose mappings from one dataset to another, as SSSOM to review. Nothing is published."""
     from lodserver.documents import concordances
     from lodserver.quality.alignment import proposals, scoring
+    from lodserver.releases.remembered_files import files_of
 
     with open_snapshot(folder) as snapshot, show_progress() as progress:
+        remembered = [file for loaded in snapshot.state.by_id.values() for file in files_of(folder.resolve(), loaded)]
+        check_output(output, [reference, *(file.path for file in remembered if file.noun == "file")])
         source = snapshot.state.dataset_named(dataset)
         target = snapshot.state.dataset_named(other)
         reference_mappings = scoring.read_known_pairs(snapshot, reference, source, target) if reference else None

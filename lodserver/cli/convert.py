@@ -8,6 +8,7 @@ import click
 from converters.problems import Error, Report
 from lodserver.cli.conversion_report import print_conversion_report
 from lodserver.cli.output import EXIT_WITH_PROBLEMS, open_output
+from lodserver.cli.output_checks import check_output
 from lodserver.cli.progress import show_progress
 from lodserver.cli.shared_options import conversion_options, output_option, without_unset, workers_option
 
@@ -48,6 +49,7 @@ def convert(
     if not syntax:
         extension = output.suffix.removeprefix(".") if output else ""
         syntax = extension if extension in serialisers.SYNTAXES else "ttl"
+    check_output(output, [*sources, *(options[name] for name in ("crosswalk", "mapping", "protect", "write_mapping"))])
     report = Report()
     job = standalone_job(base_url, Options(**without_unset(options)), report)
     job.allows_mostly_unread = force

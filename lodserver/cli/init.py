@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from lodserver.cli.output import print_result
+from lodserver.cli.output import print_message, print_result
 from lodserver.cli.shared_options import without_unset
 
 
@@ -18,9 +18,12 @@ from lodserver.cli.shared_options import without_unset
 @click.option("--triple-store", metavar="embedded|sql|URL", help="Where SPARQL is answered from.")
 def init(folder: Path, base_url: str, **settings: str | None) -> None:
     """Make a new site."""
+    from lodserver.settings.base_urls import base_url_warning
     from lodserver.site import Site
 
     with Site.create(folder, base_url, **without_unset(settings)) as site:
         print_result(
             f"Made a site for {site.base_url} in {folder.resolve()}. In that folder, run lodserver load DATASET SOURCE."
         )
+        if warning := base_url_warning(site.base_url):
+            print_message(f"Warning: {warning}")

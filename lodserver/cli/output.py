@@ -40,6 +40,8 @@ def print_json(value: object) -> None:
 @contextmanager
 def open_output(file: Path | None) -> Iterator[IO[bytes]]:
     """Yield a stream to the file of --output, or to standard output. A regular file appears whole or not at all."""
+    from lodserver.maintenance.own_files import partial_file_for
+
     if file is None or str(file) == "-":
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
@@ -48,7 +50,7 @@ def open_output(file: Path | None) -> Iterator[IO[bytes]]:
         with file.open("wb") as stream:
             yield stream
     else:
-        partial_file = file.with_name(file.name + ".partial")
+        partial_file = partial_file_for(file)
         try:
             with partial_file.open("wb") as stream:
                 yield stream

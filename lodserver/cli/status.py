@@ -33,18 +33,27 @@ def status(log: Path | None, folder: Path, as_json: bool) -> None:
 
 def _print_datasets(folder: Path, as_json: bool) -> None:
     with open_snapshot(folder) as snapshot:
-        datasets = [_dataset_as_json(snapshot, dataset) for dataset in snapshot.state.datasets.values()]
+        datasets = [
+            _dataset_as_json(snapshot, dataset, folder.resolve()) for dataset in snapshot.state.datasets.values()
+        ]
     if as_json:
         print_json({"base_url": snapshot.base_url, "datasets": datasets})
         return
     print_result(snapshot.base_url if datasets else f"{snapshot.base_url} has no datasets yet.")
     for dataset in datasets:
         print_result(_DATASET_LINE.format(**dataset))
+        for file in dataset["files"]:
+            print_result(f"  remembers {file['option']} {file['path']}")
+            if file["problem"]:
+                print_result(f"    {file['problem']}")
         for release in dataset["releases"]:
             print_result(_RELEASE_LINE.format(**release).rstrip())
 
 
-def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset") -> dict[str, Any]:
+def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset", site_folder: Path) -> dict[str, Any]:
+    from lodserver.releases.remembered_files import files_of
+
+    files = files_of(site_folder, dataset)
     return {
         "name": dataset.name,
         "title": dataset.record.label(),
@@ -52,7 +61,16 @@ def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset") -> dict[str, Any]
         "records": dataset.size,
         "deprecated": dataset.tally("size")["deprecated"],
         "withdrawn": snapshot.count_withdrawn(dataset),
-        "options": dataset.options,
+        "options": dataset.options | {file.option: str(file.path) for file in files},
+        "files": [
+            {
+                "option": file.flag,
+                "path": str(file.path),
+                "copy": str(file.copy) if file.copy and file.copy.exists() else None,
+                "problem": file.obstacle or file.warning or None,
+            }
+            for file in files
+        ],
         "releases": [release.as_json() for release in dataset.releases],
     }
 

@@ -62,7 +62,11 @@ class RememberedFile:
     @property
     def exists(self) -> bool:
         """Tell whether there is anything to read."""
-        return os.path.exists(self.path)
+        try:
+            return self.path.exists()
+        except OSError:
+            # On another machine the path may lead into a folder that this user cannot open.
+            return False
 
     @property
     def advice(self) -> str:
@@ -146,9 +150,9 @@ def adopt_files(connection: Connection, site_folder: Path) -> None:
 
 def read_contents(path: Path) -> Contents:
     """Return what a file or a folder holds, which is nothing if it is neither."""
-    if os.path.isfile(path):
+    if path.is_file():
         return {"": path.read_bytes()}
-    files = sorted(file for file in path.rglob("*") if file.is_file()) if os.path.isdir(path) else []
+    files = sorted(file for file in path.rglob("*") if file.is_file())
     return {file.relative_to(path).as_posix(): file.read_bytes() for file in files}
 
 
@@ -213,7 +217,7 @@ def _prefer_namesake(file: RememberedFile, site_folder: Path) -> RememberedFile:
     if not endings:
         return file
     if file.exists:
-        old_sites = [folder for folder in old_path.parents if os.path.isfile(folder / settings.FILE_NAME)]
+        old_sites = [folder for folder in old_path.parents if (folder / settings.FILE_NAME).is_file()]
         if not old_sites or old_path.relative_to(old_sites[0]) not in endings:
             file.warning = (
                 f"The remembered {file.flag} is {old_path}, so {site_folder / endings[0]} is not read. {file.advice}"
@@ -225,7 +229,7 @@ def _prefer_namesake(file: RememberedFile, site_folder: Path) -> RememberedFile:
         f"{file.flag} was remembered as {old_path}. This site seems to have been copied or moved, "
         f"so its own {own.path} is read from now on."
     )
-    if file.option == "protect" and not _lines(old_path) <= _lines(own.path):
+    if file.option == "protect" and file.exists and not _lines(old_path) <= _lines(own.path):
         own.fault = (
             f"{file.flag} was remembered as {old_path}, in another site's folder. That list has lines which this "
             f"site's own {own.path} lacks. Add them to it, or load with {file.flag} and the list that you mean."
@@ -238,7 +242,7 @@ def _lines(path: Path) -> set[bytes]:
 
 
 def _digest(contents: Contents) -> bytes:
-    return hashlib.sha256(ascii(sorted(contents.items())).encode()).hexdigest().encode()
+    return hashlib.sha256(ascii(sorted(contents.items())).encode("ascii")).hexdigest().encode()
 
 
 def _digest_file(copy: Path) -> Path:

@@ -11,6 +11,7 @@ from converters.problems import Error
 from converters.rdf.terms import is_valid_uri
 from converters.reading.encodings import wide_encoding
 from lodserver.settings.definitions import FILE_NAME, ZERO_OR_MORE, Settings
+from lodserver.settings.missing_site import explain_missing_settings
 from lodserver.settings.passwords import without_password
 from lodserver.settings.record_rules import parse_rules
 
@@ -35,9 +36,7 @@ def read_settings(folder: Path) -> Settings:
         text = data.decode(wide_encoding(data) or "utf-8-sig")
         values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (FileNotFoundError, NotADirectoryError):
-        raise Error(
-            f"{folder} is not a site: it has no {FILE_NAME}. Use --site, or make one with lodserver init."
-        ) from None
+        raise Error(explain_missing_settings(folder)) from None
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
         raise Error(f"{path}, line {line}: the file is not in UTF-8. Save it as UTF-8.") from None
