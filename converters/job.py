@@ -43,6 +43,8 @@ class Job:
     allows_mostly_unread: bool = False
     # The texts that the sources hold in places that make no records, each with its place. See `note_left_out`.
     left_out: dict[str, Place] = field(default_factory=dict)
+    # For each text file in a format with no closing mark, how its last line ends if it has no line end, or else "".
+    unended_lines: dict[str, str] = field(default_factory=dict)
 
     @property
     def dataset_uri(self) -> str:

@@ -32,6 +32,12 @@ _UTF8_CHARACTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\ufffe\uffff]")
 _SAMPLE_WORDS = 5000
 _MAX_LINE_BYTES = 1024 * 1024
+_SAMPLE_BLOCK_BYTES = 1024
+# This is a multiple of four, so that the last bytes of a whole file start with a code unit in any encoding.
+_TAIL_BYTES = 400
+# A copy that fails can leave the rest of the file as zeros. Fewer than these may be a program's mark for the end.
+_PADDING = bytes(8)
+_COPY_AGAIN = "so it is probably cut short. Copy or export it again."
 
 # This names the error handler below, which reads any byte that an encoding rejects as Windows-1252.
 _FALL_BACK_TO_CP1252 = "windows-1252"
@@ -53,6 +59,15 @@ class Encoding(NamedTuple):
 
     name: str
     errors: str = "strict"
+
+
+class _Survey(NamedTuple):
+    """Hold what one pass over a file's bytes shows. The two flags take no account of an unfinished last character."""
+
+    is_utf8: bool
+    is_ascii: bool
+    unfinished_character: bytes
+    tail: bytes
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -77,14 +92,30 @@ def preview(head: bytes) -> str:
 def detect(source: Source, job: Job, declared: str = "") -> Encoding:
     """Return the encoding of a text file, and report it if it had to be guessed.
 
-    Unicode can be recognised from the bytes alone, so it wins over --encoding and over what the file declares.
+    This also refuses a file whose last bytes show that it is cut short, and notes in the job how any other ends.
     """
+    survey = _survey(source)
+    if survey.tail.endswith(_PADDING):
+        raise SourceError(source.place, f"the file ends in a run of zero bytes, {_COPY_AGAIN}")
+    encoding = _choose_encoding(source, survey, job, declared)
+    # The byte-order mark says which way round the last bytes are.
+    mark = next((mark for mark in _BYTE_ORDER_MARKS if source.head().startswith(mark)), b"")
+    ending = (mark + survey.tail).decode(encoding.name, "replace")
+    job.unended_lines[source.name] = re.split(r"[\r\n]", ending)[-1].lstrip(" ").rstrip("\0\x1a")
+    return encoding
+
+
+def _choose_encoding(source: Source, survey: _Survey, job: Job, declared: str) -> Encoding:
+    """Return the encoding. Unicode can be recognised from the bytes alone, so it wins over any that is named."""
     if wide := wide_encoding(source.head()):
         return Encoding(wide)
-    if _is_utf8(source):
+    if survey.is_utf8 and not survey.unfinished_character:
         return Encoding("utf-8-sig")
     if job.options.encoding:
         return Encoding(job.options.encoding)
+    # One last byte after nothing but ASCII may be a whole letter of another encoding.
+    if survey.is_utf8 and (not survey.is_ascii or len(survey.unfinished_character) > 1):
+        raise SourceError(source.place, f"the file ends in the middle of a character, {_COPY_AGAIN}")
     first_bad_line, words = _sample_words(source)
     declared_codec = _codec_name(declared) if declared else None
     if declared_codec in ("iso8859-1", "ascii", "cp1252"):
@@ -110,6 +141,8 @@ def open_text(source: Source, encoding: Encoding) -> Iterator[TextIO]:
         try:
             yield text
         except UnicodeError as error:
+            if getattr(error, "reason", "") in ("truncated data", "unexpected end of data"):
+                raise SourceError(source.place, f"the file ends in the middle of a character, {_COPY_AGAIN}") from None
             message = f"the file is not valid {encoding.name} ({error}). Save it as UTF-8, or correct --encoding."
             raise SourceError(source.place, message) from None
 
@@ -143,34 +176,47 @@ def clean_all(texts: list[str]) -> list[str]:
     return [clean(text) if text else "" for text in texts]
 
 
-def _is_utf8(source: Source) -> bool:
-    """Tell whether the whole file is valid UTF-8."""
+def _survey(source: Source) -> _Survey:
+    """Read a whole file, to learn whether it is UTF-8 and how it ends."""
+    is_utf8 = is_ascii = True
+    tail = b""
     decoder = codecs.getincrementaldecoder("utf-8")()
     with source.open() as stream:
-        try:
-            while data := stream.read(CHUNK_BYTES):
-                decoder.decode(data)
-        except UnicodeDecodeError:
-            return False
+        while data := stream.read(CHUNK_BYTES):
+            tail = (tail + data[-_TAIL_BYTES:])[-_TAIL_BYTES:]
+            try:
+                if is_utf8 and not decoder.decode(data).isascii():
+                    is_ascii = False
+            except UnicodeDecodeError:
+                is_utf8 = False
     unfinished_character, _ = decoder.getstate()
-    return not unfinished_character
+    return _Survey(is_utf8, is_ascii, unfinished_character, tail)
 
 
 def _sample_words(source: Source) -> tuple[int, list[bytes]]:
     """Return the number of the first line that is not UTF-8, and a sample of the words that are not ASCII."""
     first_bad_line = 0
     words: list[bytes] = []
-    with source.open() as stream:
-        for number, line in enumerate(iter(lambda: stream.readline(_MAX_LINE_BYTES), b""), 1):
-            if not line.isascii():
-                if not first_bad_line and not _is_valid_utf8(line):
-                    first_bad_line = number
-                # Half of the sample is kept for the first bad line and those after it.
-                if first_bad_line or len(words) < _SAMPLE_WORDS:
-                    words += _NON_ASCII_WORD.findall(line)
-            if len(words) > 2 * _SAMPLE_WORDS:
-                break
+    for number, line in _non_ascii_lines(source):
+        if not first_bad_line and not _is_valid_utf8(line):
+            first_bad_line = number
+        # Half of the sample is kept for the first bad line and those after it.
+        if first_bad_line or len(words) < _SAMPLE_WORDS:
+            words += _NON_ASCII_WORD.findall(line)
+        if len(words) > 2 * _SAMPLE_WORDS:
+            break
     return first_bad_line, words
+
+
+def _non_ascii_lines(source: Source) -> Iterator[tuple[int, bytes]]:
+    """Yield each line that is not ASCII, with its number."""
+    first_number = 1
+    with source.open() as stream:
+        while block := stream.read(_SAMPLE_BLOCK_BYTES) + stream.readline(_MAX_LINE_BYTES):
+            if not block.isascii():
+                lines = enumerate(block.split(b"\n"), first_number)
+                yield from ((number, line) for number, line in lines if not line.isascii())
+            first_number += block.count(b"\n")
 
 
 def _guess_encoding(words: list[bytes]) -> Encoding:

@@ -28,6 +28,8 @@ def read_numbered_values(source: Source, job: Job) -> Iterator[tuple[int, Any]]:
     """Yield each top-level value of a file, with the number of the line on which it starts."""
     with encodings.open_text(source, encodings.detect(source, job)) as stream:
         text = stream.read()
+    # Each value has a closing mark, so a missing line end says nothing.
+    job.unended_lines[source.name] = ""
     decoder = json.JSONDecoder(strict=False, parse_float=str)
     position = start = 0
     line_number = 1

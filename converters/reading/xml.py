@@ -36,6 +36,8 @@ def utf8_chunks(source: Source, job: Job, size: int) -> Iterator[bytes]:
     """
     declaration = _DECLARED_ENCODING.match(encodings.preview(source.head()))
     encoding = encodings.detect(source, job, declaration[1] if declaration else "")
+    # The parser notices a missing end tag, so how the last line ends does not matter.
+    del job.unended_lines[source.name]
     chunks = encodings.utf8_chunks(source, encoding, size)
     yield _DECLARATION.sub(rb"\1", next(chunks, b""))
     yield from chunks

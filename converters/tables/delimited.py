@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from converters.reading.encodings import clean
+from converters.reading.lines import is_gap
 
 DELIMITERS = ",\t;|"
 MAX_CELL_LENGTH = 1_000_000
@@ -32,6 +33,8 @@ class Row(NamedTuple):
     date_cells: dict[int, str] | None = None
     # By column, this is what format 1's reader took for each cell that is now read differently. Ids may rest on it.
     former_cells: dict[int, str] | None = None
+    # Whether the row is the last of a text file, and has no line end.
+    is_unended: bool = False
 
     def with_cell(self, column: int, text: str, shown_date: str = "") -> "Row":
         """Return the row with another text in one cell. `shown_date` is what that cell shows if it is a date cell."""
@@ -89,18 +92,22 @@ def read_rows(
     lines = _with_dittos_quoted(text, delimiter, width) if has_dittos and width > 1 else iter(text)
     lines_to_reread: deque[str] = deque()
     row_lines: list[str] = []
+    number = 1
 
     def feed_lines() -> Iterator[str]:
         """Give lines to the CSV reader, and remember in `row_lines` those that it takes for the present row."""
+        nonlocal number
         while True:
             line = lines_to_reread.popleft() if lines_to_reread else next(lines, "")
             if not line:
                 return
-            row_lines.append(line)
+            if is_gap(line) and not row_lines:
+                number += len(line)
+                continue
+            row_lines.extend(line if is_gap(line) else [line])
             yield line.replace("\0", " ")
 
     quoting: Literal[0, 3] = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
-    number = 1
     while True:
         reader = csv.reader(feed_lines(), delimiter=delimiter, quoting=quoting, skipinitialspace=True, strict=True)
         try:
@@ -112,15 +119,16 @@ def read_rows(
                         break
                     if may_hide_rows:
                         warning = f"a quoted cell runs on to line {number + len(row_lines) - 1}"
-                yield Row(number, cells, warning=warning)
+                yield Row(number, cells, warning=warning, is_unended=not _has_line_end(row_lines[-1]))
                 number += len(row_lines)
                 row_lines.clear()
             else:
                 return
         except csv.Error as error:
-            if _is_cut_short(error, row_lines):
+            if _is_cut_short(error, row_lines, delimiter, width):
                 raise CutShortError(number) from None
-        yield _single_line_row(number, row_lines[0], delimiter, width)
+        row = _single_line_row(number, row_lines[0], delimiter, width)
+        yield row._replace(is_unended=not _has_line_end(row_lines[0]))
         lines_to_reread.extendleft(reversed(row_lines[1:]))
         number += 1
         row_lines.clear()
@@ -164,9 +172,19 @@ def _is_open_quote(cell: str) -> bool:
     return cell.startswith('"') and cell.count('"') % 2 == 1
 
 
-def _is_cut_short(error: csv.Error, row_lines: list[str]) -> bool:
-    """Tell whether the text ended inside a quoted cell, in the middle of the row's only line."""
-    return "end of data" in str(error) and len(row_lines) == 1 and not row_lines[0].endswith(("\n", "\r"))
+def _is_cut_short(error: csv.Error, row_lines: list[str], delimiter: str, width: int) -> bool:
+    """Tell whether the text ended inside a quoted cell, in the middle of a line.
+
+    If a whole row follows the quotation mark, it is a stray one.
+    """
+    if "end of data" not in str(error) or _has_line_end(row_lines[-1]):
+        return False
+    later_widths = (len(_split_leniently(line, delimiter)) for line in row_lines[1:])
+    return len(row_lines) == 1 or (width > 1 and width not in later_widths)
+
+
+def _has_line_end(line: str) -> bool:
+    return line[-1] in "\r\n"
 
 
 def _look_like_rows(lines: list[str], delimiter: str, width: int) -> bool:

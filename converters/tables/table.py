@@ -15,6 +15,11 @@ from converters.tables.forms import Property
 from converters.tables.header_rows import filled_cells
 from converters.tables.remarks import is_directions, is_remark, is_section_title
 
+CUT_ROW_FAULT = (
+    "the last row has no line end and fewer cells than every other row, so the file is probably cut short. "
+    "Copy or export it again. If it is whole, end this row with a line break"
+)
+
 
 @dataclass
 class Table:
@@ -84,6 +89,7 @@ class Table:
         width = len(self.headings)
         header_cells = self.header_cells or ([self.headings] if self.header_row else [])
         last_record = self.header_row
+        fewest_cells = 0
         for row in self.read():
             if row.number <= self.header_row:
                 continue
@@ -97,10 +103,15 @@ class Table:
                 if cells in header_cells:
                     repeated_headers.append(row)
                     continue
+                is_short = row.is_unended and len(cells) < fewest_cells
+                # A total or a note may end a whole file.
+                if is_short and not (self.header_cells and is_remark(cells, row.number > last_record + 1)):
+                    fault = CUT_ROW_FAULT
                 # Archives and databases have no `header_cells`, and nothing but records.
-                if self.header_cells and self._is_no_record(cells, row.number, last_record):
+                if not fault and self.header_cells and self._is_no_record(cells, row.number, last_record):
                     remarks.append(row)
                     continue
+                fewest_cells = min(fewest_cells or width, len(cells))
             if len(cells) != width:
                 if not fault and any(cells[width:]):
                     fault = (

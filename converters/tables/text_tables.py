@@ -9,6 +9,7 @@ from itertools import islice, takewhile
 from converters.job import Job
 from converters.problems import Guess, SourceError
 from converters.reading import encodings
+from converters.reading.lines import lines_and_gaps
 from converters.reading.sources import Source
 from converters.tables import delimited, forms, layout
 from converters.tables.delimited import Row
@@ -59,7 +60,7 @@ def _read_rows(source: Source, encoding: encodings.Encoding, delimiter: str, wid
     """Yield every row of a delimited text file. `width` is the number of columns, if it is known."""
     with encodings.open_text(source, encoding) as text:
         try:
-            yield from delimited.read_rows(text, delimiter, width, has_dittos=True)
+            yield from delimited.read_rows(lines_and_gaps(text), delimiter, width, has_dittos=True)
         except delimited.CutShortError as error:
             message = "the file ends inside a quoted cell, so it is probably cut short. Export it again."
             raise SourceError(source.place_of_line(error.line), message) from None

@@ -1,9 +1,9 @@
 """Convert Electronic Resource Citations, long and compact (Kunze, "A Metadata Kernel for Electronic Permanence")."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 from converters.job import Job
 from converters.minting.identifiers import to_id
@@ -12,6 +12,7 @@ from converters.rdf.namespaces import DC, DCTERMS, RDF, RDFS
 from converters.rdf.terms import literal, parse_link, value_of
 from converters.rdf.xsd import date_literal
 from converters.reading import encodings
+from converters.reading.lines import numbered_lines
 from converters.reading.sources import Source
 from converters.record import SELF, MappedRecord
 from converters.uris import without_scheme
@@ -90,11 +91,11 @@ def _unescaped(value: str) -> str:
     return encodings.clean(re.sub(r"%([%!])", lambda match: "|" if match[1] == "!" else "%", value))
 
 
-def _split_records(text: Iterable[str], source: Source, job: Job) -> Iterator[tuple[int, list[str]]]:
+def _split_records(text: TextIO, source: Source, job: Job) -> Iterator[tuple[int, list[str]]]:
     """Yield the number of each record's first line, and its lines without blank ones and comments."""
     first_line_number = 0
     lines: list[str] = []
-    for line_number, line in enumerate(text, 1):
+    for line_number, line in numbered_lines(text):
         if _RECORD_START.match(line):
             if lines:
                 yield first_line_number, lines

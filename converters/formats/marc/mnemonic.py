@@ -1,7 +1,8 @@
 """Read MarcEdit's .mrk text, which has a line for each field and mnemonics such as {dollar} and {acute}."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import TextIO
 
 from converters.formats.marc.iso2709 import decode_marc8
 from converters.formats.marc.record import (
@@ -14,6 +15,7 @@ from converters.formats.marc.record import (
 )
 from converters.job import Job
 from converters.reading import encodings
+from converters.reading.lines import is_gap, numbered_lines
 from converters.reading.sources import Source
 
 _ASCII_MNEMONICS = {"dollar": "$", "bsol": "\\", "lcub": "{", "rcub": "}", "amp": "&", "lt": "<", "gt": ">"}
@@ -38,6 +40,7 @@ _FIELD_START = re.compile(
     r"|(?=LDR\s|\d{3}\s\s|\d{3}\s[\d\\#]{2}\$))"  # or is so plainly a tag that it cannot be a wrapped line of text.
     r"(?P<tag>\w{3})(?:\s\s?|$)"
 )
+_LINE = re.compile(r"(.*)(\n*)")
 _INDICATORS_ONLY = re.compile(r"[\d\\#]{0,2}")
 # A line that starts like this is a field of its own whose tag is lost or mistyped, and not the rest of the one above.
 _FIELD_WITHOUT_TAG = re.compile(
@@ -58,6 +61,9 @@ def split(source: Source, job: Job) -> Iterator[RawRecord]:
     first_line = 1
     with encodings.open_text(source, encodings.detect(source, job)) as text:
         for number, line in _numbered_lines(text):
+            if is_gap(line):
+                lines.append(line[1:])
+                continue
             if field_start := _FIELD_START.match(line):
                 tag = field_start["tag"].upper()
                 repeats_after_blank_line = tag in _NON_REPEATABLE_TAGS and tag in tags and not lines[-1].strip()
@@ -69,12 +75,12 @@ def split(source: Source, job: Job) -> Iterator[RawRecord]:
     yield RawRecord(f"line {first_line}", "\n".join(lines).encode())
 
 
-def _numbered_lines(text: Iterable[str]) -> Iterator[tuple[int, str]]:
+def _numbered_lines(text: TextIO) -> Iterator[tuple[int, str]]:
     """Yield each line with its number, and put every leader at the start of a line.
 
     Where two files were joined, a leader may follow a byte-order mark, or the last line of the first file.
     """
-    for number, line in enumerate(text, 1):
+    for number, line in numbered_lines(text):
         before, leader_tag, leader = line.partition("=LDR  ")
         if not leader_tag:
             yield number, line
@@ -118,7 +124,7 @@ def _field_lines(raw: RawRecord, marc: MarcRecord) -> list[str]:
     """Return each field as one line. A wrapped line is joined to the one directly above it, with a warning."""
     fields: list[list[str]] = []
     is_in_field = False
-    for number, line in enumerate(raw.data.decode().split("\n"), int(raw.position.removeprefix("line "))):
+    for number, line in _lines_of(raw):
         if _FIELD_START.match(line) or line.lstrip().startswith("="):
             fields.append([line])
             is_in_field = True
@@ -136,6 +142,16 @@ def _field_lines(raw: RawRecord, marc: MarcRecord) -> list[str]:
             marc.omissions.append(Omission("lines with no tag", "they belong to no field"))
             is_in_field = False
     return [" ".join(lines) for lines in fields]
+
+
+def _lines_of(raw: RawRecord) -> Iterator[tuple[int, str]]:
+    """Yield each line of a record with its number, but only the first of several empty lines."""
+    number = int(raw.position.removeprefix("line "))
+    for line, line_ends in _LINE.findall(raw.data.decode()):
+        yield number, line
+        if len(line_ends) > 1:
+            yield number + 1, ""
+        number += len(line_ends)
 
 
 def _is_separate_field(line: str, lines_above: list[str]) -> bool:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from converters.job import Job
 from converters.problems import Guess, SourceError, warning
 from converters.reading import encodings, xml
+from converters.reading.lines import is_gap, lines_and_gaps
 from converters.reading.sources import Source
 from converters.tables import delimited
 from converters.tables.delimited import Row
@@ -98,11 +99,11 @@ def read_rows(source: Source, layout: Layout, width: int = 0) -> Iterator[Row]:
     swap_quotes = {} if layout.quote in ('"', "") else {ord(layout.quote): '"', ord('"'): layout.quote}
     restore = {ord(_SEPARATOR_STAND_IN): layout.separator, ord(_BREAK_STAND_IN): "\n"} | swap_quotes
     with encodings.open_text(source, layout.encoding) as text:
-        lines: Iterable[str] = text
+        lines: Iterable[str] = lines_and_gaps(text)
         if layout.terminator in _LINE_BREAKS:
-            lines = _join_broken_lines(text, layout, width)
+            lines = _join_broken_lines(lines, layout, width)
         elif layout.terminator:
-            lines = _split_at_terminator(text, layout.terminator)
+            lines = _split_at_terminator(lines, layout.terminator)
         if not has_plain_separator or swap_quotes:
             lines = (line.replace(layout.separator, separator).translate(swap_quotes) for line in lines)
         try:
@@ -163,7 +164,7 @@ def _has_enclosed_cells(source: Source, layout: Layout, lines: list[str]) -> boo
         return True
     separator_count = lines[0].count(layout.separator)
     with encodings.open_text(source, layout.encoding) as text:
-        for line in text:
+        for line in lines_and_gaps(text):
             if line.startswith('"') or layout.separator + '"' in line:
                 cells = enclosed_cell.findall(line)
                 needs_quoting = any(layout.separator in cell or '""' in cell for cell in cells)
@@ -177,7 +178,7 @@ def _has_only_stray_quotes(source: Source, layout: Layout) -> bool:
     separator_counts = set()
     has_open_quote = False
     with encodings.open_text(source, layout.encoding) as text:
-        for line in filter(str.strip, text):
+        for line in filter(str.strip, lines_and_gaps(text)):
             separator_counts.add(line.count(layout.separator))
             if '"' in line and not has_open_quote:
                 cells = line.split(layout.separator)
@@ -189,9 +190,9 @@ def _split_at_terminator(text: Iterable[str], terminator: str) -> Iterator[str]:
     """Yield each row as one line, for a file whose rows end in something other than a line break."""
     rest = ""
     for line in text:
-        *rows, rest = (rest + line).split(terminator)
+        *rows, rest = (rest.lstrip("\r\n") + line).split(terminator)
         yield from map(_as_one_line, rows)
-    yield _as_one_line(rest)
+    yield _as_one_line(rest) if rest.endswith(_LINE_BREAKS) else _as_one_line(rest).removesuffix("\n")
 
 
 def _as_one_line(row: str) -> str:
@@ -205,7 +206,7 @@ def _join_broken_lines(text: Iterable[str], layout: Layout, width: int) -> Itera
     """
     parts: list[str] = []
     for line in text:
-        can_join = not (layout.quote and layout.quote in line)
+        can_join = not (layout.quote and layout.quote in line) and not is_gap(line)
         if parts and (not can_join or "".join([*parts, line]).count(layout.separator) >= width):
             yield from parts
             parts = []
