@@ -9,6 +9,7 @@ from converters.formats.specimens.protection import (
     TAXON_NAME_TERMS,
     WITHHELD_NOTE,
     Protection,
+    has_only_numbers_and_months,
 )
 from converters.rdf.namespaces import AC, DWC, DWCIRI, FOAF
 from converters.rdf.terms import Triple, literal, value_of
@@ -31,6 +32,9 @@ _ALLOWED_TERMS = {
 _COORDINATES = {DWC.decimalLatitude, DWC.decimalLongitude}
 # These properties from other vocabularies link to a place, or to an image whose label may name one.
 _REVEALING_LINKS = {DWCIRI.inDescribedPlace, FOAF.depiction, AC.accessURI}
+# RDF that is merged into specimens may give coordinates in WGS84 Basic Geo, GeoSPARQL or schema.org.
+_OTHER_COORDINATES = re.compile(r"/wgs84_pos#|/geosparql#|//schema\.org/(geo|latitude|longitude)$")
+_STATED_GRID = re.compile(r'"Coordinates are rounded to (\d(?:\.\d+)?) degrees\."')
 
 # A source says in these terms that it has itself left something out, or made it less exact.
 _NOTICE_PROPERTIES = {DWC.informationWithheld, DWC.dataGeneralizations}
@@ -53,6 +57,21 @@ def is_withheld(triples: list[Triple]) -> bool:
     return not withholding_notices(triples).isdisjoint({PROTECTION_NOTICE, DOUBT_NOTICE})
 
 
+def hides_place(triples: list[Triple]) -> bool:
+    """Tell whether a record says that its place is withheld, by lodserver or by its source."""
+    return any(map(_PLACE_WORD.search, withholding_notices(triples)))
+
+
+def shows_place(triples: list[Triple]) -> bool:
+    """Tell whether a record says more of its place than lodserver publishes of one that it withholds."""
+    return not is_withheld(triples) and bool(revealing_property(triples, grid=""))
+
+
+def speaks_of_place(triples: list[Triple]) -> bool:
+    """Tell whether a record shows its place, or says that it withholds something."""
+    return bool(_statements(triples, _NOTICE_PROPERTIES) or revealing_property(triples, grid=""))
+
+
 def names_listed_taxon(triples: list[Triple], protection_list: Protection) -> bool:
     """Tell whether any of a record's names is on the list of protected taxa."""
     taxon_names = {value_of(value) for _, predicate, value in triples if predicate in _TAXON_NAME_PROPERTIES}
@@ -67,20 +86,25 @@ def revealing_property(triples: list[Triple], grid: str) -> str:
     return next((predicate for _, predicate, value in triples if _reveals_place(predicate, value, grid)), "")
 
 
-def shows_more(old_triples: list[Triple], new_triples: list[Triple]) -> bool:
-    """Tell whether a new version shows a place that the old one withholds, or shows it more closely."""
+def shows_more(old_triples: list[Triple], new_triples: list[Triple], grid: str = "") -> bool:
+    """Tell whether a new version shows a place that the old one withholds, or shows it more closely.
+
+    If the old version has no coordinates, the new one may have them on `grid`.
+    """
     if is_withheld(old_triples):
-        return bool(revealing_property(new_triples, _grid_of(old_triples)))
+        return bool(revealing_property(new_triples, _stated_grid(old_triples) or grid))
     return _lifts_withholding_of_source(old_triples, new_triples)
 
 
 def _reveals_place(predicate: str, value: str, grid: str) -> bool:
     if predicate in _COORDINATES:
         return not _is_rounded(value_of(value), grid)
+    if predicate == DWC.verbatimEventDate:
+        return not has_only_numbers_and_months(value_of(value))
     uri = value_of(predicate)
     if uri.startswith(_DARWIN_CORE_NAMESPACE):
         return uri.removeprefix(_DARWIN_CORE_NAMESPACE) not in _ALLOWED_TERMS
-    return predicate in _REVEALING_LINKS
+    return predicate in _REVEALING_LINKS or bool(_OTHER_COORDINATES.search(uri))
 
 
 def _is_rounded(degrees: str, grid: str) -> bool:
@@ -91,13 +115,12 @@ def _is_rounded(degrees: str, grid: str) -> bool:
         return False
 
 
-def _grid_of(triples: list[Triple]) -> str:
+def _stated_grid(triples: list[Triple]) -> str:
     """Return the grid that a withheld record's coordinates are rounded to, or "" if it has none."""
-    coordinates = [value_of(value) for _, predicate, value in triples if predicate in _COORDINATES]
-    if not coordinates:
-        return ""
-    decimal_places = max(len(degrees.partition(".")[2]) for degrees in coordinates)
-    return str(Decimal(10) ** -decimal_places)
+    for _, notice in _statements(triples, {DWC.dataGeneralizations}):
+        if match := _STATED_GRID.fullmatch(notice):
+            return match[1]
+    return ""
 
 
 def _lifts_withholding_of_source(old_triples: list[Triple], new_triples: list[Triple]) -> bool:

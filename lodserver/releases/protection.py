@@ -3,51 +3,32 @@
 The specimens converter withholds localities from the rows that it reads. This module covers what a converter cannot:
 
 - It refuses a record from anywhere else that gives away a protected locality.
-- It erases the earlier, public versions of a record that has become protected.
+- It stops a release that would publish a place which is withheld now.
+- It erases the earlier, public versions of a record that has become protected, and those of its former ids.
+- It warns of other records that still show such a place.
 - It finds listed taxa among the records that a release withdrew or left alone.
 """
 
 from collections.abc import Iterator
-from decimal import Decimal, InvalidOperation
 from functools import cached_property
 
-from converters.formats.specimens.protection import (
-    DOUBT_NOTE,
-    PUBLISHABLE_TERMS,
-    TAXON_NAME_TERMS,
-    WITHHELD_NOTE,
-    Protection,
-)
+from converters.formats.specimens.protection import Protection
 from converters.formats.specimens.protection_list import read_protection_list
 from converters.options import Options
 from converters.problems import Error, Place, Report, warning
-from converters.rdf.namespaces import AC, DWC, DWCIRI, FOAF
-from converters.rdf.terms import Triple, literal, value_of
+from converters.rdf.namespaces import DWC
+from converters.rdf.terms import Triple, value_of
 from converters.record import Record
 from lodserver.kinds import DatasetKind
 from lodserver.registry import records
 from lodserver.registry.records import RecordSummary
-from lodserver.releases import erasure
+from lodserver.releases import erasure, places
+from lodserver.releases.disclosure import DisclosureGuard
+from lodserver.releases.likeness import LikenessIndex, Sameness
+from lodserver.releases.places import DOUBT_NOTICE, PROTECTION_NOTICE
+from lodserver.releases.remembered_files import path_to_read
 from lodserver.releases.transaction import Transaction
-
-# A protected record has this value of dwc:informationWithheld.
-_PROTECTION_NOTICE = literal(WITHHELD_NOTE)
-# A record has this value if it only could be of a protected species. That is too little reason to erase its history.
-_DOUBT_NOTICE = literal(DOUBT_NOTE)
-_TAXON_NAME_PROPERTIES = {DWC[term] for term in TAXON_NAME_TERMS}
-
-_DARWIN_CORE_NAMESPACE = "http://rs.tdwg.org/dwc/terms/"
-# These are the Darwin Core terms that a protected record may have, besides rounded coordinates.
-_ALLOWED_TERMS = {
-    *PUBLISHABLE_TERMS,
-    "informationWithheld",
-    "dataGeneralizations",
-    "coordinateUncertaintyInMeters",
-    "isAcceptedIdentification",
-}
-_COORDINATES = {DWC.decimalLatitude, DWC.decimalLongitude}
-# These properties from other vocabularies link to a place, or to an image whose label may name one.
-_REVEALING_LINKS = {DWCIRI.inDescribedPlace, FOAF.depiction, AC.accessURI}
+from lodserver.releases.twins import Twin, TwinFinder, explain_public_twin, purge_command
 
 
 class SpecimenProtection:
@@ -73,7 +54,14 @@ class SpecimenProtection:
         self._dry_run = dry_run
         self._has_list = kind.has_localities and bool(self._options.protect)
         self._must_screen = kind.has_localities and not localities_are_screened
-        self._newly_protected_ids: list[int] = []
+        previous = transaction.state.find_dataset(dataset_name)
+        # Records of another kind can be forced into a dataset of specimens.
+        self._is_guarded = kind.has_localities or bool(previous and previous.kind.has_localities)
+        self._twins = TwinFinder(transaction)
+        self._guard = DisclosureGuard(transaction, dataset_name, self._options, self._twins, report)
+        self._newly_withheld = LikenessIndex()
+        # The past versions of these records are to be erased.
+        self._exposed_ids: set[int] = set()
 
     def check_version(self, record: Record, summary: RecordSummary, old_triples: list[Triple] | None) -> None:
         """Check a new version of a record before it is saved, and note whether its history must be erased.
@@ -82,27 +70,22 @@ class SpecimenProtection:
         """
         if self._must_screen and not record.derived:
             self._refuse_if_revealing(record.triples, summary)
-        if old_triples is None:
-            return
-        old_notices, new_notices = _withholding_notices(old_triples), _withholding_notices(record.triples)
-        if _PROTECTION_NOTICE in new_notices - old_notices:
-            self._newly_protected_ids.append(summary.id)
-        elif _DOUBT_NOTICE in new_notices and not _is_protected(old_triples):
-            message = (
-                "it could be of a protected species, so its place is now withheld. Its earlier versions were not "
-                f"erased, and still show the place. To erase them: lodserver purge {self._dataset_name} "
-                f"{summary.local_id}"
-            )
-            self._report.add(warning(record.place, message, "Withheld records with a public past", summary.local_id))
-        elif new_notices and not old_notices:
-            message = (
-                "it now withholds information that its history may still show. To erase that: "
-                f"lodserver purge {self._dataset_name} {summary.local_id}"
-            )
-            self._report.add(warning(record.place, message, record=summary.local_id))
+        if self._is_guarded and not record.derived:
+            if old_triples is None:
+                self._guard.check_addition(record, summary)
+            else:
+                self._guard.check_change(record, summary, old_triples, record.triples)
+        if DWC.informationWithheld in record.text:
+            self._note_withholding(record, summary, old_triples)
 
     def review(self) -> None:
         """Raise an error to stop the release. This is called once, after every change has been checked."""
+        if not self._is_guarded:
+            return
+        self._guard.review(force=self._force, dry_run=self._dry_run)
+        if self._newly_withheld:
+            for twin in self._twins.public_twins(self._newly_withheld):
+                self._deal_with_twin(twin)
 
     def find_exposed_history(self, resubmitted_ids: set[int]) -> list[RecordSummary]:
         """Return the records whose past versions show a locality that is now protected.
@@ -110,13 +93,13 @@ class SpecimenProtection:
         These are the newly protected records, and the withdrawn ones that the list now covers. A live record that the
         list covers gets only a warning, because its owner must say what becomes of it.
         """
-        exposed = list(records.by_id(self._transaction.connection, self._newly_protected_ids).values())
+        exposed = list(records.by_id(self._transaction.connection, self._exposed_ids).values())
         if self._has_list and self._transaction.state.find_dataset(self._dataset_name):
             for summary in self._listed_but_unprotected(resubmitted_ids):
                 if summary.is_live:
                     message = "its place is still public, though its name is on the list. Load a good row for it."
                     self._report.add(warning(Place(), message, record=summary.local_id))
-                else:
+                elif summary.id not in self._exposed_ids:
                     exposed.append(summary)
         return exposed
 
@@ -128,7 +111,53 @@ class SpecimenProtection:
 
     @cached_property
     def _protection_list(self) -> Protection:
-        return read_protection_list(self._options)
+        folder, state = self._transaction.folder, self._transaction.state
+        path = path_to_read(folder, state, self._dataset_name, "protect", self._options.protect)
+        return read_protection_list(Options(protect=path, generalise=self._options.generalise))
+
+    def _note_withholding(self, record: Record, summary: RecordSummary, old_triples: list[Triple] | None) -> None:
+        """Note a version that withholds something, and see to any earlier versions that did not."""
+        triples = record.triples
+        old_notices, new_notices = places.withholding_notices(old_triples or []), places.withholding_notices(triples)
+        is_newly_protected = PROTECTION_NOTICE in new_notices - old_notices
+        if is_newly_protected or (places.hides_place(triples) and not places.hides_place(old_triples or [])):
+            self._newly_withheld.add(summary, triples)
+        if old_triples is None:
+            return
+        command = purge_command(self._dataset_name, summary)
+        topic = "Withheld records with a public past"
+        if is_newly_protected:
+            self._exposed_ids.add(summary.id)
+        elif DOUBT_NOTICE in new_notices and not places.is_withheld(old_triples):
+            message = (
+                "it could be of a protected species, so its place is now withheld. Its earlier versions were not "
+                f"erased, and still show the place. To erase them: {command}"
+            )
+            self._report.add(warning(record.place, message, topic, summary.local_id))
+        elif new_notices and not old_notices:
+            message = f"it now withholds information that its history may still show. To erase that: {command}"
+            self._report.add(warning(record.place, message, record=summary.local_id))
+        elif places.is_withheld(triples) and places.shows_more(triples, old_triples, self._options.generalise):
+            message = f"its earlier versions give its place more closely than it does now. To erase them: {command}"
+            self._report.add(warning(record.place, message, topic, summary.local_id))
+
+    def _deal_with_twin(self, twin: Twin) -> None:
+        """Erase the history of a protected specimen's former id, and warn of any other twin. Erasing is for good."""
+        is_former_id = twin.public.dataset_id == twin.withheld.dataset_id and not twin.public.is_live
+        if twin.sameness == Sameness.POSSIBLE and not is_former_id:
+            return
+        notices = places.withholding_notices(records.last_triples(self._transaction.connection, twin.withheld.id))
+        if is_former_id and twin.sameness == Sameness.CERTAIN and PROTECTION_NOTICE in notices:
+            self._exposed_ids.add(twin.public.id)
+            message = (
+                f"/{twin.public.path} is the same specimen or organism as /{twin.withheld.path}, which is protected, "
+                f"so its history {'would be' if self._dry_run else 'is'} erased."
+            )
+            topic = "Former ids of protected records"
+        else:
+            message = explain_public_twin(twin, self._transaction.state.by_id[twin.public.dataset_id])
+            topic = "Other records that show a withheld place"
+        self._report.add(warning(Place(), message, topic, twin.withheld.local_id))
 
     def _listed_but_unprotected(self, resubmitted_ids: set[int]) -> Iterator[RecordSummary]:
         """Yield each unsubmitted record whose last version names a listed taxon but withholds nothing."""
@@ -143,52 +172,23 @@ class SpecimenProtection:
                 continue
             triples = records.last_triples(connection, summary.id)
             # A record that was withdrawn while it was in doubt may still have a public past.
-            is_safe = _is_protected(triples) if summary.is_live else _PROTECTION_NOTICE in _withholding_notices(triples)
-            if not is_safe and _names_listed_taxon(triples, protection_list):
+            notices = places.withholding_notices(triples)
+            is_safe = PROTECTION_NOTICE in notices or (summary.is_live and DOUBT_NOTICE in notices)
+            if not is_safe and places.names_listed_taxon(triples, protection_list):
                 yield summary
 
     def _refuse_if_revealing(self, triples: list[Triple], summary: RecordSummary) -> None:
         """Raise an error if a record must be protected and is not, or is protected but gives its locality away."""
-        if not _is_protected(triples):
-            was_protected = _is_protected(records.last_triples(self._transaction.connection, summary.id))
-            if was_protected or (self._has_list and _names_listed_taxon(triples, self._protection_list)):
+        if not places.is_withheld(triples):
+            was_protected = places.is_withheld(records.last_triples(self._transaction.connection, summary.id))
+            if was_protected or (self._has_list and places.names_listed_taxon(triples, self._protection_list)):
                 raise Error(
                     f"Nothing has changed: {summary.path} is a protected specimen, so its locality must be withheld. "
                     "Load its row from the source, which withholds it."
                 )
             return
-        for _, predicate, value in triples:
-            if self._reveals_locality(predicate, value):
-                raise Error(
-                    f"Nothing has changed: {summary.path} is a protected specimen, and its {value_of(predicate)} "
-                    "could give its locality away. Remove that value."
-                )
-
-    def _reveals_locality(self, predicate: str, value: str) -> bool:
-        if predicate in _COORDINATES:
-            return not _is_rounded(value_of(value), self._options.generalise)
-        uri = value_of(predicate)
-        if uri.startswith(_DARWIN_CORE_NAMESPACE):
-            return uri.removeprefix(_DARWIN_CORE_NAMESPACE) not in _ALLOWED_TERMS
-        return predicate in _REVEALING_LINKS
-
-
-def _withholding_notices(triples: list[Triple]) -> set[str]:
-    return {value for _, predicate, value in triples if predicate == DWC.informationWithheld}
-
-
-def _is_protected(triples: list[Triple]) -> bool:
-    return not _withholding_notices(triples).isdisjoint({_PROTECTION_NOTICE, _DOUBT_NOTICE})
-
-
-def _names_listed_taxon(triples: list[Triple], protection_list: Protection) -> bool:
-    taxon_names = (value_of(value) for _, predicate, value in triples if predicate in _TAXON_NAME_PROPERTIES)
-    return any(protection_list.listed_names_in({"scientificName": name}) for name in taxon_names)
-
-
-def _is_rounded(degrees: str, grid: str) -> bool:
-    """Tell whether a coordinate lies on the grid of --generalise. Without that option, no coordinate does."""
-    try:
-        return bool(grid) and Decimal(degrees) % Decimal(grid) == 0
-    except InvalidOperation:
-        return False
+        if predicate := places.revealing_property(triples, self._options.generalise):
+            raise Error(
+                f"Nothing has changed: {summary.path} is a protected specimen, and its {value_of(predicate)} "
+                "could give its locality away. Remove that value."
+            )

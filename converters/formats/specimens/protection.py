@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import NamedTuple
 
-from converters.formats.specimens import measures
+from converters.formats.specimens import dates, measures
 from converters.formats.specimens.names import names_in
 from converters.formats.specimens.values import with_hemispheres
 from converters.formats.specimens.vocabulary import (
@@ -198,6 +198,11 @@ def is_flag_set(flags: str) -> bool:
 def gives_place(values: Values) -> bool:
     """Return whether a row has any value that could tell a place more closely than its county."""
     return not (values.keys() - PUBLISHABLE_TERMS) <= _TERMS_WITHOUT_PLACE
+
+
+def has_only_numbers_and_months(date: str) -> bool:
+    """Return whether a date, as it was typed, has no other words, which could tell a place."""
+    return all(dates.month_number(word).isdecimal() for word in re.findall(r"[^\W\d]{3,}", date))
 
 
 def shares_word(listed_name: str, text: str) -> bool:

@@ -1,9 +1,7 @@
 """Standardise the rows of one record, withhold what is protected, and note all that is not published."""
 
-import re
-
-from converters.formats.specimens import accounting, dates, former_reading, images
-from converters.formats.specimens.protection import Protection
+from converters.formats.specimens import accounting, former_reading, images
+from converters.formats.specimens.protection import Protection, has_only_numbers_and_months
 from converters.formats.specimens.values import read_values
 from converters.formats.specimens.vocabulary import DETERMINATION
 from converters.formats.specimens.working_row import LeftOut, TableConventions, Values, WorkingRow
@@ -74,7 +72,7 @@ class RowReader:
         safe = protection.redact(standard.values)
         # A date that could not be read is no more revealing than one that could, unless it has other words in it.
         date = standard.values.get("verbatimEventDate")
-        if date and "verbatimEventDate" not in row.values and _has_only_numbers_and_months(date):
+        if date and "verbatimEventDate" not in row.values and has_only_numbers_and_months(date):
             safe["verbatimEventDate"] = date
         if count := sum(1 for term, text in standard.values.items() if safe.get(term) != text):
             self.unread.append(Unread(Place(row.place.file), count, _PROTECTED, on_purpose=True))
@@ -89,10 +87,6 @@ class RowReader:
 
     def _warn(self, row: SheetRow, topic: str, message: str) -> None:
         self.warnings.append(warning(row.place, message, topic, self._catalogue_number))
-
-
-def _has_only_numbers_and_months(text: str) -> bool:
-    return all(dates.month_number(word).isdecimal() for word in re.findall(r"[^\W\d]{3,}", text))
 
 
 def _add_former_signature(values: Values, row: SheetRow, conventions: TableConventions) -> Values:

@@ -1,0 +1,111 @@
+"""Find a withheld specimen's twins: the records of the same specimen under another id, or in another dataset."""
+
+import shlex
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from converters.rdf.namespaces import DWC
+from converters.rdf.terms import Triple, from_ntriples
+from lodserver.registry import last_versions, records
+from lodserver.registry.datasets import Dataset
+from lodserver.registry.records import RecordSummary
+from lodserver.releases import places
+from lodserver.releases.likeness import LikenessIndex, Sameness
+from lodserver.releases.transaction import Transaction
+
+
+class Twin(NamedTuple):
+    """Pair a record that shows a place, now or in its history, with a record that withholds that place."""
+
+    public: RecordSummary
+    withheld: RecordSummary
+    sameness: Sameness
+
+
+class TwinFinder:
+    """Search the site's specimens as they were before the release that is being made."""
+
+    def __init__(self, transaction: Transaction) -> None:
+        self._connection = transaction.connection
+        self._datasets = [dataset for dataset in transaction.state.by_id.values() if dataset.kind.has_localities]
+        # The release has not been added yet, so it is the one that has the next id.
+        self._release_id = self._connection.next_id("releases")
+
+    def has_withheld_records(self) -> bool:
+        """Tell whether any record of the site withholds its place."""
+        return bool(self._withheld)
+
+    def withheld_twins(self, uri: str, triples: list[Triple]) -> Iterator[tuple[Sameness, RecordSummary]]:
+        """Yield the records that withhold the place which these triples show, the surest first."""
+        for sameness, withheld in self._withheld.matches(uri, triples):
+            if places.shows_more(records.last_triples(self._connection, withheld.id), triples):
+                yield sameness, withheld
+
+    def public_twins(self, withheld_records: LikenessIndex) -> Iterator[Twin]:
+        """Yield a twin for each record that shows the place of one of these, or that did before it was withdrawn."""
+        for summary, text in self._last_texts():
+            if summary.derived:
+                continue
+            for sameness, withheld in withheld_records.matches(summary.uri, from_ntriples(text)):
+                if self._shows_place_of(summary, withheld):
+                    yield Twin(summary, withheld, sameness)
+                    break
+
+    def withheld_records(self) -> Iterator[tuple[RecordSummary, list[Triple]]]:
+        """Yield each record whose last version withholds its place, with the triples of that version."""
+        for summary, text in self._last_texts():
+            if DWC.informationWithheld in text and places.hides_place(triples := from_ntriples(text)):
+                yield summary, triples
+
+    @cached_property
+    def _withheld(self) -> LikenessIndex:
+        index = LikenessIndex()
+        for summary, triples in self.withheld_records():
+            index.add(summary, triples)
+        return index
+
+    def _last_texts(self) -> Iterator[tuple[RecordSummary, str]]:
+        for dataset in self._datasets:
+            yield from last_versions.last_texts(self._connection, dataset.id, self._release_id)
+
+    def _shows_place_of(self, summary: RecordSummary, withheld: RecordSummary) -> bool:
+        withheld_triples = records.last_triples(self._connection, withheld.id)
+        versions = records.versions(self._connection, summary.id)
+        return any(
+            places.shows_more(withheld_triples, records.version_triples(self._connection, version))
+            for version in (versions[-1:] if summary.is_live else versions)
+        )
+
+
+def explain_public_twin(twin: Twin, dataset: Dataset) -> str:
+    """Say that a record of `dataset` still shows a place that is now withheld, and what to do."""
+    message = f"/{twin.public.path} {describe_sameness(twin.sameness)} /{twin.withheld.path}, whose place is withheld, "
+    command = purge_command(dataset.name, twin.public)
+    if dataset.is_withdrawn:
+        return (
+            f"{message}and its history still shows the place, though {dataset.name} is withdrawn. To erase that: "
+            f"{command}, or for the whole dataset: lodserver purge {dataset.name}"
+        )
+    if not twin.public.is_live:
+        return f"{message}and its history still shows the place. To erase that: {command}"
+    message += f"but it still publishes the place. Flag its row or list its name, and load {dataset.name} again."
+    if twin.public.dataset_id != twin.withheld.dataset_id:
+        message += (
+            f" If that dataset is a mistake, run lodserver withdraw {dataset.name} and then lodserver purge "
+            f"{dataset.name}"
+        )
+    return message
+
+
+def describe_sameness(sameness: Sameness) -> str:
+    """Return the words that go between the paths of two twins."""
+    return f"{'is' if sameness == Sameness.CERTAIN else 'may be'} the same specimen or organism as"
+
+
+def purge_command(dataset_name: str, summary: RecordSummary) -> str:
+    """Return the command that erases a record's past versions."""
+    # A path serves for a record outside its dataset's folder, and for an id that would be taken for an option.
+    has_plain_id = summary.path.startswith(f"{dataset_name}/") and not summary.local_id.startswith("-")
+    arguments = [dataset_name, summary.local_id] if has_plain_id else [f"/{summary.path}"]
+    return shlex.join(["lodserver", "purge", *arguments])
