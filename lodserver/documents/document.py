@@ -25,6 +25,17 @@ _NEVER_LABELLED = (links.UNINDEXED_PROPERTIES - {SKOS.inScheme}) | {RDF.rest, RD
 class MissingError(Error):
     """Report that there is no such document."""
 
+    status = 404
+
+
+class WithdrawnError(MissingError):
+    """Report that a document is gone, because its dataset has been withdrawn."""
+
+    status = 410
+
+    def __init__(self, dataset: Dataset) -> None:
+        super().__init__(f"The dataset “{dataset.name}” has been withdrawn.")
+
 
 class BadArgumentError(Error):
     """Report that a view was given an argument that it cannot use."""

@@ -19,7 +19,6 @@ from lodserver.web import (
     searching,
     sitemaps,
 )
-from lodserver.web.base_path import BasePathMiddleware
 from lodserver.web.protocols import loc, memento, oai, reconciliation, skosmos, sparql, thump
 from lodserver.web.router import Router
 from lodserver.web.state import AppState
@@ -59,7 +58,4 @@ def application(app_state: AppState) -> Flask:
     app = Router(app_state)
     for module in ROUTE_MODULES:
         app.register_blueprint(module.blueprint)
-    base_path = "/" + app_state.site.base_url.split("/", 3)[3]
-    if base_path != "/":
-        app.wsgi_app = BasePathMiddleware(app.wsgi_app, base_path)  # type: ignore[method-assign]
     return app

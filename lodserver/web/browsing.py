@@ -84,7 +84,7 @@ def browse(context: RequestContext, name: str, language: str = "", letter: str =
 @public
 def tree_branch(context: RequestContext, path: str) -> Response:
     """List a record's children or a dataset's top records. With `?open=`, open the branches down to that record."""
-    record = context.record(path)
+    record = context.published_record(path)
     language = context.arguments.get("lang") or context.settings.language
     offset = context.whole_number("offset", 0, MAX_TREE_OFFSET)
     target_path = context.arguments.get("open")
@@ -148,7 +148,7 @@ def dataset_coverage(context: RequestContext, name: str) -> Response:
 @public
 def qr_code(context: RequestContext, path: str) -> Response:
     """Draw a QR code of a record's address."""
-    squares, side = diagrams.qr_path(context.snapshot.base_url + context.record(path).path)
+    squares, side = diagrams.qr_path(context.snapshot.base_url + context.published_record(path).path)
     return content_response(context.app_state.pages.render("qr.svg.html", squares=squares, side=side), "image/svg+xml")
 
 

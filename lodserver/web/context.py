@@ -20,7 +20,7 @@ from werkzeug.wrappers import Request
 
 from converters.rdf.serialisers import InexpressibleError, why_not_rdfxml
 from lodserver.documents import formats, rendering
-from lodserver.documents.document import BadArgumentError, Document, MissingError
+from lodserver.documents.document import BadArgumentError, Document, MissingError, WithdrawnError
 from lodserver.documents.formats import Format
 from lodserver.registry.database import ReadInterruptedError, UnavailableError
 from lodserver.registry.datasets import Dataset
@@ -77,16 +77,27 @@ class RequestContext:
         return MultiDict([(name, value.replace("\0", "")) for name, value in pairs])
 
     def dataset(self, name: str) -> Dataset:
-        """Return the dataset with this name, or answer 404."""
-        if name not in self.snapshot.state.datasets:
+        """Return the dataset with this name, or answer 404, or 410 if it has been withdrawn."""
+        state = self.snapshot.state
+        if name in state.withdrawn_datasets:
+            raise WithdrawnError(state.withdrawn_datasets[name])
+        if name not in state.datasets:
             raise MissingError(f"This site has no dataset called “{name}”.")
-        return self.snapshot.state.datasets[name]
+        return state.datasets[name]
 
     def record(self, path: str) -> RecordSummary:
         """Return the record at this path, even a withdrawn one, or answer 404."""
         record = self.snapshot.record_at(path)
         if not record:
             raise MissingError(f"No record has ever been published at /{path}.")
+        return record
+
+    def published_record(self, path: str) -> RecordSummary:
+        """Return what `record` does, but answer 410 if the record's whole dataset has been withdrawn."""
+        record = self.record(path)
+        dataset = self.snapshot.dataset_of(record)
+        if dataset.is_withdrawn:
+            raise WithdrawnError(dataset)
         return record
 
     def whole_number(self, name: str, default: int, maximum: int) -> int:
@@ -204,7 +215,7 @@ def run_view(app_state: AppState, environ: Environ, view: View, arguments: Mappi
             # No public view writes, so one that met a restart of the database can be run again.
             return _call_with_snapshot(app_state, environ, view, arguments)
     except MissingError as error:
-        return error_response(app_state, environ, 404, str(error))
+        return error_response(app_state, environ, error.status, str(error))
     except (BadArgumentError, SearchError) as error:
         return error_response(app_state, environ, 400, str(error))
     except UnavailableError as error:

@@ -86,7 +86,7 @@ def dereference(context: RequestContext, path: str) -> Response:
     stem, _, extension = path.rpartition(".")
     named_format = formats.BY_EXTENSION.get(extension)
     if named_format or extension == "htm":
-        record, language = _record_and_language(context, stem)
+        record, language = record_and_language(context, stem)
     else:
         record, language = snapshot.record_at(path), ""
     if not record:
@@ -116,7 +116,7 @@ def dereference(context: RequestContext, path: str) -> Response:
     )
 
 
-def _record_and_language(context: RequestContext, stem: str) -> tuple[RecordSummary | None, str]:
+def record_and_language(context: RequestContext, stem: str) -> tuple[RecordSummary | None, str]:
     """Return the record and the language that a document's path names, given that path without its extension."""
     record = context.snapshot.record_at(stem)
     if not record:
@@ -205,7 +205,7 @@ def _answer_unknown_path(context: RequestContext, path: str) -> Response:
     """Answer for a path that is no record's own. If it leads nowhere, return a 404 that suggests near misses."""
     snapshot = context.snapshot
     dataset_name, _, local_id = path.partition("/")
-    dataset = snapshot.state.datasets.get(dataset_name)
+    dataset = snapshot.state.datasets.get(dataset_name) or snapshot.state.withdrawn_datasets.get(dataset_name)
     if "\n" in path[1:] and not dataset:
         # Outside a dataset, this matches no route: Werkzeug's `path` stops at a line break after its first character.
         raise NotFound
@@ -224,7 +224,7 @@ def _answer_unknown_path(context: RequestContext, path: str) -> Response:
 
     similar_paths = {path.lower(), f"{dataset_name}/{local_id.upper()}", path.rstrip("/.,)")}
     choices = [(record.path, record.label()) for record in map(snapshot.record_at, similar_paths) if record]
-    if dataset:
+    if dataset and not dataset.is_withdrawn:
         choices.append((dataset.name, dataset.record.label()))
     message = f"No record has ever been published at /{path}."
     return context.error(404, message, choices=choices, sought=path.rpartition("/")[2])

@@ -21,7 +21,7 @@ _HIERARCHY_VIEWS = ", ".join(relatives.HIERARCHY_VIEWS)
 @public
 def hierarchy(context: RequestContext, path: str, view: str, ending: ViewEnding) -> Response:
     """List a record's parents, children or other relatives."""
-    record = context.record(path)
+    record = context.published_record(path)
     if moved := _redirect_from_alias(context, record, view, ending):
         return moved
     document = relatives.relatives_document(context.snapshot, record, view, ending.subpath, context.arguments)
@@ -33,7 +33,7 @@ def hierarchy(context: RequestContext, path: str, view: str, ending: ViewEnding)
 def inbound_links(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """List the records that link to a record."""
     document = relatives.inbound_links_document(
-        context.snapshot, context.record(path), ending.subpath, context.arguments
+        context.snapshot, context.published_record(path), ending.subpath, context.arguments
     )
     return context.negotiated_document(document, ending.format, ending.language)
 
@@ -42,7 +42,7 @@ def inbound_links(context: RequestContext, path: str, ending: ViewEnding) -> Res
 @public
 def members(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """List a dataset's records."""
-    record = context.record(path)
+    record = context.published_record(path)
     if path not in context.snapshot.state.datasets:
         raise _no_such_view(record, "members")
     document = relatives.members_document(context.snapshot, record, ending.subpath, context.arguments)
@@ -53,7 +53,7 @@ def members(context: RequestContext, path: str, ending: ViewEnding) -> Response:
 @public
 def outline(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """Show a record and everything under it, in order."""
-    record = context.record(path)
+    record = context.published_record(path)
     if ending.subpath or not record.is_live:
         raise _no_such_view(record, "outline")
     document = outlines.outline_document(context.snapshot, record, context.arguments.get("grade", ""))
@@ -89,9 +89,9 @@ def releases(context: RequestContext, path: str, ending: ViewEnding) -> Response
     The subpath is empty, `{release}`, `{release}/-/{page}` or `{release}/{id}`.
     """
     snapshot, record = context.snapshot, context.record(path)
-    if path not in snapshot.state.datasets:
-        raise _no_such_view(record, "releases")
     dataset = snapshot.dataset_of(record)
+    if path != dataset.name:
+        raise _no_such_view(record, "releases")
     release_name, _, local_id = ending.subpath.partition("/")
     if not release_name:
         return context.negotiated_document(history.releases_document(snapshot, dataset), ending.format)

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from string import punctuation
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 from urllib.parse import quote, urlsplit
 from wsgiref.types import StartResponse
 
@@ -18,12 +18,16 @@ from werkzeug.exceptions import HTTPException, InternalServerError
 from werkzeug.routing import MapAdapter, RequestRedirect, WebsocketMismatch
 
 from lodserver.web.access_log import START_TIME_KEY
-from lodserver.web.context import MAX_REQUEST_BYTES, PublicView, request_of, to_flask
+from lodserver.web.base_path import apply_base_path, decode_path
+from lodserver.web.context import MAX_REQUEST_BYTES, PublicView, request_of, run_view, to_flask
+from lodserver.web.former_paths import redirect_if_moved
 from lodserver.web.responses import Environ, Response, error_response, finish_response, redirect
 from lodserver.web.state import AppState
 from lodserver.web.url_rules import OrderedRule, Precedence, UrlMap
 
 _MATCH_KEY = "lodserver.match"
+# A former path gets one of these from the present routes.
+_REFUSALS = (404, 405)
 _PREFLIGHT = Response(
     204,
     [
@@ -33,6 +37,13 @@ _PREFLIGHT = Response(
         ("Allow", "GET, HEAD, POST, OPTIONS"),
     ],
 )
+
+
+class _Answer(NamedTuple):
+    """Hold a public response, and whether it has to go through Werkzeug to be sent."""
+
+    response: Response
+    needs_escaping: bool
 
 
 class Router(flask.Flask):
@@ -52,6 +63,21 @@ class Router(flask.Flask):
     def wsgi_app(self, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
         """Answer one request."""
         environ[START_TIME_KEY] = time.perf_counter()
+        site = self.app_state.site
+        base_url = site.base_url
+        answer = self._answer(environ, base_url)
+        if answer and site.base_url != base_url and _can_be_repeated(environ, answer):
+            # Reading the site has shown that it was rebased, so the path may mean something else.
+            answer = self._answer(environ, site.base_url)
+        if not answer:
+            return super().wsgi_app(environ, start_response)
+        if answer.needs_escaping:
+            return self._send(answer.response, environ, start_response)
+        return self._send_directly(answer.response, environ, start_response)
+
+    def _answer(self, environ: Environ, base_url: str) -> _Answer | None:
+        """Return the answer to a request under this base URL, or None if it is for a private view."""
+        apply_base_path(environ, base_url)
         # A request that some outer layer has built would not have this application's size limit.
         environ.pop("werkzeug.request", None)
         is_preflight = environ["REQUEST_METHOD"] == "OPTIONS"
@@ -59,30 +85,38 @@ class Router(flask.Flask):
             rule, arguments = self._match(environ)
         except HTTPException as error:
             if is_preflight:
-                return self._send_directly(_PREFLIGHT, environ, start_response)
-            return self._send(self._error_response(error, environ), environ, start_response)
+                return _Answer(_PREFLIGHT, needs_escaping=False)
+            return self._follow_move(_Answer(self._error_response(error, environ), needs_escaping=True), environ)
 
         view = self.view_functions[rule.endpoint]
-        if is_preflight and isinstance(view, PublicView):
-            return self._send_directly(_PREFLIGHT, environ, start_response)
         if not isinstance(view, PublicView):
             environ[_MATCH_KEY] = rule, arguments
-            return super().wsgi_app(environ, start_response)
+            return None
+        if is_preflight:
+            return _Answer(_PREFLIGHT, needs_escaping=False)
 
         is_record = rule.precedence is Precedence.RECORD
         try:
             if not is_record:
                 self._check_host_and_protocol(environ)
-            response = view.answer(self.app_state, environ, arguments)
+            answer = _Answer(view.answer(self.app_state, environ, arguments), not is_record)
         except Exception as error:
-            return self._send(self._failure_response(error, environ), environ, start_response)
+            answer = _Answer(self._failure_response(error, environ), needs_escaping=True)
         finally:
             if "werkzeug.request" in environ:
                 # This closes any files that were uploaded.
                 request_of(environ).close()
-        if is_record:
-            return self._send_directly(response, environ, start_response)
-        return self._send(response, environ, start_response)
+        return self._follow_move(answer, environ)
+
+    def _follow_move(self, answer: _Answer, environ: Environ) -> _Answer:
+        """Replace a refusal with a redirect if the path is a former one."""
+        if answer.response.status not in _REFUSALS:
+            return answer
+        try:
+            response = run_view(self.app_state, environ, redirect_if_moved, {"refusal": answer.response})
+        except Exception as error:
+            response = self._failure_response(error, environ)
+        return _Answer(response, needs_escaping=True)
 
     def _match(self, environ: Environ) -> tuple[OrderedRule, Mapping[str, Any]]:
         """Return the request's rule and its view's arguments, or raise the redirect or error to answer with."""
@@ -92,13 +126,13 @@ class Router(flask.Flask):
             query = environ["QUERY_STRING"] = quote(query, safe=punctuation, encoding="latin-1")
         path = environ.get("PATH_INFO", "/")
         if not path.isascii():
-            path = _decode_path(path)
+            path = decode_path(path)
         adapter = self._adapter_for(environ.get("SCRIPT_NAME", ""))
         return adapter.match(path, environ["REQUEST_METHOD"], True, query)  # type: ignore[return-value]
 
     def _bind_url_map(self, script_name: str) -> MapAdapter:
         """Return a matcher that requests can share. No route depends on the host, which is slow to parse."""
-        return self.url_map.bind("localhost", _decode_path(script_name))
+        return self.url_map.bind("localhost", decode_path(script_name))
 
     def _check_host_and_protocol(self, environ: Environ) -> None:
         """Refuse what Flask refuses: a malformed or untrusted Host header, and a request to open a WebSocket."""
@@ -159,6 +193,6 @@ class Router(flask.Flask):
         return response
 
 
-def _decode_path(path: str) -> str:
-    """Decode a path as UTF-8. WSGI passes its bytes as Latin-1 (PEP 3333)."""
-    return path.encode("latin-1").decode(errors="replace")
+def _can_be_repeated(environ: Environ, answer: _Answer) -> bool:
+    """Tell whether a request can be answered afresh, which it cannot once a view has read its body."""
+    return environ["REQUEST_METHOD"] != "POST" or answer.response.status in (*_REFUSALS, 308)

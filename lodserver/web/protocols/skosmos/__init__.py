@@ -76,7 +76,7 @@ def rest_api(context: RequestContext, route: str = "vocabularies") -> Response:
     try:
         return _dispatch(context, route)
     except MissingError as error:
-        return _error_response(404, str(error))
+        return _error_response(error.status, str(error))
     except BadArgumentError as error:
         return _error_response(400, str(error))
 
