@@ -134,7 +134,7 @@ def test_a_changed_base_url_or_id_option_is_refused(publisher):
 
 def test_a_sheet_without_ids_gets_a_copy_with_them(publisher):
     publisher.load("v", "Level 1,Level 2\nCoast,Dune\nCoast,Cliff\n")
-    [dune], [copy] = publisher.found(q="Dune"), (publisher.folder / "files/v/sheets").iterdir()
+    [dune], [copy] = publisher.found(q="Dune"), (publisher.folder / "files/v/sheets").glob("*.csv")
     assert "may only have been renamed" in messages(
         publisher.load("v", "Level 1,Level 2\nCoast,Sand dune\nCoast,Cliff\n", status=1)
     )

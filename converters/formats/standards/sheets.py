@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from converters.formats.standards import outline, sheet_hierarchy, sheet_nodes, sheet_selection, sheet_values
 from converters.formats.standards.outline import Node
 from converters.formats.standards.sheet_columns import HIERARCHY_FIELDS, LEVEL_FIELDS, MAIN_TEXT_FIELDS, STATEMENTS
-from converters.formats.standards.sheet_copy import CopyWithIds
+from converters.formats.standards.sheet_copy import CopyWithIds, save_and_warn
 from converters.formats.standards.sheet_former import FormerKeys
 from converters.formats.standards.sheet_hierarchy import CodedNode
 from converters.formats.standards.sheet_links import Links
+from converters.formats.standards.sheet_namesakes import MADE_ID_LENGTH, Namesakes, warn_of_joined_labels
 from converters.formats.standards.sheet_rows import OutlineSheet
 from converters.formats.standards.sheet_values import Omission
 from converters.job import Job
@@ -23,7 +24,6 @@ from converters.tables.headings import meaning_of_term
 from converters.tables.rows import SheetRow
 from converters.tables.table import Table
 
-_GENERATED_ID_LENGTH = 8
 # An export from a database repeats a row for each value of these fields.
 _ONE_ROW_EACH = {"parent", "child", "related", "altLabel", "grade", "exactMatch", "closeMatch"}
 
@@ -31,7 +31,7 @@ _ONE_ROW_EACH = {"parent", "child", "related", "altLabel", "grade", "exactMatch"
 def map_records(tables: list[Table], kind: str, job: Job) -> Iterator[MappedRecord]:
     """Read the tables as one hierarchy, and return the records of its statements or concepts and of the dataset."""
     selection = sheet_selection.select_sheets(tables, kind, job)
-    reader = _OutlineReader(job, kind == STATEMENTS)
+    reader = _OutlineReader(job, kind == STATEMENTS, selection.main_sheets)
     scheme_ids = {scheme.id for scheme in selection.schemes} - {""}
     # One scheme is the dataset itself. Each of several is a record of its own.
     has_several_schemes = len(scheme_ids) > 1
@@ -46,6 +46,7 @@ def map_records(tables: list[Table], kind: str, job: Job) -> Iterator[MappedReco
         if not has_several_schemes:
             source.document = ""
         reader.read(source)
+    save_and_warn(reader.copies, tables, job)
     for source in selection.detail_sheets:
         reader.read_details(source)
     nodes = reader.finish(set() if has_several_schemes else scheme_ids)
@@ -70,8 +71,11 @@ class _CurrentTable:
 class _OutlineReader:
     """Turn rows into nodes. Call `read` for every table, and then `finish` to resolve the links between rows."""
 
-    def __init__(self, job: Job, is_standard: bool) -> None:
+    def __init__(self, job: Job, is_standard: bool, sources: list[OutlineSheet]) -> None:
         self._job = job
+        # There is a copy for each table that lacks ids.
+        self.copies: list[CopyWithIds] = []
+        self._namesakes = Namesakes(sources, job, is_standard)
         self._is_standard = is_standard
         self._nodes: list[Node] = []
         self._links = Links(job)
@@ -97,7 +101,7 @@ class _OutlineReader:
     def read(self, source: OutlineSheet) -> None:
         """Make nodes for a table's rows, and for the ancestors that only its level columns name."""
         self._former_keys.read(source.sheet.table)
-        table = _CurrentTable(source, not source.fields.isdisjoint(LEVEL_FIELDS), CopyWithIds(source.sheet))
+        table = _CurrentTable(source, not source.fields.isdisjoint(LEVEL_FIELDS), CopyWithIds(source))
         paths = sheet_hierarchy.label_paths(source.rows, source.fields)
         for row, path in zip(source.rows, paths, strict=True):
             if identifier := row.first_value("id", "code"):
@@ -123,19 +127,23 @@ class _OutlineReader:
                 # A key made from the label would not be that of a row whose id was deleted by mistake.
                 published_keys = [key for key in keys if key in self._job.minter.addresses]
                 self._job.report.add(rejection(row.place, message, path[-1], published_keys))
+            elif row.place in self._namesakes.rejected_places:
+                table.copy.add_row("", row.cells)
             else:
                 self._add_row(row, path, table)
         if has_ids:
             self._report_id_column(source)
         else:
+            if table.has_levels and not self._is_standard:
+                warn_of_joined_labels(source.rows, paths, self._job)
             self._job.lacks_ids = True
-            table.copy.save_and_warn(self._job)
+            self.copies.append(table.copy)
 
     def read_details(self, source: OutlineSheet) -> None:
         """Add each row of a table to the node that has its id."""
         source.adds_details = True
         self._former_keys.read(source.sheet.table)
-        table = _CurrentTable(source, False, CopyWithIds(source.sheet))
+        table = _CurrentTable(source, False, CopyWithIds(source))
         for row in source.rows:
             identifier = row.first_value("id", "code")
             nodes = self._links.named("id", identifier) or self._links.named("code", identifier)
@@ -180,7 +188,8 @@ class _OutlineReader:
         parent_from_levels = self._add_ancestors(path, row.place, table)
         label = path[-1]
         key = self._path_key(path)
-        identifier = row.first_value("id", "code") or _id_for_path(key, table)
+        qualified_id = self._namesakes.qualified_ids.get(row.place)
+        identifier = row.first_value("id", "code") or qualified_id or _id_for_path(key, table)
         if node := self._earlier_node(identifier, key, row, table):
             self._job.report.add(Skip("rows that were joined to an earlier row about the same thing"))
         else:
@@ -198,13 +207,16 @@ class _OutlineReader:
             self._default_documents.append((node, table.document))
         if parent_from_levels:
             node.add_parent(parent_from_levels)
-        self._former_keys.note_row(node, row.place)
+        if not qualified_id:
+            self._former_keys.note_row(node, row.place)
         sheet_nodes.add_values(node, row, source, self._links, self._is_standard)
         self._links.add_name("prefLabel", label, node)
         if not self._is_standard and not node.is_document and not node.is_collection:
             node.names[outline.label_name(label, self._job.dataset_uri)] = Role.KEY
         if code := row.first_value("code"):
             node.fallback_keys = (fallback_key(code, label),)
+        elif row.place in self._namesakes.fallback_keys:
+            node.fallback_keys = (self._namesakes.fallback_keys[row.place],)
         if not node.is_document and not node.is_collection:
             self._note_position(node, row, table)
         table.copy.add_row(identifier, row.cells)
@@ -345,4 +357,4 @@ def _has_other_label(node: Node, term: str, text: str) -> bool:
 
 def _id_for_path(path_key: str, table: _CurrentTable) -> str:
     """Return the id that a row of the table gives this path, or else one made from its labels."""
-    return table.ids_by_path.get(path_key) or digest(path_key, _GENERATED_ID_LENGTH)
+    return table.ids_by_path.get(path_key) or digest(path_key, MADE_ID_LENGTH)
