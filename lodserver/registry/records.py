@@ -36,7 +36,7 @@ class Change(IntFlag):
     REINSTATED = 32
     EDITED = 64
     WITHDRAWN = 128
-    # A rename or a rebase gave new spellings to the URIs in the record.
+    # A rename or a rebase moved the record, or a record that it links to.
     READDRESSED = 256
 
     @property
@@ -231,22 +231,19 @@ def all_in_dataset(connection: Connection, dataset_id: int) -> Iterator[RecordSu
         last_id = batch[-1].id
 
 
-def changed_after(
-    connection: Connection, release_ids: list[int], after: tuple[int, int], limit: int
-) -> list[RecordSummary]:
-    """Return up to `limit` records whose last change was in one of these releases, leaving out derived records.
-
-    They are sorted by (release id, record id), and start after the position `after` in that order.
-    """
-    after_release_id, after_record_id = after
+def last_changed_in(connection: Connection, release_id: int, after_id: int, limit: int) -> list[RecordSummary]:
+    """Return up to `limit` records whose last change was in a release, in order of id, leaving out derived ones."""
     sql = f"SELECT {FIELDS} FROM records WHERE release_id = ? AND id > ? AND derived = 0 ORDER BY id LIMIT ?"
-    changed: list[RecordSummary] = []
-    for release_id in sorted(release_ids):
-        if release_id >= after_release_id and len(changed) < limit:
-            last_id = after_record_id if release_id == after_release_id else 0
-            rows = connection.run(sql, release_id, last_id, limit - len(changed))
-            changed += [RecordSummary(*row) for row in rows]
-    return changed
+    return [RecordSummary(*row) for row in connection.run(sql, release_id, after_id, limit)]
+
+
+def given_a_version_in(connection: Connection, release_id: int, after_id: int, limit: int) -> list[RecordSummary]:
+    """Return the same as `last_changed_in`, but include the records that later releases have changed again."""
+    sql = (
+        f"SELECT {COLUMNS} FROM versions v CROSS JOIN records r WHERE v.release_id = ? AND v.record_id > ? "
+        "AND r.id = v.record_id AND r.derived = 0 ORDER BY v.record_id LIMIT ?"
+    )
+    return [RecordSummary(*row) for row in connection.run(sql, release_id, after_id, limit)]
 
 
 def count_withdrawn(connection: Connection, dataset_id: int) -> int:

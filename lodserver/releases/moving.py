@@ -1,7 +1,7 @@
 """Give a site's records the URIs that follow from a rename or a rebase.
 
-Past versions stay as they were published. Each live record that states a moved URI gets a new version, in one new
-release of its dataset, so that history, feeds and harvesters all see the move.
+Past versions stay as they were published. Each live record that has moved, or that states a moved URI, gets a new
+version in one new release of its dataset, so that history, feeds and harvesters all see the move.
 """
 
 from converters.parallel import batched
@@ -57,7 +57,7 @@ class _DatasetMover:
         return self._new_names.get(name, name) + slash + rest
 
     def move(self, note: str) -> Release | None:
-        """Move every record, tombstone and alias. Return the dataset's new release, if any record's triples changed."""
+        """Move every record, tombstone and alias. Return the dataset's new release, if any live record changed."""
         dataset = self._dataset
         readdressing.set_dataset_name(self._connection, dataset.id, self.new_path(dataset.name))
         for batch in batched(records.all_in_dataset(self._connection, dataset.id)):
@@ -79,12 +79,18 @@ class _DatasetMover:
         for summary in summaries:
             old_text = records.unpack(last_bodies[summary.id]) if summary.id in last_bodies else ""
             new_details = respelt_details(old_details[summary.id], old_text, self._moves.to_current)
+            old_address = self._transaction.state.base_url + summary.path
             summary = summary._replace(path=self.new_path(summary.path), uri=new_details.uri)
             release_id, digest, linked_body = summary.release_id, new_details.digest, linked_bodies.get(summary.id)
-            if summary.is_live and (text := self._changed_text(summary, old_text)):
-                release_id, digest = self._release_id, graph_digest(text) + rows.details_digest(digest)
-                version = Version(summary.id, release_id, int(Change.READDRESSED), 0, rows.version_label(summary))
-                versions.append((version, records.pack(text)))
+            if summary.is_live:
+                text = self._respelt(summary, old_text)
+                if old_address == self._base_url + summary.path and graph_digest(text) == graph_digest(old_text):
+                    self._counts.unchanged += not summary.derived
+                else:
+                    self._counts.changed += not summary.derived
+                    release_id, digest = self._release_id, graph_digest(text) + rows.details_digest(digest)
+                    version = Version(summary.id, release_id, int(Change.READDRESSED), 0, rows.version_label(summary))
+                    versions.append((version, records.pack(text)))
             if linked_body:
                 linked_body = records.pack(self._respelt(summary, records.unpack(linked_body)))
             references = records.pack_references(new_details.open_references)
@@ -95,16 +101,7 @@ class _DatasetMover:
             sought_name_rows += rows.sought_name_rows(summary.id, new_details.open_references)
         readdressing.readdress(connection, addresses, name_rows, sought_name_rows)
         writing.add_versions(connection, versions)
-
-    def _changed_text(self, summary: RecordSummary, old_text: str) -> str:
-        """Count a live record, and return its new N-Triples, or nothing if the move does not change them."""
-        text = self._respelt(summary, old_text)
-        if graph_digest(text) == graph_digest(old_text):
-            self._counts.unchanged += not summary.derived
-            return ""
-        self._counts.changed += not summary.derived
-        self._has_versions = True
-        return text
+        self._has_versions |= bool(versions)
 
     def _respelt(self, summary: RecordSummary, text: str) -> str:
         return with_former_uris(text, summary.uri, self._base_url + summary.path, summary.id, self._moves)

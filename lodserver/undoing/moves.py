@@ -17,7 +17,7 @@ class MoveResult:
 
     old: str
     new: str
-    # This counts the records, in any dataset, that now state other URIs.
+    # This counts the records, in any dataset, that have moved or that link to one that has.
     changed: int = 0
     # This has the number of each dataset's new release. It is empty after a dry run.
     releases: dict[str, int] = field(default_factory=dict)

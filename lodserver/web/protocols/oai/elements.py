@@ -1,7 +1,6 @@
 """Write a record as OAI-PMH XML: its header, and its metadata in simple Dublin Core or RDF/XML."""
 
 from typing import NamedTuple
-from urllib.parse import urlsplit
 
 from lxml import etree
 from lxml.builder import ElementMaker
@@ -13,6 +12,7 @@ from converters.reading.xml import Element
 from lodserver.documents import dublin_core
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
+from lodserver.web.protocols.oai.items import Item
 from lodserver.web.responses import xml_text
 
 OAI_NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
@@ -37,31 +37,23 @@ METADATA_FORMATS = {
 }
 
 
-def host_name(snapshot: Snapshot) -> str:
-    """Return the host of the site's base URL."""
-    return urlsplit(snapshot.base_url).hostname or ""
-
-
-def identifier_prefix(snapshot: Snapshot) -> str:
-    """Return what comes before a record's path in its OAI identifier."""
-    return f"oai:{host_name(snapshot)}:"
-
-
-def header_element(snapshot: Snapshot, record: RecordSummary) -> Element:
-    """Return a record's <header>, which marks a withdrawn record as deleted."""
+def header_element(snapshot: Snapshot, item: Item, requested_set: str = "") -> Element:
+    """Return an item's <header>. A harvester that asked for a dataset by a former name is given that set too."""
+    set_names = filter(None, dict.fromkeys([snapshot.dataset_of(item.record).name, requested_set]))
     header: Element = OAI.header(
-        {} if record.is_live else {"status": "deleted"},
-        OAI.identifier(identifier_prefix(snapshot) + record.path),
-        OAI.datestamp(snapshot.release_of(record).stamp),
-        OAI.setSpec(snapshot.dataset_of(record).name),
+        {"status": "deleted"} if item.is_deleted else {},
+        OAI.identifier(item.identifier),
+        OAI.datestamp(item.release.stamp),
+        *map(OAI.setSpec, set_names),
     )
     return header
 
 
-def record_element(snapshot: Snapshot, record: RecordSummary, metadata_prefix: str) -> Element:
-    """Return a <record> in one of METADATA_FORMATS. A withdrawn record has only a header."""
-    element: Element = OAI.record(header_element(snapshot, record))
-    if record.is_live:
+def record_element(snapshot: Snapshot, item: Item, metadata_prefix: str, requested_set: str = "") -> Element:
+    """Return a <record> in one of METADATA_FORMATS. A deleted item has only a header."""
+    element: Element = OAI.record(header_element(snapshot, item, requested_set))
+    if not item.is_deleted:
+        record = item.record
         triples = snapshot.current_triples(record)
         metadata = _as_rdf_xml(record, triples) if metadata_prefix == "rdf" else _as_dublin_core(record, triples)
         element.append(OAI.metadata(metadata))

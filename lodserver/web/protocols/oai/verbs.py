@@ -1,22 +1,15 @@
 """Answer the six verbs of OAI-PMH. Each function returns the children of its verb's element."""
 
 from collections.abc import Callable
+from itertools import chain, islice
 from typing import NamedTuple
 
 from converters.reading.xml import Element
-from lodserver.registry import records
-from lodserver.registry.datasets import SiteState, iso_timestamp
-from lodserver.registry.records import RecordSummary
+from lodserver.registry.datasets import Dataset, Release, SiteState, iso_timestamp
 from lodserver.web.context import RequestContext
 from lodserver.web.protocols.oai.arguments import Harvest, OaiError, date_range
-from lodserver.web.protocols.oai.elements import (
-    METADATA_FORMATS,
-    OAI,
-    header_element,
-    host_name,
-    identifier_prefix,
-    record_element,
-)
+from lodserver.web.protocols.oai.elements import METADATA_FORMATS, OAI, header_element, record_element
+from lodserver.web.protocols.oai.items import Item, find_item, host_name, items_after
 from lodserver.web.responses import xml_text
 
 PAGE_SIZE = 200
@@ -35,7 +28,7 @@ class Verb(NamedTuple):
 def _identify(context: RequestContext) -> list[Element]:
     snapshot = context.snapshot
     # The protocol's schema requires an e-mail address with a dot in its domain.
-    host = host_name(snapshot)
+    host = host_name(snapshot.base_url)
     mail_domain = host if "." in host else host + ".invalid"
     return [
         OAI.repositoryName(xml_text(context.settings.title)),
@@ -51,7 +44,7 @@ def _identify(context: RequestContext) -> list[Element]:
 def _list_metadata_formats(context: RequestContext) -> list[Element]:
     if "identifier" in context.arguments:
         # Every record has every format, so this only checks that the record exists.
-        _requested_record(context)
+        _requested_item(context)
     return [
         OAI.metadataFormat(OAI.metadataPrefix(prefix), OAI.schema(schema), OAI.metadataNamespace(namespace))
         for prefix, (namespace, schema) in METADATA_FORMATS.items()
@@ -61,16 +54,19 @@ def _list_metadata_formats(context: RequestContext) -> list[Element]:
 def _list_sets(context: RequestContext) -> list[Element]:
     if "resumptionToken" in context.arguments:
         raise OaiError("badResumptionToken", "The list of sets comes whole, with no token.")
-    datasets = context.snapshot.state.datasets.values()
+    # A withdrawn dataset is still a set, so that a harvester which goes through the sets learns of its deleted items.
+    datasets = context.snapshot.state.by_id.values()
     if not datasets:
         raise OaiError("noSetHierarchy", "The site has no datasets yet.")
-    return [
-        OAI("set", OAI.setSpec(dataset.name), OAI.setName(xml_text(dataset.record.label()))) for dataset in datasets
-    ]
+    return [OAI("set", OAI.setSpec(dataset.name), OAI.setName(_set_name(dataset))) for dataset in datasets]
+
+
+def _set_name(dataset: Dataset) -> str:
+    return f"{dataset.name} (withdrawn)" if dataset.is_withdrawn else xml_text(dataset.record.label())
 
 
 def _get_record(context: RequestContext) -> list[Element]:
-    return [record_element(context.snapshot, _requested_record(context), _requested_prefix(context))]
+    return [record_element(context.snapshot, _requested_item(context), _requested_prefix(context))]
 
 
 def _list_records(context: RequestContext) -> list[Element]:
@@ -80,25 +76,23 @@ def _list_records(context: RequestContext) -> list[Element]:
         harvest = Harvest.from_token(arguments["resumptionToken"])
     else:
         harvest = Harvest(_requested_prefix(context), arguments.get("set", ""), *date_range(arguments))
-    if harvest.dataset and not snapshot.state.datasets:
+    if harvest.dataset and not snapshot.state.by_id:
         raise OaiError("noSetHierarchy", "The site has no datasets yet.")
 
     # One record more than a page is read, to learn whether another page follows.
     last_sent = (harvest.release_id, harvest.record_id)
-    changed = records.changed_after(
-        snapshot.connection, _release_ids(snapshot.state, harvest), last_sent, PAGE_SIZE + 1
-    )
+    changed = list(islice(items_after(snapshot, _releases(snapshot.state, harvest), last_sent), PAGE_SIZE + 1))
     if not changed:
         raise OaiError("noRecordsMatch", "No record changed in that set and time.")
-    page = changed[:PAGE_SIZE]
+    page = list(chain.from_iterable(changed[:PAGE_SIZE]))
     if arguments["verb"] == "ListIdentifiers":
-        elements = [header_element(snapshot, record) for record in page]
+        elements = [header_element(snapshot, item, harvest.dataset) for item in page]
     else:
-        elements = [record_element(snapshot, record, harvest.prefix) for record in page]
+        elements = [record_element(snapshot, item, harvest.prefix, harvest.dataset) for item in page]
 
     if len(changed) > PAGE_SIZE:
         last = page[-1]
-        rest = harvest._replace(release_id=last.release_id, record_id=last.id, cursor=harvest.cursor + PAGE_SIZE)
+        rest = harvest._replace(release_id=last.release.id, record_id=last.record.id, cursor=harvest.cursor + len(page))
         elements.append(OAI.resumptionToken(rest.token, cursor=str(harvest.cursor)))
     elif harvest.cursor:
         # The last page of a list that had several ends with an empty token (section 3.5).
@@ -106,14 +100,13 @@ def _list_records(context: RequestContext) -> list[Element]:
     return elements
 
 
-def _release_ids(state: SiteState, harvest: Harvest) -> list[int]:
-    """Return the ids of the releases in a harvest's set and range of dates."""
-    release_ids = []
-    for release in state.releases.values():
-        is_in_set = harvest.dataset in ("", state.by_id[release.dataset_id].name)
-        if is_in_set and harvest.start <= release.time <= harvest.end:
-            release_ids.append(release.id)
-    return release_ids
+def _releases(state: SiteState, harvest: Harvest) -> list[Release]:
+    """Return the releases in a harvest's set and range of dates, the oldest first."""
+    releases = list(state.releases.values())
+    if harvest.dataset:
+        dataset = state.find_dataset(harvest.dataset)
+        releases = dataset.releases if dataset else []
+    return [release for release in releases if harvest.start <= release.time <= harvest.end]
 
 
 def _requested_prefix(context: RequestContext) -> str:
@@ -124,14 +117,13 @@ def _requested_prefix(context: RequestContext) -> str:
     return prefix
 
 
-def _requested_record(context: RequestContext) -> RecordSummary:
-    """Return the record that the `identifier` argument names."""
-    prefix = identifier_prefix(context.snapshot)
-    identifier = context.arguments["identifier"]
-    record = context.snapshot.record_at(identifier.removeprefix(prefix)) if identifier.startswith(prefix) else None
-    if not record or record.derived:
-        raise OaiError("idDoesNotExist", f"No record has that identifier. Each is like {prefix}dataset/id.")
-    return record
+def _requested_item(context: RequestContext) -> Item:
+    """Return the item that the `identifier` argument names."""
+    item = find_item(context.snapshot, context.arguments["identifier"])
+    if not item:
+        example = f"oai:{host_name(context.snapshot.base_url)}:dataset/id"
+        raise OaiError("idDoesNotExist", f"No record has that identifier. Each is like {example}.")
+    return item
 
 
 _LIST_VERB = Verb(_list_records, required=("metadataPrefix",), optional=("from", "until", "set"), is_resumable=True)
