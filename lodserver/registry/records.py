@@ -237,11 +237,15 @@ def last_changed_in(connection: Connection, release_id: int, after_id: int, limi
     return [RecordSummary(*row) for row in connection.run(sql, release_id, after_id, limit)]
 
 
-def given_a_version_in(connection: Connection, release_id: int, after_id: int, limit: int) -> list[RecordSummary]:
-    """Return the same as `last_changed_in`, but include the records that later releases have changed again."""
+def last_changed_or_vacated_in(
+    connection: Connection, release_id: int, after_id: int, limit: int
+) -> list[RecordSummary]:
+    """Return the same as `last_changed_in`, and also the records that the release moved or withdrew."""
     sql = (
         f"SELECT {COLUMNS} FROM versions v CROSS JOIN records r WHERE v.release_id = ? AND v.record_id > ? "
-        "AND r.id = v.record_id AND r.derived = 0 ORDER BY v.record_id LIMIT ?"
+        "AND r.id = v.record_id AND r.derived = 0 "
+        f"AND (r.release_id = v.release_id OR v.changes IN ({Change.WITHDRAWN:d}, {Change.READDRESSED:d})) "
+        "ORDER BY v.record_id LIMIT ?"
     )
     return [RecordSummary(*row) for row in connection.run(sql, release_id, after_id, limit)]
 

@@ -53,12 +53,11 @@ def items_after(snapshot: Snapshot, releases: list[Release], position: tuple[int
 
     The lists are in order of (release id, record id), and start after that position.
     """
+    # An identifier that a record has left stays deleted, whatever later becomes of the record.
+    read_records = records.last_changed_or_vacated_in if snapshot.state.moves else records.last_changed_in
     for release in releases:
         if release.id < position[0]:
             continue
-        # Only a release with a note can be a move, whose deleted items stay in it whatever becomes of their records.
-        may_be_move = bool(snapshot.state.moves and release.note)
-        read_records = records.given_a_version_in if may_be_move else records.last_changed_in
         last_id = position[1] if release.id == position[0] else 0
         while batch := read_records(snapshot.connection, release.id, last_id, _RECORDS_PER_QUERY):
             for record in batch:
