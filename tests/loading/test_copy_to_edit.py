@@ -1,5 +1,6 @@
 """Does the workbook that a load hands back keep its ids as text, and load to the same records?"""
 
+import csv
 import io
 import os
 from pathlib import Path
@@ -119,3 +120,23 @@ def test_copies_that_are_open_in_excel_do_not_fail_the_load(publisher, monkeypat
     (new_copy,) = set(copies(publisher)) - set(locked)
     assert new_copy.name in messages(report)
     assert changes(publisher.load("t", new_copy)) == (0, 0, 0)
+
+
+@pytest.mark.parametrize("saved_as", ["\t", ",", "workbook"])
+def test_proposed_mappings_load_the_same_after_a_spreadsheet(publisher, saved_as):
+    publisher.load("t", TERMS)
+    publisher.load("u", "id,prefLabel\n007,Shore term 7\n1.10,Shore term 174\n3-4,Shore term 391\n")
+    proposals = publisher.run("align", "u", "t").stdout
+    publisher.load("m", proposals)
+    published = set(publisher.graph("/m/-/dump.nt"))
+    rows = [line.split("\t") for line in proposals.splitlines()]
+    # A spreadsheet makes the rows equally wide, and quotes each cell that holds a quotation mark.
+    rows = [row + [""] * (len(rows[-1]) - len(row)) for row in rows]
+    if saved_as == "workbook":
+        saved = workbook(proposals=rows)
+    else:
+        text = io.StringIO()
+        csv.writer(text, delimiter=saved_as).writerows(rows)
+        saved = text.getvalue()
+    assert changes(publisher.load("m", saved)) == (0, 0, 0)
+    assert set(publisher.graph("/m/-/dump.nt")) == published

@@ -68,7 +68,9 @@ def test_a_published_id_is_not_given_by_guesswork(publisher):
 
 
 def test_one_label_twice_under_one_parent_is_rejected_for_its_label(publisher):
-    report = publisher.load("t", "prefLabel,definition\nBank,Of a river\nBank,Of sand\nDune,\n", status=EXIT_WITH_PROBLEMS)
+    report = publisher.load(
+        "t", "prefLabel,definition\nBank,Of a river\nBank,Of sand\nDune,\n", status=EXIT_WITH_PROBLEMS
+    )
     assert "the label “Bank” is also on line 3, and no parent tells them apart" in messages(report)
     assert "identifier" not in messages(report)
 

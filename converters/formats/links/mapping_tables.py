@@ -77,7 +77,7 @@ class _MappingReader:
         self._job = job
         self._columns = KeyColumns(sheet, (*_KEY_FIELDS, "confidence", "rating"), job)
         comment_prefixes = metadata.comment_prefixes(sheet.table)
-        prefixes = sheet.table.prefixes | comment_prefixes
+        prefixes = sheet.table.prefixes | metadata.prefixes_in_cells(sheet.table) | comment_prefixes
         self._terms = _TermReader(prefixes, is_sssom=False, splits_links=True)
         self._sssom_terms = _TermReader(prefixes, is_sssom=True, splits_links=True)
         self._former_terms = _TermReader(comment_prefixes, is_sssom=False, splits_links=False)

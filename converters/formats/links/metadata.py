@@ -51,6 +51,7 @@ _SLOTS_BY_NAME = {
 # This matches `key: value`, where either may be in quotes.
 _YAML_PAIR = re.compile(r"""\s*["']?([\w.-]+)["']?:\s+["']?(.+?)["']?\s*""")
 _YAML_KEY = re.compile(r"""["']?(?P<key>[\w.-]+)["']?:(?:\s+(?P<value>.*)|)""")
+_CURIE_MAP_LINE = re.compile(rf"#\s*{_PREFIXES}:")
 _YAML_BLOCK_MARK = re.compile(r"[|>][+-]?")
 
 
@@ -63,15 +64,29 @@ def comment_prefixes(table: Table) -> dict[str, str]:
     return {pair[1]: pair[2] for pair in pairs if pair and parse_link(pair[2])}
 
 
+def prefixes_in_cells(table: Table) -> dict[str, str]:
+    """Return the prefixes of an SSSOM table whose comments a spreadsheet has made into cells, and mark them read."""
+    prefixes = {}
+    for entry in table.properties if _has_curie_map(table) else ():
+        namespace = _without_quotes(entry.value)
+        if entry.name and parse_link(namespace) and entry.name not in (*TEXT_SLOTS, *LINK_SLOTS, _LICENCE):
+            prefixes[entry.name] = namespace
+            entry.is_read = True
+    return prefixes
+
+
 def dataset_record(tables: Iterable[Table], job: Job) -> MappedRecord:
     """Return the dataset's own record with what the tables say about it, and count what they say besides."""
     values: list[tuple[str, str]] = []
     for table in tables:
         values += _read_comments(table, job)
+        is_yaml = _has_curie_map(table)
         for entry in table.properties:
             if slot := _SLOTS_BY_NAME.get(normalise_heading(entry.name)):
                 entry.is_read = True
-                values.append((slot, entry.value))
+                values.append((slot, _without_quotes(entry.value) if is_yaml else entry.value))
+            elif _CURIE_MAP_LINE.match(entry.value):
+                entry.is_read = True
     return record_from_slots(values, job)
 
 
@@ -90,6 +105,10 @@ def record_from_slots(values: list[tuple[str, str]], job: Job) -> MappedRecord:
         elif slot in LINK_SLOTS:
             record.add(LINK_SLOTS[slot], expand(text) or literal(text))
     return record
+
+
+def _has_curie_map(table: Table) -> bool:
+    return any(map(_CURIE_MAP_LINE.match, (*table.preamble, *(entry.value for entry in table.properties))))
 
 
 def _read_comments(table: Table, job: Job) -> list[tuple[str, str]]:
@@ -135,4 +154,8 @@ def _yaml_values(lines: list[str]) -> list[str]:
     else:
         items = [" ".join(others if _YAML_BLOCK_MARK.fullmatch(first) else lines)]
     texts = [" ".join(item.split()) for item in items]
-    return [text[1:-1] if text[0] == text[-1] and text[0] in "\"'" else text for text in texts if text]
+    return [_without_quotes(text) for text in texts if text]
+
+
+def _without_quotes(text: str) -> str:
+    return text[1:-1] if text.startswith(('"', "'")) and text[0] == text[-1] else text
