@@ -1,23 +1,24 @@
-"""Send mixed traffic during loads, killed workers and runaway queries. Print what went wrong and what grew."""
+"""Send mixed traffic during loads, killed workers, runaway queries and slow clients. Print what went wrong or grew."""
 
 import argparse
 import http.client
 import random
 import re
+import socket
 import statistics
 import tempfile
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
 from benchmarks import loads
-from benchmarks.measuring import Server, memory_megabytes, serve_site, write_lines
+from benchmarks.measuring import Response, Server, memory_megabytes, serve_site, write_lines
 from benchmarks.requests import RUNAWAY_QUERY, sparql_url
 
 SIZE = 5000
@@ -30,6 +31,18 @@ TIMEOUT_TEXT = "time limit"
 KILL_GRACE_SECONDS = 5
 READER_THREADS = 6
 RUNAWAY_THREADS = 16
+CLIENT_TIMEOUT_SECONDS = 10
+SLOW_CLIENTS_OF_EACH_KIND = 40
+_POST = "POST /sparql HTTP/1.1\r\nHost: x\r\nContent-Type: application/sparql-query\r\nContent-Length: 9999\r\n\r\n"
+# Each kind of slow client sends the first text at once and the second every second, and reads nothing.
+SLOW_CLIENTS = {
+    "readers of a dump": ("GET /lcsh/-/dump.nt HTTP/1.1\r\nHost: x\r\n\r\n", ""),
+    "readers of a search": ("GET /search.csv?dataset=lcsh HTTP/1.1\r\nHost: x\r\n\r\n", ""),
+    "senders of no body": (_POST, ""),
+    "senders of a slow body": (_POST, " "),
+    "senders of slow headers": ("GET / HTTP/1.1\r\nHost: ", "x"),
+    "senders of nothing": ("", ""),
+}
 
 
 def edition(number: int) -> list[str]:
@@ -79,6 +92,38 @@ class Soak:
             if time.monotonic() % 40 < 10:
                 self._check_response(sparql_url(RUNAWAY_QUERY), TIMEOUT_TEXT)
 
+    def stall(self, opening: str, trickle: str) -> None:
+        """Keep connections open for twice the server's timeout without reading from them, and then open others."""
+        while not self.done.wait(1):
+            with ExitStack() as stack:
+                clients = [stack.enter_context(socket.socket()) for _ in range(SLOW_CLIENTS_OF_EACH_KIND)]
+                for client in clients:
+                    client.settimeout(CLIENT_TIMEOUT_SECONDS)
+                    client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+                    with suppress(OSError):
+                        client.connect(("127.0.0.1", self.server.port))
+                        client.sendall(opening.encode())
+                        self.outcomes["slow clients"] += 1
+                for _ in range(2 * CLIENT_TIMEOUT_SECONDS):
+                    if self.done.wait(1):
+                        return
+                    for client in clients:
+                        with suppress(OSError):
+                            client.sendall(trickle.encode())
+
+    def download(self) -> None:
+        """Download the dump every 2 seconds, and check that it is the whole of one edition."""
+        while not self.done.wait(2):
+            if not (response := self._response("/lcsh/-/dump.nt")):
+                continue
+            notes = Counter(re.findall(rb'"edition \d+"', response.body))
+            if response.status == 503 and response.headers["Retry-After"]:
+                self.outcomes["dump 503 with Retry-After"] += 1
+            elif list(notes.values()) == [SIZE // NOTE_EVERY] and response.body.count(b"#prefLabel>") >= SIZE:
+                self.outcomes["whole dumps"] += 1
+            else:
+                self.outcomes[f"WRONG: {response.status} for the dump"] += 1
+
     def load(self) -> None:
         """Load a new edition every 15 seconds."""
         while not self.done.wait(15):
@@ -111,14 +156,20 @@ class Soak:
                 open_files = sum(process.num_fds() for process in processes)
                 self.samples.append(Sample(megabytes, open_files, len(processes), stores))
 
-    def _check_response(self, path: str, expected: str) -> None:
-        """Request a path and count the outcome. A right response has `expected` in its body."""
+    def _response(self, path: str) -> Response | None:
+        """Request a path. If the response is cut off, count that and return None."""
         try:
-            status, headers, body = self.server.get(path)
+            return self.server.get(path)
         except (OSError, http.client.HTTPException):
             just_killed = time.monotonic() - self._killed_at < KILL_GRACE_SECONDS
             self.outcomes["cut off by a kill" if just_killed else "WRONG: cut off"] += 1
+            return None
+
+    def _check_response(self, path: str, expected: str) -> None:
+        """Request a path and count the outcome. A right response has `expected` in its body."""
+        if not (response := self._response(path)):
             return
+        status, headers, body = response
         expected_statuses = (504,) if expected == TIMEOUT_TEXT else (200, 303)
         if status == 503 and headers["Retry-After"] and path.startswith("/sparql"):
             self.outcomes["SPARQL 503 with Retry-After"] += 1
@@ -146,12 +197,14 @@ def main() -> None:
         scratch = Path(name)
         loads.load(scratch / "site", write_lines(scratch / "edition.ttl", edition(0)))
         with (scratch / "site/lodserver.toml").open("a") as settings:
-            settings.write("sparql_timeout = 3\n")
+            settings.write(f"sparql_timeout = 3\nclient_timeout = {CLIENT_TIMEOUT_SECONDS}\n")
         with serve_site(scratch / "site") as server, ThreadPoolExecutor(40) as pool:
             soak = Soak(server, scratch)
             tasks = [pool.submit(soak.read, seed) for seed in range(READER_THREADS)]
             tasks += [pool.submit(task) for task in (soak.load, soak.kill_workers, soak.sample_resources)]
             tasks += [pool.submit(soak.send_runaway_queries) for _ in range(RUNAWAY_THREADS)]
+            tasks += [pool.submit(soak.stall, *texts) for texts in SLOW_CLIENTS.values()]
+            tasks.append(pool.submit(soak.download))
             try:
                 time.sleep(minutes * 60)
             finally:

@@ -19,6 +19,9 @@ from lodserver.triples.store import Store, Update
 # This is long enough for the server's own housekeeping to end, and short enough to tell of another load at once.
 LOCK_WAIT_SECONDS = 3
 _STAGING_FOLDER = "staging"
+# The server keeps the dumps that it has made here. They must not outlast a purge. The name is one that no
+# publisher would have given to a folder of their own.
+DUMPS_FOLDER = ".dump-cache"
 
 
 class BusyError(Error):
@@ -149,6 +152,7 @@ def write_transaction(database: Database, store: Store, warnings: list[str]) -> 
 def _tidy_up(database: Database, store: Store, warnings: list[str]) -> None:
     """Finish the work that follows a commit, and clear away what a failure left. The caller holds the lock."""
     shutil.rmtree(store.folder / _STAGING_FOLDER, ignore_errors=True)
+    shutil.rmtree(store.folder / DUMPS_FOLDER, ignore_errors=True)
     try:
         with database.reading() as connection:
             store_state = upkeep.triple_store_state(connection)

@@ -58,6 +58,12 @@ class Settings:
     sparql_result_mb: float = _setting(50.0, "The size that a query's result may reach.")
     sparql_workers: int = _setting(2, "The queries that each web process runs at once.")
     sparql_queue: int = _setting(4, "The queries that may wait in each web process. More get a 503.", ZERO_OR_MORE)
+    downloads: int = _setting(
+        32, "The dumps and other long answers that each process of `serve` sends at once. More get a 503."
+    )
+    client_timeout: float = _setting(
+        60.0, "The seconds after which `serve` drops a client that takes nothing, or has not finished its request."
+    )
     tile_url: str = _setting(
         "https://tile.openstreetmap.org/{z}/{x}/{y}.png", "Map tiles. Empty for maps with no background."
     )

@@ -1,19 +1,27 @@
-"""Serve a dataset's files: its whole graph, streamed, and its images."""
+"""Serve a dataset's files: its whole graph, as it is or as a release left it, and its images."""
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from flask import Blueprint
+from werkzeug.wrappers import Request
 
 from converters.formats.specimens import MEDIA_FOLDER
+from converters.parallel import batched
 from converters.rdf import serialisers
-from converters.rdf.terms import digest
-from lodserver.documents import formats
+from converters.rdf.terms import Triple, digest
+from lodserver.documents import formats, history
 from lodserver.documents.document import MissingError
-from lodserver.registry import graphs, records
-from lodserver.site import Site
-from lodserver.web.context import RequestContext, public
-from lodserver.web.responses import Response, content_response, gzipped
+from lodserver.documents.formats import Format
+from lodserver.registry import graphs, past_graphs, records
+from lodserver.registry.datasets import Dataset, Release
+from lodserver.registry.snapshot import Snapshot
+from lodserver.web.context import RequestContext, public, public_without_snapshot, run_view
+from lodserver.web.dump_files import dump_file_name
+from lodserver.web.gate import NoRoomError, begin_download, no_room_response
+from lodserver.web.responses import Response, accepts_gzip, content_response, gzipped, is_not_modified
+from lodserver.web.state import AppState
 
 blueprint = Blueprint("dumps", __name__)
 
@@ -21,37 +29,135 @@ _ETAG_LENGTH = 24
 # A stored image is named by a hash and a two-character code for its size.
 _IMAGE_NAME = re.compile(r"[0-9a-f]+-\w\w\.jpg")
 _MAX_IMAGE_NAME_LENGTH = 40
+# JSON-LD has no comments.
+_COMMENTS = {"nt": "# {}\n", "ttl": "\n# {}\n", "rdf": "\n<!-- {} -->\n"}
+
+
+class _Dump(NamedTuple):
+    """Describe the dump that a request asks for."""
+
+    dataset: Dataset
+    release: Release
+    format: Format
+    # This many records are left out, because the versions that the release had of them have been purged.
+    purged_count: int
+
+    @property
+    def is_past(self) -> bool:
+        return self.release.id != self.dataset.releases[-1].id
+
+
+class _NotMadeError(Exception):
+    """Leave a view's snapshot, in order to wait for a turn to make the file that is named."""
 
 
 @blueprint.get("/<name>/-/dump.<extension>")
-@public
-def dump(context: RequestContext, name: str, extension: str) -> Response:
-    """Stream a dataset's whole graph, as a gzip file if the extension ends in `.gz`."""
-    dataset, state = context.dataset(name), context.snapshot.state
+@blueprint.get("/<name>/-/releases/<release>/-/dump.<extension>")
+@public_without_snapshot
+def dump(app_state: AppState, request: Request, name: str, extension: str, release: str = "") -> Response:
+    """Send a dataset's whole graph, as a gzip file if the extension ends in `.gz`."""
+    arguments = {"name": name, "extension": extension, "release_name": release}
+    try:
+        return run_view(app_state, request.environ, _dump_response, arguments)
+    except NoRoomError:
+        return no_room_response()
+    except _NotMadeError as error:
+        [file_name] = error.args
+    with app_state.dump_files.turn_to_make(file_name):
+        response = run_view(app_state, request.environ, _dump_response, arguments | {"may_make": True})
+    # The site may have been purged while the file was being made.
+    with app_state.site.reading() as (_, state):
+        app_state.dump_files.tidy(state)
+    return response
+
+
+def _dump_response(
+    context: RequestContext, name: str, extension: str, release_name: str, may_make: bool = False
+) -> Response:
+    """Return the response for a dump. Raise `_NotMadeError` if it has no file yet, unless `may_make` is set."""
+    requested = _requested_dump(context, name, extension, release_name)
+    try:
+        response = _with_body(context, requested, extension, may_make)
+    except serialisers.InexpressibleError:
+        folder = f"{name}/-/releases/{requested.release.number}" if release_name else name
+        choices = [(f"{folder}/-/dump.ttl", "text/turtle")]
+        return context.error(406, "RDF/XML cannot express some of these records.", choices=choices)
+
+    stem = f"{name}-release-{requested.release.number}" if release_name else name
+    if requested.purged_count:
+        stem += "-incomplete"
+        response = response.with_headers(("Purged-Records", str(requested.purged_count)))
+    return response.with_headers(("Content-Disposition", f'attachment; filename="{stem}.{extension}"'))
+
+
+def _requested_dump(context: RequestContext, name: str, extension: str, release_name: str) -> _Dump:
+    """Return the dump that an address names, or answer 404."""
+    dataset = context.dataset(name)
     dump_format = formats.BY_EXTENSION.get(extension.removesuffix(".gz"))
     if not dump_format or dump_format == formats.HTML:
         raise MissingError("A dump is dump.ttl, dump.nt, dump.rdf, dump.jsonld or dump.n3, with or without .gz.")
-    if dump_format.syntax == "rdf" and not records.all_fit_xml(context.snapshot.connection, dataset.id):
-        choices = [(f"{name}/-/dump.ttl", "text/turtle")]
-        return context.error(406, "RDF/XML cannot express some of these records.", choices=choices)
+    release = history.release_named(dataset, release_name) if release_name else dataset.releases[-1]
+    requested = _Dump(dataset, release, dump_format, purged_count=0)
+    if requested.is_past:
+        return requested._replace(purged_count=past_graphs.count_purged(context.snapshot.connection, release))
+    return requested
 
-    chunks = _stream_graph(context.app_state.site, dataset.id, dump_format.syntax)
-    if extension.endswith(".gz"):
-        response = content_response(gzipped(chunks), "application/gzip")
+
+def _with_body(context: RequestContext, requested: _Dump, extension: str, may_make: bool) -> Response:
+    """Return a response that sends a dump's file, and that needs no snapshot to do so."""
+    snapshot, environ, files = context.snapshot, context.environ, context.app_state.dump_files
+    is_gzip_file = extension.endswith(".gz")
+    is_compressed = is_gzip_file or accepts_gzip(environ)
+    stored_extension = requested.format.syntax + (".gz" if is_compressed else "")
+    file_name = dump_file_name(snapshot.state, requested.release.id, stored_extension, requested.is_past)
+    # Two workers may each make the file, and need not write the same bytes, so the ETag is weak.
+    etag = f'W/"{digest(file_name + extension, _ETAG_LENGTH)}"'
+    headers = [("ETag", etag)]
+    if is_compressed and not is_gzip_file:
+        headers.append(("Content-Encoding", "gzip"))
+
+    chunks = _serialised(snapshot, requested)
+    if is_compressed:
+        chunks = gzipped(chunks)
+    if is_not_modified(environ, etag):
+        body: Iterator[bytes] = iter(())
+    elif context.app_state.is_static:
+        body = iter(list(chunks))
     else:
-        response = content_response(chunks, dump_format.content_type)
-    # The bytes are not known beforehand, so the ETag is weak. It follows the whole site, because a load of any
-    # dataset may add links to this one.
-    etag = digest(f"{state.created} {max(state.releases)} {name} {extension}", _ETAG_LENGTH)
-    return response.with_headers(
-        ("ETag", f'W/"{etag}"'), ("Content-Disposition", f'attachment; filename="{name}.{extension}"')
-    )
+        begin_download(environ)
+        file = files.find(file_name)
+        if not file and not may_make:
+            raise _NotMadeError(file_name)
+        file = file or files.make(file_name, chunks)
+        body = file.pieces()
+        headers.append(("Content-Length", str(file.size)))
+    content_type = "application/gzip" if is_gzip_file else requested.format.content_type
+    return content_response(body, content_type).with_headers(*headers)
 
 
-def _stream_graph(site: Site, dataset_id: int, syntax: str) -> Iterator[bytes]:
-    """Yield a dataset's graph from a new snapshot, because the view's own has ended by the time that this runs."""
-    with site.reading() as (connection, state):
-        yield from serialisers.serialise_stream(graphs.whole_graph(connection, state, dataset_id), syntax)
+def _serialised(snapshot: Snapshot, requested: _Dump) -> Iterator[bytes]:
+    """Yield a dump's bytes, or raise `InexpressibleError`."""
+    connection, syntax = snapshot.connection, requested.format.syntax
+    if requested.is_past:
+        triples = past_graphs.graph_in_release(connection, snapshot.state, requested.release)
+        if syntax == "rdf":
+            triples = _checked_for_xml(triples)
+    else:
+        if syntax == "rdf" and not records.all_fit_xml(connection, requested.dataset.id):
+            raise serialisers.InexpressibleError("RDF/XML cannot express some of these records.")
+        triples = graphs.whole_graph(connection, snapshot.state, requested.dataset.id)
+    yield from serialisers.serialise_stream(triples, syntax)
+    if requested.purged_count and syntax in _COMMENTS:
+        notice = f"This is not the whole release. Records that were purged and are left out: {requested.purged_count}."
+        yield _COMMENTS[syntax].format(notice).encode()
+
+
+def _checked_for_xml(triples: Iterator[Triple]) -> Iterator[Triple]:
+    """Yield the triples, or raise `InexpressibleError`. The registry knows only whether current versions fit."""
+    for batch in batched(triples):
+        if reason := serialisers.why_not_rdfxml(batch):
+            raise serialisers.InexpressibleError(reason)
+        yield from batch
 
 
 @blueprint.get("/<name>/-/media/<file_name>")

@@ -137,13 +137,13 @@ def finish_response(response: Response, environ: Environ, app_state: AppState) -
     is_small = isinstance(body, bytes) and len(body) < MIN_GZIP_BYTES
     if not is_small and not content_type.startswith(_ALREADY_COMPRESSED_TYPES):
         headers["Vary"] = headers["Vary"] + ", Accept-Encoding" if "Vary" in headers else "Accept-Encoding"
-        if _accepts_gzip(environ.get("HTTP_ACCEPT_ENCODING", "")):
+        if accepts_gzip(environ) and "Content-Encoding" not in headers:
             body = gzip.compress(body, _GZIP_LEVEL, mtime=0) if isinstance(body, bytes) else gzipped(body)
             headers["Content-Encoding"] = "gzip"
             if "ETag" in headers:
                 headers["ETag"] = headers["ETag"].removesuffix('"') + '-gzip"'
 
-    if status == 200 and "HTTP_IF_NONE_MATCH" in environ and _is_not_modified(environ, headers.get("ETag")):
+    if status == 200 and "HTTP_IF_NONE_MATCH" in environ and is_not_modified(environ, headers.get("ETag")):
         status, body = 304, b""
     if isinstance(body, bytes) and status not in (204, 304):
         headers["Content-Length"] = str(len(body))
@@ -151,11 +151,11 @@ def finish_response(response: Response, environ: Environ, app_state: AppState) -
     return Response(status, [*headers.items(), *_PUBLIC_HEADERS], body)
 
 
-def _is_not_modified(environ: Environ, etag: str | None) -> bool:
+def is_not_modified(environ: Environ, etag: str | None) -> bool:
     """Return whether If-None-Match shows that the client already has the response."""
     if environ["REQUEST_METHOD"] == "POST":
         return False
-    client_etags = environ["HTTP_IF_NONE_MATCH"]
+    client_etags = environ.get("HTTP_IF_NONE_MATCH", "")
     return client_etags == "*" or (etag is not None and etag in client_etags)
 
 
@@ -169,6 +169,11 @@ def gzipped(chunks: Iterator[bytes]) -> Iterator[bytes]:
     yield compressor.flush()
 
 
+def accepts_gzip(environ: Environ) -> bool:
+    """Return whether the client takes a response that is compressed with gzip."""
+    return _names_gzip(environ.get("HTTP_ACCEPT_ENCODING", ""))
+
+
 @lru_cache(maxsize=64)
-def _accepts_gzip(header: str) -> bool:
+def _names_gzip(header: str) -> bool:
     return any(coding == "gzip" and quality for coding, quality in formats.parse_accept_header(header))

@@ -11,14 +11,21 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from flask import Flask
-
 from converters.problems import Error
 from lodserver.site import Site
-from lodserver.web.app import create_app
+from lodserver.web.app import application
+from lodserver.web.gate import Gate
+from lodserver.web.stalled_clients import CAN_WATCH_SOCKETS, watch_clients
+from lodserver.web.state import AppState
 
-# Each worker has this many threads beyond those that may be waiting on SPARQL.
+# Each worker works on this many requests at once, beyond those that may be waiting on SPARQL.
 SPARE_THREADS = 4
+# Each worker takes this many connections at once. Any more wait in the system's queue.
+MAX_CONNECTIONS = 2048
+# This is the most that is buffered for a connection, and so the limit on a request's headers. A URL may take half.
+_BUFFER_BYTES = 128 * 1024
+# A connection may need its socket and two temporary files, and some files must be left for the databases.
+_FILES_PER_CONNECTION = 4
 WATCH_INTERVAL_SECONDS = 2
 _CONNECT_INTERVAL_SECONDS = 0.05
 _LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -32,7 +39,14 @@ def claim_port(host: str, port: int) -> int:
     """
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        with socket.create_server((host, port), family=family) as probe:
+        # The probe does not listen, or a client that is waiting for the server could connect to it.
+        with socket.socket(family) as probe:
+            if os.name == "posix":
+                # This passes over the closed connections of an earlier server. Windows would pass over a live server.
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            if family == socket.AF_INET6:
+                probe.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 1)
+            probe.bind((host, port))
             return int(probe.getsockname()[1])
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
@@ -46,11 +60,13 @@ def serve(site: Site, host: str, port: int, workers: int, when_ready: Callable[[
     """
     from granian import Granian
     from granian.constants import HTTPModes, Interfaces
+    from granian.http import HTTP1Settings
     from granian.log import LogLevels
 
     settings = site.settings
     address = host if ":" in host else socket.gethostbyname(host)
     site.close()
+    connections = _make_room_for_connections()
     server = Granian(
         "lodserver",
         address=address,
@@ -58,15 +74,36 @@ def serve(site: Site, host: str, port: int, workers: int, when_ready: Callable[[
         interface=Interfaces.WSGI,
         http=HTTPModes.http1,
         workers=workers,
-        blocking_threads=settings.sparql_workers + settings.sparql_queue + SPARE_THREADS,
-        backpressure=512,
+        # granian starts a thread only when all the others are busy. The `Gate` limits how many of them work.
+        blocking_threads=connections,
+        backpressure=connections,
+        http1_settings=HTTP1Settings(
+            header_read_timeout=round(settings.client_timeout / 2 * 1000), max_buffer_size=_BUFFER_BYTES
+        ),
         respawn_failed_workers=True,
         respawn_interval=0.1,
         workers_kill_timeout=5,
         log_level=LogLevels.error,
     )
     threading.Thread(target=_call_when_listening, args=[address, port, when_ready], daemon=True).start()
-    server.serve(target_loader=partial(_start_worker, site.folder, os.getpid()), wrap_loader=False)
+    server.serve(target_loader=partial(_start_worker, site.folder, port, os.getpid()), wrap_loader=False)
+
+
+def _make_room_for_connections() -> int:
+    """Raise the limit on open files as far as is needed and allowed, and return how many connections then fit."""
+    if sys.platform == "win32":
+        return MAX_CONNECTIONS
+    import resource
+
+    wanted = MAX_CONNECTIONS * _FILES_PER_CONNECTION
+    limit, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if limit == resource.RLIM_INFINITY or limit >= wanted:
+        return MAX_CONNECTIONS
+    with suppress(OSError, ValueError):
+        raised = wanted if ceiling == resource.RLIM_INFINITY else min(wanted, ceiling)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (raised, ceiling))
+        limit = raised
+    return limit // _FILES_PER_CONNECTION
 
 
 def _call_when_listening(address: str, port: int, when_ready: Callable[[], None]) -> None:
@@ -79,19 +116,27 @@ def _call_when_listening(address: str, port: int, when_ready: Callable[[], None]
     when_ready()
 
 
-def _start_worker(folder: Path, server_pid: int) -> Flask:
+def _start_worker(folder: Path, port: int, server_pid: int) -> Gate:
     """Open the site in a worker process, start watching it, and return its application."""
     site = Site(folder)
-    threading.Thread(target=_watch_store_and_server, args=[site, server_pid], daemon=True).start()
-    return create_app(site)
+    settings, app_state = site.settings, AppState(site)
+    gate = Gate(application(app_state), app_state, settings.sparql_workers + settings.sparql_queue + SPARE_THREADS)
+    threading.Thread(target=_watch_store_and_server, args=[app_state, server_pid], daemon=True).start()
+    if CAN_WATCH_SOCKETS:
+        watch = partial(watch_clients, port, settings.client_timeout, gate.addresses_waiting)
+        threading.Thread(target=watch, daemon=True).start()
+    return gate
 
 
-def _watch_store_and_server(site: Site, server_pid: int) -> None:
+def _watch_store_and_server(app_state: AppState, server_pid: int) -> None:
     """Repair the triple store whenever it is missing or behind, and end this worker if its server has been killed."""
+    site = app_state.site
     while os.getppid() == server_pid:
         with suppress(Error):
             with site.reading() as (connection, state):
                 is_current = site.store_is_current(connection, state)
+            # A change that was made on another node has not cleared this node's folder.
+            app_state.dump_files.tidy(state)
             if not is_current:
                 command = [sys.executable, "-c", _UPDATE_STORE_SCRIPT, str(site.folder)]
                 subprocess.run(command, stderr=subprocess.DEVNULL, check=False)

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 from lodserver.documents.html.renderer import PageRenderer
 from lodserver.site import Site
 from lodserver.web.access_log import Traffic
+from lodserver.web.dump_files import DumpFiles
 
 
 class AppState:
@@ -16,6 +17,8 @@ class AppState:
     def __init__(self, site: Site, is_static: bool = False) -> None:
         settings = site.settings
         self.site = site
+        self.is_static = is_static
+        self.dump_files = DumpFiles(site.folder)
         self.pages = PageRenderer(site.folder, settings, is_static)
         self.traffic = Traffic(site.folder / settings.access_log if settings.access_log and not is_static else None)
         self.cache_control = f"public, max-age={settings.cache_seconds}"
