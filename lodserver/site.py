@@ -277,7 +277,7 @@ class Site:
         if site_format == migrations.latest_format():
             return
 
-        from lodserver.releases import indexes
+        from lodserver.releases import indexes, remembered_files
         from lodserver.releases.transaction import site_lock
 
         with site_lock(self.folder, wait=_UPGRADE_WAIT_SECONDS):
@@ -289,6 +289,7 @@ class Site:
             self.backup(self.folder / f"before-upgrade-from-format-{site_format}.zip")
             with self.database.writing() as connection:
                 migrations.upgrade(connection)
+                remembered_files.adopt_files(connection, self.folder)
                 # A newer lodserver may index the same records differently. Their triples stay as they are.
                 graphs = {dataset.id: dataset.uri for dataset in datasets.read_site_state(connection).by_id.values()}
                 indexes.rebuild(connection, indexes.NoStore(), graphs)

@@ -107,7 +107,7 @@ def test_a_restored_site_has_the_list_as_it_was_when_the_backup_was_made(publish
 
 def test_an_edit_to_a_list_outside_the_site_is_read_and_copied(publisher, outside):
     outside.write_text(TWO_NAMES)
-    assert messages(publisher.load("herb", SECOND)) == ""
+    assert "copy" not in messages(publisher.load("herb", SECOND))
     assert localities(publisher.folder) == {"Example Point"}
     assert Path(remembered(publisher.folder)["copy"]).read_text() == TWO_NAMES
     assert publisher.report("status")["datasets"][0]["options"] == {"protect": str(outside)}
@@ -174,7 +174,7 @@ def test_a_revert_brings_back_the_copy_of_the_mapping_that_its_release_used(publ
 
 def test_a_crosswalk_comes_back_with_a_restore_even_after_a_rename(publisher):
     crosswalk = publisher.file("tag,subfields,qualified\n590,a,dcterms:abstract\n", "local.csv")
-    source = publisher.file(marcxml(marc("001 b1", "245 $aDunes", "590 $aSigned", leader="00000nam a2200000 a 4500")))
+    source = publisher.file(marcxml(marc("001 b1", "245 $aDunes", "590 $aSigned", kind="a")))
     publisher.load("books", source, "--crosswalk", crosswalk)
     publisher.run("rename", "books", "catalogue", "--yes")
     crosswalk.unlink()

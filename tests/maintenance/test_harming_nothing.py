@@ -1,23 +1,14 @@
 """init, restore, backup and -o harm nothing that they did not make, even when they are killed and run again."""
 
 import shutil
-import signal
-import subprocess
-import sys
 
 import pytest
 
 import lodserver
+from tests.support.killing import kill_at
 from tests.support.publisher import BASE, run
 
 TERMS = "id,prefLabel\nc1,Coasts\n"
-# This runs a command, which is killed when the function that the first two arguments name is called.
-KILLED_COMMAND = """
-import os, pkgutil, signal, sys
-from lodserver.cli import main
-setattr(pkgutil.resolve_name(sys.argv[1]), sys.argv[2], lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL))
-main(sys.argv[3:])
-"""
 MOMENTS = {
     "before the database": ("lodserver.maintenance.new_site:_NewSite", "_fill_database"),
     "filling tables": ("lodserver.registry.upkeep", "import_rows"),
@@ -25,12 +16,6 @@ MOMENTS = {
     "after the commit": ("lodserver.maintenance.new_site:_NewSite", "_finish"),
     "before the settings": ("tomli_w", "dumps"),
 }
-kills = pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="Windows has no SIGKILL")
-
-
-def kill_at(moment, *arguments):
-    command = [sys.executable, "-c", KILLED_COMMAND, *MOMENTS[moment], *map(str, arguments)]
-    assert subprocess.run(command, check=False).returncode == -signal.SIGKILL
 
 
 def contents(folder):
@@ -52,13 +37,12 @@ def database_option(request):
     return []
 
 
-@kills
 @pytest.mark.faults
 @pytest.mark.parametrize("moment", MOMENTS)
 def test_a_killed_restore_can_be_run_again(publisher, backup, database_option, moment):
     notes = publisher.file("Mine.", "copy/registry.sqlite.notes")
     folder = notes.parent
-    kill_at(moment, "restore", backup, folder, *database_option)
+    kill_at(MOMENTS[moment], "restore", backup, folder, *database_option)
     assert "run the same command again" in run("status", "--site", folder, status=1).stderr
     run("restore", backup, folder, *database_option)
     run("verify", "--site", folder)
@@ -70,20 +54,18 @@ def test_a_killed_restore_can_be_run_again(publisher, backup, database_option, m
     assert not list(folder.glob(".*"))
 
 
-@kills
 @pytest.mark.faults
 @pytest.mark.parametrize("moment", ["before the database", "after the commit"])
 def test_a_killed_init_can_be_run_again(new_publisher, tmp_path, database_option, moment):
-    kill_at(moment, "init", tmp_path, "--base-url", BASE, *database_option)
+    kill_at(MOMENTS[moment], "init", tmp_path, "--base-url", BASE, *database_option)
     run("init", tmp_path, "--base-url", BASE, *database_option)
     assert "has no datasets yet" in run("status", "--site", tmp_path).stdout
 
 
-@kills
 @pytest.mark.faults
 def test_a_second_restore_leaves_alone_a_database_that_the_first_did_not_make(publisher, backup, database_option):
     folder = publisher.home / "copy"
-    kill_at("before the database", "restore", backup, folder, *database_option)
+    kill_at(MOMENTS["before the database"], "restore", backup, folder, *database_option)
     other = publisher.home / "other"
     run("init", other, "--base-url", "https://other.example.org/", *database_option)
     if not database_option:

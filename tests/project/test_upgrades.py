@@ -2,8 +2,6 @@
 
 import json
 import sqlite3
-import subprocess
-import sys
 import zipfile
 from contextlib import closing
 from pathlib import Path
@@ -12,15 +10,15 @@ import pytest
 
 import lodserver
 from lodserver.registry import migrations
+from tests.support.killing import kill_at
 from tests.support.publisher import run
 
-# This opens the site, and dies as if by SIGKILL once the migration has run and the indexes are being rebuilt.
-DIE_DURING_UPGRADE = """
-import os, sys, lodserver
-from lodserver.releases.indexes import IndexUpdater
-IndexUpdater.finish = lambda self: os._exit(9)
-lodserver.Site(sys.argv[1])
-"""
+MOMENTS = {
+    "writing the safety copy": ("lodserver.registry.upkeep", "export_rows"),
+    "after the migration": ("lodserver.releases.remembered_files", "adopt_files"),
+    "indexing": ("lodserver.releases.indexes:IndexUpdater", "finish"),
+    "before the commit": ("lodserver.registry.datasets", "advance_revision"),
+}
 
 
 @pytest.fixture
@@ -56,9 +54,29 @@ def test_a_site_of_format_1_upgrades_whole_and_keeps_a_safety_copy(folder):
     assert "does not match" not in run("verify", "--site", folder, status=None).stdout
 
 
-def test_an_upgrade_that_dies_changes_nothing_and_runs_again(folder):
+@pytest.mark.parametrize("moment", MOMENTS)
+def test_an_upgrade_that_is_killed_changes_nothing_and_runs_again(folder, moment):
     before = history(folder), select(folder, "SELECT * FROM labels")
-    assert subprocess.run([sys.executable, "-c", DIE_DURING_UPGRADE, folder], check=False).returncode == 9
+    kill_at(MOMENTS[moment], "status", "--site", folder)
     assert select(folder, "SELECT * FROM alembic_version") == [("1",)]
     assert (history(folder), select(folder, "SELECT * FROM labels")) == before
     assert len(json.loads(run("status", "--json", "--site", folder).stdout)["datasets"]) == 3
+    assert not list(folder.glob("*partial"))
+    run("restore", folder / "before-upgrade-from-format-1.zip", folder.with_name("restored"))
+    assert history(folder.with_name("restored")) == before[0]
+
+
+def test_an_upgrade_takes_the_remembered_files_into_the_site_and_its_safety_copy(folder, tmp_path):
+    (folder / "rare.txt").write_text("Dionaea muscipula")
+    (tmp_path / "map.toml").write_text("# Mine")
+    options = json.dumps({"protect": str(folder / "rare.txt"), "mapping": str(tmp_path / "map.toml")})
+    with closing(sqlite3.connect(folder / "registry.sqlite")) as connection, connection:
+        connection.execute("UPDATE datasets SET options = ? WHERE name = 'shore'", [options])
+    run("status", "--site", folder)
+    (tmp_path / "map.toml").unlink()
+    moved = folder.rename(tmp_path / "moved")
+    run("restore", moved / "before-upgrade-from-format-1.zip", tmp_path / "restored")
+    for site in (moved, tmp_path / "restored"):
+        datasets = json.loads(run("status", "--json", "--site", site).stdout)["datasets"]
+        paths = [Path(file["path"]) for dataset in datasets for file in dataset["files"]]
+        assert [path.read_text() for path in paths if path.is_relative_to(site)] == ["# Mine", "Dionaea muscipula"]
