@@ -135,9 +135,12 @@ class _Load:
         self._files_folder = transaction.folder / FILES_FOLDER / request.dataset
         if self._previous:
             self._files_folder = self._previous.files_folder(transaction.folder)
+        self._load_options = remembered.LoadOptions(
+            request.options, self._previous, transaction.folder, self._files_folder, report
+        )
         self._job = Job(
             self._minter,
-            remembered.options_for_load(request.options, self._previous),
+            self._load_options.options,
             report,
             new_files=transaction.staging,
             kept_files=self._files_folder,
@@ -156,7 +159,7 @@ class _Load:
         # A bad label is refused now, and not after the sources have been read.
         check_label(request.label)
         conversion = Conversion(self._job, request.workers, request.progress)
-        with closing(conversion.records(request.sources)) as converted:
+        with self._load_options.explaining_errors(), closing(conversion.records(request.sources)) as converted:
             # By the first record every source has been read, so the kind, the options and the rejections are known.
             first_record = next(converted)
             self._check_sources()
@@ -170,6 +173,7 @@ class _Load:
                 self._publish_options(),
             )
         if not request.dry_run:
+            self._load_options.keep_copies()
             keep_new_files(self._transaction.staging, self._files_folder)
         return publication
 
@@ -182,7 +186,7 @@ class _Load:
 
     def _save_kind_and_options(self) -> None:
         """Store the dataset's kind, and the options that later loads will use unless they are given again."""
-        options = remembered.options_to_remember(self._job.options)
+        options = self._load_options.to_store(self._job.options)
         # A merge leaves the other records as the old reader made them.
         if not (self._had_format_1_reader and self._request.merge):
             self._job.choices[_READER_CHOICE] = _READER

@@ -17,7 +17,7 @@ class LoadOptions:
     def __init__(
         self, given: dict[str, str], previous: Dataset | None, site_folder: Path, files_folder: Path, report: Report
     ) -> None:
-        options = options_for_load(given, previous)
+        options = _combine_options(given, previous)
         stored_paths = {name: getattr(options, name) for name in PATH_OPTIONS}
         stored_paths |= {name: stored_form(site_folder, given[name]) for name in PATH_OPTIONS if given.get(name)}
         self._files = find_files(site_folder, files_folder, stored_paths)
@@ -77,7 +77,7 @@ def _report_file(file: RememberedFile, report: Report) -> None:
         report.add(Guess(f"the {file.noun} for {file.flag}", str(file.path), "the dataset remembers it", file.advice))
 
 
-def options_for_load(given_options: dict[str, str], previous: Dataset | None) -> Options:
+def _combine_options(given_options: dict[str, str], previous: Dataset | None) -> Options:
     """Return the dataset's remembered options, each replaced by the one given, even if that is empty."""
     if not previous:
         return Options(**given_options)
@@ -90,14 +90,3 @@ def options_for_load(given_options: dict[str, str], previous: Dataset | None) ->
                     f"of {previous.name} were made with it. Leave it out, or load into a new dataset."
                 )
     return Options(**(previous.options | given_options))
-
-
-def options_to_remember(options: Options) -> dict[str, str]:
-    """Return the options that later loads will use unless they are given again."""
-    remembered = {}
-    for option in fields(Options):
-        value = getattr(options, option.name)
-        if value and option.metadata["remembered"]:
-            is_path = option.metadata["value"] in ("FILE", "FOLDER")
-            remembered[option.name] = str(Path(value).resolve()) if is_path else value
-    return remembered
