@@ -12,7 +12,7 @@ from converters.pipeline.conversion import Conversion, Progress, ignore_progress
 from converters.problems import Error, Place, Problem, Report, warning
 from converters.record import Record
 from lodserver import kinds
-from lodserver.loading import guards, merging, remembered
+from lodserver.loading import cut_short, guards, merging, remembered
 from lodserver.loading.minter import SiteMinter
 from lodserver.loading.new_files import keep_new_files
 from lodserver.registry import changes, datasets, records, writing
@@ -152,6 +152,7 @@ class _Load:
         self._job.allows_mostly_unread = request.force or self._had_format_1_reader
         # The published records that the sources hold too.
         self._seen_ids: set[int] = set()
+        self._cut_guard: cut_short.CutShortGuard | None = None
 
     def run(self) -> Publication:
         """Convert the sources and publish the changes."""
@@ -191,6 +192,7 @@ class _Load:
         if not (self._had_format_1_reader and self._request.merge):
             self._job.choices[_READER_CHOICE] = _READER
         kind = self._previous.kind if self._previous and self._request.merge else kinds.named(self._job.dataset_kind)
+        cut_short.remember_endings(self._job)
         datasets.set_kind_and_options(
             self._transaction.connection, self._dataset_id, kind.name, options, self._job.choices
         )
@@ -203,11 +205,14 @@ class _Load:
             reviewer = guards.MistakeGuard(
                 self._previous.size, self._job.lacks_ids, request.dry_run, self._report, reading
             )
+            self._cut_guard = cut_short.CutShortGuard(
+                reviewer, self._job, self._minter, self._previous, request.dry_run
+            )
         return PublishOptions(
             dry_run=request.dry_run,
             force=request.force,
             report=self._report,
-            reviewer=reviewer,
+            reviewer=self._cut_guard,
             kind=kinds.named(self._job.dataset_kind),
             localities_are_screened=True,
             workers=request.workers,
@@ -223,6 +228,8 @@ class _Load:
                 self._seen_ids.add(existing.id)
                 if self._request.merge and existing.status == Status.LIVE:
                     is_partial = self._complete_from_published(record, existing.id)
+            if self._cut_guard:
+                self._cut_guard.note_record(record)
             yield Submission(record, is_partial, self._minter.first_parts.get(record.address, ""))
 
     def _complete_from_published(self, record: Record, record_id: int) -> bool:
@@ -244,6 +251,7 @@ class _Load:
             if existing.status == Status.LIVE and existing.id not in present_ids
         )
         unidentified = guards.unidentified_rejections(self._report.rejections, self._minter.has_published)
+        unidentified += cut_short.cut_rows(self._report.rejections)
         if missing_ids and unidentified and not self._request.force:
             message = (
                 f"this reject cannot be identified, so the {len(missing_ids):,} records that are missing from the "
