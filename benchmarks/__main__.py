@@ -11,6 +11,7 @@ from benchmarks import loads
 from benchmarks.measuring import run
 from benchmarks.peers import Peers
 from benchmarks.requests import RequestBenchmark
+from benchmarks.sparql import measure_sparql
 
 
 def generate_sources(generator: str, size: int, scratch: Path) -> loads.Sources:
@@ -38,7 +39,7 @@ def main() -> None:
         "--generator", default=f"{sys.executable} -m benchmarks.generate", help="another command that writes MARCXML"
     )
     parser.add_argument("--peers", type=Path, metavar="FOLDER", help="install the peers here, and measure them too")
-    parser.add_argument("--skip", nargs="*", choices=("requests", "quality", "kinds"), default=[])
+    parser.add_argument("--skip", nargs="*", choices=("requests", "sparql", "quality", "kinds"), default=[])
     options = parser.parse_args()
     if "requests" not in options.skip and not shutil.which("wrk"):
         parser.error("install wrk, or add --skip requests")
@@ -53,6 +54,8 @@ def main() -> None:
             loads.measure_quality(scratch, first_load)
         if "requests" not in options.skip:
             RequestBenchmark(scratch, options.seconds, peers).measure()
+        if "sparql" not in options.skip:
+            measure_sparql(scratch, peers)
         if "kinds" not in options.skip:
             loads.measure_other_kinds(options.size, scratch)
 

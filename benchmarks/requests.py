@@ -9,12 +9,10 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import NamedTuple
-from urllib.parse import quote, urlencode
+from urllib.parse import quote
 
 from benchmarks import generate, loads
 from benchmarks.measuring import (
-    BASE_URL,
     CORES,
     LODSERVER,
     Server,
@@ -26,64 +24,17 @@ from benchmarks.measuring import (
     write_lines,
 )
 from benchmarks.peers import Peers
+from benchmarks.sparql import read_concepts, sparql_url
 from lodserver.settings import Settings
 from lodserver.web.server import SPARE_THREADS
 
-GRAPH = BASE_URL + "lcsh"
 RUNAWAY_QUERY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f }"
 LABEL_SCAN_QUERY = (
     "SELECT ?s { ?s skos:prefLabel|skos:altLabel ?label FILTER(STRSTARTS(LCASE(?label), "
     "'%s')) } ORDER BY ?label LIMIT 10"
 )
-# `fill_query` replaces CONCEPT and LABEL with those of a real concept.
-RECORD_QUERY = "SELECT ?p ?o { CONCEPT ?p ?o }"
-SIBLINGS_QUERY = "SELECT ?sibling { CONCEPT skos:broader/skos:narrower ?sibling } LIMIT 100"
-COUNT_QUERY = "SELECT (COUNT(*) AS ?n) { ?s a skos:Concept }"
-GROUP_QUERY = "SELECT ?b (COUNT(*) AS ?n) { ?s skos:broader ?b } GROUP BY ?b ORDER BY DESC(?n) LIMIT 10"
-QUERIES = (
-    RECORD_QUERY,
-    "SELECT ?s { ?s skos:prefLabel LABEL }",
-    "SELECT ?c ?label { CONCEPT skos:narrower ?c . ?c skos:prefLabel ?label }",
-    "SELECT ?a { CONCEPT skos:broader+ ?a }",
-    SIBLINGS_QUERY,
-    "CONSTRUCT { ?b skos:prefLabel ?label } { CONCEPT skos:broader|skos:related ?b . ?b skos:prefLabel ?label }",
-    "SELECT ?s ?label ?variant { ?s skos:prefLabel ?label OPTIONAL { ?s skos:altLabel ?variant } } LIMIT 1000",
-    COUNT_QUERY,
-    GROUP_QUERY,
-    "SELECT ?s { ?s skos:prefLabel ?label FILTER(CONTAINS(?label, 'zzq')) }",
-)
 LABELS_PER_PAGE = 200
 FORMATS = {"ttl": "text/turtle", "jsonld": "application/ld+json", "rdf": "application/rdf+xml", "html": "text/html"}
-
-
-def sparql_url(query: str, path: str = "/sparql") -> str:
-    """Return the path and query string that run a SPARQL query on the benchmark's dataset."""
-    text = "PREFIX skos: <http://www.w3.org/2004/02/skos/core#> " + query
-    return f"{path}?{urlencode({'query': text, 'default-graph-uri': GRAPH})}"
-
-
-class Concept(NamedTuple):
-    """Hold a concept's URL path, and its preferred label as an N-Triples literal and as plain text."""
-
-    path: str
-    label_literal: str
-    label: str
-
-
-def read_concepts(triples: Path) -> list[Concept]:
-    """Return each concept that has a preferred label in an N-Triples file."""
-    pattern = re.compile(
-        rf"<{BASE_URL[:-1]}(?P<path>\S+)#concept> "
-        r"<\S+#prefLabel> "
-        r'(?P<label_literal>"(?P<label>.*)"\S+) \.'
-    )
-    with triples.open(encoding="utf-8") as lines:
-        return [Concept(**match.groupdict()) for match in map(pattern.match, lines) if match]
-
-
-def fill_query(query: str, concept: Concept) -> str:
-    """Return the query with the concept's URI and label in place of CONCEPT and LABEL."""
-    return query.replace("CONCEPT", f"<{BASE_URL[:-1]}{concept.path}#concept>").replace("LABEL", concept.label_literal)
 
 
 class RequestBenchmark:
@@ -116,7 +67,6 @@ class RequestBenchmark:
             self._measure_rates(server)
             self._measure_heavy_pages(server)
             self._measure_search(server)
-            self._measure_sparql(server)
             self._measure_runaways(server)
 
     def _rate(self, server: Server, suffix: str = "", accept: str = "*/*") -> float:
@@ -201,33 +151,6 @@ class RequestBenchmark:
         searches = (re.findall(r"\w+", label)[: number % 2 + 1] for number, label in enumerate(labels))
         elapsed_ms = server.percentile_95_ms(f"/search.json?q={quote(' '.join(words))}" for words in searches)
         report("That scan, against search with facets", f"{elapsed_ms:.0f} ms", scan / elapsed_ms, at_least=20)
-
-    def _measure_sparql(self, server: Server) -> None:
-        """Report the time of ten typical queries, compared with Oxigraph and Virtuoso if there are peers."""
-        sample = self._rng.choices(self._concepts, k=5)
-
-        def time_queries(endpoint: Server, path: str) -> float:
-            """Return the sum of each query's median time over the sample, in milliseconds."""
-            total = 0.0
-            for query in QUERIES:
-                total += endpoint.median_ms(sparql_url(fill_query(query, concept), path) for concept in sample)
-            return total
-
-        lodserver_ms = time_queries(server, "/sparql")
-        if not self._peers:
-            report("Ten SPARQL queries", f"{lodserver_ms:,.0f} ms")
-            return
-        with self._peers.oxigraph(self._triples, self._scratch / "oxigraph", GRAPH) as oxigraph:
-            peer_ms = time_queries(oxigraph, "/query")
-        report(
-            "Ten SPARQL queries, against Oxigraph's server",
-            f"{lodserver_ms:,.0f} and {peer_ms:,.0f} ms",
-            lodserver_ms / peer_ms,
-            at_most=1.5,
-        )
-        with self._peers.virtuoso(self._triples, self._scratch, GRAPH) as virtuoso:
-            peer_ms = time_queries(virtuoso, "/sparql")
-        report("The same, against Virtuoso", f"Virtuoso {peer_ms:,.0f} ms", lodserver_ms / peer_ms)
 
     def _measure_runaways(self, server: Server) -> None:
         """Report how much the rate of documents falls while runaway queries occupy the SPARQL workers."""

@@ -19,7 +19,8 @@ import psutil
 
 from benchmarks import loads
 from benchmarks.measuring import Response, Server, memory_megabytes, serve_site, write_lines
-from benchmarks.requests import RUNAWAY_QUERY, sparql_url
+from benchmarks.requests import RUNAWAY_QUERY
+from benchmarks.sparql import sparql_url
 
 SIZE = 5000
 SKOS = "http://www.w3.org/2004/02/skos/core#"

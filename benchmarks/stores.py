@@ -10,7 +10,7 @@ from pathlib import Path
 import lodserver
 from benchmarks import loads
 from benchmarks.measuring import BASE_URL, Server, run, serve_site
-from benchmarks.requests import (
+from benchmarks.sparql import (
     COUNT_QUERY,
     GROUP_QUERY,
     RECORD_QUERY,
