@@ -40,7 +40,7 @@ def check(
 
     with open_snapshot(folder) as snapshot:
         dataset = snapshot.state.dataset_named(dataset_name)
-        datasets_with_rules = {rule.dataset for rule in snapshot.settings.rules}
+        datasets_with_rules = {snapshot.present_name(rule.dataset) for rule in snapshot.settings.rules}
         for name in sorted(datasets_with_rules - set(snapshot.state.datasets)):
             click.echo(f"Warning: a rule in lodserver.toml is for “{name}”, which is not a dataset.", err=True)
         if why:

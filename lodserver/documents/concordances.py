@@ -125,7 +125,7 @@ def mappings_for_term(snapshot: Snapshot, term: str) -> list[Mapping]:
         for dataset in state.datasets.values():
             if dataset.kind.holds_mappings:
                 candidates += mappings_for_dataset(snapshot, dataset)
-    term_names = {term.casefold(), *(record.uri.casefold() for record in matches)}
+    term_names = {snapshot.present_uri(term).casefold(), *(record.uri.casefold() for record in matches)}
     return list(dict.fromkeys(mapping for mapping in candidates if _has_end_named(mapping, term_names)))
 
 
@@ -151,6 +151,7 @@ class _EndResolver:
         self, term: str, label: str = "", vocabulary: str = "", excluding: RecordSummary | None = None
     ) -> MappingEnd:
         """Return the end that a term stands for. `label` and `vocabulary` are used if no live record has the term."""
+        vocabulary = self._snapshot.present_name(vocabulary)
         if not is_iri(term):
             return MappingEnd("", value_of(term), vocabulary)
         for _, record in sorted(self._records_by_name.get(name_hash(value_of(term)), ())):
@@ -174,10 +175,10 @@ def _read_mappings(snapshot: Snapshot, batch: list[tuple[RecordSummary, list[Tri
         topic = iri(record.uri)
         values: dict[str, list[str]] = {}
         for subject, predicate, value in triples:
-            if subject == topic:
+            if subject == topic and not snapshot.is_tie((subject, predicate, value)):
                 values.setdefault(predicate, []).append(value)
         if OWL.annotatedProperty in values:
-            mappings.append(_read_mapping_record(resolver, values, dataset_name))
+            mappings.append(_read_mapping_record(snapshot, resolver, values, dataset_name))
             continue
         subject_end = resolver.describe(record)
         for predicate in sorted(MAPPING_PROPERTIES & values.keys()):
@@ -188,7 +189,9 @@ def _read_mappings(snapshot: Snapshot, batch: list[tuple[RecordSummary, list[Tri
     return mappings
 
 
-def _read_mapping_record(resolver: _EndResolver, values: dict[str, list[str]], dataset_name: str) -> Mapping:
+def _read_mapping_record(
+    snapshot: Snapshot, resolver: _EndResolver, values: dict[str, list[str]], dataset_name: str
+) -> Mapping:
     """Return the mapping that a mapping record describes, given the record's values by property."""
 
     def text(predicate: str) -> str:
@@ -210,7 +213,7 @@ def _read_mapping_record(resolver: _EndResolver, values: dict[str, list[str]], d
         justification=justifications[0] if justifications else SEMAPV.UnspecifiedMatching,
         comment=text(SSSOM.comment),
         modifier=text(SSSOM.predicate_modifier),
-        lacking_in="" if objects else text(SSSOM.object_source),
+        lacking_in="" if objects else snapshot.present_name(text(SSSOM.object_source)),
     )
 
 

@@ -62,7 +62,7 @@ def dataset_document(snapshot: Snapshot, dataset: Dataset) -> Document:
         scheme = description.record_document(snapshot, roots[0])
         document.triples += scheme.triples
         document.records_by_term |= scheme.records_by_term
-    namespace = dataset.options.get("namespace", "")
+    namespace = _namespace_of(snapshot, dataset)
     if namespace.endswith("#") and namespace.startswith(snapshot.base_url):
         # A client that asks for a hash URI is sent here, and must find that URI described.
         for batch in records.live_batches(snapshot.connection, dataset.id):
@@ -70,6 +70,11 @@ def dataset_document(snapshot: Snapshot, dataset: Dataset) -> Document:
                 document.triples += triples
     document.triples += _publication_triples(snapshot, dataset)
     return document
+
+
+def _namespace_of(snapshot: Snapshot, dataset: Dataset) -> str:
+    """Return what the URIs of a dataset's records start with. The remembered option may be from before a move."""
+    return snapshot.present_uri(dataset.options.get("namespace") or dataset.uri + "/")
 
 
 def _publication_triples(snapshot: Snapshot, dataset: Dataset) -> list[Triple]:
@@ -83,7 +88,7 @@ def _publication_triples(snapshot: Snapshot, dataset: Dataset) -> list[Triple]:
     triples += [
         (subject, RDF.type, DCAT.Dataset),
         (subject, VOID.entities, integer_literal(dataset.size)),
-        (subject, VOID.uriSpace, literal(dataset.options.get("namespace") or dataset.uri + "/")),
+        (subject, VOID.uriSpace, literal(_namespace_of(snapshot, dataset))),
         (subject, VOID.sparqlEndpoint, iri(snapshot.base_url + "sparql")),
         (subject, RDFS.seeAlso, iri(dataset.uri + "/-/members")),
         (subject, DCAT.version, literal(latest_release.label or str(latest_release.number))),

@@ -185,6 +185,7 @@ def tombstone_document(snapshot: Snapshot, record: RecordSummary, successors: li
     document.records_by_term[topic] = record
     document.triples.append((topic, OWL.deprecated, TRUE))
     document.triples += [(topic, RDFS.label, literal(text, language)) for language, text in record.labels.items()]
+    document.triples += _ties(snapshot, record.uri, record)
     # An alias was never in a release, so it has no history.
     if record.release_id:
         document.triples += [
@@ -200,8 +201,14 @@ def tombstone_document(snapshot: Snapshot, record: RecordSummary, successors: li
 def former_part_document(snapshot: Snapshot, record: RecordSummary, uri: str) -> Document:
     """Return the tombstone of something that a record no longer holds, such as a SKOS-XL label."""
     triples = [(iri(uri), OWL.deprecated, TRUE), (iri(uri), RDFS.seeAlso, _history_term(snapshot, record))]
+    triples += _ties(snapshot, uri, record)
     document = empty_document(snapshot, record, "former-part.html")
     return replace(document, topic=uri, triples=triples, status=HTTPStatus.GONE.value)
+
+
+def _ties(snapshot: Snapshot, uri: str, record: RecordSummary) -> list[Triple]:
+    """Tie a URI that is no longer live to its former spellings, one of which the client may have asked for."""
+    return [(iri(uri), OWL.sameAs, iri(former)) for former in snapshot.state.moves.former_uris(uri, record.id)]
 
 
 def _history_term(snapshot: Snapshot, record: RecordSummary) -> str:

@@ -53,7 +53,7 @@ def version_document(snapshot: Snapshot, record: RecordSummary, version: Version
     release = snapshot.state.releases[version.release_id]
     topic = iri(record.uri)
     document = description.empty_document(snapshot, record, "version.html", f"versions/{release.number}")
-    document.title = version.label or record.local_id
+    document.title = version.label or record.local_id or record.path
     document.modified = release.time
     document.is_frozen = True
     document.variables |= {"release": release, "version": version}
@@ -66,8 +66,9 @@ def version_document(snapshot: Snapshot, record: RecordSummary, version: Version
         return document
     subjects = [subject for subject, _, _ in triples]
     if topic not in subjects:
-        # The source has since changed the spelling of the URI, for example from http to https.
-        document.topic = subjects[0].strip("<>")
+        # The record has since moved, or else its source has respelt the URI, for example from http to https.
+        former_topics = (subject for subject in subjects if snapshot.present_term(subject) == topic)
+        document.topic = next(former_topics, subjects[0]).strip("<>")
     document.triples = sorted(triples, key=lambda triple: triple[0] != iri(document.topic))
     return document
 
@@ -78,10 +79,17 @@ def history_document(snapshot: Snapshot, record: RecordSummary) -> Document:
     versions = records.versions(snapshot.connection, record.id)
     # One more is read than is compared, because the oldest comparison needs the version before it.
     recent_versions = versions[-(MAX_COMPARED_VERSIONS + 1) :]
-    triples_by_version = {version: records.version_triples(snapshot.connection, version) for version in recent_versions}
+    moves = snapshot.state.moves
+    # Versions are compared in one spelling, so that a move does not look like a change to every triple.
+    triples_by_version = {
+        version: changes.as_spelt_now(records.version_triples(snapshot.connection, version), moves.to_current)
+        for version in recent_versions
+    }
 
     entries = []
+    uri_changes = {}
     previous_term = None
+    previous_uri = ""
     previous_triples: set[Triple] = set()
     for version in versions:
         release = snapshot.state.releases[version.release_id]
@@ -99,7 +107,11 @@ def history_document(snapshot: Snapshot, record: RecordSummary) -> Document:
         is_comparable = previous_triples and triples
         removed = sorted(previous_triples - triples) if is_comparable else []
         added = sorted(triples - previous_triples) if is_comparable else []
+        uri = moves.uri_in_release(record.uri, record.id, release.id)
+        if previous_uri not in ("", uri):
+            uri_changes[release.number] = previous_uri, uri
         entries.append(HistoryEntry(release, version, change_words, removed, added))
+        previous_uri = uri
         previous_term = term
         previous_triples = triples
 
@@ -109,7 +121,7 @@ def history_document(snapshot: Snapshot, record: RecordSummary) -> Document:
         scratch.triples += entry.removed + entry.added
     scratch.label_targets(snapshot)
     document.records_by_term = scratch.records_by_term
-    document.variables["entries"] = list(reversed(entries))
+    document.variables |= {"entries": list(reversed(entries)), "uri_changes": uri_changes}
     return document
 
 
@@ -133,7 +145,7 @@ def release_document(snapshot: Snapshot, dataset: Dataset, release: Release, pag
     """Return one page of the changes that a release made."""
     number = page_number(page)
     differences = changes.differences(snapshot.connection, [release.id], (number - 1) * PAGE_SIZE, PAGE_SIZE + 1)
-    if not differences:
+    if number > 1 and not differences:
         raise MissingError(f"There is no page {number}.")
     has_more = len(differences) > PAGE_SIZE
     differences = differences[:PAGE_SIZE]
@@ -163,10 +175,13 @@ def _release_triples(snapshot: Snapshot, release: Release) -> list[Triple]:
     """Describe a release as a PROV activity."""
     term = _release_term(snapshot, release)
     counts = f"{release.added} added, {release.changed} changed, {release.withdrawn} withdrawn"
-    return [
+    triples = [
         (term, RDF.type, PROV.Activity),
         (term, RDFS.label, literal(release.label or f"Release {release.number}")),
         (term, DCTERMS.identifier, integer_literal(release.number)),
         (term, DCTERMS.description, literal(counts, "en")),
         (term, PROV.endedAtTime, literal(release.stamp, datatype=XSD.dateTime)),
     ]
+    if release.note:
+        triples.append((term, RDFS.comment, literal(release.note, "en")))
+    return triples

@@ -83,7 +83,7 @@ class RelationChecks:
     def __init__(self, snapshot: Snapshot, dataset: Dataset) -> None:
         self._snapshot = snapshot
         self._dataset = dataset
-        self._namespace = without_scheme(dataset.options.get("namespace") or dataset.uri + "/")
+        self._namespace = without_scheme(snapshot.present_uri(dataset.options.get("namespace") or dataset.uri + "/"))
         self._links: list[_Link] = []
         # For each pair of ends, the relations that are stated between them, each with a record that states it.
         self._relations: dict[tuple[str, str], dict[str, int]] = {}

@@ -1,11 +1,12 @@
 """Read the site as it stood at one moment."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from converters.formats.marc.numbers import lookup_names as number_spellings
 from converters.formats.standards.outline import spellings
-from converters.rdf.namespaces import INVERSES
+from converters.rdf.namespaces import INVERSES, OWL
 from converters.rdf.terms import Triple, iri
 from converters.references import notation_name
 from converters.uris import lookup_name
@@ -15,6 +16,10 @@ from lodserver.registry.datasets import Dataset, Release, SiteState
 from lodserver.registry.records import RecordSummary
 from lodserver.settings import Settings
 from lodserver.settings.record_rules import Rule
+
+# A dataset's name ends at a slash, or at the extension of its own document.
+_FIRST_NAME = re.compile(r"[^/.]*")
+_OTHER_SCHEME = {"http": "https", "https": "http"}
 
 
 @dataclass(slots=True)
@@ -29,6 +34,36 @@ class Snapshot:
     def base_url(self) -> str:
         """Return the URL that every path on the site follows."""
         return self.state.base_url
+
+    def present_name(self, name: str) -> str:
+        """Return the name that a renamed dataset has now. Any other text is returned as it is."""
+        return self.state.moves.current_names.get(name, name)
+
+    def present_path(self, path: str) -> str:
+        """Return a path with the present name of the dataset that it starts with."""
+        return _FIRST_NAME.sub(lambda name: self.present_name(name[0]), path, count=1)
+
+    def present_uri(self, uri: str) -> str:
+        """Return the present spelling of a former URI, given in http or https. Any other text is returned as it is."""
+        if not self.state.moves:
+            return uri
+        scheme, colon, rest = uri.partition(":")
+        for spelling in (uri, _OTHER_SCHEME.get(scheme, scheme) + colon + rest):
+            if (present := self.state.moves.to_current.in_uri(spelling)) != spelling:
+                return present
+        return uri
+
+    def present_term(self, term: str) -> str:
+        """Return an IRI, written as in N-Triples, in its present spelling. Any other text is returned as it is."""
+        return iri(self.present_uri(term[1:-1])) if term.startswith("<") else term
+
+    def is_tie(self, triple: Triple) -> bool:
+        """Tell whether a triple only ties a URI to the spelling that it had before a rename or a rebase."""
+        subject, predicate, value = triple
+        if predicate != OWL.sameAs or subject == value:
+            return False
+        to_current = self.state.moves.to_current
+        return to_current.in_term(subject) == to_current.in_term(value)
 
     def dataset_of(self, record: RecordSummary) -> Dataset:
         """Return the dataset that a record belongs to."""
@@ -48,9 +83,22 @@ class Snapshot:
         """Return a record's current triples. A record that is not live has none."""
         return records.current_triples(self.connection, record) if record.is_live else []
 
+    def successors(self, record: RecordSummary) -> list[RecordSummary]:
+        """Return the records that a merged id leads to. In a withdrawn dataset, no id leads to another."""
+        successors = names.successors(self.connection, record)
+        return [successor for successor in successors if not self.dataset_of(successor).is_withdrawn]
+
+    def former_owner(self, uri: str) -> RecordSummary | None:
+        """Return the oldest record that has had a present URI in any role, such as that of a part that it dropped."""
+        # A part that was dropped before a move may be known only by the hash of the URI that it had then.
+        for spelling in (uri, *self.state.moves.former_uris(uri, record_id=0)):
+            if owner := names.former_owner(self.connection, spelling):
+                return owner
+        return None
+
     def look_up(self, text: str) -> list[RecordSummary]:
-        """Return the records that have this text as a URI, an identifier or a notation."""
-        text = text.strip()
+        """Return the records that have this text as a present or former URI, an identifier or a notation."""
+        text = self.present_uri(text.strip())
         without_fragment = text.partition("#")[0]
         if text.startswith(self.base_url):
             record = self.record_at(text.removeprefix(self.base_url).partition("#")[0])
@@ -84,8 +132,21 @@ class Snapshot:
         return records.count_withdrawn(self.connection, dataset.id)
 
     def rules_for(self, dataset: Dataset, *kinds: str) -> list[Rule]:
-        """Return the record rules of these kinds that the settings declare for a dataset."""
-        return [rule for rule in self.settings.rules if rule.dataset == dataset.name and rule.kind in kinds]
+        """Return the record rules of these kinds that the settings declare for a dataset, by any of its names."""
+        rules = [
+            rule
+            for rule in self.settings.rules
+            if rule.kind in kinds and self.present_name(rule.dataset) == dataset.name
+        ]
+        return [self._respelt_rule(rule) for rule in rules] if self.state.moves else rules
+
+    def _respelt_rule(self, rule: Rule) -> Rule:
+        return rule._replace(
+            property=self.present_term(rule.property),
+            own_property=self.present_term(rule.own_property),
+            link=self.present_term(rule.link),
+            value=self.present_term(rule.value),
+        )
 
     def governing_records(self, rule: Rule, record: RecordSummary) -> list[tuple[RecordSummary, list[str]]]:
         """Return the records that a rule ties this record to, each with the values that the rule takes from it."""

@@ -13,6 +13,7 @@ from lodserver.search import query_expansion, spelling
 from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import Constraint, Search, SearchError, TextConstraint
 from lodserver.search.entries import Entry, entry_of
+from lodserver.search.former_names import with_present_names
 from lodserver.search.index import BUCKET_SHIFT, RECORD_SHIFT
 from lodserver.search.match_reasons import Reason, reasons_for
 from lodserver.search.matching import Matcher
@@ -52,7 +53,7 @@ class MatchSet:
 
     def __init__(self, snapshot: Snapshot, search: Search) -> None:
         self._snapshot = snapshot
-        self._search = search
+        self._search = search = with_present_names(snapshot, search)
         self.expansions: list[Expansion] = []
         self._constraints_to_explain = list(search.constraints)
         dataset_ids = self._searched_dataset_ids()
@@ -125,6 +126,8 @@ class MatchSet:
         """Return the ids of the datasets that the search names, or by default of all but those of mappings."""
         datasets, names = self._snapshot.state.datasets, self._search.datasets
         for name in names:
+            if name in self._snapshot.state.withdrawn_datasets:
+                raise SearchError(f"The dataset “{name}” has been withdrawn.")
             if name not in datasets:
                 raise SearchError(f"There is no dataset “{name}”. This site has: {', '.join(datasets)}.")
         if names:

@@ -37,6 +37,8 @@ class Query(NamedTuple):
     graph_syntax: str = "ttl"
     default_graphs: tuple[str, ...] = ()
     named_graphs: tuple[str, ...] = ()
+    # Relative URIs in the query follow this URL. The default is the one in the settings, which a rebase may outdate.
+    base_url: str = ""
 
 
 class _WorkerResponse(NamedTuple):
@@ -70,7 +72,7 @@ class Pool:
             "max_bytes": int(self._settings.sparql_result_mb * 1e6),
             "location": location,
             "site_graphs": graphs,
-            "base_url": self._settings.base_url,
+            "base_url": query.base_url or self._settings.base_url,
         }
         if not self._running_or_waiting.acquire(blocking=False):
             raise QueryError(503, "Too many queries are waiting. Try again shortly.")

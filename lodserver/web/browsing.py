@@ -88,7 +88,7 @@ def tree_branch(context: RequestContext, path: str) -> Response:
     language = context.arguments.get("lang") or context.settings.language
     offset = context.whole_number("offset", 0, MAX_TREE_OFFSET)
     target_path = context.arguments.get("open")
-    target = context.snapshot.record_at(target_path) if target_path else None
+    target = context.snapshot.record_at(context.snapshot.present_path(target_path)) if target_path else None
     return json_response(_branch(context, record, language, offset, _lineage(context, target) if target else []))
 
 

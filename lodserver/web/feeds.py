@@ -10,7 +10,7 @@ from lxml.builder import ElementMaker
 from lodserver.documents import history
 from lodserver.documents.document import MissingError
 from lodserver.registry import records
-from lodserver.registry.datasets import Release, iso_timestamp
+from lodserver.registry.datasets import Dataset, Release, SiteState, iso_timestamp
 from lodserver.registry.records import Change, RecordSummary, Version
 from lodserver.web.context import RequestContext, public
 from lodserver.web.responses import Response, content_response, xml_text
@@ -44,7 +44,12 @@ def feed(context: RequestContext, name: str = "", start: str = "") -> Response:
     """
     snapshot, settings = context.snapshot, context.settings
     dataset = context.dataset(name) if name else None
-    releases = dataset.releases if dataset else list(snapshot.state.releases.values())
+    state = snapshot.state
+    if dataset:
+        releases, updated = dataset.releases, dataset.releases[-1].time
+    else:
+        releases = [release for release in state.releases.values() if not state.by_id[release.dataset_id].is_withdrawn]
+        updated = state.modified
     changes = _read_changes(context, releases, start)
 
     stem = f"{name}/-/feed".lstrip("/")
@@ -55,9 +60,9 @@ def feed(context: RequestContext, name: str = "", start: str = "") -> Response:
 
     title = dataset.record.label() if dataset else settings.title
     root = _ATOM.feed(
-        _ATOM.id(f"{snapshot.base_url}{stem}.atom"),
+        _ATOM.id(_feed_id(state, dataset)),
         _ATOM.title(xml_text(f"Changes to {title}")),
-        _ATOM.updated(iso_timestamp(max((release.time for release in releases), default=snapshot.state.created))),
+        _ATOM.updated(iso_timestamp(updated)),
         _ATOM.author(_ATOM("name", xml_text(settings.publisher or settings.title))),
         *(_ATOM.link(rel=relation, href=context.root + path) for relation, path in links.items()),
     )
@@ -65,6 +70,14 @@ def feed(context: RequestContext, name: str = "", start: str = "") -> Response:
         if not change.record.derived:
             root.append(_atom_entry(context, change))
     return content_response(etree.tostring(root, encoding="utf-8", xml_declaration=True), "application/atom+xml")
+
+
+def _feed_id(state: SiteState, dataset: Dataset | None) -> str:
+    """Return the feed's first address, since an id must not change when a feed moves (RFC 4287, section 4.2.6)."""
+    if dataset:
+        return f"{dataset.first_base_url}{dataset.first_name}/-/feed.atom"
+    first_base_url = state.moves.all[0].old_base_url if state.moves else state.base_url
+    return f"{first_base_url}-/feed.atom"
 
 
 def _read_changes(context: RequestContext, releases: list[Release], start: str) -> list[_ChangedRecord]:
@@ -96,13 +109,17 @@ def _atom_entry(context: RequestContext, change: _ChangedRecord) -> etree._Eleme
     categories = Change(version.changes).words
     dataset = context.snapshot.dataset_of(record)
     summary = f"{', '.join(categories).capitalize()} in release {release.number} of {dataset.name}: {record.uri}"
+    if release.note:
+        summary = f"{release.note} {summary}"
+    # The id is the address that the version had when it was published, so a move does not make the entry new.
+    address = context.snapshot.base_url + history.version_path(record, release)
     entry: etree._Element = _ATOM.entry(
-        _ATOM.id(context.snapshot.base_url + history.version_path(record, release)),
+        _ATOM.id(context.snapshot.state.moves.uri_in_release(address, record.id, release.id)),
         _ATOM.title(xml_text(version.label or record.local_id)),
         _ATOM.updated(release.stamp),
         _ATOM.link(rel="alternate", href=context.root + record.path),
         _ATOM.link(rel="describedby", type="text/turtle", href=f"{context.root}{record.path}.ttl"),
         *(_ATOM.category(term=category) for category in categories),
-        _ATOM.summary(summary),
+        _ATOM.summary(xml_text(summary)),
     )
     return entry

@@ -10,7 +10,6 @@ from string import punctuation
 from urllib.parse import quote
 
 from lodserver.documents import formats
-from lodserver.registry import names
 from lodserver.registry.records import Status
 from lodserver.web.base_path import base_path_of, decode_path, received_path
 from lodserver.web.context import RequestContext
@@ -24,7 +23,6 @@ _ROUTES_WITH_A_NAME = (re.compile(r"rest/v1/(?P<name>[^/]+)"), re.compile(r"site
 _SITE_ROUTE = re.compile(
     r"(?:-|\.well-known|rest)/|(?i:ark:|urn:)|(?:sparql|oai|search(?:\.\w+)?|\w+\.(?:xml|txt|atom))?\Z"
 )
-_FIRST_NAME = re.compile(r"[^/.]*")
 # RFC 3986 allows these characters in a path.
 _SAFE_IN_PATH = "/:@!$&'()*+,;="
 
@@ -62,7 +60,7 @@ def _present_path(context: RequestContext, path: str) -> str | None:
         if (match := route.match(path)) and (dataset := snapshot.state.find_dataset(match["name"])):
             return path[: match.start("name")] + dataset.name + path[match.end("name") :]
 
-    path = _FIRST_NAME.sub(lambda name: snapshot.state.moves.current_names.get(name[0], name[0]), path, count=1)
+    path = snapshot.present_path(path)
     record_path, view_separator, _ = path.partition("/-/")
     stem, _, extension = record_path.rpartition(".")
     if not view_separator and (extension in formats.BY_EXTENSION or extension == "htm"):
@@ -72,12 +70,12 @@ def _present_path(context: RequestContext, path: str) -> str | None:
     if record:
         # A merged record keeps its own views, such as its history.
         keeps_its_path = view_separator and record.status != Status.ALIAS
-        successors = [] if keeps_its_path else names.successors(snapshot.connection, record)
+        successors = [] if keeps_its_path else snapshot.successors(record)
         return successors[0].path + path.removeprefix(record.path) if len(successors) == 1 else path
     if path.endswith("/") and snapshot.state.find_dataset(path[:-1]):
         return path[:-1]
     # A source's own URI, or that of a part, may be no record's path.
-    is_known = not path.startswith("/") and names.former_owner(snapshot.connection, snapshot.base_url + path)
+    is_known = not path.startswith("/") and snapshot.former_owner(snapshot.base_url + path)
     return path if is_known else None
 
 

@@ -93,7 +93,7 @@ def dereference(context: RequestContext, path: str) -> Response:
         return _answer_unknown_path(context, path)
 
     is_live, thump_query = record.is_live, thump.request_query(context)
-    successors = names.successors(snapshot.connection, record) if record.deprecated or not is_live else []
+    successors = snapshot.successors(record) if record.deprecated or not is_live else []
     if len(successors) == 1 or extension == "htm":
         target = successors[0] if len(successors) == 1 else record
         ending = path.removeprefix(record.path)
@@ -183,6 +183,9 @@ def _look_up(context: RequestContext, identifier: str) -> Response:
     snapshot = context.snapshot
     matches = sorted({_follow_merge(context, record) for record in snapshot.look_up(identifier)})
     if not matches:
+        uri = snapshot.present_uri(identifier)
+        if uri.startswith(snapshot.base_url) and (owner := snapshot.former_owner(uri)):
+            return _tombstone_response(context, description.former_part_document(snapshot, owner, uri))
         return context.error(404, f"This site holds nothing that is identified by {identifier}.", sought=identifier)
     if len(matches) == 1:
         return _redirect_to_document(context, matches[0])
@@ -197,7 +200,7 @@ def _look_up(context: RequestContext, identifier: str) -> Response:
 
 def _follow_merge(context: RequestContext, record: RecordSummary) -> RecordSummary:
     """Return the record's successor if it has exactly one, or else the record itself."""
-    successors = names.successors(context.snapshot.connection, record)
+    successors = context.snapshot.successors(record)
     return successors[0] if len(successors) == 1 else record
 
 
@@ -217,7 +220,7 @@ def _answer_unknown_path(context: RequestContext, path: str) -> Response:
     uri = snapshot.base_url + path
     if matches := names.look_up(snapshot.connection, [uri]):
         return _redirect_to_document(context, matches[0])
-    if owner := names.former_owner(snapshot.connection, uri):
+    if owner := snapshot.former_owner(uri):
         return _tombstone_response(context, description.former_part_document(snapshot, owner, uri))
     if dataset and not local_id:
         return redirect(301, context.root + dataset_name)

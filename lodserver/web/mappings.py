@@ -50,7 +50,7 @@ def _filter_mappings(context: RequestContext, mappings: list[Mapping], dataset_n
     """Return the mappings that involve the dataset, `?vocabulary=` and `?relation=`, where those are given."""
     if dataset_name:
         mappings = [mapping for mapping in mappings if dataset_name in (mapping.dataset, *mapping.vocabularies)]
-    if vocabulary := context.arguments.get("vocabulary"):
+    if vocabulary := context.snapshot.present_name(context.arguments.get("vocabulary", "")):
         mappings = [mapping for mapping in mappings if vocabulary in mapping.vocabularies]
     predicate = _predicate_for(context.arguments.get("relation", ""))
     if predicate is not None:

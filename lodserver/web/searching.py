@@ -22,6 +22,7 @@ from lodserver.registry.snapshot import values_of
 from lodserver.search import labels, parameters, results
 from lodserver.search.buckets import Bucket
 from lodserver.search.constraints import Search, SearchError
+from lodserver.search.former_names import with_present_names
 from lodserver.site import Site
 from lodserver.web.context import RequestContext, public
 from lodserver.web.responses import Response, content_response, json_response, xml_text
@@ -93,7 +94,7 @@ def search_page(context: RequestContext) -> Response:
     view = arguments.get("view", "")
     search, search_results, problem = Search(), None, ""
     try:
-        search = _requested_search(context)
+        search = with_present_names(context.snapshot, _requested_search(context))
         if view == "gallery":
             search = replace(search, with_images=True, limit=GALLERY_PAGE_SIZE)
         if search.constraints or search.datasets:
@@ -221,7 +222,9 @@ def search_geojson(context: RequestContext) -> Response:
 def autocomplete(context: RequestContext) -> Response:
     """List the records that have a label starting with `?q=`."""
     snapshot, dataset_name = context.snapshot, context.arguments.get("dataset")
-    dataset_ids = [context.dataset(dataset_name).id] if dataset_name else list(snapshot.state.by_id)
+    dataset_ids = (
+        [context.dataset(snapshot.present_name(dataset_name)).id] if dataset_name else list(snapshot.state.by_id)
+    )
     completions = labels.completions(
         snapshot.connection,
         dataset_ids,

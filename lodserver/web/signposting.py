@@ -29,7 +29,7 @@ def links(context: RequestContext, document: Document, record: RecordSummary, ou
     licence = _licence_uri(document, record, dataset)
     if licence is not None:
         entries.append(f'<{quote(licence, safe="%/:#?=&~")}>; rel="license"')
-    if schema_type == "Dataset":
+    if schema_type == "Dataset" and not dataset.is_withdrawn:
         entries += _link_to_each_format(f"{stem}/-/dump", "item")
     return entries
 

@@ -44,9 +44,8 @@ def test_an_id_that_was_never_minted_is_not_redirected(renamed, path):
 
 
 def test_odd_text_in_a_former_path_stays_in_the_path(renamed):
-    assert (
-        moved_to(renamed, "/plnts/-/label/a%0D%20b%3F%23%25%C3%A9%5C") == "/plants/-/label/a%0D%20b%3F%23%25%C3%A9%5C"
-    )
+    text = "a%0D%20b%3F%23%25%C3%A9%5C"
+    assert moved_to(renamed, f"/plnts/-/label/{text}") == f"/plants/-/label/{text}"
     for path in ("/plnts//example.org", "/plnts/oak%0D%0AX:%201", "/plnts/%00", "/plnts/%FF"):
         assert renamed.get(path).status_code == 404
 

@@ -1,5 +1,6 @@
 """Work out the variables that a document's template is given."""
 
+from dataclasses import replace
 from typing import Any
 
 from converters.rdf.namespaces import DCTERMS, DWC, RDF, SKOS, VOID
@@ -9,7 +10,7 @@ from lodserver.documents.document import Document
 from lodserver.documents.html import diagrams
 from lodserver.documents.html.rdfa import hidden_rdfa
 from lodserver.documents.html.sections import Layout
-from lodserver.registry import arks, links
+from lodserver.registry import arks, changes, links
 from lodserver.registry.datasets import iso_timestamp
 from lodserver.registry.records import RecordSummary, best_language
 from lodserver.registry.snapshot import Snapshot
@@ -24,7 +25,7 @@ def document_variables(
 ) -> dict[str, Any]:
     """Return the variables of a document's page. `url_language` is empty unless the URL names a language."""
     language = url_language or snapshot.settings.language
-    layout = Layout(document, triples, snapshot.base_url, root, language)
+    layout = _layout(snapshot, document, triples, root, language)
     labels = document.record.labels if document.record and not document.is_frozen else {}
     title_language = best_language(labels, language) if labels else ""
     title = labels.get(title_language) or document.title
@@ -40,6 +41,7 @@ def document_variables(
         "title": title,
         "title_language": title_language,
         "labels": labels,
+        "former_uris": _former_uris(snapshot, triples),
         "rdfa": hidden_rdfa(triples),
         "pages": None,
     }
@@ -51,6 +53,26 @@ def document_variables(
         parents_by_child = links.ancestry(snapshot.connection, document.record.id)
         variables["graph"] = diagrams.ancestor_graph(parents_by_child, document.record, language)
     return variables | document.variables
+
+
+def _layout(snapshot: Snapshot, document: Document, triples: list[Triple], root: str, language: str) -> Layout:
+    """Lay out the triples without their ties to former URIs. A past version's links go to the present addresses."""
+    if moves := snapshot.state.moves:
+        if document.is_frozen:
+            document = replace(document, topic=moves.to_current.in_uri(document.topic))
+            triples = changes.as_spelt_now(triples, moves.to_current)
+        else:
+            triples = [triple for triple in triples if not snapshot.is_tie(triple)]
+    return Layout(document, triples, snapshot.base_url, root, language)
+
+
+def _former_uris(snapshot: Snapshot, triples: list[Triple]) -> dict[str, list[str]]:
+    """Return the former URIs that the triples tie to each URI."""
+    former_uris: dict[str, list[str]] = {}
+    if snapshot.state.moves:
+        for subject, _, value in filter(snapshot.is_tie, triples):
+            former_uris.setdefault(subject[1:-1], []).append(value[1:-1])
+    return former_uris
 
 
 def _record_variables(

@@ -7,6 +7,7 @@ from flask import Blueprint
 from werkzeug.datastructures import MultiDict
 from werkzeug.wrappers import Request
 
+from converters.moved_uris import MovedUris
 from converters.rdf import serialisers
 from converters.rdf.namespaces import PREFIXES, RDF, SD
 from converters.rdf.terms import Triple, blank, iri, is_valid_uri
@@ -72,12 +73,15 @@ def endpoint(app_state: AppState, request: Request) -> Response:
         graph_format = (
             formats.RDF_FORMATS[0] if wants_page else _choose_format(format_name, accept, formats.RDF_FORMATS)
         )
+        with app_state.site.reading() as (_, state):
+            to_current = state.moves.to_current
         query = Query(
             query_text,
             table_format.syntax if table_format else "",
             graph_format.syntax if graph_format else "",
-            _graph_uris(arguments, "default-graph-uri"),
-            _graph_uris(arguments, "named-graph-uri"),
+            _graph_uris(arguments, "default-graph-uri", to_current),
+            _graph_uris(arguments, "named-graph-uri", to_current),
+            state.base_url,
         )
         syntax, body = app_state.site.run_query(query)
     except (QueryError, UnavailableError) as error:
@@ -129,9 +133,9 @@ def _query_text(arguments: MultiDict[str, str]) -> str:
     return queries[0]
 
 
-def _graph_uris(arguments: MultiDict[str, str], parameter: str) -> tuple[str, ...]:
-    """Return the distinct URIs that a parameter gives. Empty values are ignored."""
-    uris = tuple(dict.fromkeys(uri for uri in arguments.getlist(parameter) if uri))
+def _graph_uris(arguments: MultiDict[str, str], parameter: str, to_current: MovedUris) -> tuple[str, ...]:
+    """Return the distinct URIs that a parameter gives, as they are spelt now. Empty values are ignored."""
+    uris = tuple(dict.fromkeys(to_current.in_uri(uri) for uri in arguments.getlist(parameter) if uri))
     if not all(map(is_valid_uri, uris)):
         raise QueryError(400, f"{parameter} must be a full URI.")
     return uris

@@ -13,7 +13,7 @@ from flask import Blueprint
 
 from converters.formats.dublin_core.erc import escaped
 from lodserver.documents.document import MissingError
-from lodserver.registry import arks, names, records
+from lodserver.registry import arks, records
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search import results
@@ -124,7 +124,7 @@ def _record_set(context: RequestContext, record: RecordSummary | None, commands:
 
 def _select_records(snapshot: Snapshot, record: RecordSummary | None, commands: dict[str, str]) -> _Selection:
     """Return the results of a search if the commands ask for one, or else the record, or else every dataset."""
-    if _SEARCH_COMMANDS.isdisjoint(commands):
+    if _SEARCH_COMMANDS.isdisjoint(commands) or (record and snapshot.dataset_of(record).is_withdrawn):
         selected = [record] if record else [dataset.record for dataset in snapshot.state.datasets.values()]
         return _Selection(selected, first_position=1, total=len(selected))
     first, last = _parse_range(commands.get("list", "10"))
@@ -182,6 +182,6 @@ def resolve_ark(context: RequestContext, path: str) -> Response:
         raise MissingError("This site has given no such ARK. Check it for a mistyped character.")
     if is_requested(context) and not suffix:
         return respond_with_erc(context, record)
-    successors = names.successors(connection, record)
+    successors = context.snapshot.successors(record)
     target = successors[0] if len(successors) == 1 else record
     return redirect(302, context.root + target.path + quote(suffix) + request_query(context))

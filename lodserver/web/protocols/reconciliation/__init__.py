@@ -116,7 +116,7 @@ def preview(context: RequestContext, name: str) -> Response:
     """Return the small page that a client shows when the user points at a candidate."""
     if "id" not in context.arguments:
         raise BadArgumentError("Name the record, like ?id=sh85039316.")
-    record = context.record(f"{name}/{context.arguments['id']}")
+    record = context.published_record(f"{name}/{context.arguments['id']}")
     simple_dublin_core = dublin_core.simple_statements(record, context.snapshot.current_triples(record))
     statements = [(element, text) for element, text, _ in simple_dublin_core if element in _PREVIEW_ELEMENTS]
     return context.page("preview.html", record=record, statements=statements[:_MAX_PREVIEW_STATEMENTS])

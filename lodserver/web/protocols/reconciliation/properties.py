@@ -39,7 +39,11 @@ def common_properties(snapshot: Snapshot, dataset: Dataset) -> list[Json]:
             continue
         subject_prefix = "<" + record.uri.partition("#")[0]
         for subject, predicate, value in triples:
-            if subject.startswith(subject_prefix) and not _is_blank_node(value):
+            if (
+                subject.startswith(subject_prefix)
+                and not _is_blank_node(value)
+                and not snapshot.is_tie((subject, predicate, value))
+            ):
                 predicates.add(predicate)
     in_page_order = sorted(
         predicates - display_names.HIDDEN_PROPERTIES,
@@ -52,7 +56,10 @@ def property_values(snapshot: Snapshot, record: RecordSummary, predicate: str) -
     """Return a record's values of a property. Another record of the dataset is an entity, and the rest are strings."""
     language = snapshot.settings.language
     document = description.record_document(snapshot, record)
-    values = [value for value in values_of(document.triples, record, predicate) if not _is_blank_node(value)]
+    triples = [triple for triple in document.triples if not snapshot.is_tie(triple)]
+    values = [
+        value for value in values_of(triples, record, snapshot.present_term(predicate)) if not _is_blank_node(value)
+    ]
     if predicate == SKOS.prefLabel:
         in_site_language = [value for value in values if is_literal(value) and language_of(value).startswith(language)]
         values = in_site_language or values

@@ -54,7 +54,7 @@ def reconcile(snapshot: Snapshot, dataset: Dataset, query: Json) -> list[Json]:
 def _check_candidates(snapshot: Snapshot, dataset: Dataset, query: Json) -> list[_CheckedCandidate]:
     """Return the candidates of an acceptable type, with their scores lowered for each mismatch."""
     conditions = query.get("properties") or []
-    requested_types = {expand(name) for name in _as_list(query.get("type"))}
+    requested_types = {snapshot.present_term(expand(name) or "") for name in _as_list(query.get("type"))}
     strictness = query.get("type_strict")
     name = _name_to_find(query, conditions)
     if not fold(name):
@@ -99,7 +99,7 @@ def _has_value(snapshot: Snapshot, record: RecordSummary, condition: Json) -> bo
     record_texts: set[str] = set()
     for cell in property_values(snapshot, record, expand(condition["pid"]) or ""):
         record_texts.update(map(fold, cell.values()))
-    return not record_texts.isdisjoint(map(fold, _value_texts(condition)))
+    return not record_texts.isdisjoint(fold(snapshot.present_uri(text)) for text in _value_texts(condition))
 
 
 def _value_texts(condition: Json) -> list[str]:

@@ -35,10 +35,12 @@ def search(call: Call) -> Json:
     if call.argument("unique").lower() in ("true", "1", "yes"):
         matches = _one_per_record(matches)
     # A type that cannot be expanded becomes the empty URI, which no record has.
-    types = {abbreviate(value_of(expand(name) or "<>")) for name in call.argument("type").split()}
+    types = {
+        abbreviate(call.snapshot.present_uri(value_of(expand(name) or "<>"))) for name in call.argument("type").split()
+    }
     if types:
         matches = [label for label in matches if types.intersection(call.types(label.record))]
-    schemes = {f"<{uri}>" for uri in call.argument("scheme").split()}
+    schemes = {f"<{call.snapshot.present_uri(uri)}>" for uri in call.argument("scheme").split()}
     if schemes:
         matches = [label for label in matches if schemes.intersection(call.values(label.record, SKOS.inScheme))]
     return {"results": [_describe_match(call, label) for label in matches[offset : offset + limit]]}
@@ -99,7 +101,8 @@ def _matching_labels(call: Call, pattern: str, scope: set[int] | None) -> list[L
 
 def _candidate_labels(call: Call, pattern: str, scope: set[int] | None) -> list[Label]:
     """Return the labels that may match a pattern, using the quickest look-up that the pattern allows."""
-    datasets = [call.context.dataset(name) for name in call.argument("vocab").split()] or call.vocabularies()
+    dataset_names = map(call.snapshot.present_name, call.argument("vocab").split())
+    datasets = [call.context.dataset(name) for name in dataset_names] or call.vocabularies()
     dataset_ids = [dataset.id for dataset in datasets]
     pieces = pattern.split("*")
     if not any(pieces):
