@@ -54,7 +54,8 @@ def _release_numbers(dataset: "Dataset", start: str | None, end: str | None) -> 
 
     to_release = release_named(dataset, end) if end else dataset.releases[-1]
     if not start:
-        from_number = max((release.number for release in dataset.releases[:-1]), default=0)
+        earlier_numbers = [release.number for release in dataset.releases if release.number < to_release.number]
+        from_number = max(earlier_numbers, default=0)
     elif start == "0":
         from_number = 0
     else:

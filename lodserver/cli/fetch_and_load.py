@@ -42,7 +42,7 @@ def fetch_options(command: Command) -> Command:
             metavar="N",
             help="The largest answer to take.",
         ),
-        click.option("--force", is_flag=True, help="Load even if many records would be withdrawn."),
+        click.option("--force", is_flag=True, help="Go on even if the load looks like a mistake."),
         site_option,
         json_option,
     )
@@ -72,6 +72,7 @@ def fetch_and_load(
     """
     from lodserver.harvesting.cache import Cache
     from lodserver.harvesting.fetching import Fetcher, host_of
+    from lodserver.loading.guards import check_not_withdrawn
     from lodserver.loading.load import LoadRequest, LoadResult
 
     if not host_of(url):
@@ -81,8 +82,11 @@ def fetch_and_load(
     allowed_hosts = {host_of(url), *(host.lower() for host in hosts)}
     fetcher = Fetcher(allowed_hosts, delay, max_bytes=int(max_megabytes * 1e6))
     with site.reading() as (_, state):
-        is_loaded = dataset in state.datasets
-    with closing(Cache(site.folder, dataset, source, is_loaded)) as cache, tempfile.TemporaryDirectory() as scratch:
+        previous = state.find_dataset(dataset)
+    # The load would stop too, but only after everything had been fetched.
+    if previous and not force:
+        check_not_withdrawn(previous)
+    with closing(Cache(site.folder, dataset, source, previous)) as cache, tempfile.TemporaryDirectory() as scratch:
         client = create_client(fetcher, cache, result.report)
         with show_progress() as progress:
             client.run(lambda done: progress("Fetching", done, None))

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from lodserver.registry.snapshot import Snapshot
 
 _DATASET_LINE = "\n{name} ({kind}): {records:,} records, {deprecated:,} deprecated, {withdrawn:,} withdrawn"
-_RELEASE_LINE = "  release {number:<3} {time}  {added:,} added, {changed:,} changed, {withdrawn:,} withdrawn  {label}"
+_WITHDRAWN_DATASET_LINE = "\n{name} ({kind}): the whole dataset is withdrawn, and its URIs answer 410"
+_RELEASE_LINE = "  release {number:<3} {time}  {added:,} added, {changed:,} changed, {withdrawn:,} withdrawn"
 
 
 @click.command()
@@ -33,29 +34,49 @@ def status(log: Path | None, folder: Path, as_json: bool) -> None:
 
 def _print_datasets(folder: Path, as_json: bool) -> None:
     with open_snapshot(folder) as snapshot:
-        datasets = [
-            _dataset_as_json(snapshot, dataset, folder.resolve()) for dataset in snapshot.state.datasets.values()
-        ]
+        state = snapshot.state
+        published = [_dataset_as_json(snapshot, dataset, folder) for dataset in state.datasets.values()]
+        withdrawn = [_dataset_as_json(snapshot, dataset, folder) for dataset in state.withdrawn_datasets.values()]
     if as_json:
-        print_json({"base_url": snapshot.base_url, "datasets": datasets})
+        print_json(
+            {
+                "base_url": snapshot.base_url,
+                "former_base_urls": state.moves.former_base_urls,
+                "datasets": published,
+                "withdrawn_datasets": withdrawn,
+            }
+        )
         return
-    print_result(snapshot.base_url if datasets else f"{snapshot.base_url} has no datasets yet.")
-    for dataset in datasets:
-        print_result(_DATASET_LINE.format(**dataset))
-        for file in dataset["files"]:
-            print_result(f"  remembers {file['option']} {file['path']}")
-            if file["problem"]:
-                print_result(f"    {file['problem']}")
-        for release in dataset["releases"]:
-            print_result(_RELEASE_LINE.format(**release).rstrip())
+    print_result(snapshot.base_url if published or withdrawn else f"{snapshot.base_url} has no datasets yet.")
+    for base_url in state.moves.former_base_urls:
+        print_result(f"  formerly {base_url}")
+    for dataset in published:
+        _print_dataset(_DATASET_LINE, dataset)
+    for dataset in withdrawn:
+        _print_dataset(_WITHDRAWN_DATASET_LINE, dataset)
+
+
+def _print_dataset(heading: str, dataset: dict[str, Any]) -> None:
+    print_result(heading.format(**dataset))
+    for name in dataset["former_names"]:
+        print_result(f"  formerly {name}")
+    for file in dataset["files"]:
+        print_result(f"  remembers {file['option']} {file['path']}")
+        if file["problem"]:
+            print_result(f"    {file['problem']}")
+    for release in dataset["releases"]:
+        remarks = [remark for remark in (release["label"], release["note"]) if remark]
+        print_result("  ".join([_RELEASE_LINE.format(**release), *remarks]))
 
 
 def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset", site_folder: Path) -> dict[str, Any]:
     from lodserver.releases.remembered_files import files_of
 
-    files = files_of(site_folder, dataset)
+    files = files_of(site_folder.resolve(), dataset)
+    current_names = snapshot.state.moves.current_names
     return {
         "name": dataset.name,
+        "former_names": [former for former, current in current_names.items() if current == dataset.name],
         "title": dataset.record.label(),
         "kind": dataset.kind.name,
         "records": dataset.size,

@@ -19,10 +19,14 @@ class Cache:
     The file stays locked until it is closed, so only one harvest or crawl of a dataset can run at a time.
     """
 
-    def __init__(self, site_folder: Path, dataset: str, source: str, is_loaded: bool) -> None:
-        """Open or create the cache. Raise an Error if the dataset was loaded from a different source."""
+    def __init__(self, site_folder: Path, dataset: str, source: str, previous: datasets.Dataset | None) -> None:
+        """Open or create the cache. Raise an Error if the dataset was loaded from a different source.
+
+        `previous` is the dataset as it is now, or None if it is new.
+        """
         datasets.check_name(dataset)
-        self.file = site_folder / "gathered" / f"{dataset}.sqlite"
+        # The file keeps the dataset's first name, so that a rename loses nothing that was fetched.
+        self.file = site_folder / "gathered" / f"{previous.first_name if previous else dataset}.sqlite"
         self.file.parent.mkdir(exist_ok=True)
         self._database = sqlite3.connect(self.file, timeout=1)
         try:
@@ -38,7 +42,7 @@ class Cache:
             ) from None
         previous_source = self.get_note("source")
         if previous_source != source:
-            if is_loaded and len(self):
+            if previous and len(self):
                 self.close()
                 raise Error(
                     f"{dataset} is gathered from {previous_source}. Use another dataset, "

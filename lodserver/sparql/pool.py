@@ -122,7 +122,8 @@ class _Worker:
     """Control one process that runs `lodserver.sparql.worker`."""
 
     def __init__(self) -> None:
-        command = [sys.executable, "-c", "from lodserver.sparql.worker import main; main()"]
+        # Without -P, a folder named lodserver in the working directory would be imported in place of the package.
+        command = [sys.executable, "-P", "-c", "from lodserver.sparql.worker import main; main()"]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )

@@ -9,6 +9,7 @@ from lodserver.registry import datasets, readdressing
 from lodserver.registry.moves import Move
 from lodserver.releases.moving import move_records
 from lodserver.releases.transaction import Transaction
+from lodserver.settings.base_urls import base_url_warning
 
 
 @dataclass
@@ -57,6 +58,8 @@ def rebase_site(transaction: Transaction, base_url: str, dry_run: bool) -> MoveR
     for former_base_url in (state.base_url, *state.moves.former_base_urls):
         _check_distinguishable(former_base_url, base_url, names | set(state.moves.current_names))
     result = MoveResult(state.base_url, base_url)
+    if warning := base_url_warning(base_url):
+        result.warnings.append(warning)
     if not names:
         datasets.set_base_url(transaction.connection, base_url)
         if dry_run:

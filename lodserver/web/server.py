@@ -138,7 +138,7 @@ def _watch_store_and_server(app_state: AppState, server_pid: int) -> None:
             # A change that was made on another node has not cleared this node's folder.
             app_state.dump_files.tidy(state)
             if not is_current:
-                command = [sys.executable, "-c", _UPDATE_STORE_SCRIPT, str(site.folder)]
+                command = [sys.executable, "-P", "-c", _UPDATE_STORE_SCRIPT, str(site.folder)]
                 subprocess.run(command, stderr=subprocess.DEVNULL, check=False)
         time.sleep(WATCH_INTERVAL_SECONDS)
     site.close()

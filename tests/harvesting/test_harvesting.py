@@ -73,3 +73,30 @@ def test_a_mistaken_first_harvest_does_not_spoil_the_next(publisher, new_publish
         assert "gave no records" in publisher.run("harvest", "copy", url, "--set", "nope", status=1).stderr
         assert "Use another --prefix" in publisher.run("harvest", "copy", url, "--prefix", "rdf", status=1).stderr
         assert publisher.report("harvest", "copy", url, "--set", "v")["added"] == 2
+
+
+def test_a_harvest_brings_back_a_withdrawn_dataset_only_with_force(publisher):
+    with servers.mock(lambda path, headers: page(1, "")) as host:
+        command = ("harvest", "s", host.url + "oai", "--prefix", "marc21")
+        publisher.run(*command)
+        publisher.run("withdraw", "s", "--yes")
+        host.requests.clear()
+        assert "s has been withdrawn" in publisher.run(*command, status=1).stderr
+        assert (host.requests, publisher.get("/s/sh1").status_code) == ([], 410)
+        publisher.run(*command, "--force")
+    assert publisher.get("/s/sh1").status_code == 303
+
+
+def test_a_harvest_under_either_name_of_a_renamed_dataset_keeps_what_was_fetched(publisher):
+    with servers.mock(lambda path, headers: answer) as host:
+        source = (host.url + "oai", "--prefix", "marc21")
+        answer = page(1, "")
+        publisher.run("harvest", "old", *source)
+        publisher.run("rename", "old", "new", "--yes")
+        answer = page(2, "")
+        assert publisher.report("harvest", "new", *source)["withdrawn"] == 0
+        answer = page(3, "")
+        report = publisher.report("harvest", "old", *source)
+        assert "is gathered from" in publisher.run("harvest", "old", host.url + "other", status=1).stderr
+    assert (report["dataset"], report["added"], report["withdrawn"]) == ("new", 1, 0)
+    assert "old has been renamed to new" in messages(report)

@@ -64,7 +64,9 @@ class _NewGeneration(Update):
         self._batch_folder.mkdir(parents=True)
         new_folder = str(root / self._name)
         previous_folder = str(root / previous) if previous else ""
-        command = [sys.executable, "-m", "lodserver.triples.backends.embedded_writer", new_folder, previous_folder]
+        writer_module = "lodserver.triples.backends.embedded_writer"
+        # Without -P, a folder named lodserver in the working directory would be imported in place of the package.
+        command = [sys.executable, "-P", "-m", writer_module, new_folder, previous_folder]
         self._writer = subprocess.Popen(
             command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
         )
