@@ -1,6 +1,6 @@
 """Do the commands report a site's whole history, and work from any folder?"""
 
-from tests.support.samples import concepts
+from tests.support.samples import concepts, turtle
 
 
 def test_status_lists_withdrawn_datasets_former_names_and_notes(publisher):
@@ -36,3 +36,15 @@ def test_a_folder_named_lodserver_is_not_taken_for_the_package(publisher, monkey
     monkeypatch.chdir(publisher.home)
     publisher.load("v", concepts("a"))
     assert publisher.count("?concept a skos:Concept") == 1
+
+
+def test_a_rule_in_the_settings_follows_a_renamed_dataset(publisher):
+    publisher.load(
+        "old", turtle(':set dcterms:creator "Studio" . :ride dcterms:title "Horse" ; dcterms:isPartOf :set .')
+    )
+    publisher.configure(
+        rules=[{"dataset": "old", "kind": "pass", "link": "dcterms:isPartOf", "property": "dcterms:creator"}]
+    )
+    publisher.run("rename", "old", "new", "--yes")
+    assert publisher.found(q="Studio horse") == ["ride"]
+    assert "not a dataset" not in publisher.run("check", "new", status=None).stderr
