@@ -5,7 +5,9 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from converters.minting.identifiers import is_served_as_is
 from converters.minting.minter import Minter
+from converters.moved_uris import NO_MOVES, MovedUris
 from converters.options import Options
 from converters.problems import Place, Report
 from converters.rdf.namespaces import DC, DCTERMS, RDF, VOID
@@ -45,11 +47,22 @@ class Job:
     left_out: dict[str, Place] = field(default_factory=dict)
     # For each text file in a format with no closing mark, how its last line ends if it has no line end, or else "".
     unended_lines: dict[str, str] = field(default_factory=dict)
+    # The URI that the dataset was first published at, if there is one, and what has moved on its site.
+    first_uri: str = ""
+    moved_uris: MovedUris = NO_MOVES
 
     @property
     def dataset_uri(self) -> str:
-        """Return the URI of the dataset, which has no final slash."""
-        return self.minter.dataset_uri
+        """Return the dataset's URI as converters spell it, with no final slash. See pipeline/moves.py."""
+        return self.first_uri or self.minter.dataset_uri
+
+    def serves_as_is(self, uri: str) -> bool:
+        """Tell whether a source's own URI is, or was before a move, one that the site serves at exactly that path."""
+        return is_served_as_is(self.moved_uris.in_uri(uri), self.minter.site_url)
+
+    def published_id(self, key: str) -> str:
+        """Return the id that a source key has been given, or "" if it has none."""
+        return self.minter.addresses.get(key, "").removeprefix(self.minter.dataset_uri + "/")
 
     def note_left_out(self, texts: Iterable[str], place: Place) -> None:
         """Note the cells of a row that makes no record, such as one in a hidden sheet or a row of headings.

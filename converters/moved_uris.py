@@ -27,6 +27,16 @@ class MovedUris:
         start = self._start_of_uri.match(uri) if self else None
         return self._new_starts[start[1]] + uri[start.end() :] if start else uri
 
+    def spellings_of(self, uri: str) -> list[str]:
+        """Return the present spelling and every former one of a URI. There are none if it has never moved."""
+        return [start + rest for start, rest in self._split_spellings(uri)]
+
+    def back_to(self, uri: str) -> "MovedUris":
+        """Return what spells the URIs that moved along with this one as it is spelt."""
+        spellings = self._split_spellings(uri)
+        own_start = next((start for start, rest in spellings if start + rest == uri), "")
+        return MovedUris({start: own_start for start, _ in spellings})
+
     def in_term(self, term: str) -> str:
         """Return an IRI, written as in N-Triples, in its new spelling. Any other term is returned as it is."""
         return f"<{self.in_uri(term[1:-1])}>" if term[0] == "<" else term
@@ -44,3 +54,16 @@ class MovedUris:
             names=tuple(map(self.in_uri, reference.names)),
             fallback=tuple(map(self.in_triple, reference.fallback)),
         )
+
+    def _split_spellings(self, uri: str) -> list[tuple[str, str]]:
+        """Return each spelling of a URI that has moved, as its start and the rest."""
+        present_uri = self.in_uri(uri)
+        for new_start in set(self._new_starts.values()):
+            rest = present_uri.removeprefix(new_start)
+            if rest != present_uri and rest[:1] in ("", "/", "#"):
+                old_starts = [old for old, new in self._new_starts.items() if new == new_start]
+                return [(start, rest) for start in (new_start, *old_starts)]
+        return []
+
+
+NO_MOVES = MovedUris({})

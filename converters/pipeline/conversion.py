@@ -4,11 +4,13 @@ import re
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from converters.job import Job
 from converters.parallel import ordered_map, rare_garbage_collection
 from converters.pipeline.detection import detect
+from converters.pipeline.moves import respelt_outcomes
 from converters.pipeline.plausibility import check_share_unread
 from converters.pipeline.spool import Spool, display_key, run_batch
 from converters.problems import Error, Notice, Place, Problem, count_with_noun, warning
@@ -79,7 +81,10 @@ class Conversion:
     def _read(self, sources: Sequence[str | Path], spool: Spool) -> None:
         """Map every source record, putting the records in the spool and the problems in the report."""
         with self._job.cleanup:
-            for outcomes in ordered_map(run_batch, self._batches(sources), self._workers):
+            batches = self._batches(sources)
+            if moved_uris := self._job.moved_uris:
+                batches = (partial(respelt_outcomes, batch, moved_uris) for batch in batches)
+            for outcomes in ordered_map(run_batch, batches, self._workers):
                 for outcome in outcomes:
                     if isinstance(outcome, Notice):
                         self._report.add(outcome)

@@ -29,6 +29,8 @@ class SourceGraph:
         # This counts the blank nodes of each class.
         self.blank_node_counts: Counter[str] = Counter()
         self._dataset_uri = job.dataset_uri
+        # Ids rest on the remembered namespace, so a source that has been respelt after a move is read as it was before.
+        self._as_first_loaded = job.moved_uris.back_to(job.options.namespace)
         self._subjects_by_class: dict[str, set[str]] = {}
         self._targets_by_predicate: dict[str, set[str]] = {}
         self._subjects_by_predicate: defaultdict[str, set[str]] = defaultdict(set)
@@ -41,6 +43,8 @@ class SourceGraph:
         """Add the descriptions of each file, and give their blank nodes labels that last from load to load."""
         blank_triples: list[Triple] = []
         for number, descriptions in enumerate(files):
+            if self._as_first_loaded:
+                descriptions = map(self._respelt, descriptions)
             self._triples_by_subject.extend(self._index_file(descriptions, f"_:{number}-", blank_triples))
         for triple in blank_nodes.relabel(blank_triples, self._dataset_uri):
             subject, predicate, value = triple
@@ -96,6 +100,11 @@ class SourceGraph:
     def value_nodes(self) -> set[str]:
         """Return the subjects that stand for one literal value, as a SKOS-XL label does."""
         return self._value_nodes
+
+    def _respelt(self, description: Description) -> Description:
+        moved_uris = self._as_first_loaded
+        triples = [moved_uris.in_triple(triple) for triple in description.triples]
+        return description._replace(subject=moved_uris.in_term(description.subject), triples=triples)
 
     def _index_file(
         self, descriptions: Iterable[Description], blank_prefix: str, blank_triples: list[Triple]

@@ -146,6 +146,8 @@ class _Load:
             kept_files=self._files_folder,
             published_kind=self._previous.kind.name if self._previous else "",
             choices=dict(self._previous.choices) if self._previous else {},
+            first_uri=self._previous.first_base_url + self._previous.first_name if self._previous else "",
+            moved_uris=transaction.state.moves.to_current,
         )
         self._had_format_1_reader = bool(self._previous and _READER_CHOICE not in self._previous.choices)
         # A file that format 1's reader published must not be refused for what was left out then too.

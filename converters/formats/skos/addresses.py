@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from converters.formats.skos import namespace
 from converters.formats.skos.concepts import Concepts
 from converters.job import Job
-from converters.minting.identifiers import is_served_as_is, to_id
+from converters.minting.identifiers import to_id
 from converters.rdf.terms import digest, iri, value_of
 from converters.uris import without_scheme
 
@@ -59,14 +59,15 @@ class Addresses:
         """
         is_hash_namespace = self._prefix.endswith("#")
         site_url = self._job.minter.site_url
-        home_pages = (self._job.dataset_uri, site_url.rstrip("/"))
+        home_pages = (self._job.minter.dataset_uri, site_url.rstrip("/"))
         subjects_by_uri: dict[str, list[str]] = {}
         for subject in subjects:
             uri = value_of(subject)
             in_namespace = self.in_namespace(subject)
             record_uri = uri if in_namespace and is_hash_namespace else uri.partition("#")[0]
             has_id_in_namespace = in_namespace and without_scheme(record_uri) != self._prefix
-            is_on_site = record_uri.startswith(site_url) and record_uri.rstrip("/") not in home_pages
+            present_uri = self._job.moved_uris.in_uri(record_uri)
+            is_on_site = present_uri.startswith(site_url) and present_uri.rstrip("/") not in home_pages
             is_namespace_document = is_hash_namespace and without_scheme(record_uri) == self._prefix.removesuffix("#")
             if subject in mapping_targets and _key_of(record_uri) not in self._published:
                 continue
@@ -95,14 +96,15 @@ class Addresses:
                 local_part = namespace.distinguishing_part(uri, self._job.options.namespace)
             group = groups.setdefault(_key_of(uri), Group(_key_of(uri), self._address(local_part), []))
             group.subjects.append(subject)
-            if group.address in main_addresses and self._published.get(group.key) != group.address:
+            is_published_there = self._job.published_id(group.key) == to_id(local_part)
+            if group.address in main_addresses and not is_published_there:
                 group.displaced_from = group.address
                 group.address += "-" + digest(group.key, _SUFFIX_LENGTH)
         self.groups += groups.values()
 
     def _add_groups(self, record_uri: str, subjects: list[str]) -> None:
         """Add the record for one URI, and a record for each concept that has the URI but cannot be its topic."""
-        fixed = is_served_as_is(record_uri, self._job.minter.site_url)
+        fixed = self._job.serves_as_is(record_uri)
         address = record_uri if fixed else self._address(self._local_part(record_uri))
         shared = Group(_key_of(record_uri), address, subjects, fixed)
         if subjects == [iri(record_uri)] and _FRAGMENT_CHOICE.format(shared.key) not in self._job.choices:

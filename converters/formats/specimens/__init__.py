@@ -54,7 +54,13 @@ def _convert(sources: SourceSet, job: Job) -> Batches:
     licence = job.options.license or metadata.licence
     image_store = _image_store(job)
     settings = model.SpecimenSettings(
-        job.dataset_uri, job.minter.site_url, publisher, licence, protection.read_protection(job), image_store
+        job.dataset_uri,
+        job.minter.site_url,
+        job.moved_uris,
+        publisher,
+        licence,
+        protection.read_protection(job),
+        image_store,
     )
     batch_size = ROWS_PER_BATCH_WITH_IMAGES if job.options.images else ROWS_PER_BATCH
     for items in batched(Bundler(sheets, job, settings).bundles(), batch_size):

@@ -66,6 +66,5 @@ def note_joined_rows(sheet: Sheet, job: Job) -> None:
     for row in sheet.table.rows():
         values = {term: cell for term, cell in zip(former_terms, row.cells, strict=True) if cell}
         # Such a record's id may have a suffix, since its number was a real specimen's too, and so be in no cell.
-        addresses = [job.minter.addresses.get(key, "") for key in identity.source_keys(values, in_archive=False)]
-        ids = [address.removeprefix(job.dataset_uri + "/") for address in addresses]
+        ids = [job.published_id(key) for key in identity.source_keys(values, in_archive=False)]
         job.note_left_out([*row.cells, *ids], sheet.table.place(row.number))

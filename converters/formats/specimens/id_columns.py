@@ -137,7 +137,7 @@ class IdColumns:
             for term in terms_by_prefix.get(prefix, ()):
                 values[term].add(value)
             # A record with a better key than its catalogue number still has that number in its address.
-            values["address"].add(address.removeprefix(self._job.dataset_uri + "/"))
+            values["address"].add(address.removeprefix(self._job.minter.dataset_uri + "/"))
         return values
 
     def _is_published(self, term: str, value: str) -> bool:

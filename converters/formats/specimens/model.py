@@ -20,6 +20,7 @@ from converters.formats.specimens.row_reader import RowReader
 from converters.formats.specimens.values import standardise, typed_literal
 from converters.formats.specimens.working_row import LeftOut, TableConventions, Values
 from converters.minting.identifiers import is_served_as_is, to_id
+from converters.moved_uris import MovedUris
 from converters.problems import Place, Problem, rejection, warning
 from converters.rdf.namespaces import DC, DCTERMS, DSW, DWC, OWL, RDF, RDFS
 from converters.rdf.terms import iri, literal, parse_link, value_of
@@ -67,6 +68,7 @@ class SpecimenSettings(NamedTuple):
 
     dataset_uri: str
     site_url: str
+    moved_uris: MovedUris
     publisher: str
     licence: str
     protection: Protection
@@ -91,7 +93,7 @@ def new_organism_record(key: str, values: Values, place: Place, settings: Specim
 
 def _new_record(keys: list[str], source_id: str, path: str, place: Place, settings: SpecimenSettings) -> MappedRecord:
     """Start a record at the source's own URI if the site serves that, or else at `path` in the dataset."""
-    keeps_source_uri = is_served_as_is(source_id, settings.site_url)
+    keeps_source_uri = is_served_as_is(settings.moved_uris.in_uri(source_id), settings.site_url)
     address = source_id if keeps_source_uri else f"{settings.dataset_uri}/{path}"
     return MappedRecord(keys[0], address, place, former_keys=tuple(keys[1:]), fixed=keeps_source_uri)
 

@@ -48,7 +48,7 @@ def map_records(graph: SourceGraph, job: Job) -> Iterator[MappedRecord | Problem
         if isinstance(outcome, MappedRecord):
             described = _with_description(node, outcome, uris_by_id)
             _report_dropped_links(node, outcome, uris_by_id, document_ids, job)
-            outcome = outline.to_record(described, document_ids, job.dataset_uri, job.minter.site_url)
+            outcome = outline.to_record(described, document_ids, job)
             if node.is_document:
                 # The dataset's record takes its title from the document.
                 node.values = described.values

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from converters.job import Job
-from converters.minting.identifiers import is_served_as_is, to_id
+from converters.minting.identifiers import to_id
 from converters.problems import Place, SourceError
 from converters.rdf.namespaces import ASN, DC, DCTERMS, GEMQ, RDF, SCHEMA, SKOS, VOID
 from converters.rdf.terms import (
@@ -175,7 +175,7 @@ def records(
     """Yield the record of each node, and then the dataset's own, with what `dataset` says about it."""
     document_ids = {node.id for node in nodes if node.is_document}
     for node in nodes:
-        yield to_record(node, document_ids, job.dataset_uri, job.minter.site_url, is_standard)
+        yield to_record(node, document_ids, job, is_standard)
     yield from dataset_records(job, nodes, dataset)
 
 
@@ -199,7 +199,7 @@ def _refuse_empty_documents(documents: list[Node], nodes: list[Node], job: Job) 
     files = {node.place.file for node in statements}
     alone = [document for document in documents if document.place.file not in files]
     # In a merge, the dataset keeps its own record and the statements that it has.
-    if not alone or job.minter.find_kept_records(name_hash(job.dataset_uri)):
+    if not alone or job.minter.find_kept_records(name_hash(job.minter.dataset_uri)):
         return
     containers = {local_id(container) for node in statements for container in (node.document, *node.parents)}
     for document in alone:
@@ -223,16 +223,16 @@ def _described_dataset(job: Job, dataset: Node, document_titles: list[str]) -> M
     for predicate, value in dataset.values:
         if predicate not in overruled:
             record.add(predicate, value)
-    if dataset.id.rstrip("/") != job.dataset_uri and (source_uri := parse_link(dataset.id)):
+    is_own_uri = job.moved_uris.in_uri(dataset.id.rstrip("/")) == job.minter.dataset_uri
+    if not is_own_uri and (source_uri := parse_link(dataset.id)):
         record.add(DCTERMS.source, source_uri)
     return record
 
 
-def to_record(
-    node: Node, document_ids: set[str], dataset_uri: str, site_url: str, is_standard: bool = True
-) -> MappedRecord:
+def to_record(node: Node, document_ids: set[str], job: Job, is_standard: bool = True) -> MappedRecord:
     """Return the record of one node. It is described in SKOS, and a standard is described in ASN's terms too."""
-    fixed = is_served_as_is(node.id, site_url)
+    dataset_uri = job.dataset_uri
+    fixed = job.serves_as_is(node.id)
     record = MappedRecord(
         key=node.key,
         address=node.id if fixed else f"{dataset_uri}/{to_id(local_id(node.id))}",

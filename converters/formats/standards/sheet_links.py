@@ -147,5 +147,5 @@ class Links:
 
     def _is_on_site(self, name: str) -> bool:
         """Return whether a record that is already on the site has this name."""
-        candidates = outline.target_names(name, self._job.dataset_uri)
+        candidates = outline.target_names(self._job.moved_uris.in_uri(name), self._job.dataset_uri)
         return any(self._job.minter.find_kept_records(name_hash(candidate)) for candidate in candidates)
