@@ -1,38 +1,57 @@
-"""Define `lodserver purge`, which erases the past versions of records."""
+"""Define `lodserver purge`, which erases the past versions of records, or all of a withdrawn dataset."""
 
 from pathlib import Path
 
 import click
 
-from converters.problems import Error
+from converters.problems import Error, count_with_noun
+from lodserver.cli.confirmation import confirm, yes_option
 from lodserver.cli.output import print_result
 from lodserver.cli.shared_options import site_option
 from lodserver.cli.site_access import open_site
+from lodserver.site import Site
 
 
 @click.command()
-@click.argument("names", nargs=-1, required=True, metavar="DATASET ID...")
+@click.argument("names", nargs=-1, required=True, metavar="DATASET [ID]...")
+@yes_option
 @site_option
-def purge(names: tuple[str, ...], folder: Path) -> None:
-    """Erase records' past versions for good. Load the corrected record, or withdraw it, first."""
+def purge(names: tuple[str, ...], yes: bool, folder: Path) -> None:
+    """Erase records' past versions for good. Load the corrected record, or withdraw it, first.
+
+    With no ids, erase all of a withdrawn dataset.
+    """
     from lodserver.maintenance import purge as purging
     from lodserver.registry.snapshot import Snapshot
 
     site = open_site(folder)
+    # Records may be given by path or URI, and then no dataset's name comes before them.
+    dataset_name, record_names = ("", names) if "/" in names[0] else (names[0], names[1:])
+    if not record_names:
+        _confirm_whole_dataset(site, dataset_name, yes)
     warnings: list[str] = []
     with site.write_transaction(warnings) as transaction:
-        snapshot = Snapshot(transaction.connection, transaction.state, site.settings)
-        if "/" in names[0]:
-            # The records are given by path or URI, so no dataset's name comes before them.
-            dataset_name = ""
-            record_names = names
+        if record_names:
+            snapshot = Snapshot(transaction.connection, transaction.state, site.settings)
+            current_name = dataset_name and snapshot.state.dataset_named(dataset_name).name
+            records = [purging.find_record(snapshot, current_name, name) for name in record_names]
+            message = purging.purge_records(transaction, records)
         else:
-            dataset_name = snapshot.state.dataset_named(names[0]).name
-            record_names = names[1:]
-        if not record_names:
-            raise click.UsageError(f"Name the records, like: lodserver purge {dataset_name} ID")
-        records = [purging.find_record(snapshot, dataset_name, name) for name in record_names]
-        message = purging.purge_records(transaction, records)
+            message = purging.purge_dataset(transaction, transaction.state.dataset_named(dataset_name))
     print_result(message)
     if warnings:
         raise Error(f"The versions no longer answer, but the purge is not complete. {' '.join(warnings)}")
+
+
+def _confirm_whole_dataset(site: Site, name: str, yes: bool) -> None:
+    """End the command unless the dataset is withdrawn and the user means to erase it. The site is not locked yet."""
+    with site.reading() as (_, state):
+        dataset = state.dataset_named(name)
+    if not dataset.is_withdrawn:
+        raise click.UsageError(
+            f"Name the records, like: lodserver purge {dataset.name} ID\n"
+            f"To erase the whole dataset, withdraw it first: lodserver withdraw {dataset.name}"
+        )
+    if not yes:
+        releases = count_with_noun(len(dataset.releases), "release")
+        confirm(f"No revert can undo this. Erase the {releases} of {dataset.name}, and its files, for good?")

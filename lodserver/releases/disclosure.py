@@ -10,6 +10,7 @@ from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, iri, value_of
 from converters.record import Record
 from lodserver.registry import records
+from lodserver.registry.database import Connection
 from lodserver.registry.records import RecordSummary
 from lodserver.releases import places
 from lodserver.releases.likeness import Sameness
@@ -47,7 +48,7 @@ class DisclosureGuard:
 
     def check_change(self, record: Record, summary: RecordSummary, old: list[Triple], new: list[Triple]) -> None:
         """Check a new version of a record that is live, or that was withdrawn, in which case `old` is empty."""
-        last_word = self._last_word_on_place(summary, old, new)
+        last_word = last_word_on_place(self._connection, summary, old) if places.speaks_of_place(new) else old
         if places.shows_more(last_word, new, self._old_options.generalise):
             self._note(record, summary, self._cause(iri(record.uri), last_word, new))
         elif not old and not last_word and places.shows_place(new) and self._was_purged(summary):
@@ -59,7 +60,7 @@ class DisclosureGuard:
         """Check that a record which was not live is not a withheld specimen under another id."""
         if not self._twins.has_withheld_records():
             return
-        twins = self._twins.withheld_twins(record.uri, record.triples)
+        twins = self._twins.withheld_twins(summary, record.triples)
         for sameness, withheld in sorted(twins, key=lambda twin: twin[1].dataset_id != self._dataset_id):
             cause = f"it {describe_sameness(sameness)} /{withheld.path}, whose place is withheld"
             if withheld.dataset_id == self._dataset_id:
@@ -98,19 +99,6 @@ class DisclosureGuard:
         others = records.by_id(self._connection, {disclosure.unless_live_id for disclosure in self._disclosures})
         live_ids = {other.id for other in others.values() if other.is_live}
         return [disclosure for disclosure in self._disclosures if disclosure.unless_live_id not in live_ids]
-
-    def _last_word_on_place(self, summary: RecordSummary, old: list[Triple], new: list[Triple]) -> list[Triple]:
-        """Return the latest version that shows or withholds a place, or no triples if none does.
-
-        So a withdrawal, or a sheet that has neither flags nor places, does not make a record forget its protection.
-        """
-        if places.speaks_of_place(old) or not places.speaks_of_place(new):
-            return old
-        for version in reversed(records.versions(self._connection, summary.id)):
-            triples = records.version_triples(self._connection, version)
-            if places.speaks_of_place(triples):
-                return triples
-        return []
 
     def _was_purged(self, summary: RecordSummary) -> bool:
         return not records.last_triples(self._connection, summary.id)
@@ -156,6 +144,20 @@ class DisclosureGuard:
         advice = f"Check that this is the export that is meant for the public, and that any column of flags ({column})"
         advice += " is there and filled in"
         return advice + (", and compare the names with the --protect list." if options.protect else ".")
+
+
+def last_word_on_place(connection: Connection, summary: RecordSummary, latest_triples: list[Triple]) -> list[Triple]:
+    """Return a record's latest version that shows or withholds its place, or no triples if none does.
+
+    So a withdrawal, or a sheet that has neither flags nor places, does not make a record forget its protection.
+    """
+    if places.speaks_of_place(latest_triples):
+        return latest_triples
+    for version in reversed(records.versions(connection, summary.id)):
+        triples = records.version_triples(connection, version)
+        if places.speaks_of_place(triples):
+            return triples
+    return []
 
 
 def _current_name(topic: str, triples: list[Triple]) -> str:

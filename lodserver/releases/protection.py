@@ -111,9 +111,7 @@ class SpecimenProtection:
 
     @cached_property
     def _protection_list(self) -> Protection:
-        folder, state = self._transaction.folder, self._transaction.state
-        path = path_to_read(folder, state, self._dataset_name, "protect", self._options.protect)
-        return read_protection_list(Options(protect=path, generalise=self._options.generalise))
+        return protection_of(self._transaction, self._dataset_name, self._options)
 
     def _note_withholding(self, record: Record, summary: RecordSummary, old_triples: list[Triple] | None) -> None:
         """Note a version that withholds something, and see to any earlier versions that did not."""
@@ -192,3 +190,9 @@ class SpecimenProtection:
                 f"Nothing has changed: {summary.path} is a protected specimen, and its {value_of(predicate)} "
                 "could give its locality away. Remove that value."
             )
+
+
+def protection_of(transaction: Transaction, dataset_name: str, options: Options) -> Protection:
+    """Return the protection that a dataset's stored options ask for."""
+    path = path_to_read(transaction.folder, transaction.state, dataset_name, "protect", options.protect)
+    return read_protection_list(Options(protect=path, generalise=options.generalise))

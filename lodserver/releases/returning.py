@@ -1,28 +1,41 @@
 """Tell which past versions a revert must not bring back, because they show a place that is now withheld."""
 
-from converters.formats.specimens.protection_list import read_protection_list
 from converters.options import Options
 from converters.rdf.terms import Triple
 from lodserver.registry.datasets import Dataset
+from lodserver.registry.records import RecordSummary
 from lodserver.releases import places
+from lodserver.releases.disclosure import last_word_on_place
+from lodserver.releases.protection import protection_of
 from lodserver.releases.transaction import Transaction
+from lodserver.releases.twins import TwinFinder
 
 
 class ReturnCheck:
     """Judge past versions by the protection that a dataset has now. Make it before any record is written."""
 
     def __init__(self, transaction: Transaction, dataset: Dataset) -> None:
+        self._connection = transaction.connection
         self._has_localities = dataset.kind.has_localities
-        self._protection = read_protection_list(Options(**dataset.options) if self._has_localities else Options())
+        options = Options(**dataset.options) if self._has_localities else Options()
+        self._protection = protection_of(transaction, dataset.name, options)
+        self._twins = TwinFinder(transaction)
 
-    def must_not_return(self, past_triples: list[Triple], latest_triples: list[Triple]) -> bool:
+    def must_not_return(
+        self, past_triples: list[Triple], latest_triples: list[Triple], summary: RecordSummary | None = None
+    ) -> bool:
         """Tell whether a past version shows more of a place than is allowed now.
 
         `latest_triples` are the record's last stored triples, whether it is live or withdrawn.
         """
         if not self._has_localities:
             return False
-        if places.shows_more(latest_triples, past_triples):
+        if summary:
+            latest_triples = last_word_on_place(self._connection, summary, latest_triples) or latest_triples
+            twins = self._twins.withheld_twins(summary, past_triples)
+            if any(withheld.dataset_id == summary.dataset_id for _, withheld in twins):
+                return True
+        if places.shows_more(latest_triples, past_triples, self._protection.grid):
             return True
         is_listed = any(
             places.names_listed_taxon(triples, self._protection) for triples in (past_triples, latest_triples)

@@ -9,7 +9,7 @@ from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, from_ntriples
 from lodserver.registry import last_versions, records
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import RecordSummary
+from lodserver.registry.records import Change, RecordSummary, Version
 from lodserver.releases import places
 from lodserver.releases.likeness import LikenessIndex, Sameness
 from lodserver.releases.transaction import Transaction
@@ -28,7 +28,9 @@ class TwinFinder:
 
     def __init__(self, transaction: Transaction) -> None:
         self._connection = transaction.connection
-        self._datasets = [dataset for dataset in transaction.state.by_id.values() if dataset.kind.has_localities]
+        self._datasets = {
+            dataset.id: dataset for dataset in transaction.state.by_id.values() if dataset.kind.has_localities
+        }
         # The release has not been added yet, so it is the one that has the next id.
         self._release_id = self._connection.next_id("releases")
 
@@ -36,10 +38,11 @@ class TwinFinder:
         """Tell whether any record of the site withholds its place."""
         return bool(self._withheld)
 
-    def withheld_twins(self, uri: str, triples: list[Triple]) -> Iterator[tuple[Sameness, RecordSummary]]:
-        """Yield the records that withhold the place which these triples show, the surest first."""
-        for sameness, withheld in self._withheld.matches(uri, triples):
-            if places.shows_more(records.last_triples(self._connection, withheld.id), triples):
+    def withheld_twins(self, summary: RecordSummary, triples: list[Triple]) -> Iterator[tuple[Sameness, RecordSummary]]:
+        """Yield the records that withhold the place which a new or returning record shows, the surest first."""
+        for sameness, withheld in self._withheld.matches(summary.uri, triples):
+            shows_more = places.shows_more(self._triples_before(withheld), triples, self._grid_of(withheld))
+            if shows_more and not self._was_live_beside(summary, withheld):
                 yield sameness, withheld
 
     def public_twins(self, withheld_records: LikenessIndex) -> Iterator[Twin]:
@@ -66,14 +69,37 @@ class TwinFinder:
         return index
 
     def _last_texts(self) -> Iterator[tuple[RecordSummary, str]]:
-        for dataset in self._datasets:
-            yield from last_versions.last_texts(self._connection, dataset.id, self._release_id)
+        for dataset_id in self._datasets:
+            yield from last_versions.last_texts(self._connection, dataset_id, self._release_id)
+
+    def _versions_before(self, summary: RecordSummary) -> list[Version]:
+        versions = records.versions(self._connection, summary.id)
+        return [version for version in versions if version.release_id < self._release_id]
+
+    def _last_live_version(self, summary: RecordSummary) -> Version:
+        return [version for version in self._versions_before(summary) if version.changes != Change.WITHDRAWN][-1]
+
+    def _triples_before(self, summary: RecordSummary) -> list[Triple]:
+        return records.version_triples(self._connection, self._last_live_version(summary))
+
+    def _grid_of(self, summary: RecordSummary) -> str:
+        dataset = self._datasets.get(summary.dataset_id)
+        return dataset.options.get("generalise", "") if dataset else ""
+
+    def _was_live_beside(self, summary: RecordSummary, withheld: RecordSummary) -> bool:
+        """Tell whether a record stayed live while the other withheld its place, so that its return is nothing new."""
+        versions = self._versions_before(summary)
+        if not versions:
+            return False
+        is_live = versions[-1].changes != Change.WITHDRAWN
+        return is_live or versions[-1].release_id > self._last_live_version(withheld).release_id
 
     def _shows_place_of(self, summary: RecordSummary, withheld: RecordSummary) -> bool:
         withheld_triples = records.last_triples(self._connection, withheld.id)
+        grid = self._grid_of(withheld)
         versions = records.versions(self._connection, summary.id)
         return any(
-            places.shows_more(withheld_triples, records.version_triples(self._connection, version))
+            places.shows_more(withheld_triples, records.version_triples(self._connection, version), grid)
             for version in (versions[-1:] if summary.is_live else versions)
         )
 
