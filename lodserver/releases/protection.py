@@ -52,11 +52,12 @@ class SpecimenProtection:
         self._report = report
         self._force = force
         self._dry_run = dry_run
-        self._has_list = kind.has_localities and bool(self._options.protect)
         self._must_screen = kind.has_localities and not localities_are_screened
         previous = transaction.state.find_dataset(dataset_name)
         # Records of another kind can be forced into a dataset of specimens.
         self._is_guarded = kind.has_localities or bool(previous and previous.kind.has_localities)
+        self._is_other_kind = self._is_guarded and not kind.has_localities
+        self._has_list = self._is_guarded and bool(self._options.protect)
         self._twins = TwinFinder(transaction)
         self._guard = DisclosureGuard(transaction, dataset_name, self._options, self._twins, report)
         self._newly_withheld = LikenessIndex()
@@ -70,6 +71,8 @@ class SpecimenProtection:
         """
         if self._must_screen and not record.derived:
             self._refuse_if_revealing(record.triples, summary)
+        if self._is_other_kind and self._has_list:
+            self._refuse_if_listed(record)
         if self._is_guarded and not record.derived:
             if old_triples is None:
                 self._guard.check_addition(record, summary)
@@ -174,6 +177,16 @@ class SpecimenProtection:
             is_safe = PROTECTION_NOTICE in notices or (summary.is_live and DOUBT_NOTICE in notices)
             if not is_safe and places.names_listed_taxon(triples, protection_list):
                 yield summary
+
+    def _refuse_if_listed(self, record: Record) -> None:
+        """Raise an error if a record that the specimens converter did not read gives the place of a listed taxon."""
+        predicate = places.revealing_property(record.triples, self._options.generalise)
+        if predicate and places.names_listed_taxon(record.triples, self._protection_list):
+            raise Error(
+                f"Nothing has changed: {record.uri} names a taxon on the --protect list, and its {value_of(predicate)} "
+                "could give its locality away. Only a table of specimens has its places withheld for it, so remove "
+                "that value, or load the specimen as a row."
+            )
 
     def _refuse_if_revealing(self, triples: list[Triple], summary: RecordSummary) -> None:
         """Raise an error if a record must be protected and is not, or is protected but gives its locality away."""

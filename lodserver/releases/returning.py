@@ -2,6 +2,7 @@
 
 from converters.options import Options
 from converters.rdf.terms import Triple
+from lodserver.registry import records
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.releases import places
@@ -21,20 +22,15 @@ class ReturnCheck:
         self._protection = protection_of(transaction, dataset.name, options)
         self._twins = TwinFinder(transaction)
 
-    def must_not_return(
-        self, past_triples: list[Triple], latest_triples: list[Triple], summary: RecordSummary | None = None
-    ) -> bool:
-        """Tell whether a past version shows more of a place than is allowed now.
-
-        `latest_triples` are the record's last stored triples, whether it is live or withdrawn.
-        """
+    def must_not_return(self, summary: RecordSummary, past_triples: list[Triple]) -> bool:
+        """Tell whether a past version of a record, live or withdrawn, shows more of a place than is allowed now."""
         if not self._has_localities:
             return False
-        if summary:
-            latest_triples = last_word_on_place(self._connection, summary, latest_triples) or latest_triples
-            twins = self._twins.withheld_twins(summary, past_triples)
-            if any(withheld.dataset_id == summary.dataset_id for _, withheld in twins):
-                return True
+        twins = self._twins.withheld_twins(summary, past_triples)
+        if any(withheld.dataset_id == summary.dataset_id for _, withheld in twins):
+            return True
+        latest_triples = records.last_triples(self._connection, summary.id)
+        latest_triples = last_word_on_place(self._connection, summary, latest_triples) or latest_triples
         if places.shows_more(latest_triples, past_triples, self._protection.grid):
             return True
         is_listed = any(

@@ -94,8 +94,7 @@ class _Revert:
                     yield self._submission(summary, records.unpack(body), past_details[summary.id])
 
     def _is_now_protected(self, summary: RecordSummary, body: bytes) -> bool:
-        latest_triples = records.last_triples(self._connection, summary.id)
-        return self._return_check.must_not_return(records.unpack_triples(body), latest_triples)
+        return self._return_check.must_not_return(summary, records.unpack_triples(body))
 
     def _leave(self, summary: RecordSummary, reason: str, topic: str) -> None:
         """Report a record that stays as it is now."""

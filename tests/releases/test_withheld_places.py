@@ -27,6 +27,13 @@ def flagged(*rows):
     return sheet(*rows, column="localitySecurity")
 
 
+def turtle(publisher, statement):
+    return (
+        f"@base <{publisher.base}> . @prefix dwc: <{DWC}> . @prefix skos: <http://www.w3.org/2004/02/skos/core#> .\n"
+        f'<h/c> a skos:Concept; skos:prefLabel "c" . {statement}'
+    )
+
+
 def holds_secret(publisher):
     with publisher.database() as connection:
         bodies = connection.execute("SELECT body FROM versions WHERE body IS NOT NULL").fetchall()
@@ -252,15 +259,20 @@ def test_a_new_dataset_that_publishes_a_withheld_place_is_warned_of(publisher):
         '<h/2#loc> dwc:locality "Zyxwv Bog" .',
     ],
 )
-def test_rdf_that_is_merged_into_specimens_releases_no_place_in_silence(publisher, statement):
+def test_rdf_that_is_merged_into_specimens_cannot_add_to_a_withheld_record(publisher, statement):
     publisher.load("h", flagged(flytrap() + ",1"))
-    turtle = (
-        f"@base <{publisher.base}> . @prefix dwc: <{DWC}> . @prefix skos: <http://www.w3.org/2004/02/skos/core#> .\n"
-        f'<h/c> a skos:Concept; skos:prefLabel "c" . {statement}'
-    )
-    publisher.load("h", turtle, "--merge", status=1)
+    assert publisher.load("h", turtle(publisher, statement), "--merge", "--force", status=3)["rejected"] == 1
     assert not holds_secret(publisher)
-    assert "/h/2 is released" in messages(publisher.load("h", turtle, "--merge", "--force"))
+
+
+@pytest.mark.parametrize("subject", ["<h/9>", "<h/c>", "[]", "<http://example.com/9>"])
+def test_rdf_that_is_forced_into_specimens_does_not_escape_the_list(publisher, subject):
+    publisher.load("h", sheet(), "--protect", publisher.file("Dionaea muscipula\n"))
+    named = f'{subject} dwc:scientificName "Dionaea muscipula"'
+    source = turtle(publisher, named + '; dwc:locality "Zyxwv Bog" .')
+    assert "on the --protect list" in messages(publisher.load("h", source, "--merge", "--force", status=1))
+    assert not holds_secret(publisher)
+    assert publisher.load("h", turtle(publisher, named + " ."), "--merge", "--force")["added"]
 
 
 @pytest.mark.parametrize("how", ["flagged", "listed", "in doubt", "by the source", "renumbered"])

@@ -197,7 +197,7 @@ def test_a_revert_is_a_new_memento(publisher):
     assert "Reverted" in visible_text(publisher, "/plnts/oak/-/history.html")
 
 
-@pytest.fixture(scope="module", params=["withdrawn"])
+@pytest.fixture(scope="module", params=["withdrawn", "purged"])
 def withdrawn(new_publisher, request):
     with new_publisher(public_quality=True, metrics=True) as publisher:
         load_plants(publisher)
