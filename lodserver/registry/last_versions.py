@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from converters.parallel import batched
 from lodserver.registry.database import Connection
 from lodserver.registry.records import COLUMNS, RecordSummary, Status, unpack
 
@@ -9,21 +10,36 @@ _RECORDS_PER_QUERY = 1000
 _LAST_BODIES = (
     f"SELECT {COLUMNS}, (SELECT v.body FROM versions v WHERE v.record_id = r.id AND v.release_id < ? "
     "AND v.body IS NOT NULL ORDER BY v.release_id DESC LIMIT 1) "
-    "FROM records r WHERE r.dataset_id = ? AND r.status = ? AND r.id > ? ORDER BY r.id LIMIT ?"
+    "FROM records r WHERE "
 )
 
 
 def last_texts(connection: Connection, dataset_id: int, before_release_id: int) -> Iterator[tuple[RecordSummary, str]]:
     """Yield each record with the N-Triples of its last version before a release. One that has none is left out."""
+    sql = _LAST_BODIES + "r.dataset_id = ? AND r.status = ? AND r.id > ? ORDER BY r.id LIMIT ?"
     for status in (Status.LIVE, Status.WITHDRAWN):
         last_id = 0
-        while rows := connection.rows(
-            _LAST_BODIES, before_release_id, dataset_id, int(status), last_id, _RECORDS_PER_QUERY
-        ):
+        while rows := connection.rows(sql, before_release_id, dataset_id, int(status), last_id, _RECORDS_PER_QUERY):
             for *columns, body in rows:
                 if body:
                     yield RecordSummary(*columns), unpack(body)
             last_id = rows[-1][0]
+
+
+def last_texts_of(
+    connection: Connection, record_ids: list[int], before_release_id: int
+) -> Iterator[tuple[RecordSummary, str]]:
+    """Yield what `last_texts` does, for these records alone."""
+    for batch in batched(record_ids, _RECORDS_PER_QUERY):
+        for *columns, body in connection.rows(_LAST_BODIES + "r.id IN (?*) ORDER BY r.id", before_release_id, batch):
+            if body:
+                yield RecordSummary(*columns), unpack(body)
+
+
+def withdrawn_in(connection: Connection, release_id: int) -> list[RecordSummary]:
+    """Return the records that a release withdrew and that have not returned."""
+    sql = f"SELECT {COLUMNS} FROM records r WHERE r.release_id = ? AND r.status = {Status.WITHDRAWN:d} ORDER BY r.id"
+    return [RecordSummary(*row) for row in connection.rows(sql, release_id)]
 
 
 def forget_readings(connection: Connection, dataset_id: int) -> None:

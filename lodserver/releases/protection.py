@@ -9,8 +9,10 @@ The specimens converter withholds localities from the rows that it reads. This m
 - It finds listed taxa among the records that a release withdrew or left alone.
 """
 
-from collections.abc import Iterator
+import hashlib
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from pathlib import Path
 
 from converters.formats.specimens.protection import Protection
 from converters.formats.specimens.protection_list import read_protection_list
@@ -20,7 +22,7 @@ from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, value_of
 from converters.record import Record
 from lodserver.kinds import DatasetKind
-from lodserver.registry import records
+from lodserver.registry import last_versions, protection_checks, records
 from lodserver.registry.records import RecordSummary
 from lodserver.releases import erasure, places
 from lodserver.releases.disclosure import DisclosureGuard
@@ -97,13 +99,21 @@ class SpecimenProtection:
         list covers gets only a warning, because its owner must say what becomes of it.
         """
         exposed = list(records.by_id(self._transaction.connection, self._exposed_ids).values())
+        if not self._is_guarded:
+            return exposed
+        connection, dataset_id = self._transaction.connection, self._transaction.dataset_id(self._dataset_name)
+        digest = self._list_digest() if self._has_list else ""
         if self._has_list and self._transaction.state.find_dataset(self._dataset_name):
-            for summary in self._listed_but_unprotected(resubmitted_ids):
+            list_is_new = digest != protection_checks.checked_list(connection, dataset_id)
+            for summary in self._listed_but_unprotected(resubmitted_ids, list_is_new):
                 if summary.is_live:
                     message = "its place is still public, though its name is on the list. Load a good row for it."
                     self._report.add(warning(Place(), message, record=summary.local_id))
+                    # Each release repeats the warning until the record is mended.
+                    digest = ""
                 elif summary.id not in self._exposed_ids:
                     exposed.append(summary)
+        protection_checks.set_checked_list(connection, dataset_id, digest)
         return exposed
 
     def erase_history(self, exposed: list[RecordSummary]) -> None:
@@ -115,6 +125,10 @@ class SpecimenProtection:
     @cached_property
     def _protection_list(self) -> Protection:
         return protection_of(self._transaction, self._dataset_name, self._options)
+
+    def _list_digest(self) -> str:
+        path = _list_path(self._transaction, self._dataset_name, self._options)
+        return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 
     def _note_withholding(self, record: Record, summary: RecordSummary, old_triples: list[Triple] | None) -> None:
         """Note a version that withholds something, and see to any earlier versions that did not."""
@@ -160,14 +174,22 @@ class SpecimenProtection:
             topic = "Other records that show a withheld place"
         self._report.add(warning(Place(), message, topic, twin.withheld.local_id))
 
-    def _listed_but_unprotected(self, resubmitted_ids: set[int]) -> Iterator[RecordSummary]:
-        """Yield each unsubmitted record whose last version names a listed taxon but withholds nothing."""
+    def _listed_but_unprotected(self, resubmitted_ids: set[int], list_is_new: bool) -> Iterator[RecordSummary]:
+        """Yield each unsubmitted record whose last version names a listed taxon but withholds nothing.
+
+        Unless the list is new, the records that this release leaves alone have been checked against it already.
+        """
         connection = self._transaction.connection
         # A list that cannot be read must stop the release even if there is no record to check against it.
         protection_list = self._protection_list
         # The release has not been added yet, so it is the one that has the next id.
         this_release_id = connection.next_id("releases")
-        for summary in records.all_in_dataset(connection, self._transaction.dataset_id(self._dataset_name)):
+        summaries: Iterable[RecordSummary]
+        if list_is_new:
+            summaries = records.all_in_dataset(connection, self._transaction.dataset_id(self._dataset_name))
+        else:
+            summaries = last_versions.withdrawn_in(connection, this_release_id)
+        for summary in summaries:
             was_just_written = summary.is_live and summary.release_id == this_release_id
             if summary.derived or was_just_written or summary.id in resubmitted_ids:
                 continue
@@ -207,5 +229,9 @@ class SpecimenProtection:
 
 def protection_of(transaction: Transaction, dataset_name: str, options: Options) -> Protection:
     """Return the protection that a dataset's stored options ask for."""
-    path = path_to_read(transaction.folder, transaction.state, dataset_name, "protect", options.protect)
+    path = _list_path(transaction, dataset_name, options)
     return read_protection_list(Options(protect=path, generalise=options.generalise))
+
+
+def _list_path(transaction: Transaction, dataset_name: str, options: Options) -> str:
+    return path_to_read(transaction.folder, transaction.state, dataset_name, "protect", options.protect)

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from converters.rdf.namespaces import DWC
 from converters.rdf.terms import Triple, from_ntriples
-from lodserver.registry import last_versions, records
+from lodserver.registry import last_versions, protection_checks, records
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import Change, RecordSummary, Version
 from lodserver.releases import places
@@ -57,9 +56,11 @@ class TwinFinder:
 
     def withheld_records(self) -> Iterator[tuple[RecordSummary, list[Triple]]]:
         """Yield each record whose last version withholds its place, with the triples of that version."""
-        for summary, text in self._last_texts():
-            if DWC.informationWithheld in text and places.hides_place(triples := from_ntriples(text)):
-                yield summary, triples
+        for dataset in self._datasets.values():
+            record_ids = protection_checks.ids_with_notice(self._connection, dataset)
+            for summary, text in last_versions.last_texts_of(self._connection, record_ids, self._release_id):
+                if places.hides_place(triples := from_ntriples(text)):
+                    yield summary, triples
 
     @cached_property
     def _withheld(self) -> LikenessIndex:

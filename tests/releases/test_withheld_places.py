@@ -304,3 +304,21 @@ def test_a_withdrawn_dataset_returns_whole_with_its_withheld_records_and_their_n
     publisher.run("revert", "h", "1", "--yes")
     assert [publisher.get(f"/h/{number}").status_code for number in (1, 2, 3)] == [303, 303, 303]
     assert not holds_secret(publisher)
+
+
+def test_a_specimen_that_is_flagged_after_other_merges_is_guarded_too(publisher):
+    publisher.load("h", flagged())
+    publisher.load("h", flagged(flytrap("3", "Poa annua", "C. Auk", place="Yard,,") + ","), "--merge")
+    publisher.load("h", flagged(flytrap() + ",1"), "--merge")
+    stop_message(publisher, sheet(flytrap("X77")), "--merge")
+
+
+def test_a_list_that_grows_reaches_the_records_that_a_merge_leaves_alone(publisher):
+    listed = publisher.file("Lilium grayi\n")
+    publisher.load("h", sheet(flytrap()), "--protect", listed)
+    assert "still public" not in messages(publisher.load("h", sheet(), "--merge"))
+    listed.write_text("Lilium grayi\nDionaea muscipula\n")
+    for _ in range(2):
+        assert "still public" in messages(publisher.load("h", sheet(), "--merge"))
+    publisher.load("h", sheet())
+    assert not holds_secret(publisher)

@@ -96,7 +96,8 @@ FORMAT_2 = FORMAT_1._replace(
             ("id", "old_base_url", "old_name", "new_base_url", "new_name", "time", "next_release_id", "next_record_id"),
             order_by="id",
         ),
-    )
+    ),
+    working_tables=(*FORMAT_1.working_tables, "protection_checks", "withholdings"),
 )
 
 # Every format that this lodserver can open, oldest first, by the id of the Alembic revision that makes it.

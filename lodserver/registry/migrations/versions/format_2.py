@@ -37,3 +37,15 @@ def upgrade() -> None:
         Column("next_release_id", Integer, nullable=False),
         Column("next_record_id", Integer, nullable=False),
     )
+    op.create_table(
+        "protection_checks",
+        Column("dataset_id", Integer, primary_key=True, autoincrement=False),
+        Column("release_id", Integer, nullable=False),
+        Column("list_digest", Text, nullable=False),
+    )
+    op.create_table(
+        "withholdings",
+        Column("dataset_id", Integer, nullable=False),
+        Column("record_id", Integer, nullable=False),
+        PrimaryKeyConstraint("dataset_id", "record_id"),
+    )
