@@ -1,17 +1,20 @@
 """Give each source key one permanent address."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from converters.minting.identifiers import LANGUAGE_SUFFIX
 from converters.problems import Report
 from converters.rdf.terms import digest
-from converters.record import DATASET_KEY, Alias
+from converters.record import DATASET_KEY, Alias, MappedRecord
 
 _SHORTEST_HASH_SUFFIX = 6
 # No language suffix is longer than this, so only the end of an address need be searched for one.
 _MAX_LANGUAGE_SUFFIX_LENGTH = 16
+
+# Given a source key, this returns its record, and the record's triples as N-Triples text.
+RecordReader = Callable[[str], tuple[MappedRecord, str]]
 
 
 class Claim(NamedTuple):
@@ -69,14 +72,17 @@ class Minter:
     def note_rejections(self, report: Report) -> None:
         """Take note of the rejected records. This is called once all are known, before any reference is resolved."""
 
+    def follow_changed_keys(self, claims: Mapping[str, Claim], read_record: RecordReader, report: Report) -> None:
+        """Hand the addresses of published records on to the new keys that stand for them. Call this before `mint`."""
+        has_earlier_records = len(self.addresses) > 1
+        if has_earlier_records:
+            self._follow_former_keys(claims)
+
     def mint(self, claims: Mapping[str, Claim]) -> list[str]:
         """Give each new key an address, and return the keys left without one because their fixed address is taken.
 
         The result does not depend on the order of the claims: when several keys want one address, all get a suffix.
         """
-        has_earlier_records = len(self.addresses) > 1
-        if has_earlier_records:
-            self._follow_former_keys(claims)
         new_claims = {key: claim for key, claim in claims.items() if key not in self.addresses}
         claim_counts = Counter(claim.address for claim in new_claims.values())
         refused_keys = []

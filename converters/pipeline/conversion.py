@@ -10,6 +10,7 @@ from pathlib import Path
 from converters.job import Job
 from converters.parallel import ordered_map, rare_garbage_collection
 from converters.pipeline.detection import detect
+from converters.pipeline.lost_digits import reject_rounded_identifiers
 from converters.pipeline.moves import respelt_outcomes
 from converters.pipeline.plausibility import check_share_unread
 from converters.pipeline.spool import Spool, display_key, run_batch
@@ -99,10 +100,12 @@ class Conversion:
         self._job.dataset_kind = yield from source_format.convert(source_set, self._job)
 
     def _mint(self, spool: Spool) -> None:
-        """Give each record an address, and reject those whose own URI cannot be used."""
+        """Give each record an address, and reject those whose identifier or own URI cannot be used."""
+        reject_rounded_identifiers(spool, self._minter, self._report)
         for key, claim in list(spool.claims.items()):
             if claim.fixed and (reason := self._minter.reason_to_refuse(claim.address)):
                 spool.reject(key, reason)
+        self._minter.follow_changed_keys(spool.claims, spool.record, self._report)
         for key in self._minter.mint(spool.claims):
             spool.reject(key, f"{spool.claims[key].address} is taken by another record. Give it a different URI.")
         if set(spool.claims) <= {DATASET_KEY}:

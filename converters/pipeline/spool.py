@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from converters.minting.minter import Claim
+from converters.minting.spellings import has_lost_digits, last_part
 from converters.problems import Notice, Place, Report, Skip, rejection, warning
 from converters.rdf.terms import from_ntriples, to_ntriples
 from converters.record import Batch, MappedRecord, Role, name_hash
@@ -75,6 +76,10 @@ class Spool:
         self._report.add(rejection(record.place, reason, display_key(key), [key]))
         del self.claims[key]
 
+    def record(self, key: str) -> tuple[MappedRecord, str]:
+        """Return the record of one key, with its triples apart from it as N-Triples text."""
+        return self._read(self._offsets[key])
+
     def records(self) -> Iterator[tuple[MappedRecord, str]]:
         """Yield each record, with its triples apart from it as N-Triples text."""
         for key in self.claims:
@@ -114,6 +119,8 @@ class Spool:
                 f"the same identifier is on {_relative_place(differing.place, version.place)}, with different content. "
                 "Give each its own identifier, or remove the one that is wrong."
             )
+            if has_lost_digits(last_part(version.key)):
+                message += " A spreadsheet has rounded it: format the column as text, and put the whole numbers back."
             self._report.add(rejection(version.place, message, display_key(version.key), [version.key]))
 
 

@@ -140,7 +140,8 @@ class CutShortGuard:
         is_followed = self._precedes_withdrawals(last)
         # A record's links and its place in a list change when an earlier row is deleted, without any change of its own.
         is_changed = any(is_followed or _is_text(value) for _, value in last.lost | last.gained) and not last.is_new
-        if self._withdrawn_ids and (is_changed or last.is_stump):
+        # A record that only gains something is not evidence of a cut, unless all that is withdrawn came after it.
+        if self._withdrawn_ids and (last.is_stump or (is_changed and (last.lost or is_followed))):
             reason = (
                 f"{last.place.file} seems to be cut short. It has no final line end, its last record "
                 f"({last.place.position}) is not as it was published, and this would withdraw {withdrawals}, such as:"

@@ -3,37 +3,30 @@
 from collections.abc import Callable
 from functools import cached_property
 
+from converters.job import Job
 from converters.minting.identifiers import to_id
-from converters.problems import Place, Problem, Report, count_with_noun, warning
-from converters.rdf.namespaces import DC, DCTERMS, DWC, RDFS, SKOS
-from converters.rdf.terms import Triple, iri, value_of
+from converters.parallel import batched
+from converters.problems import Place, Problem, count_with_noun, warning
+from converters.rdf.terms import Triple
+from converters.record import Alias
 from lodserver.kinds import DatasetKind
+from lodserver.loading.copy_guard import CopyGuard
+from lodserver.loading.identity_guard import IdentityGuard
+from lodserver.loading.minter import SiteMinter
+from lodserver.loading.traits import Traits
+from lodserver.registry import records
+from lodserver.registry.database import Connection
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import RecordSummary
+from lodserver.registry.records import RecordSummary, Status
 from lodserver.releases.publish import ChangeCounts
 from lodserver.releases.stopping import MAX_EXAMPLES, StoppedError
+from lodserver.search import labels
 
 _MAX_REREAD_EXAMPLES = 50
 # A load may withdraw this share of a dataset's records.
 _MAX_WITHDRAWN_SHARE = 0.1
-# A load may withdraw or wholly relabel this many records, however small its dataset is.
+# A load may withdraw this many records, however small its dataset is.
 _ALWAYS_ALLOWED = 10
-# One id that takes over another's description may be a correction. This many look like a renumbering.
-_MIN_SUSPICIOUS_MOVES = 2
-# A specimen is taken for a different one if this many of its collecting details have all changed.
-_MIN_CHANGED_COLLECTING_DETAILS = 3
-
-_COLLECTING_PROPERTIES = (DWC.recordedBy, DWC.eventDate, DWC.scientificName, DWC.recordNumber)
-# These properties tell one thing from another. A record is recognised by the first of the groups that it has.
-_IDENTIFYING_GROUPS = (
-    _COLLECTING_PROPERTIES,
-    (SKOS.prefLabel,),
-    (DCTERMS.title, DC.title, DC.creator),
-    (RDFS.label,),
-)
-
-# The properties and values by which a record is recognised, apart from its id.
-Traits = frozenset[tuple[str, str]]
 
 
 class ReadingGuard:
@@ -54,12 +47,12 @@ class ReadingGuard:
 
     def note_withdrawal(self, summary: RecordSummary) -> None:
         """Remember a withdrawn record if the sources still hold its id or its label."""
-        labels = [label.casefold() for label in summary.labels.values()]
-        for text in (summary.local_id.casefold(), *labels):
+        old_labels = [label.casefold() for label in summary.labels.values()]
+        for text in (summary.local_id.casefold(), *old_labels):
             if text in self._places_by_text:
                 self._examples.append(f"{summary.local_id}: {summary.label()}, in {self._places_by_text[text]}")
                 return
-        for label in labels:
+        for label in old_labels:
             if label in self._added_ids_by_label:
                 new_id = self._added_ids_by_label[label]
                 self._examples.append(f"{summary.local_id}: {summary.label()}, which would become {new_id}")
@@ -86,117 +79,128 @@ class ReadingGuard:
 
 
 class MistakeGuard:
-    """Review a reload, and stop it if it withdraws too much or makes ids name other things.
+    """Review a reload, and stop it if it withdraws too much, breaks a URI or makes an id name another thing.
 
     This is the `Reviewer` that a load gives to `publish`. In a dry run it only warns.
     """
 
     def __init__(
-        self, dataset_size: int, sources_lack_ids: bool, is_dry_run: bool, report: Report, reading: ReadingGuard
+        self,
+        connection: Connection,
+        dataset: Dataset,
+        minter: SiteMinter,
+        job: Job,
+        reading: ReadingGuard,
+        *,
+        is_merge: bool,
+        is_dry_run: bool,
+        seen_ids: set[int],
     ) -> None:
-        self._reading = reading
-        self._dataset_size = dataset_size
-        self._sources_lack_ids = sources_lack_ids
+        """Take the dataset as it was before the load. The load fills `seen_ids` with the records that it brings."""
+        self._connection = connection
+        self._dataset = dataset
+        self._minter = minter
+        self._job = job
+        self._is_merge = is_merge
         self._is_dry_run = is_dry_run
-        self._report = report
+        self._seen_ids = seen_ids
+        self._reading = reading
+        self._identities = IdentityGuard(job.report)
+        self._copies = CopyGuard(connection, is_merge, job.report)
         self._withdrawal_examples: list[str] = []
-        # The id of each changed or withdrawn record, by the traits that it had before the load.
-        self._ids_by_old_traits: dict[Traits, str] = {}
-        # The old traits of the changed records, without those of the withdrawn ones.
-        self._vacated_traits: set[Traits] = set()
-        # The new traits of each record whose traits have changed, with a description of the change.
-        self._changed_traits: list[tuple[Traits, str]] = []
-        # The id of each added record, by the hash of its traits, since there may be very many.
-        self._added_ids: dict[int, str] = {}
-        # These describe the records that keep none of their traits, and the specimens among them.
-        self._unrecognisable_records: list[str] = []
-        self._replaced_specimens: list[str] = []
+        # The published records that will redirect to a successor, so that their URIs do not break.
+        self._succeeded_ids: set[int] = set()
+        # The labels that a merge brings in. Only a record that has one can be confused with a merged record.
+        self._merged_labels: set[str] = set()
+
+    def note_aliases(self, aliases: list[Alias]) -> None:
+        """Remember the published records that a converted record claims to replace."""
+        for alias in aliases:
+            if existing := self._minter.existing_records.get(alias.address):
+                self._succeeded_ids.add(existing.id)
 
     def note_addition(self, summary: RecordSummary, triples: list[Triple]) -> None:
-        """Remember the traits of a new record, in case it has taken them from an old one."""
-        self._added_ids[hash(_traits(triples, summary.uri))] = summary.local_id
+        """Show the guards a record that is new or has returned."""
+        traits = Traits(triples, summary.uri, summary.local_id)
+        address = self._minter.site_url + summary.path
+        existing = self._minter.existing_records.get(address)
+        if existing and existing.status == Status.WITHDRAWN:
+            # The new version is not saved yet.
+            old = records.by_id(self._connection, [existing.id])[existing.id]
+            self._identities.note_return(old, Traits.stored(self._connection, old), summary, traits)
+        self._identities.note_addition(summary, traits)
+        self._copies.note_addition(summary, traits, self._minter.requested_ids.get(address, summary.local_id))
         self._reading.note_addition(summary)
+        if self._is_merge:
+            self._merged_labels.add(traits.scientific_name or summary.label())
 
     def note_change(
         self, old: RecordSummary, old_triples: list[Triple], new: RecordSummary, new_triples: list[Triple]
     ) -> None:
-        """Remember a record whose identifying traits have changed."""
-        old_traits, new_traits = _traits(old_triples, old.uri), _traits(new_triples, old.uri)
-        if not old_traits or not new_traits or old_traits == new_traits:
-            return
-        example = f"{old.local_id}: was “{old.label()}”, now “{new.label()}”"
-        self._ids_by_old_traits[old_traits] = old.local_id
-        self._vacated_traits.add(old_traits)
-        self._changed_traits.append((new_traits, example))
-        if old_traits.isdisjoint(new_traits):
-            self._unrecognisable_records.append(example)
-            changed_details = _collecting_properties(old_traits) & _collecting_properties(new_traits)
-            if len(changed_details) >= _MIN_CHANGED_COLLECTING_DETAILS:
-                self._replaced_specimens.append(example)
+        """Show the guards a record that has a new version."""
+        old_traits, traits = Traits(old_triples, old.uri, old.local_id), Traits(new_triples, new.uri, new.local_id)
+        self._identities.note_change(old, old_traits, new, traits)
+        if self._is_merge and traits.headline != old_traits.headline:
+            self._merged_labels.add(traits.scientific_name or new.label())
 
     def note_withdrawal(self, summary: RecordSummary, old_triples: list[Triple]) -> None:
-        """Remember the traits of a withdrawn record, in case another id has taken them."""
-        self._ids_by_old_traits[_traits(old_triples, summary.uri)] = summary.local_id
+        """Show the guards a record that is being withdrawn."""
         if summary.derived:
             return
+        if summary.id not in self._succeeded_ids:
+            traits = Traits(old_triples, summary.uri, summary.local_id)
+            self._identities.note_withdrawal(summary, traits)
+            self._copies.note_absence(summary, traits)
         self._reading.note_withdrawal(summary)
         if len(self._withdrawal_examples) < MAX_EXAMPLES:
             self._withdrawal_examples.append(f"{summary.local_id}: {summary.label()}")
 
     def review(self, counts: ChangeCounts) -> None:
         """Raise `StoppedError` if the load looks like a mistake."""
+        if self._merged_labels:
+            self._note_unmentioned_records()
         try:
             self._reading.check()
+            self._check_renamings(counts)
+            self._identities.check(counts)
+            self._copies.check()
+            # This comes last because it advises --merge, which would do harm in any of the cases above.
             self._check_withdrawals(counts)
-            self._check_identities(counts)
         except StoppedError as error:
             if not self._is_dry_run:
                 raise
-            self._report.add(warning(Place(), f"A real load would stop: {error.explanation}"))
+            self._job.report.add(warning(Place(), f"A real load would stop: {error.explanation}"))
 
-    def _check_withdrawals(self, counts: ChangeCounts) -> None:
-        examples = self._withdrawal_examples
-        if counts.withdrawn > max(_ALWAYS_ALLOWED, self._dataset_size * _MAX_WITHDRAWN_SHARE):
-            reason = (
-                f"this would withdraw {counts.withdrawn:,} of the dataset's {self._dataset_size:,} records, such as:"
-            )
-            raise StoppedError(reason, examples, "To add these records and keep the others, use --merge.")
-        if counts.withdrawn and counts.added and self._sources_lack_ids:
+    def _note_unmentioned_records(self) -> None:
+        """Show the guards the published records that a merge leaves alone, if it brings others with their labels."""
+        namesake_ids = {
+            label.record.id
+            for text in self._merged_labels
+            for label in labels.equal_to(self._connection, [self._dataset.id], text)
+            if not label.record.derived and label.record.release_id <= self._dataset.releases[-1].id
+        }
+        for batch in batched(sorted(namesake_ids - self._seen_ids - self._succeeded_ids)):
+            for summary, triples in records.with_triples(self._connection, batch):
+                traits = Traits(triples, summary.uri, summary.local_id)
+                self._identities.note_unmentioned(summary, traits)
+                if not summary.deprecated:
+                    self._copies.note_absence(summary, traits)
+
+    def _check_renamings(self, counts: ChangeCounts) -> None:
+        if counts.withdrawn and counts.added and self._job.lacks_ids:
             reason = (
                 "the sheet has no ids, "
                 f"and this would add records and withdraw {counts.withdrawn:,} that may only have been renamed:"
             )
             advice = "Edit and load the copy with an id column, which is in the site's sheets folder."
-            raise StoppedError(reason, examples, advice)
+            raise StoppedError(reason, self._withdrawal_examples, advice)
 
-    def _check_identities(self, counts: ChangeCounts) -> None:
-        advice = "An id must go on naming the same thing. If the rows were renumbered, restore their ids."
-        moves = self._describe_moves()
-        if len(moves) >= max(_MIN_SUSPICIOUS_MOVES, counts.changed / 10):
-            raise StoppedError(f"{len(moves):,} ids now seem to name other records.", moves, advice)
-        if self._replaced_specimens:
-            reason = (
-                f"{len(self._replaced_specimens):,} ids now seem to name other specimens: their collector, "
-                "date and name all differ."
-            )
-            raise StoppedError(reason, self._replaced_specimens, advice)
-        if len(self._unrecognisable_records) > max(_ALWAYS_ALLOWED, self._dataset_size / 2):
-            reason = f"{len(self._unrecognisable_records):,} ids now have wholly different labels."
-            raise StoppedError(reason, self._unrecognisable_records, advice)
-
-    def _describe_moves(self) -> list[str]:
-        """Describe each case of traits that have moved from one id to another."""
-        moves_to_old_ids = [
-            f"{example}, which was {self._ids_by_old_traits[traits]}"
-            for traits, example in self._changed_traits
-            if traits in self._ids_by_old_traits
-        ]
-        moves_to_new_ids = [
-            f"{self._added_ids[hash(traits)]} is new, and is what {self._ids_by_old_traits[traits]} was"
-            for traits in self._vacated_traits
-            if hash(traits) in self._added_ids
-        ]
-        return moves_to_old_ids + sorted(moves_to_new_ids)
+    def _check_withdrawals(self, counts: ChangeCounts) -> None:
+        size = self._dataset.size
+        if counts.withdrawn > max(_ALWAYS_ALLOWED, size * _MAX_WITHDRAWN_SHARE):
+            reason = f"this would withdraw {counts.withdrawn:,} of the dataset's {size:,} records, such as:"
+            advice = "To add these records and keep the others, use --merge."
+            raise StoppedError(reason, self._withdrawal_examples, advice)
 
 
 def check_not_withdrawn(dataset: Dataset) -> None:
@@ -216,20 +220,3 @@ def check_kind(dataset_name: str, dataset_kind: DatasetKind, source_kind: Datase
 def unidentified_rejections(rejections: list[Problem], has_published: Callable[[str], bool]) -> list[Problem]:
     """Return the rejections so damaged that they might be any of the published records."""
     return [problem for problem in rejections if problem.damaged and not any(map(has_published, problem.keys))]
-
-
-def _traits(triples: list[Triple], uri: str) -> Traits:
-    """Return the values of the first group of identifying properties that a record has."""
-    topic = iri(uri)
-    statements = [(predicate, value) for subject, predicate, value in triples if subject == topic]
-    for group in _IDENTIFYING_GROUPS:
-        traits = frozenset(
-            (predicate, value_of(value).casefold()) for predicate, value in statements if predicate in group
-        )
-        if traits:
-            return traits
-    return frozenset()
-
-
-def _collecting_properties(traits: Traits) -> set[str]:
-    return {predicate for predicate, _ in traits if predicate in _COLLECTING_PROPERTIES}

@@ -13,11 +13,12 @@ from converters.problems import Error, Place, Problem, Report, warning
 from converters.record import Record
 from lodserver import kinds
 from lodserver.loading import cut_short, guards, merging, remembered
+from lodserver.loading.copy_guard import warn_of_copied_dataset
 from lodserver.loading.minter import SiteMinter
 from lodserver.loading.new_files import keep_new_files
 from lodserver.registry import changes, datasets, records, writing
 from lodserver.registry.database import Database
-from lodserver.registry.datasets import FILES_FOLDER
+from lodserver.registry.datasets import FILES_FOLDER, Dataset
 from lodserver.registry.records import Status
 from lodserver.releases.publish import Publication, PublishOptions, Submission, check_label, publish
 from lodserver.releases.transaction import Transaction, write_transaction
@@ -154,7 +155,14 @@ class _Load:
         self._job.allows_mostly_unread = request.force or self._had_format_1_reader
         # The published records that the sources hold too.
         self._seen_ids: set[int] = set()
+        # A first load and a forced one have no guards.
+        self._guard: guards.MistakeGuard | None = None
         self._cut_guard: cut_short.CutShortGuard | None = None
+        if self._previous and not request.force:
+            self._guard = self._new_guard(self._previous)
+            self._cut_guard = cut_short.CutShortGuard(
+                self._guard, self._job, self._minter, self._previous, request.dry_run
+            )
 
     def run(self) -> Publication:
         """Convert the sources and publish the changes."""
@@ -175,10 +183,27 @@ class _Load:
                 request.label,
                 self._publish_options(),
             )
+        if not self._previous:
+            others = self._transaction.state.datasets.values()
+            warn_of_copied_dataset(
+                self._transaction.connection, request.dataset, self._dataset_id, others, self._report
+            )
         if not request.dry_run:
             self._load_options.keep_copies()
             keep_new_files(self._transaction.staging, self._files_folder)
         return publication
+
+    def _new_guard(self, previous: Dataset) -> guards.MistakeGuard:
+        return guards.MistakeGuard(
+            self._transaction.connection,
+            previous,
+            self._minter,
+            self._job,
+            guards.ReadingGuard(self._job.left_out, self._had_format_1_reader),
+            is_merge=self._request.merge,
+            is_dry_run=self._request.dry_run,
+            seen_ids=self._seen_ids,
+        )
 
     def _check_sources(self) -> None:
         rejections = self._report.rejections
@@ -201,15 +226,6 @@ class _Load:
 
     def _publish_options(self) -> PublishOptions:
         request = self._request
-        reviewer = None
-        if self._previous and not request.force:
-            reading = guards.ReadingGuard(self._job.left_out, self._had_format_1_reader)
-            reviewer = guards.MistakeGuard(
-                self._previous.size, self._job.lacks_ids, request.dry_run, self._report, reading
-            )
-            self._cut_guard = cut_short.CutShortGuard(
-                reviewer, self._job, self._minter, self._previous, request.dry_run
-            )
         return PublishOptions(
             dry_run=request.dry_run,
             force=request.force,
@@ -226,6 +242,8 @@ class _Load:
         for record in converted:
             existing = self._minter.existing_records.get(record.address)
             is_partial = False
+            if self._guard:
+                self._guard.note_aliases(record.aliases)
             if existing:
                 self._seen_ids.add(existing.id)
                 if self._request.merge and existing.status == Status.LIVE:

@@ -54,10 +54,11 @@ def test_a_shared_isbn_does_not_give_one_book_s_uri_to_another(publisher, option
     assert "Reefs" not in publisher.get("/d/9780306406157.ttl").text
 
 
-def test_a_merged_lookalike_is_another_record(publisher):
+def test_a_merged_lookalike_stops_the_load_and_is_another_record_if_forced(publisher):
     before, after, _ = SAME_RECORD["a herbarium's code is corrected"]
     publisher.load("d", before)
-    assert publisher.load("d", after, "--merge")["added"] == 1
+    assert "the same number, but another code" in messages(publisher.load("d", after, "--merge", status=1))
+    assert publisher.load("d", after, "--merge", "--force")["added"] == 1
 
 
 def test_duplicates_keep_their_organism_when_they_are_given_another_name(publisher):

@@ -29,7 +29,7 @@ def load_as_format_1(publisher, monkeypatch):
     ],
 )
 def test_a_row_whose_id_is_read_differently_keeps_its_uri(publisher, load_as_format_1, old_id, sheet):
-    load_as_format_1(f"id,prefLabel\n{old_id},Old\n")
+    load_as_format_1(f"id,prefLabel\n{old_id},Coast\n")
     report = publisher.load("d", sheet)
     assert (report["added"], report["withdrawn"]) == (0, 0)
     assert "Coasts" in publisher.get(f"/d/{old_id.replace(':', '-')}.ttl").text
