@@ -6,7 +6,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
@@ -17,10 +17,13 @@ from converters.minting.identifiers import LANGUAGE_SUFFIX
 from converters.pipeline.conversion import Progress
 from converters.problems import Error
 from lodserver.documents import dataset_description, formats, history
-from lodserver.export import server_config
+from lodserver.export import advice, apache_rules, file_names, former_paths, nginx_rules
 from lodserver.export.folders import ExportFolder
+from lodserver.export.manifest import Manifest
+from lodserver.export.same_site import evidence_of_another_site
+from lodserver.export.special_paths import GONE_MARKER, SpecialPaths
 from lodserver.registry import records
-from lodserver.registry.datasets import Dataset, SiteState
+from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.releases import copy_log
@@ -31,11 +34,11 @@ from lodserver.site import Site
 from lodserver.web import application, assets, sitemaps
 from lodserver.web.state import AppState
 
-MAX_FOREIGN_FILE_WARNINGS = 20
 MAX_LABEL_LENGTH = 200
 
 # This matches a link to a path on the same host, up to any query or fragment.
 _LOCAL_LINK = re.compile(rb'(?:href|src)="(/[^"?#]*)')
+_PAST_DUMP = re.compile(r"/-/releases/[^/]+/-/dump\.")
 _HOSTED_AT_URL = re.compile(r"https?://[\w.:-]+(/[\w.~-]+)*/?", re.ASCII)
 _DOCUMENT_EXTENSIONS = tuple(document_format.extension for document_format in formats.FORMATS)
 _ERROR_EXCERPT_LENGTH = 200
@@ -72,44 +75,49 @@ def export_site(site: Site, target: Path, hosted_at: str, progress: Progress) ->
         raise Error(
             f"{target} holds the site itself, whose database must not be published. Export to a folder of its own."
         )
+    root = urlsplit(hosted_at or site.base_url).path
     try:
-        with site_lock(site.folder), site.reading() as (connection, state), closing(ExportFolder(target)) as folder:
-            _check_same_site(folder, state, target)
-            copy_log.log_copy(site.folder, "export", target)
+        with site_lock(site.folder), site.reading() as (connection, state), closing(Manifest(target)) as manifest:
             snapshot = Snapshot(connection, state, site.settings)
-            _Exporter(site, snapshot, folder, hosted_at).run(progress)
+            _claim_folder(manifest, snapshot, target, root)
+            copy_log.log_copy(site.folder, "export", target)
+            crowded_folders = file_names.crowded_folders(record.path for record in _all_records(snapshot))
+            folder = ExportFolder(target, manifest, crowded_folders)
+            exporter = _Exporter(site, snapshot, folder, hosted_at)
+            exporter.run(progress)
             folder.finish()
     except OSError as error:
         raise Error(
             f"{error.filename or target}: the export cannot be written ({error.strerror}). Mend that, and export again."
         ) from None
-    return ExportResult(len(folder), folder.changed_count, folder.removed_count, _warnings(folder, target))
-
-
-def _check_same_site(folder: ExportFolder, state: SiteState, target: Path) -> None:
-    """Raise an error if the folder holds an export of another site, whose files this export would remove."""
-    description = folder.previous_file("-/site.nt")
-    other_datasets = sorted(folder.previous_datasets() - state.datasets.keys())
-    if description and f"<{state.base_url}-/site".encode() not in description:
-        evidence = f"whose base URL is not {state.base_url}"
-    elif other_datasets:
-        evidence = f"with a dataset “{other_datasets[0]}” that this site does not have"
-    else:
-        return
-    raise Error(f"{target} holds the export of another site, {evidence}. It was left as it is. Choose another folder.")
-
-
-def _warnings(folder: ExportFolder, target: Path) -> list[str]:
     warnings = [
-        f"{target / path} was not written by an export, so it was left as it is."
-        for path in folder.foreign_paths[:MAX_FOREIGN_FILE_WARNINGS]
+        *advice.about_foreign_files(folder, target),
+        *advice.about_names(folder, exporter.record_paths, crowded_folders),
+        *advice.about_former_roots(exporter.outside_roots, target),
     ]
-    if folder.clashes:
-        warnings.append(
-            f"{len(folder.clashes):,} files, such as {min(folder.clashes)}, clash with others on some disks. "
-            "The Apache and nginx rules serve them from -/clashes."
+    return ExportResult(len(folder), folder.changed_count, folder.removed_count, warnings)
+
+
+def _claim_folder(manifest: Manifest, snapshot: Snapshot, target: Path, root: str) -> None:
+    """Open the manifest. Raise an error if the folder holds another site's export, whose files would be removed."""
+    if evidence := evidence_of_another_site(manifest, snapshot):
+        raise Error(
+            f"{target} holds the export of another site, {evidence}. It was left as it is. Choose another folder."
         )
-    return warnings
+    manifest.open()
+    # This site's export for a former base URL may be in a subfolder, where it would hide the redirects.
+    for old_root in former_paths.former_roots(snapshot.state, root):
+        if old_root.startswith(root):
+            subfolder = old_root.removeprefix(root)
+            old_manifest = Manifest(target / subfolder)
+            if old_manifest.paths and not evidence_of_another_site(old_manifest, snapshot):
+                manifest.take_over(subfolder)
+
+
+def _all_records(snapshot: Snapshot) -> Iterator[RecordSummary]:
+    """Yield every record that the site has had, including those of withdrawn datasets."""
+    for dataset_id in snapshot.state.by_id:
+        yield from records.all_in_dataset(snapshot.connection, dataset_id)
 
 
 class _Exporter:
@@ -123,10 +131,22 @@ class _Exporter:
         self._app_state = AppState(site, is_static=True)
         self._app = application(self._app_state)
         self._root = urlsplit(hosted_at or site.base_url).path
-        self._special_paths = server_config.SpecialPaths(self._root, clashes=folder.clashes)
+        self._special_paths = SpecialPaths(
+            self._root,
+            moved_starts=former_paths.moved_starts(snapshot.state, self._root),
+            clashes=folder.clashes,
+            dataset_names=[dataset.name for dataset in snapshot.state.by_id.values()],
+            withdrawn_dataset_names=list(snapshot.state.withdrawn_datasets),
+        )
         self._requested_paths: set[str] = set()
         self._links_to_follow: deque[str] = deque()
-        self._record_paths: list[str] = []
+        self.record_paths: list[str] = []
+        # The site used to be at these paths, which Apache does not look for in the export's folder.
+        self.outside_roots = [
+            old_root
+            for old_root in former_paths.former_roots(snapshot.state, self._root)
+            if not old_root.startswith(self._root) and not hosted_at
+        ]
 
     def run(self, progress: Progress) -> None:
         """Write every file of the export."""
@@ -137,20 +157,18 @@ class _Exporter:
         datasets = self._snapshot.state.datasets.values()
         for dataset in datasets:
             self._save_dataset_files(dataset)
-        total = sum(dataset.tally("size")["paths"] for dataset in datasets)
-        done = 0
-        for dataset in datasets:
-            for record in records.all_in_dataset(self._snapshot.connection, dataset.id):
-                self._save_record(record)
-                done += 1
-                progress("Exporting", done, total)
             self._write_labels(dataset)
+        total = sum(dataset.tally("size")["paths"] for dataset in self._snapshot.state.by_id.values())
+        for done, record in enumerate(_all_records(self._snapshot), 1):
+            self._save_record(record)
+            progress("Exporting", done, total)
         while self._links_to_follow:
             self._save_linked(self._links_to_follow.popleft())
         # These are for hosts that can only map /dataset/id to a folder. They come last, because a record may itself
         # be called "index".
-        for path in self._record_paths:
+        for path in self.record_paths:
             self._folder.write(f"{path}/index.html", self._html_page(path), is_optional=True)
+        self._write_pages_at_former_paths()
         self._write_assets()
         self._write_search_page()
         self._write_server_config()
@@ -172,11 +190,11 @@ class _Exporter:
     def _save_record(self, record: RecordSummary) -> None:
         """Save a record's documents in every format and language, or its redirect, and then its history."""
         self._requested_paths.add(record.path)
-        self._record_paths.append(record.path)
+        self.record_paths.append(record.path)
         response = self._request(record.path)
         if response.status == 301:
             self._special_paths.moved[record.path] = response.location.removeprefix(self._root)
-            self._folder.write(record.path + ".html", self._html_page(record.path))
+            self._folder.write(record.path + ".html", self._html_page(record.path), is_optional=True)
         else:
             self._save_document(record.path, (*_DOCUMENT_EXTENSIONS, "json"))
             if len(record.labels) > 1:
@@ -193,15 +211,28 @@ class _Exporter:
     def _html_page(self, record_path: str) -> bytes:
         """Return a record's page or, if the record has moved, a page that leads to its successor."""
         if successor := self._special_paths.moved.get(record_path):
-            return self._app_state.pages.render("moved.html", root=self._root, title="Moved", successor=successor)
+            return self._moved_page(successor)
         return self._request(record_path + ".html").body
+
+    def _moved_page(self, successor: str) -> bytes:
+        return self._app_state.pages.render("moved.html", root=self._root, title="Moved", successor=successor)
+
+    def _write_pages_at_former_paths(self) -> None:
+        """Write a page that leads on from each path that a record had before a move, for a host with no rules."""
+        if not self._special_paths.moved_starts:
+            return
+        for record in _all_records(self._snapshot):
+            for path in former_paths.former_paths_of(record, self._snapshot.state, self._root):
+                page = self._moved_page(self._special_paths.moved.get(record.path, record.path))
+                self._folder.write(f"{path}.html", page, is_optional=True)
+                self._folder.write(f"{path}/index.html", page, is_optional=True)
 
     def _save_document(self, stem: str, extensions: tuple[str, ...] = _DOCUMENT_EXTENSIONS) -> None:
         """Save a document with each extension, and mark it as gone if it answers 410."""
         statuses = [self._save(f"{stem}.{extension}") for extension in extensions]
         if 410 in statuses:
             self._special_paths.gone.add(stem)
-            self._folder.write(f"{stem}/{server_config.GONE_MARKER}", b"", is_optional=True)
+            self._folder.write(f"{stem}/{GONE_MARKER}", b"")
 
     def _save_linked(self, path: str) -> None:
         """Save what a link leads to. A list is saved in every format, but an A to Z page exists only in HTML."""
@@ -221,18 +252,25 @@ class _Exporter:
         self._requested_paths.add(path)
         response = self._request(path, accept="text/html" if file_name else "*/*")
         file_path = file_name or path
-        if file_name or response.status in (200, 410):
-            self._folder.write(file_path, response.body)
+        if file_name:
+            self._folder.write_own_file(file_name, response.body)
+        elif response.status == 200 or (response.status == 410 and not self._is_view_of_withdrawn_dataset(path)):
+            self._folder.write(path, response.body)
         if file_path.endswith((".html", ".atom")):
             self._queue_links(response.body)
         return response.status
+
+    def _is_view_of_withdrawn_dataset(self, path: str) -> bool:
+        """Tell whether a host's rules answer 410 for a path because it has no file."""
+        name, _, view = path.partition("/-/")
+        return name in self._snapshot.state.withdrawn_datasets and bool(view) and not view.startswith("versions/")
 
     def _queue_links(self, body: bytes) -> None:
         """Queue a page's links to paths under "-/". Records, assets and the search page are written separately."""
         paths = {unquote(link.decode()).removeprefix(self._root) for link in _LOCAL_LINK.findall(body)}
         for path in sorted(paths):
             # A path that still starts with a slash is outside the site.
-            is_excluded = path.startswith(("-/static/", "-/search", "/"))
+            is_excluded = path.startswith(("-/static/", "-/search", "/")) or _PAST_DUMP.search(path)
             if "-/" in path and not is_excluded and path not in self._requested_paths:
                 self._links_to_follow.append(path)
 
@@ -287,13 +325,20 @@ class _Exporter:
 
     def _write_server_config(self) -> None:
         # GitHub Pages would otherwise leave out every path that starts with a dot or an underscore.
-        self._folder.write(".nojekyll", b"")
-        self._folder.write(".htaccess", server_config.apache(self._special_paths).encode())
-        self._folder.write("nginx.conf", server_config.nginx(self._special_paths).encode())
+        rules = {
+            ".nojekyll": "",
+            ".htaccess": apache_rules.for_export(self._special_paths),
+            "nginx.conf": nginx_rules.for_export(self._special_paths),
+        }
         if self._hosted_at:
             base_path = urlsplit(self._site.base_url).path
-            rules = server_config.redirector(self._special_paths, base_path, self._hosted_at)
-            self._folder.write("w3id.htaccess", rules.encode())
+            moved_starts = former_paths.moved_starts(self._snapshot.state, base_path)
+            redirector_paths = replace(self._special_paths, root=base_path, moved_starts=moved_starts)
+            rules["w3id.htaccess"] = apache_rules.for_redirector(redirector_paths, self._hosted_at)
+        if self.outside_roots:
+            rules["moved.htaccess"] = apache_rules.for_former_folder(self._special_paths)
+        for name, text in rules.items():
+            self._folder.write_own_file(name, text.encode())
 
 
 def _site_paths() -> Iterator[str]:

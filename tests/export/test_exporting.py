@@ -47,3 +47,23 @@ def test_an_export_refuses_the_folder_of_another_site_s_export(
         trial.load(dataset, "id,prefLabel\nx1,Trial\n")
         assert evidence in trial.run("export", tmp_path, status=1).stderr
     assert {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()} == before
+
+
+def test_an_export_refuses_a_trial_that_has_the_same_names(publisher, new_publisher, tmp_path):
+    publisher.load("shore", "id,prefLabel\nc1,Coasts\n")
+    publisher.run("export", tmp_path)
+    with new_publisher() as trial:
+        trial.load("shore", "id,prefLabel\nc1,Trial\n")
+        assert "first release of /shore" in trial.run("export", tmp_path, status=1).stderr
+
+
+def test_an_export_leaves_alone_a_file_that_someone_put_in_place_of_its_own(publisher, tmp_path):
+    publisher.load("shore", "id,prefLabel\nc1,Coasts\n")
+    (tmp_path / ".htaccess").write_text("Require all granted")
+    publisher.run("export", tmp_path)
+    (tmp_path / "index.html").write_text("Our own home page")
+    warnings = publisher.run("export", tmp_path).stderr
+    assert "index.html was not written by an export" in warnings
+    assert "That host's rules are missing" in warnings
+    assert (tmp_path / "index.html").read_text() == "Our own home page"
+    assert (tmp_path / ".htaccess").read_text() == "Require all granted"
