@@ -96,3 +96,16 @@ def test_a_crawl_keeps_to_its_limits(publisher, web):
     web.requests.clear()
     assert "limit of 3 pages" in messages(crawl(publisher, web.url, "--max-pages", 3))
     assert len(web.requests) == 3 + 1
+
+
+def test_a_crawl_follows_a_rename_and_brings_back_a_withdrawn_dataset_only_with_force(publisher, web):
+    crawl(publisher, web.url)
+    publisher.run("rename", "copy", "partners", "--yes")
+    report = crawl(publisher, web.url)
+    assert (report["dataset"], report["added"], report["withdrawn"]) == ("partners", 0, 0)
+    assert "copy has been renamed to partners" in messages(report)
+    publisher.run("withdraw", "partners", "--yes")
+    assert "partners has been withdrawn" in publisher.run("crawl", "copy", web.url, status=1).stderr
+    assert labels(publisher) == set()
+    crawl(publisher, web.url, "--force")
+    assert labels(publisher) == {"meta", "linked", "mapped", "fed"}
