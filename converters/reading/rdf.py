@@ -86,7 +86,9 @@ def _read_jsonld(source: Source, job: Job, base: str) -> Iterator[Description]:
 
 def _read_text(source: Source, rdf_format: RdfFormat, job: Job, base: str) -> Iterator[Description]:
     stream: Any = _ChunkStream(encodings.utf8_chunks(source, encodings.detect(source, job)))
-    return _group_by_subject(pyoxigraph.parse(stream, rdf_format, base_iri=base, lenient=True), source.place)
+    yield from _group_by_subject(pyoxigraph.parse(stream, rdf_format, base_iri=base, lenient=True), source.place)
+    # Each statement has a closing mark, so a missing line end says nothing.
+    job.unended_lines[source.name] = ""
 
 
 class _ChunkStream(io.RawIOBase):

@@ -111,9 +111,9 @@ class IdentityGuard:
         if not replaced:
             return
         if replaced[0].is_specimen:
-            evidence = "other specimens: at least three of the collector, date, number, locality and name differ"
+            evidence = "a different specimen: at least three of the collector, date, number, locality and name differ"
         else:
-            evidence = "other things: the label differs, and so does the definition, author or link"
+            evidence = "something else: a statement differs wholly, or a label does along with its definition or source"
         reason = f"{_ids_seem(len(replaced))} to name {evidence}."
         raise StoppedError(reason, [change.example for change in replaced], _ADVICE)
 
@@ -133,7 +133,7 @@ class IdentityGuard:
                 advice += " To change a preferred term, keep the old one as an alternative label."
             raise StoppedError(reason, [change.example for change in strange], advice)
         for change in strange:
-            if not change.is_specimen:
+            if not change.is_specimen or change.likeness is Likeness.UNRECOGNISABLE:
                 message = f"{change.example}. Check that the id still names the same thing."
                 self._report.add(warning(Place(), message, "Ids with wholly different labels"))
 

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from functools import cached_property
 
 from converters.minting.spellings import letters_and_digits
-from converters.rdf.namespaces import ASN, DC, DCTERMS, DWC, GEMQ, LABEL_PROPERTIES, OWL, RDF, SCHEMA, SKOS
+from converters.rdf.namespaces import ASN, BIBO, DC, DCTERMS, DWC, GEMQ, LABEL_PROPERTIES, OWL, RDF, SCHEMA, SKOS
 from converters.rdf.terms import Triple, iri, is_blank, is_literal, language_of, value_of
 from lodserver.registry import records
 from lodserver.registry.database import Connection
@@ -19,9 +19,13 @@ _COLLECTING_PROPERTIES = (DWC.scientificName, DWC.recordedBy, DWC.eventDate, DWC
 _OTHER_LABEL_PROPERTIES = (SKOS.altLabel, SKOS.hiddenLabel, DCTERMS.alternative)
 _PROSE_PROPERTIES = (SKOS.definition, SKOS.scopeNote, DCTERMS.description, DC.description, DCTERMS.abstract)
 # Few records share a value of these, so one that stays shows that the record is the same.
-_DISTINCTIVE_PROPERTIES = (*_PROSE_PROPERTIES, SKOS.exactMatch, OWL.sameAs, DCTERMS.identifier, SCHEMA.url)
+_DISTINCTIVE_PROPERTIES = (
+    *_PROSE_PROPERTIES,
+    *(SKOS.exactMatch, OWL.sameAs, SCHEMA.url),
+    *(DCTERMS.identifier, BIBO.isbn, BIBO.lccn, BIBO.oclcnum),
+)
 # If the label changes and one of these is replaced as well, the record is about something else.
-_DEFINING_PROPERTIES = (SKOS.definition, SKOS.scopeNote, DC.creator, SCHEMA.url)
+_DEFINING_PROPERTIES = (SKOS.definition, SKOS.scopeNote, DCTERMS.source, DC.creator, SCHEMA.url)
 # These say where a record stands in its file or when it was edited, or they change with the ids of other records.
 _INCIDENTAL_PROPERTIES = {
     *(RDF.type, DCTERMS.created, DCTERMS.modified, SCHEMA.position, ASN.listID),
@@ -37,6 +41,8 @@ _MAX_COMPARED_LENGTH = 200
 _MIN_EMBEDDED_ID_LENGTH = 4
 # Words that are shorter than this, such as "of" and "the", say little.
 _MIN_WORD_LENGTH = 4
+# A term may give way to a synonym. A label of this many words is a statement or a title, and defines its thing.
+_MIN_SENTENCE_WORDS = 8
 
 _WORD = re.compile(r"[^\W_]+")
 _HTML_TAG = re.compile(r"</?[a-z][^<>]*>")
@@ -51,7 +57,7 @@ class Likeness(Enum):
     DOUBTFUL = auto()
     # Its label is another, and it says nothing else that could settle the matter.
     UNRECOGNISABLE = auto()
-    # Its label is another, and so are its definition, its author or its collecting details.
+    # Its label is another, and so is its definition, source or author. Or its statement or collecting details are.
     ANOTHER_THING = auto()
 
 
@@ -132,7 +138,8 @@ class Traits:
         if any(self._agrees_on(predicate, old) for predicate in _PROSE_PROPERTIES):
             return Likeness.RECOGNISABLE
         agreements = {self._agrees_on(predicate, old) for predicate in _DEFINING_PROPERTIES}
-        if False in agreements and True not in agreements:
+        are_sentences = min(len(self.headline.split()), len(old.headline.split())) >= _MIN_SENTENCE_WORDS
+        if False in agreements or are_sentences:
             return Likeness.ANOTHER_THING
         shares_word = _long_words(self.headline) & _long_words(old.headline)
         if shares_word or True in agreements or self._agrees_on(SKOS.broader, old):
@@ -166,6 +173,8 @@ class Traits:
         ]
         if len(differing) >= _MIN_COLLECTING_DETAILS:
             return Likeness.ANOTHER_THING
+        if DWC.scientificName in differing and DWC.recordNumber in differing:
+            return Likeness.UNRECOGNISABLE
         if not differing or len(differing) < len(compared):
             return Likeness.RECOGNISABLE
         return Likeness.DOUBTFUL if len(differing) == 1 else Likeness.UNRECOGNISABLE

@@ -169,7 +169,24 @@ def test_the_wrong_file_stops_the_load_at_any_size(publisher, size, wrong_size, 
 @MERGE_OR_NOT
 def test_one_number_that_is_given_to_another_specimen_stops_the_load(publisher, options):
     publisher.load("d", specimens(1, 2))
-    assert "to name other specimens" in stop(publisher, specimens(1, 2, rows=PLANTS[::2]), *options)
+    assert "to name a different specimen" in stop(publisher, specimens(1, 2, rows=PLANTS[::2]), *options)
+
+
+@pytest.mark.parametrize(
+    ("columns", "old", "new"),
+    [
+        ("id,prefLabel,definition", "Reefs,Ridges of coral", "Glaciers,Slow masses of ice"),
+        (
+            "code,statement",
+            "Count up to one hundred by ones and by tens.",
+            "Ask and answer questions about key details in a text.",
+        ),
+    ],
+)
+def test_one_id_among_many_that_names_another_thing_stops_the_load(publisher, columns, old, new):
+    others = [f"{topic}{',' * (columns.count(',') - 1)}" for topic in TOPICS[:3]]
+    publisher.load("d", table(columns, "abcd", [old, *others]))
+    assert "1 id now seems to name something else" in stop(publisher, table(columns, "abcd", [new, *others]))
 
 
 @MERGE_OR_NOT
