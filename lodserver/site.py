@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, Self
 from converters.problems import Error, Place, Report, warning
 from lodserver import settings
 from lodserver.registry import datasets, migrations, upkeep
-from lodserver.registry.database import Connection, Database
+from lodserver.registry.database import Connection, Database, UnavailableError
 from lodserver.registry.datasets import Dataset, SiteState
 from lodserver.releases import copy_log
 from lodserver.sparql.pool import Pool, Query, QueryError
@@ -200,13 +200,14 @@ class Site:
     def run_query(self, query: Query) -> tuple[str, bytes]:
         """Run a query in a worker, and return the answer's syntax and body.
 
-        A load may delete the store's old generation just as a query opens it. That query is run again.
+        A load or a compaction may delete the store's old files just as a query opens them. That query is run again.
         """
         while True:
             with self.reading() as (connection, state):
                 store_state = state.triple_store
                 graphs = [dataset.uri for dataset in state.datasets.values()]
                 store_exists = self.store.has_state(store_state)
+                needed_compaction = self.store.needs_compaction(store_state)
                 # A site with no datasets has no store yet, so its queries are run on an empty one.
                 location = self.store.location(connection, store_state) if store_exists else ["embedded", ""]
             try:
@@ -218,7 +219,8 @@ class Site:
             except QueryError as error:
                 with self.reading() as (_, latest_state):
                     store_was_replaced = latest_state.triple_store != store_state
-                if error.status not in _RETRIED_STATUSES or not store_was_replaced:
+                store_was_compacted = needed_compaction and not self.store.needs_compaction(store_state)
+                if error.status not in _RETRIED_STATUSES or not (store_was_replaced or store_was_compacted):
                     raise
 
     def store_is_current(self, connection: Connection, state: SiteState) -> bool:
@@ -239,6 +241,25 @@ class Site:
                 transaction.abandon()
             transaction.rebuild()
         return warnings
+
+    def compact_triple_store(self) -> None:
+        """Compact the triple store if it needs it. Loads and queries go on meanwhile."""
+        from lodserver.releases.transaction import BusyError, site_lock
+
+        with self.database.reading() as connection:
+            store_state = upkeep.triple_store_state(connection)
+        if not self.store.needs_compaction(store_state):
+            return
+        self.store.compact(store_state)
+        # If a load has the lock, it may be copying the outdated files, and it will delete them itself.
+        with suppress(BusyError), site_lock(self.folder, wait=0):
+            self._settle_triple_store()
+
+    def _settle_triple_store(self) -> None:
+        """Let the triple store delete the files that it no longer needs. The caller holds the site's lock."""
+        with self.database.reading() as connection:
+            store_state = upkeep.triple_store_state(connection)
+        self.store.settle(store_state)
 
     def backup(self, target: Path) -> None:
         """Write the whole site to one file, and log that this copy exists."""
@@ -290,10 +311,11 @@ class Site:
             with self.database.writing() as connection:
                 migrations.upgrade(connection)
                 remembered_files.adopt_files(connection, self.folder)
-                # A newer lodserver may index the same records differently. Their triples stay as they are.
-                graphs = {dataset.id: dataset.uri for dataset in datasets.read_site_state(connection).by_id.values()}
-                indexes.rebuild(connection, indexes.NoStore(), graphs)
+                indexes.rebuild_after_upgrade(connection, self.store)
                 datasets.advance_revision(connection)
+            # A remote store that is down catches up later.
+            with suppress(UnavailableError):
+                self._settle_triple_store()
 
     def _check_base_url(self) -> None:
         """Make the base_url setting agree with the registry. Editing it is enough only if nothing is published."""

@@ -1,13 +1,15 @@
 """Keep the links, the search index and the triple store in step with the registry that they are derived from."""
 
+from contextlib import closing
+
 from converters.parallel import batched
 from converters.rdf.terms import Triple, datatype_of, from_ntriples, to_ntriples, value_of
 from converters.record import Role
-from lodserver.registry import links, names, records, upkeep, writing
+from lodserver.registry import datasets, links, names, records, upkeep, writing
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import RecordSummary
 from lodserver.search.index import IndexWriter, SearchRows
-from lodserver.triples.store import Update
+from lodserver.triples.store import Store, Update
 
 _RECORDS_PER_INVERSE_QUERY = 20_000
 _TRIPLES_PER_REMOVAL = 50_000
@@ -145,6 +147,20 @@ def rebuild(connection: Connection, store_update: Update, graphs: dict[int, str]
         for batch in records.live_batches(connection, dataset_id):
             updater.add_stored(batch)
     return updater.finish()
+
+
+def rebuild_after_upgrade(connection: Connection, store: Store) -> None:
+    """Rebuild the indexes, since a newer lodserver may index the same records differently.
+
+    The records' triples stay as they are, so the triple store is rebuilt only if this lodserver cannot use it.
+    """
+    state = datasets.read_site_state(connection)
+    graphs = {dataset.id: dataset.uri for dataset in state.by_id.values()}
+    if not graphs or store.has_state(state.triple_store):
+        rebuild(connection, NoStore(), graphs)
+        return
+    with closing(store.update(connection, None, list(graphs.values()))) as store_update:
+        datasets.set_triple_store(connection, rebuild(connection, store_update, graphs))
 
 
 class NoStore(Update):

@@ -59,6 +59,16 @@ class Store(ABC):
     def triples(self, connection: Connection, state: str, graph: str) -> Iterator[Triple]:
         """Yield every triple that the store holds in a graph."""
 
+    def needs_compaction(self, state: str) -> bool:
+        """Return whether `compact` has work to do."""
+        return False
+
+    def compact(self, state: str) -> None:  # noqa: B027 - most backends look after themselves
+        """Rewrite the store so that queries are quicker, without changing its triples or its state.
+
+        This needs no lock, and is given up if a load replaces the state. `settle` deletes the files that it outdates.
+        """
+
     def settle(self, state: str) -> None:  # noqa: B027 - not every backend has work to do
         """Do the work that must wait until a transaction has ended, such as deleting old files or sending changes.
 

@@ -1,5 +1,6 @@
 """Run the built-in server of `lodserver serve`, which is granian with a process on each core."""
 
+import logging
 import os
 import socket
 import subprocess
@@ -18,6 +19,8 @@ from lodserver.web.gate import Gate
 from lodserver.web.stalled_clients import CAN_WATCH_SOCKETS, watch_clients
 from lodserver.web.state import AppState
 
+_LOG = logging.getLogger("lodserver")
+
 # Each worker works on this many requests at once, beyond those that may be waiting on SPARQL.
 SPARE_THREADS = 4
 # Each worker takes this many connections at once. Any more wait in the system's queue.
@@ -27,6 +30,8 @@ _BUFFER_BYTES = 128 * 1024
 # A connection may need its socket and two temporary files, and some files must be left for the databases.
 _FILES_PER_CONNECTION = 4
 WATCH_INTERVAL_SECONDS = 2
+# The triple store is compacted once it has had no change for this long.
+IDLE_SECONDS = 10
 _CONNECT_INTERVAL_SECONDS = 0.05
 _LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _UPDATE_STORE_SCRIPT = "import sys, lodserver; lodserver.Site(sys.argv[1]).update_triple_store()"
@@ -122,6 +127,7 @@ def _start_worker(folder: Path, port: int, server_pid: int) -> Gate:
     settings, app_state = site.settings, AppState(site)
     gate = Gate(application(app_state), app_state, settings.sparql_workers + settings.sparql_queue + SPARE_THREADS)
     threading.Thread(target=_watch_store_and_server, args=[app_state, server_pid], daemon=True).start()
+    threading.Thread(target=_compact_store_when_idle, args=[site], daemon=True).start()
     if CAN_WATCH_SOCKETS:
         watch = partial(watch_clients, port, settings.client_timeout, gate.addresses_waiting)
         threading.Thread(target=watch, daemon=True).start()
@@ -143,3 +149,19 @@ def _watch_store_and_server(app_state: AppState, server_pid: int) -> None:
         time.sleep(WATCH_INTERVAL_SECONDS)
     site.close()
     os._exit(1)
+
+
+def _compact_store_when_idle(site: Site) -> None:
+    """Compact each state of the triple store that lasts a while. One that fails is not tried again."""
+    previous_state = tried_state = ""
+    while True:
+        try:
+            with site.reading() as (_, state):
+                store_state = state.triple_store
+            if store_state == previous_state != tried_state and site.store.needs_compaction(store_state):
+                tried_state = store_state
+                site.compact_triple_store()
+            previous_state = store_state
+        except Error as error:
+            _LOG.warning("%s", error)
+        time.sleep(IDLE_SECONDS)

@@ -1,29 +1,33 @@
 """Store triples in Oxigraph, in the site's folder.
 
-Every update writes a new *generation*: a folder that starts as a hard-linked copy of the previous one. Readers open
-only the generation that the registry names, so they never see an unfinished load.
+Every update writes a new *generation*, which starts as a hard-linked copy of the previous one. Readers open only the
+generation that the registry names, so they never see an unfinished load. A generation's folder holds its store in one
+of two forms, and for a moment in both:
+
+    changed/    with the latest changes in small files of their own
+    compact/    with each index rewritten as one
 """
 
-import json
 import secrets
 import shutil
-import subprocess
-import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
+import filelock
 import pyoxigraph
 
 from converters.problems import Error
 from converters.rdf.terms import Triple, from_oxigraph
 from lodserver.registry.database import Connection
+from lodserver.triples.backends.embedded_process import WriterProcess
 from lodserver.triples.store import Store, Update
 
-# Oxigraph's bulk loader needs about ten times this much memory.
-MAX_BATCH_BYTES = 48_000_000
-# The first batches are smaller, so that the writer starts early.
-FIRST_BATCH_BYTES = 6_000_000
+# The writer needs about eight times this much memory, however large the load is.
+MAX_BATCH_BYTES = 16_000_000
+CHANGED = "changed"
+COMPACT = "compact"
+COMPACTING = "compacting"
 
 
 class EmbeddedStore(Store):
@@ -34,42 +38,78 @@ class EmbeddedStore(Store):
         return self.folder / "triples"
 
     def has_state(self, state: str) -> bool:
-        # Every whole RocksDB database, which is what Oxigraph writes, has a file called CURRENT.
-        return state.startswith("generation-") and (self.root / state / "CURRENT").exists()
+        # The forms are tried in the order in which they appear, so a compaction that ends meanwhile hides neither.
+        return self._has_form(state, CHANGED) or self._has_form(state, COMPACT)
 
     def update(self, connection: Connection, state: str | None, graphs: list[str]) -> Update:
-        return _NewGeneration(self.root, state)
+        return _NewGeneration(self.root, self._store_folder(state) if state else None)
 
     def location(self, connection: Connection, state: str) -> list[str]:
-        return ["embedded", str(self.root / state)]
+        return ["embedded", str(self._store_folder(state))]
 
     def triples(self, connection: Connection, state: str, graph: str) -> Iterator[Triple]:
-        store = pyoxigraph.Store.read_only(str(self.root / state))
+        store = pyoxigraph.Store.read_only(str(self._store_folder(state)))
         for quad in store.quads_for_pattern(None, None, None, pyoxigraph.NamedNode(graph)):
             yield from_oxigraph(quad.subject), from_oxigraph(quad.predicate), from_oxigraph(quad.object)
 
+    def needs_compaction(self, state: str) -> bool:
+        return self._has_form(state, CHANGED) and not self._has_form(state, COMPACT)
+
+    def compact(self, state: str) -> None:
+        """Write the generation's compact form, unless another process is doing so or the disk is short of room."""
+        generation = self.root / state
+        try:
+            with suppress(filelock.Timeout), filelock.FileLock(generation / "lock", timeout=0):
+                # The copy must not take the room that a load needs.
+                if self.needs_compaction(state) and _has_room_for_two(generation / CHANGED):
+                    _write_compact_form(generation)
+        except (Error, OSError) as error:
+            # A load that has replaced the generation deletes its folder, which is no failure.
+            if self.has_state(state):
+                raise Error(f"The triple store was not compacted, and stays as it was. {error}") from error
+
     def settle(self, state: str) -> None:
-        """Delete every generation but the current one, and any batches that were left behind."""
+        """Delete every generation but the current one, and the form of it that a compaction has replaced."""
         for folder in self.root.glob("*"):
             if folder.name != state:
                 shutil.rmtree(folder, ignore_errors=True)
+        if self._has_form(state, COMPACT):
+            shutil.rmtree(self.root / state / CHANGED, ignore_errors=True)
+
+    def _has_form(self, state: str, form: str) -> bool:
+        # Every whole RocksDB database, which is what Oxigraph reads, has a file called CURRENT.
+        return state.startswith("generation-") and (self.root / state / form / "CURRENT").exists()
+
+    def _store_folder(self, state: str) -> Path:
+        return self.root / state / (COMPACT if self._has_form(state, COMPACT) else CHANGED)
+
+
+def _has_room_for_two(folder: Path) -> bool:
+    """Tell whether the disk could take two more copies of a folder."""
+    return shutil.disk_usage(folder).free > 2 * sum(file.stat().st_size for file in folder.iterdir())
+
+
+def _write_compact_form(generation: Path) -> None:
+    work_folder = generation / COMPACTING
+    # A compaction that was killed has left its work behind.
+    shutil.rmtree(work_folder, ignore_errors=True)
+    try:
+        with closing(WriterProcess(work_folder, generation / CHANGED)) as writer:
+            writer.finish("compact", generation / COMPACT)
+    finally:
+        shutil.rmtree(work_folder, ignore_errors=True)
 
 
 class _NewGeneration(Update):
-    """Write a generation in a separate process, while the load goes on. Batches of quads wait for it on disk."""
+    """Write a generation in a separate process, while the load goes on. Batches of quads wait for it on disk.
 
-    def __init__(self, root: Path, previous: str | None) -> None:
-        self._name = f"generation-{secrets.token_hex(6)}"
-        self._batch_folder = root / f"{self._name}-batches"
-        self._batch_folder.mkdir(parents=True)
-        new_folder = str(root / self._name)
-        previous_folder = str(root / previous) if previous else ""
-        writer_module = "lodserver.triples.backends.embedded_writer"
-        # Without -P, a folder named lodserver in the working directory would be imported in place of the package.
-        command = [sys.executable, "-P", "-m", writer_module, new_folder, previous_folder]
-        self._writer = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
-        )
+    Nothing is started or written until there is a change.
+    """
+
+    def __init__(self, root: Path, previous_folder: Path | None) -> None:
+        self._folder = root / f"generation-{secrets.token_hex(6)}"
+        self._previous_folder = previous_folder
+        self._writer: WriterProcess | None = None
         self._pending_quads: list[str] = []
         self._pending_action = "add"
         self._pending_size = 0
@@ -82,22 +122,28 @@ class _NewGeneration(Update):
         self._queue("remove", graph, text)
 
     def finish(self) -> str:
+        if self._previous_folder and not self._writer:
+            return self._previous_folder.parent.name
         self._flush()
-        self._send("finish", "")
-        self._writer.wait()
-        self._check_writer()
-        return self._name
+        self._started_writer().finish("finish", self._folder / COMPACT)
+        return self._folder.name
 
     def close(self) -> None:
-        self._writer.kill()
-        # Leaving the process's context closes its pipes and waits for it.
-        with suppress(BrokenPipeError), self._writer:
-            pass
+        if self._writer:
+            self._writer.close()
+
+    def _started_writer(self) -> WriterProcess:
+        if not self._writer:
+            self._folder.mkdir(parents=True)
+            self._writer = WriterProcess(self._folder / CHANGED, self._previous_folder)
+        return self._writer
 
     def _queue(self, action: str, graph: str, text: str) -> None:
         """Add N-Triples to the pending batch, as N-Quads. A batch holds only additions or only removals."""
-        batch_limit = min(FIRST_BATCH_BYTES * (self._batch_count + 1), MAX_BATCH_BYTES)
-        if action != self._pending_action or self._pending_size > batch_limit:
+        if not text:
+            return
+        self._started_writer()
+        if action != self._pending_action or self._pending_size > MAX_BATCH_BYTES:
             self._flush()
         self._pending_quads.append(text.replace(" .\n", f" <{graph}> .\n"))
         self._pending_action = action
@@ -107,25 +153,9 @@ class _NewGeneration(Update):
         """Write the pending batch to a file, and tell the writer about it."""
         if self._pending_size:
             self._batch_count += 1
-            batch_file = self._batch_folder / f"{self._batch_count}.nq"
+            batch_file = self._folder / f"{self._batch_count}.nq"
             with batch_file.open("w", encoding="utf-8", newline="") as stream:
                 stream.writelines(self._pending_quads)
-            self._send(self._pending_action, str(batch_file))
+            self._started_writer().send(self._pending_action, str(batch_file))
         self._pending_quads = []
         self._pending_size = 0
-
-    def _send(self, action: str, batch_file: str) -> None:
-        assert self._writer.stdin
-        try:
-            print(json.dumps([action, batch_file]), file=self._writer.stdin, flush=True)
-        except BrokenPipeError:
-            self._writer.wait()
-        self._check_writer()
-
-    def _check_writer(self) -> None:
-        """Raise an Error, with the last line that the writer printed, if the writer has failed."""
-        assert self._writer.stderr
-        if self._writer.poll():
-            cause = self._writer.stderr.read().strip().rpartition("\n")[2] or "its process was killed"
-            advice = "If the disk is full, free some space. Otherwise run lodserver verify --repair."
-            raise Error(f"The triple store could not be written: {cause}. {advice}")

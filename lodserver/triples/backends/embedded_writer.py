@@ -1,7 +1,8 @@
 """Write one generation of the embedded store, as a process of its own.
 
-Each line of standard input is an instruction in JSON: `["add", file]` or `["remove", file]` for a batch of N-Quads,
-and at the end `["finish", ""]`.
+Each line of standard input is an instruction in JSON: `["add", file]` or `["remove", file]` for a batch of N-Quads.
+The last is `["compact", folder]`, or `["finish", folder]` to compact only if that is worth the wait. A store that has
+been compacted is moved to that folder.
 """
 
 import json
@@ -11,50 +12,49 @@ import sys
 import threading
 from pathlib import Path
 
-from pyoxigraph import RdfFormat, Store, parse
+from lodserver.triples.backends.embedded_files import StoreFiles
 
-# Below this size, the bulk loader's new files cost more than an ordinary transaction.
-MIN_BULK_BYTES = 1_000_000
-# Above this total, the batches leave so many overlapping files that queries are slower until they are merged.
-COMPACTION_BYTES = 50_000_000
+# Compacting rewrites the whole store. A load waits for that only when this share of the store has changed since the
+# last time, so that over many loads the cost is in proportion to their changes.
+COMPACTION_SHARE = 0.2
+_LOWEST_PRIORITY = 19
 
 
-def main(folder: str, previous_folder: str) -> None:
+def main(folder: Path, previous_folder: Path | None) -> None:
     """Copy the previous generation, if there is one, into `folder`, and apply each batch to the copy."""
     instructions: queue.SimpleQueue[list[str]] = queue.SimpleQueue()
     threading.Thread(target=_read_instructions, args=[instructions], daemon=True).start()
-    if previous_folder:
-        Store.read_only(previous_folder).backup(folder)
-    store = Store(folder)
-    total_bytes = 0
-    for action, batch_file in iter(instructions.get, ["finish", ""]):
-        # Store.bulk_load would rename the blank nodes, and a later load could then not remove them.
-        quads = parse(path=batch_file, format=RdfFormat.N_QUADS, lenient=True)
-        batch_bytes = Path(batch_file).stat().st_size
-        if action == "remove":
-            for quad in quads:
-                store.remove(quad)
-        elif batch_bytes < MIN_BULK_BYTES:
-            store.extend(quads)
+    action, path = instructions.get()
+    if action == "compact" and hasattr(os, "nice"):
+        # There are no changes, so nobody is waiting. RocksDB's threads inherit the priority as they start.
+        os.nice(_LOWEST_PRIORITY)
+    store = StoreFiles(folder, previous_folder)
+    while action in ("add", "remove"):
+        if action == "add":
+            store.add(Path(path))
         else:
-            store.bulk_extend(quads)
-        total_bytes += batch_bytes
-        Path(batch_file).unlink()
-    store.flush()
-    if total_bytes > COMPACTION_BYTES:
-        store.optimize()
+            store.remove(Path(path))
+        Path(path).unlink()
+        action, path = instructions.get()
+    if action == "compact" or store.changed_share() > COMPACTION_SHARE:
+        store.merge_all_runs()
+        store.close()
+        folder.rename(path)
+    else:
+        store.merge_newest_runs()
+        store.close()
 
 
 def _read_instructions(instructions: "queue.SimpleQueue[list[str]]") -> None:
-    """Queue each instruction from standard input, and end the process if the input stops before "finish"."""
-    for line in sys.stdin:
-        action, batch_file = json.loads(line)
-        instructions.put([action, batch_file])
-        if action == "finish":
-            return
-    # The load has died, so this generation will never be used.
+    """Queue each instruction from standard input, and end the process if the input is closed."""
+    # A thread that is waiting on sys.stdin holds a lock, which Python needs in order to exit.
+    with os.fdopen(os.dup(sys.stdin.fileno()), "rb", buffering=0) as lines:
+        for line in lines:
+            instructions.put(json.loads(line))
+    # The process that wanted this generation has died, so it will never be used.
     os._exit(1)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    folder, previous_folder = sys.argv[1:]
+    main(Path(folder), Path(previous_folder) if previous_folder else None)
