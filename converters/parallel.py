@@ -45,8 +45,8 @@ def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task], worke
     try:
         for task in remaining:
             if pool is None:
-                pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _set_up_worker)
-            with _ctrl_c_blocked():
+                pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), set_up_worker)
+            with ctrl_c_blocked():
                 running.append(pool.submit(function, task))
             if len(running) > _PENDING_TASKS_PER_WORKER * workers:
                 yield running.popleft().result()
@@ -71,7 +71,7 @@ def rare_garbage_collection() -> Iterator[None]:
 
 
 @contextmanager
-def _ctrl_c_blocked() -> Iterator[None]:
+def ctrl_c_blocked() -> Iterator[None]:
     """Delay Ctrl-C until the block ends, on systems that can.
 
     A process that starts meanwhile inherits the signal mask, and so prints no traceback before it can ignore Ctrl-C.
@@ -86,7 +86,7 @@ def _ctrl_c_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
 
 
-def _set_up_worker() -> None:
+def set_up_worker() -> None:
     """Make a worker process leave Ctrl-C to its parent, and exit if the parent is killed."""
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)

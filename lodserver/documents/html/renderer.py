@@ -50,8 +50,11 @@ class _TranslateAtCompileTime(Extension):
 class PageRenderer:
     """Hold a site's Jinja environment, and render its pages."""
 
-    def __init__(self, folder: Path, settings: Settings, is_static: bool = False) -> None:
-        """Prepare the templates of the site in `folder`. `is_static` says that the pages are for a static export."""
+    def __init__(self, folder: Path, settings: Settings, is_static: bool = False, is_lean: bool = False) -> None:
+        """Prepare the templates of the site in `folder`.
+
+        `is_static` says that the pages are for a static export, and `is_lean` that it is made with `--lean`.
+        """
         self.is_static = is_static
         self._macros_by_kind: dict[str, dict[str, Any]] = {}
         self._environment = jinja2.Environment(
@@ -71,6 +74,7 @@ class PageRenderer:
             "_": lru_cache(maxsize=4096)(translations.gettext),
             "settings": settings,
             "is_static": is_static,
+            "is_lean": is_lean,
             "direction": "rtl" if settings.language.partition("-")[0] in RIGHT_TO_LEFT_LANGUAGES else "ltr",
             "assets": _assets_digest(folder, settings),
             "formats": formats.RDF_FORMATS,
