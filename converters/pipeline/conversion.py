@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from converters.job import Job
+from converters.on_disk import DiskIndex
 from converters.parallel import ordered_map, rare_garbage_collection
 from converters.pipeline.detection import detect
 from converters.pipeline.lost_digits import reject_rounded_identifiers
@@ -49,8 +50,7 @@ class Conversion:
         self._workers = workers
         self._progress = progress
         # For each name hash, the URIs of this conversion's records that have the name.
-        self._uris_by_name: dict[int, tuple[str, ...]] = {}
-        self._addresses_in_sources: set[str] = set()
+        self._uris_by_name: DiskIndex[int] = DiskIndex(())
         # For each address, how many records asked for it and were given another.
         self._displaced_counts: Counter[str] = Counter()
         self._unresolved_count = 0
@@ -67,7 +67,7 @@ class Conversion:
             self._read(sources, spool)
             self._mint(spool)
             check_share_unread(self._job, spool)
-            self._index(spool)
+            self._uris_by_name = DiskIndex(self._names_with_uris(spool))
             for done, (mapped, ntriples) in enumerate(spool.records()):
                 self._progress("Converting", done, len(spool.claims))
                 yield self._finish(mapped, ntriples)
@@ -102,13 +102,13 @@ class Conversion:
     def _mint(self, spool: Spool) -> None:
         """Give each record an address, and reject those whose identifier or own URI cannot be used."""
         reject_rounded_identifiers(spool, self._minter, self._report)
-        for key, claim in list(spool.claims.items()):
+        for claim in spool.claims.values():
             if claim.fixed and (reason := self._minter.reason_to_refuse(claim.address)):
-                spool.reject(key, reason)
+                spool.reject(claim.key, reason)
         self._minter.follow_changed_keys(spool.claims, spool.record, self._report)
         for key in self._minter.mint(spool.claims):
             spool.reject(key, f"{spool.claims[key].address} is taken by another record. Give it a different URI.")
-        if set(spool.claims) <= {DATASET_KEY}:
+        if all(key == DATASET_KEY for key in spool.claims):
             raise self._nothing_to_publish()
         self._minter.note_rejections(self._report)
 
@@ -118,20 +118,15 @@ class Conversion:
         skipped = "".join(f" Skipped {count:,}: {reason}." for reason, count in self._report.skipped.items())
         return Error(f"The sources hold no records to publish.{skipped}")
 
-    def _index(self, spool: Spool) -> None:
-        """Note the address and names of every record, so that references and aliases can be settled."""
-        for key, claim in spool.claims.items():
-            address = self._minter.addresses[key]
-            self._addresses_in_sources.add(address)
+    def _names_with_uris(self, spool: Spool) -> Iterator[tuple[int, str]]:
+        """Yield each name hash of every record with the record's URI, and count the displaced records on the way."""
+        for claim in spool.claims.values():
+            address = self._minter.addresses[claim.key]
             if address != claim.address:
                 self._displaced_counts[claim.address] += 1
-            # All the names that only this record has share one tuple, which saves memory.
-            uris = (claim.topic.replace(SELF, address),)
+            uri = claim.topic.replace(SELF, address)
             for name in claim.name_hashes:
-                if name in self._uris_by_name:
-                    self._uris_by_name[name] += uris
-                else:
-                    self._uris_by_name[name] = uris
+                yield name, uri
 
     def _finish(self, mapped: MappedRecord, ntriples: str) -> Record:
         """Return the record with its address filled in and its references resolved.
@@ -183,11 +178,7 @@ class Conversion:
         """Return the URIs that a reference may mean. If there is more than one, it is ambiguous."""
         for name in reference.names:
             hashed_name = name_hash(name)
-            uris = set(self._uris_by_name.get(hashed_name, ()))
-            for address, uri in self._minter.find_kept_records(hashed_name):
-                # A stored record counts only if the sources do not replace it.
-                if address not in self._addresses_in_sources:
-                    uris.add(uri)
+            uris = {*self._uris_by_name.texts(hashed_name), *self._minter.find_kept_records(hashed_name)}
             if uris:
                 return list(uris)
         return []

@@ -1,16 +1,17 @@
 """Hold mapped records on disk until all have been seen, and settle those that repeat a source key."""
 
 import pickle
-from collections.abc import Iterator
-from typing import IO
+from collections.abc import Iterator, Mapping
+from typing import IO, Any
 
 from converters.minting.minter import Claim
 from converters.minting.spellings import has_lost_digits, last_part
+from converters.on_disk import DiskDict
 from converters.problems import Notice, Place, Report, Skip, rejection, warning
 from converters.rdf.terms import from_ntriples, to_ntriples
 from converters.record import Batch, MappedRecord, Role, name_hash
 
-# The claim stays in memory, and the pickled record goes to disk.
+# The claim is read several times, and the pickled record only once.
 PackedRecord = tuple[Claim, bytes]
 
 
@@ -29,26 +30,66 @@ def _pack(record: MappedRecord) -> PackedRecord:
     return claim, pickle.dumps((record, ntriples))
 
 
+class Claims(Mapping[str, Claim]):
+    """Map each source key to its claim, in the order of the sources."""
+
+    def __init__(self) -> None:
+        # Each value is the offset of the record in the spool's file, followed by the fields of the claim.
+        self._entries: DiskDict[str, tuple[Any, ...]] = DiskDict()
+        self._count = 0
+
+    def __getitem__(self, key: str) -> Claim:
+        return Claim._make(self._entries[key][1:])
+
+    def __delitem__(self, key: str) -> None:
+        del self._entries[key]
+        self._count -= 1
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def values(self) -> Iterator[Claim]:  # type: ignore[override]
+        """Yield the claims, without looking each of them up."""
+        return (Claim._make(entry[1:]) for _, entry in self._entries.pairs())
+
+    def add(self, claim: Claim, offset: int) -> bool:
+        """Store a claim unless its key has one already, and tell whether it was stored."""
+        is_new = self._entries.add(claim.key, (offset, *claim))
+        self._count += is_new
+        return is_new
+
+    def replace(self, claim: Claim, offset: int) -> None:
+        """Store a claim in place of the one that its key has."""
+        self._entries[claim.key] = (offset, *claim)
+
+    def offset(self, key: str) -> int:
+        """Return where the record of a key is in the spool's file."""
+        return int(self._entries[key][0])
+
+    def offsets(self) -> Iterator[int]:
+        """Yield where each record is in the spool's file."""
+        return (entry[0] for _, entry in self._entries.pairs())
+
+
 class Spool:
-    """Keep the records of a conversion in a temporary file, and their claims in memory."""
+    """Keep the records of a conversion, and their claims, in temporary files."""
 
     def __init__(self, file: IO[bytes], report: Report) -> None:
-        # The claim of each source key.
-        self.claims: dict[str, Claim] = {}
+        self.claims = Claims()
         self._file = file
         self._report = report
         self._size = 0
-        self._offsets: dict[str, int] = {}
         # For each key that came more than once, the offsets of all its records.
         self._repeats: dict[str, list[int]] = {}
 
     def add(self, claim: Claim, pickled: bytes) -> None:
         """Store a record. If its key has come before, both records wait for `settle_repeats`."""
-        if claim.key in self.claims:
-            self._repeats.setdefault(claim.key, [self._offsets[claim.key]]).append(self._size)
-            self._size += self._file.write(pickled)
-        else:
-            self._write(claim, pickled)
+        if not self.claims.add(claim, self._size):
+            self._repeats.setdefault(claim.key, [self.claims.offset(claim.key)]).append(self._size)
+        self._size += self._file.write(pickled)
 
     def settle_repeats(self) -> None:
         """Reduce the records of each repeated key to one, or reject the key if they conflict."""
@@ -68,27 +109,23 @@ class Spool:
                 merged.merge(other_part)
                 self._report.add(Skip("parts or translations that were joined to another record"))
             self._file.seek(self._size)
-            self._write(*_pack(merged))
+            claim, pickled = _pack(merged)
+            self.claims.replace(claim, self._size)
+            self._size += self._file.write(pickled)
 
     def reject(self, key: str, reason: str) -> None:
         """Drop the record of a key, and report why."""
-        record, _ = self._read(self._offsets[key])
+        record, _ = self._read(self.claims.offset(key))
         self._report.add(rejection(record.place, reason, display_key(key), [key]))
         del self.claims[key]
 
     def record(self, key: str) -> tuple[MappedRecord, str]:
         """Return the record of one key, with its triples apart from it as N-Triples text."""
-        return self._read(self._offsets[key])
+        return self._read(self.claims.offset(key))
 
     def records(self) -> Iterator[tuple[MappedRecord, str]]:
         """Yield each record, with its triples apart from it as N-Triples text."""
-        for key in self.claims:
-            yield self._read(self._offsets[key])
-
-    def _write(self, claim: Claim, pickled: bytes) -> None:
-        self.claims[claim.key] = claim
-        self._offsets[claim.key] = self._size
-        self._size += self._file.write(pickled)
+        return map(self._read, self.claims.offsets())
 
     def _read(self, offset: int) -> tuple[MappedRecord, str]:
         self._file.seek(offset)

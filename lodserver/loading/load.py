@@ -153,7 +153,7 @@ class _Load:
         self._had_format_1_reader = bool(self._previous and _READER_CHOICE not in self._previous.choices)
         # A file that format 1's reader published must not be refused for what was left out then too.
         self._job.allows_mostly_unread = request.force or self._had_format_1_reader
-        # The published records that the sources hold too.
+        # The published records that a merge brings.
         self._seen_ids: set[int] = set()
         # A first load and a forced one have no guards.
         self._guard: guards.MistakeGuard | None = None
@@ -240,13 +240,13 @@ class _Load:
     def _submissions(self, converted: Iterable[Record]) -> Iterator[Submission]:
         """Yield each converted record. In a merge, a partial record is first completed from its published version."""
         for record in converted:
-            existing = self._minter.existing_records.get(record.address)
             is_partial = False
             if self._guard:
                 self._guard.note_aliases(record.aliases)
+            existing = self._minter.existing_records.get(record.address) if self._request.merge else None
             if existing:
                 self._seen_ids.add(existing.id)
-                if self._request.merge and existing.status == Status.LIVE:
+                if existing.status == Status.LIVE:
                     is_partial = self._complete_from_published(record, existing.id)
             if self._cut_guard:
                 self._cut_guard.note_record(record)
@@ -264,12 +264,7 @@ class _Load:
         """
         if self._request.merge:
             return
-        present_ids = self._seen_ids | self._minter.rejected_ids
-        missing_ids = sorted(
-            existing.id
-            for existing in self._minter.existing_records.values()
-            if existing.status == Status.LIVE and existing.id not in present_ids
-        )
+        missing_ids = self._minter.missing_ids()
         unidentified = guards.unidentified_rejections(self._report.rejections, self._minter.has_published)
         unidentified += cut_short.cut_rows(self._report.rejections)
         if missing_ids and unidentified and not self._request.force:

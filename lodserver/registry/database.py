@@ -29,6 +29,13 @@ RESTART_WAIT_SECONDS = 5
 _RETRY_INTERVAL_SECONDS = 0.1
 _POSTGRESQL_CONNECT_SECONDS = 5
 
+# PostgreSQL's statistics know nothing of the rows that a transaction has added, and a scan that suited an empty table
+# would make a load's time grow with the square of its size. So a writer follows indexes, and joins in the order given.
+_PLAN_BY_INDEXES = (
+    "SET LOCAL enable_seqscan = off; SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; "
+    "SET LOCAL join_collapse_limit = 1; SET LOCAL jit = off"
+)
+
 _SQLITE_LOCK_WAIT_SECONDS = 30
 _SQLITE_WRITE_CACHE_KIB = 100_000
 _SQLITE_JOURNAL_LIMIT_BYTES = 8_000_000
@@ -95,10 +102,11 @@ class Connection:
         return int(self.value(f"SELECT coalesce(max(id), 0) + 1 FROM {table}"))
 
     def update_statistics(self) -> None:
-        """Update PostgreSQL's statistics, without which it plans badly for tables that this transaction has filled."""
+        """Update PostgreSQL's statistics, so that it plans readers' queries well as soon as a load has ended."""
         if not self.is_sqlite:
             self.run(
-                "ANALYZE records, names, links, wants, hierarchy, versions, entries, labels, words, extents, facets"
+                "ANALYZE records, names, links, wants, hierarchy, versions, lookups, "
+                "entries, labels, words, extents, facets"
             )
 
 
@@ -247,6 +255,7 @@ def _begin_writing(connection: Connection) -> None:
         connection.run("BEGIN IMMEDIATE")
         return
     connection.run("BEGIN")
+    connection.run(_PLAN_BY_INDEXES)
     if not connection.value("SELECT pg_try_advisory_xact_lock(hashtext('lodserver' || current_schema()))"):
         raise Error("Another machine is changing this site. Try again when it has finished.")
 

@@ -1,6 +1,6 @@
 """Read the last thing that each record of a dataset said, even if it has been withdrawn, and forget a whole dataset."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from converters.parallel import batched
 from lodserver.registry.database import Connection
@@ -10,28 +10,16 @@ _RECORDS_PER_QUERY = 1000
 _LAST_BODIES = (
     f"SELECT {COLUMNS}, (SELECT v.body FROM versions v WHERE v.record_id = r.id AND v.release_id < ? "
     "AND v.body IS NOT NULL ORDER BY v.release_id DESC LIMIT 1) "
-    "FROM records r WHERE "
+    "FROM records r WHERE r.id IN (?*) ORDER BY r.id"
 )
 
 
-def last_texts(connection: Connection, dataset_id: int, before_release_id: int) -> Iterator[tuple[RecordSummary, str]]:
-    """Yield each record with the N-Triples of its last version before a release. One that has none is left out."""
-    sql = _LAST_BODIES + "r.dataset_id = ? AND r.status = ? AND r.id > ? ORDER BY r.id LIMIT ?"
-    for status in (Status.LIVE, Status.WITHDRAWN):
-        last_id = 0
-        while rows := connection.rows(sql, before_release_id, dataset_id, int(status), last_id, _RECORDS_PER_QUERY):
-            for *columns, body in rows:
-                if body:
-                    yield RecordSummary(*columns), unpack(body)
-            last_id = rows[-1][0]
-
-
 def last_texts_of(
-    connection: Connection, record_ids: list[int], before_release_id: int
+    connection: Connection, record_ids: Iterable[int], before_release_id: int
 ) -> Iterator[tuple[RecordSummary, str]]:
-    """Yield what `last_texts` does, for these records alone."""
+    """Yield each record with the N-Triples of its last version before a release. One that has none is left out."""
     for batch in batched(record_ids, _RECORDS_PER_QUERY):
-        for *columns, body in connection.rows(_LAST_BODIES + "r.id IN (?*) ORDER BY r.id", before_release_id, batch):
+        for *columns, body in connection.rows(_LAST_BODIES, before_release_id, batch):
             if body:
                 yield RecordSummary(*columns), unpack(body)
 

@@ -10,10 +10,13 @@ import orjson
 
 from converters.rdf.terms import Triple, from_ntriples
 from converters.record import Reference
+from lodserver.registry.common_terms import COMMON_TERMS
 from lodserver.registry.database import Connection
 
 # This LIMIT is larger than any table, and both databases accept it.
 NO_LIMIT = 1 << 30
+# Most bodies are so small that copying a full-sized compressor would take longer than using it.
+_PRIMED_COMPRESSOR = zlib.compressobj(level=3, wbits=-13, memLevel=5, zdict=COMMON_TERMS)
 
 
 class Status(IntEnum):
@@ -132,14 +135,17 @@ def best_language(available: Collection[str], requested: str) -> str:
 
 def pack(text: str) -> bytes:
     """Compress text for storage, as raw DEFLATE."""
-    # Most bodies are so small that setting up a full-sized compressor would take longer than using it.
-    compressor = zlib.compressobj(level=2, wbits=-13, memLevel=4)
+    compressor = _PRIMED_COMPRESSOR.copy()
     return compressor.compress(text.encode()) + compressor.flush()
 
 
 def unpack(body: bytes) -> str:
     """Return the text that `pack` compressed."""
-    return zlib.decompress(body, wbits=-zlib.MAX_WBITS).decode()
+    decompressor = zlib.decompressobj(-zlib.MAX_WBITS, COMMON_TERMS)
+    text = decompressor.decompress(body)
+    if not decompressor.eof:
+        raise zlib.error("a stored version is cut short")
+    return text.decode()
 
 
 def unpack_triples(body: bytes | None) -> list[Triple]:

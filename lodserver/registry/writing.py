@@ -13,6 +13,7 @@ from lodserver.registry.records import FIELDS, RecordSummary, Status, Version
 
 _RECORD_COLUMNS = FIELDS + ", source_key, spare_keys, first_part, digest, open_references, linked"
 _EXISTING_COLUMNS = "id, status, digest, release_id, first_part"
+_IDS_PER_QUERY = 10_000
 # This selects the names that a record bears now, and not the URIs that its parts used to have.
 _IS_CURRENT_NAME = f"role < {Role.FORMER:d}"
 
@@ -28,6 +29,15 @@ class ExistingRecord(NamedTuple):
     release_id: int
     # This is the key of the part that has the short fragment, such as #img.
     first_part: str
+
+
+class PathEntry(NamedTuple):
+    """Hold one path of the site, with its source key and what is there."""
+
+    dataset_id: int
+    path: str
+    source_key: str | None
+    existing: ExistingRecord
 
 
 class RecordRow(NamedTuple):
@@ -67,29 +77,57 @@ def kind_and_options(connection: Connection, dataset_id: int) -> tuple[str, dict
     return kind, json.loads(options)
 
 
-def existing_in_dataset(connection: Connection, dataset_id: int) -> Iterator[tuple[str, str | None, ExistingRecord]]:
-    """Yield every path that a dataset has ever had, with its source key and what is there."""
-    sql = f"SELECT path, source_key, {_EXISTING_COLUMNS} FROM records WHERE dataset_id = ?"
-    for path, source_key, *columns in connection.run(sql, dataset_id):
-        yield path, source_key, ExistingRecord(*columns)
+def has_records(connection: Connection, dataset_id: int) -> bool:
+    """Tell whether anything has been written in a dataset."""
+    return bool(connection.value("SELECT id FROM records WHERE dataset_id = ? ORDER BY status LIMIT 1", dataset_id))
+
+
+def ids_in_dataset(connection: Connection, dataset_id: int, status: Status) -> Iterator[int]:
+    """Yield the ids of a dataset's records that have this status, in order."""
+    sql = "SELECT id FROM records WHERE dataset_id = ? AND status = ? AND id > ? ORDER BY id LIMIT ?"
+    last_id = 0
+    while record_ids := connection.column(sql, dataset_id, int(status), last_id, _IDS_PER_QUERY):
+        yield from record_ids
+        last_id = record_ids[-1]
+
+
+def entries_with_ids(connection: Connection, record_ids: list[int]) -> list[PathEntry]:
+    """Return the entries of these records."""
+    return _entries(connection, "id IN (?*)", record_ids)
+
+
+def entries_with_keys(connection: Connection, dataset_id: int, source_keys: list[str]) -> list[PathEntry]:
+    """Return a dataset's entries that have one of these source keys."""
+    return [
+        entry for entry in _entries(connection, "source_key IN (?*)", source_keys) if entry.dataset_id == dataset_id
+    ]
 
 
 def existing_at_paths(connection: Connection, dataset_id: int, paths: list[str]) -> dict[str, ExistingRecord]:
     """Return what a dataset has at each of these paths. A path where it has nothing is left out."""
-    # The dataset is not tested in the SQL, so that no planner can prefer its index to that of the paths.
-    sql = f"SELECT path, dataset_id, {_EXISTING_COLUMNS} FROM records WHERE path IN (?*)"
-    return {
-        path: ExistingRecord(*columns)
-        for path, owner_id, *columns in connection.run(sql, paths)
-        if owner_id == dataset_id
-    }
+    entries = _entries(connection, "path IN (?*)", paths)
+    return {entry.path: entry.existing for entry in entries if entry.dataset_id == dataset_id}
 
 
-def live_fallback_keys(connection: Connection, dataset_id: int) -> Iterator[tuple[str, list[str]]]:
-    """Yield each live record's source key and its fallback keys."""
-    sql = f"SELECT source_key, spare_keys FROM records WHERE dataset_id = ? AND status = {Status.LIVE:d}"
-    for source_key, fallback_keys in connection.run(sql, dataset_id):
-        yield source_key, fallback_keys.split()
+def paths_between(connection: Connection, dataset_id: int, first: str, after_last: str) -> list[str]:
+    """Return a dataset's paths from `first` up to, but not including, `after_last`."""
+    entries = _entries(connection, "path >= ? AND path < ?", first, after_last)
+    return [entry.path for entry in entries if entry.dataset_id == dataset_id]
+
+
+def _entries(connection: Connection, condition: str, *parameters: object) -> list[PathEntry]:
+    # Callers do not test the dataset in the SQL, so that no planner can prefer its index to that of the condition.
+    sql = f"SELECT dataset_id, path, source_key, {_EXISTING_COLUMNS} FROM records WHERE {condition}"
+    return [
+        PathEntry(dataset_id, path, source_key, ExistingRecord(*columns))
+        for dataset_id, path, source_key, *columns in connection.run(sql, *parameters)
+    ]
+
+
+def fallback_keys_of(connection: Connection, record_ids: list[int]) -> list[tuple[str, list[str]]]:
+    """Return the source key and the fallback keys of each of these records."""
+    rows = connection.run("SELECT source_key, spare_keys FROM records WHERE id IN (?*)", record_ids)
+    return [(source_key, fallback_keys.split()) for source_key, fallback_keys in rows]
 
 
 def name_rows_of(connection: Connection, record_ids: list[int]) -> dict[int, list[Row]]:
@@ -165,12 +203,13 @@ def withdraw(connection: Connection, record_ids: list[int], release_id: int) -> 
     connection.run(f"DELETE FROM names WHERE record_id IN (?*) AND role = {Role.CITED:d}", record_ids)
 
 
-def set_successions(connection: Connection, successor_ids: list[int], successions: list[tuple[int, int]]) -> None:
-    """Store pairs of a former record's id and its successor's.
-
-    A succession that one of `successor_ids` no longer claims is marked as lapsed, but is never deleted.
-    """
+def lapse_successions(connection: Connection, successor_ids: list[int]) -> None:
+    """Mark these records' claims to former ids as lapsed, until they are added again. None is ever deleted."""
     connection.run("UPDATE successions SET lapsed = 1 WHERE successor_id IN (?*)", successor_ids)
+
+
+def add_successions(connection: Connection, successions: list[tuple[int, int]]) -> None:
+    """Store pairs of a former record's id and its successor's."""
     sql = "INSERT INTO successions VALUES (?, ?, 0) ON CONFLICT (former_id, successor_id) DO UPDATE SET lapsed = 0"
     connection.run_many(sql, successions)
 

@@ -7,11 +7,15 @@ from converters.rdf.terms import Triple, datatype_of, from_ntriples, to_ntriples
 from converters.record import Role
 from lodserver.registry import datasets, links, names, records, upkeep, writing
 from lodserver.registry.database import Connection, Row
-from lodserver.registry.records import RecordSummary
+from lodserver.registry.id_set import IdSet
+from lodserver.registry.records import RecordSummary, Status
+from lodserver.releases import lookup_keys
 from lodserver.search.index import IndexWriter, SearchRows
 from lodserver.triples.store import Store, Update
 
-_RECORDS_PER_INVERSE_QUERY = 20_000
+_RECORDS_PER_INVERSE_QUERY = 5_000
+# After a smaller release, PostgreSQL updates its statistics by itself if it needs to.
+_RECORDS_WORTH_NEW_STATISTICS = 1_000
 _TRIPLES_PER_REMOVAL = 50_000
 # Records that describe the same subject are read a few at a time, since the first few usually settle the question.
 _HOLDERS_PER_QUERY = 20
@@ -49,7 +53,7 @@ class IndexUpdater:
         self._adds_whole_datasets = adds_whole_datasets
         self._properties = links.PropertyIds(connection)
         self._search_index = IndexWriter(connection, self._properties)
-        self._added_ids: set[int] = set()
+        self._added_ids = IdSet()
         # By dataset id, the triples that will leave the store unless some record turns out to state them still.
         self._stale_triples: dict[int, set[Triple]] = {}
 
@@ -89,7 +93,8 @@ class IndexUpdater:
 
     def finish(self) -> str:
         """Add inverse links, remove stale triples, and return the triple store's new state."""
-        self._connection.update_statistics()
+        if len(self._added_ids) >= _RECORDS_WORTH_NEW_STATISTICS:
+            self._connection.update_statistics()
         self._add_inverses()
         for dataset_id, stale in self._stale_triples.items():
             self._remove_stale_triples(dataset_id, stale)
@@ -99,7 +104,7 @@ class IndexUpdater:
     def _add_inverses(self) -> None:
         """Add the inverse of each link to or from an added record, such as skos:narrower for skos:broader."""
         needs_inward_links = not self._adds_whole_datasets
-        for record_ids in batched(sorted(self._added_ids), _RECORDS_PER_INVERSE_QUERY):
+        for record_ids in batched(self._added_ids, _RECORDS_PER_INVERSE_QUERY):
             pairs = list(
                 links.invertible_links(self._connection, self._properties, record_ids, inward=needs_inward_links)
             )
@@ -146,6 +151,8 @@ def rebuild(connection: Connection, store_update: Update, graphs: dict[int, str]
     for dataset_id in graphs:
         for batch in records.live_batches(connection, dataset_id):
             updater.add_stored(batch)
+        for status in (Status.LIVE, Status.WITHDRAWN):
+            lookup_keys.refresh(connection, writing.ids_in_dataset(connection, dataset_id, status))
     return updater.finish()
 
 

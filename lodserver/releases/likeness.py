@@ -90,13 +90,17 @@ class LikenessIndex:
 
     def add(self, summary: RecordSummary, triples: list[Triple]) -> None:
         """Add a record."""
-        likeness = _likeness_of(summary.uri, triples)
+        likeness = likeness_of(summary.uri, triples)
         for key in likeness.index_keys():
             self._entries.setdefault(key, []).append((summary, likeness))
 
+    def index_keys(self) -> Iterator[str]:
+        """Yield keys of which any record that is like one of these has at least one."""
+        return iter(self._entries)
+
     def matches(self, uri: str, triples: list[Triple]) -> list[tuple[Sameness, RecordSummary]]:
         """Return the records that are like the one with this URI and these triples, the surest first."""
-        likeness = _likeness_of(uri, triples)
+        likeness = likeness_of(uri, triples)
         matches = set()
         for key in likeness.index_keys():
             for summary, other in self._entries.get(key, ()):
@@ -105,7 +109,8 @@ class LikenessIndex:
         return sorted(matches, reverse=True)
 
 
-def _likeness_of(uri: str, triples: list[Triple]) -> Likeness:
+def likeness_of(uri: str, triples: list[Triple]) -> Likeness:
+    """Return what the record with this URI and these triples can be recognised by."""
     # A specimen's #ind is the same as the record of its organism, so that record's own URI must match too.
     identifiers = {identity.normalise(uri)}
     details: dict[str, str] = {}

@@ -10,7 +10,7 @@ The specimens converter withholds localities from the rows that it reads. This m
 """
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
@@ -92,7 +92,7 @@ class SpecimenProtection:
             for twin in self._twins.public_twins(self._newly_withheld):
                 self._deal_with_twin(twin)
 
-    def find_exposed_history(self, resubmitted_ids: set[int]) -> list[RecordSummary]:
+    def find_exposed_history(self, resubmitted_ids: Container[int]) -> list[RecordSummary]:
         """Return the records whose past versions show a locality that is now protected.
 
         These are the newly protected records, and the withdrawn ones that the list now covers. A live record that the
@@ -174,7 +174,7 @@ class SpecimenProtection:
             topic = "Other records that show a withheld place"
         self._report.add(warning(Place(), message, topic, twin.withheld.local_id))
 
-    def _listed_but_unprotected(self, resubmitted_ids: set[int], list_is_new: bool) -> Iterator[RecordSummary]:
+    def _listed_but_unprotected(self, resubmitted_ids: Container[int], list_is_new: bool) -> Iterator[RecordSummary]:
         """Yield each unsubmitted record whose last version names a listed taxon but withholds nothing.
 
         Unless the list is new, the records that this release leaves alone have been checked against it already.

@@ -122,6 +122,7 @@ def publish(
         transaction.roll_back_at_end()
         return Publication(None, writer.counts, report, changes.differences(connection, [writer.release_id]))
 
+    writer.refresh_lookups()
     exposed = protection.find_exposed_history(writer.resubmitted_ids)
     if writer.written_ids or writer.has_versions or exposed:
         if options.on_linking:

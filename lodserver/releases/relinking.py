@@ -3,7 +3,8 @@
 These links are stored beside a record's current version, so relinking makes no new version.
 """
 
-from functools import cache
+from functools import lru_cache
+from itertools import islice
 
 from converters.formats.links.mappings import assertions
 from converters.formats.marc.headings import in_any_thesaurus
@@ -17,6 +18,7 @@ from converters.references import LABEL_NAME_PREFIX, label_name, notation_name
 from lodserver.kinds import DatasetKind
 from lodserver.registry import names, records, writing
 from lodserver.registry.database import Connection
+from lodserver.registry.id_set import IdSet
 from lodserver.registry.records import RecordSummary
 from lodserver.releases.indexes import IndexUpdater
 from lodserver.search import labels, see_references
@@ -26,6 +28,7 @@ from lodserver.search.folding import fold
 _COMPARED_LABEL_LENGTH = 30
 # This many of a release's records are searched for subjects whose thesaurus code differs from the site's.
 _RECORDS_CHECKED_FOR_CODES = 100
+_REMEMBERED_NAMES = 20_000
 
 
 def name_to_wait_for(name: str) -> str:
@@ -53,14 +56,14 @@ class Relinker:
         # A source may go on naming a dataset as it was called before a rename.
         self._dataset_ids |= {former: self._dataset_ids[name] for former, name in current_names.items()}
         self._report = report
-        self._records_named = cache(self._look_up_name)
+        self._records_named = lru_cache(_REMEMBERED_NAMES)(self._look_up_name)
 
     def relink_after_write(
         self,
         dataset_name: str,
         kind: DatasetKind,
-        written_ids: list[int],
-        affected_ids: set[int],
+        written_ids: IdSet,
+        affected_ids: IdSet,
         indexes: IndexUpdater,
     ) -> None:
         """Relink every record whose open references a release may have affected.
@@ -68,24 +71,24 @@ class Relinker:
         `affected_ids` are the records that were waiting for a name which the release has taken away.
         """
         connection = self._connection
-        connection.update_statistics()
         # New mappings may refer by label to any dataset. The empty name stands for the whole site.
         labelled_datasets = [""]
         for name, dataset_id in self._dataset_ids.items():
             if kind.holds_mappings or dataset_id == self._dataset_ids[dataset_name]:
                 labelled_datasets.append(name)
-        record_ids = (
-            affected_ids
-            | names.records_waiting_for(connection, written_ids)
-            | names.records_with_resolvable_references(connection, written_ids)
-            | names.records_waiting_for_names(connection, [label_name(name, "") for name in labelled_datasets])
+        record_ids = IdSet(affected_ids)
+        for batch in batched(written_ids):
+            record_ids.update(names.records_waiting_for(connection, batch))
+            record_ids.update(names.records_with_resolvable_references(connection, batch))
+        record_ids.update(
+            names.records_waiting_for_names(connection, [label_name(name, "") for name in labelled_datasets])
         )
-        for batch in batched(sorted(record_ids)):
+        for batch in batched(record_ids):
             self._relink(batch, indexes)
         if kind.reports_unresolved_links:
             for batch in batched(written_ids):
                 self._report_unresolved(batch)
-        self._report_differing_thesaurus_codes(written_ids[:_RECORDS_CHECKED_FOR_CODES])
+        self._report_differing_thesaurus_codes(list(islice(written_ids, _RECORDS_CHECKED_FOR_CODES)))
 
     def _relink(self, record_ids: list[int], indexes: IndexUpdater) -> None:
         versions = writing.current_versions(self._connection, record_ids)

@@ -19,6 +19,7 @@ from lodserver.registry.database import Row
 from lodserver.registry.details import Details
 from lodserver.registry.records import RecordSummary, Status
 from lodserver.registry.writing import ExistingRecord, RecordRow
+from lodserver.releases import lookup_keys
 from lodserver.releases.indexes import IndexRows
 from lodserver.releases.relinking import name_to_wait_for
 
@@ -68,6 +69,8 @@ class PreparedBatch:
     name_rows: list[Row] = field(default_factory=list)
     # The names that open references are waiting for, as rows of the `wants` table.
     sought_name_rows: list[Row] = field(default_factory=list)
+    # Only records that are new to the registry have these.
+    lookup_rows: list[Row] = field(default_factory=list)
     index_rows: IndexRows = field(default_factory=IndexRows)
 
 
@@ -94,6 +97,10 @@ def prepare_rows(tasks: list[RecordTask]) -> PreparedBatch:
         prepared.name_rows += name_rows
         if record.open_references:
             prepared.sought_name_rows += sought_name_rows(task.record_id, record.open_references)
+        if not existing:
+            prepared.lookup_rows += lookup_keys.rows_for_record(
+                summary, record.key, task.first_part, triples, record.text
+            )
         prepared.index_rows.add(summary, triples, name_rows)
     return prepared
 

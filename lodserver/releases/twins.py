@@ -1,16 +1,15 @@
 """Find a withheld specimen's twins: the records of the same specimen under another id, or in another dataset."""
 
 import shlex
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from converters.rdf.terms import Triple, from_ntriples
-from lodserver.registry import last_versions, protection_checks, records
+from lodserver.registry import last_versions, lookups, records
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import Change, RecordSummary, Version
-from lodserver.releases import places
-from lodserver.releases.likeness import LikenessIndex, Sameness
+from lodserver.releases import lookup_keys, places
+from lodserver.releases.likeness import LikenessIndex, Sameness, likeness_of
 from lodserver.releases.transaction import Transaction
 
 
@@ -32,21 +31,26 @@ class TwinFinder:
         }
         # The release has not been added yet, so it is the one that has the next id.
         self._release_id = self._connection.next_id("releases")
+        self._has_withheld = bool(self._datasets) and lookups.is_in_use(self._connection, lookup_keys.WITHHELD)
 
     def has_withheld_records(self) -> bool:
-        """Tell whether any record of the site withholds its place."""
-        return bool(self._withheld)
+        """Tell whether any record of the site may withhold its place."""
+        return self._has_withheld
 
     def withheld_twins(self, summary: RecordSummary, triples: list[Triple]) -> Iterator[tuple[Sameness, RecordSummary]]:
         """Yield the records that withhold the place which a new or returning record shows, the surest first."""
-        for sameness, withheld in self._withheld.matches(summary.uri, triples):
+        candidates = LikenessIndex()
+        keys = lookup_keys.twin_keys(likeness_of(summary.uri, triples).index_keys(), withheld=True)
+        for candidate, candidate_triples in self._withheld_with_keys(keys):
+            candidates.add(candidate, candidate_triples)
+        for sameness, withheld in candidates.matches(summary.uri, triples):
             shows_more = places.shows_more(self._triples_before(withheld), triples, self._grid_of(withheld))
             if shows_more and not self._was_live_beside(summary, withheld):
                 yield sameness, withheld
 
     def public_twins(self, withheld_records: LikenessIndex) -> Iterator[Twin]:
         """Yield a twin for each record that shows the place of one of these, or that did before it was withdrawn."""
-        for summary, text in self._last_texts():
+        for summary, text in self._last_texts(lookup_keys.twin_keys(withheld_records.index_keys(), withheld=False)):
             if summary.derived:
                 continue
             for sameness, withheld in withheld_records.matches(summary.uri, from_ntriples(text)):
@@ -56,22 +60,19 @@ class TwinFinder:
 
     def withheld_records(self) -> Iterator[tuple[RecordSummary, list[Triple]]]:
         """Yield each record whose last version withholds its place, with the triples of that version."""
-        for dataset in self._datasets.values():
-            record_ids = protection_checks.ids_with_notice(self._connection, dataset)
-            for summary, text in last_versions.last_texts_of(self._connection, record_ids, self._release_id):
-                if places.hides_place(triples := from_ntriples(text)):
-                    yield summary, triples
+        return self._withheld_with_keys([lookup_keys.WITHHELD])
 
-    @cached_property
-    def _withheld(self) -> LikenessIndex:
-        index = LikenessIndex()
-        for summary, triples in self.withheld_records():
-            index.add(summary, triples)
-        return index
+    def _withheld_with_keys(self, keys: Iterable[str]) -> Iterator[tuple[RecordSummary, list[Triple]]]:
+        for summary, text in self._last_texts(keys):
+            if places.hides_place(triples := from_ntriples(text)):
+                yield summary, triples
 
-    def _last_texts(self) -> Iterator[tuple[RecordSummary, str]]:
-        for dataset_id in self._datasets:
-            yield from last_versions.last_texts(self._connection, dataset_id, self._release_id)
+    def _last_texts(self, keys: Iterable[str]) -> Iterator[tuple[RecordSummary, str]]:
+        """Yield each specimen that may have one of these look-up keys, with its last N-Triples before the release."""
+        record_ids = lookups.candidate_ids(self._connection, keys) if self._datasets else ()
+        for summary, text in last_versions.last_texts_of(self._connection, record_ids, self._release_id):
+            if summary.dataset_id in self._datasets:
+                yield summary, text
 
     def _versions_before(self, summary: RecordSummary) -> list[Version]:
         versions = records.versions(self._connection, summary.id)

@@ -9,10 +9,12 @@ from converters.parallel import batched, ordered_map
 from converters.problems import Error
 from converters.rdf.terms import Triple
 from converters.record import Alias, Record
-from lodserver.registry import changes, details, names, records, writing
+from lodserver.registry import changes, details, lookups, names, records, writing
 from lodserver.registry.database import Row
+from lodserver.registry.id_set import IdSet
 from lodserver.registry.records import Change, RecordSummary, Status, Version
 from lodserver.registry.writing import ExistingRecord, RecordRow
+from lodserver.releases import lookup_keys
 from lodserver.releases.indexes import IndexUpdater
 from lodserver.releases.protection import SpecimenProtection
 from lodserver.releases.respelling import with_former_uris
@@ -74,17 +76,17 @@ class RecordWriter:
         # Each alias of a written record, with that record's id.
         self._aliases: list[tuple[Alias, int]] = []
         # The written records that the registry held already.
-        self._replaced_ids: list[int] = []
+        self._replaced_ids = IdSet()
 
         self.release_id = self._connection.next_id("releases")
         self.counts = ChangeCounts()
         self.has_versions = False
         # The submitted records that the registry held already, whether or not they have changed.
-        self.resubmitted_ids: set[int] = set()
+        self.resubmitted_ids = IdSet()
         # The records whose rows were saved. One whose names alone have changed is saved without a new version.
-        self.written_ids: list[int] = []
+        self.written_ids = IdSet()
         # The records whose open references may be affected by a name that has gone.
-        self.ids_to_relink: set[int] = set()
+        self.ids_to_relink = IdSet()
 
     def write(self, submissions: Iterable[Submission], workers: int) -> None:
         """Save each submitted record that differs from what the registry holds."""
@@ -128,7 +130,13 @@ class RecordWriter:
                     former_id = placeholders[path].summary.id
                 successions.append((former_id, successor_id))
         writing.save_records(self._connection, list(placeholders.values()), replaced_ids=[])
-        writing.set_successions(self._connection, self._replaced_ids, successions)
+        for replaced_ids in batched(self._replaced_ids):
+            writing.lapse_successions(self._connection, replaced_ids)
+        writing.add_successions(self._connection, successions)
+
+    def refresh_lookups(self) -> None:
+        """Update the look-up keys of the replaced records. This waits for the guards, which need the old ones."""
+        lookup_keys.refresh(self._connection, self._replaced_ids)
 
     def _task_batches(self, submissions: Iterable[Submission]) -> Iterator[list[RecordTask]]:
         """Yield the submissions in batches, each with its record id and what the registry holds at its path."""
@@ -192,9 +200,10 @@ class RecordWriter:
             writing.retire_names(connection, replaced_ids, self._base_url)
         writing.add_versions(connection, versions)
         writing.add_names(connection, prepared.name_rows, prepared.sought_name_rows)
+        lookups.add(connection, prepared.lookup_rows)
         self._indexes.add(prepared.index_rows, [(summary, tasks[summary.id].record.text) for summary in summaries])
-        self._replaced_ids += replaced_ids
-        self.written_ids += [summary.id for summary in summaries]
+        self._replaced_ids.update(replaced_ids)
+        self.written_ids.update(summary.id for summary in summaries)
 
     def _note_change(
         self, record: Record, summary: RecordSummary, old_summary: RecordSummary, old_triples: list[Triple]
@@ -224,7 +233,7 @@ class RecordWriter:
             return []
         stored = records.with_triples(self._connection, record_ids)
         live = [(summary, triples) for summary, triples in stored if summary.is_live]
-        self.ids_to_relink |= names.records_waiting_for(self._connection, record_ids)
+        self.ids_to_relink.update(names.records_waiting_for(self._connection, record_ids))
         details.keep_details(self._connection, [summary.id for summary, _ in live], self.release_id)
         self._indexes.remove(live)
         return live

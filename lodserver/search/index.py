@@ -124,6 +124,9 @@ class IndexWriter:
             "INSERT INTO tallies VALUES (?, ?, ?, ?) "
             "ON CONFLICT (dataset_id, kind, name) DO UPDATE SET total = tallies.total + excluded.total"
         )
-        self._connection.run_many(sql, [(*key, change) for key, change in self._tally_changes.items()])
-        self._connection.run("DELETE FROM tallies WHERE total = 0")
+        self._connection.run_many(sql, [(*key, change) for key, change in self._tally_changes.items() if change])
+        self._connection.run_many(
+            "DELETE FROM tallies WHERE dataset_id = ? AND kind = ? AND name = ? AND total = 0",
+            [key for key, change in self._tally_changes.items() if change < 0],
+        )
         self._tally_changes.clear()

@@ -2,11 +2,11 @@
 
 import gzip
 import io
-import zlib
 
 import pytest
 from PIL import Image
 
+from lodserver.registry import records
 from tests.support.publisher import AC, DWC, messages, texts
 from tests.support.samples import concepts
 
@@ -46,7 +46,7 @@ def leaks(site):
     places = {path: site.get(path).data for path in paths} | {"files": site.stored_bytes()}
     with site.database() as connection:
         bodies = connection.execute("SELECT body FROM versions WHERE body IS NOT NULL").fetchall()
-    places["versions"] = b"".join(zlib.decompress(body, -15) for (body,) in bodies)
+    places["versions"] = b"".join(records.unpack(body).encode() for (body,) in bodies)
     return {name for name, data in places.items() if any(each in data for each in SECRETS)} | (
         {"search"} if site.found(q="zyxwv") else set()
     )

@@ -1,9 +1,8 @@
 """A place that is withheld stays withheld, whatever the next load, merge or revert brings."""
 
-import zlib
-
 import pytest
 
+from lodserver.registry import records
 from tests.support.publisher import DWC, messages, texts
 
 HEADINGS = (
@@ -37,7 +36,7 @@ def turtle(publisher, statement):
 def holds_secret(publisher):
     with publisher.database() as connection:
         bodies = connection.execute("SELECT body FROM versions WHERE body IS NOT NULL").fetchall()
-    stored = publisher.stored_bytes() + b"".join(zlib.decompress(body, -15) for (body,) in bodies)
+    stored = publisher.stored_bytes() + b"".join(records.unpack(body).encode() for (body,) in bodies)
     return b"yxwv" in stored or b"34.527" in stored
 
 

@@ -68,7 +68,6 @@ class Bundler:
         # A specimen's key may be on several rows of a sheet. The keys are held as hashes, to save memory.
         self._keys_seen: set[int] = set()
         self._repeated_keys: set[int] = set()
-        self._published_image_keys = set(job.minter.first_parts.values())
         for sheet in sheets:
             if sheet.kind == "occurrences":
                 repeated_rows.read_current_column(sheet)
@@ -219,9 +218,9 @@ class Bundler:
         if (count := images.count_unlinked_media(row.values) - file_count) > 0:
             because = "these members of associatedMedia are neither URLs nor files in the folder of --images"
             self._job.report.add(Unread(sheet.table.place(), count, because))
-        if not self._published_image_keys:
+        if not self._job.published_kind:
             return row
-        return row._replace(values=images.with_published_key(row.values, self._published_image_keys))
+        return row._replace(values=images.with_published_key(row.values, self._job.minter.has_first_part))
 
     def _find_image_files(self, sheet: Sheet, row: SheetRow) -> list[Path]:
         """Return a main row's files in the folder of images, and warn if the file that it names is not there."""

@@ -1,7 +1,7 @@
 """Describe images in Audiovisual Core, with an access point for each size."""
 
 import re
-from collections.abc import Container
+from collections.abc import Callable
 
 from converters.formats.specimens import identity
 from converters.formats.specimens.parts import add_links_or_text, web_link
@@ -59,10 +59,10 @@ def collect(row: Values, related_rows: list[Values]) -> dict[str, Values]:
     return images
 
 
-def with_published_key(row: Values, published_keys: Container[str]) -> Values:
+def with_published_key(row: Values, is_published: Callable[[str], bool]) -> Values:
     """Return a row whose first URL keeps the fragment #img, if that was published for URLs joined by commas."""
     for address in _FORMER_URL_SEPARATOR.split(row.get("associatedMedia", "")):
-        if len(split_links(address)) > 1 and identity.part_key(identity.normalise(address)) in published_keys:
+        if len(split_links(address)) > 1 and is_published(identity.part_key(identity.normalise(address))):
             return row | {_FORMER_ADDRESS: address}
     return row
 

@@ -97,7 +97,8 @@ FORMAT_2 = FORMAT_1._replace(
             order_by="id",
         ),
     ),
-    working_tables=(*FORMAT_1.working_tables, "protection_checks", "withholdings"),
+    derived_tables=(*FORMAT_1.derived_tables, "lookups"),
+    working_tables=(*FORMAT_1.working_tables, "protection_checks"),
 )
 
 # Every format that this lodserver can open, oldest first, by the id of the Alembic revision that makes it.

@@ -40,12 +40,15 @@ def upgrade() -> None:
     op.create_table(
         "protection_checks",
         Column("dataset_id", Integer, primary_key=True, autoincrement=False),
-        Column("release_id", Integer, nullable=False),
         Column("list_digest", Text, nullable=False),
     )
     op.create_table(
-        "withholdings",
-        Column("dataset_id", Integer, nullable=False),
+        "lookups",
         Column("record_id", Integer, nullable=False),
-        PrimaryKeyConstraint("dataset_id", "record_id"),
+        Column("hash", Integer, nullable=False),
+        PrimaryKeyConstraint("record_id", "hash"),
+        sqlite_with_rowid=False,
     )
+    op.create_index("lookups_by_hash", "lookups", ["hash"])
+    # A source key may be too long for one of PostgreSQL's B-trees.
+    op.create_index("records_by_source_key", "records", ["source_key"], postgresql_using="hash")
