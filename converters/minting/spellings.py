@@ -23,7 +23,6 @@ _DATE = re.compile(
     r"|\d{4}[-/]\d\d?[-/]\d\d?(?:[-t ]00.*)?|\d\d?[-./]\d\d?[-./]\d{4}",
     re.IGNORECASE,
 )
-_ALL_BUT_NONZERO_DIGITS = re.compile("[^1-9]+")
 _LOOKALIKE_DIGITS = str.maketrans("oil", "011")
 
 
@@ -49,11 +48,6 @@ def plain_key(key: str) -> str:
     """Return one spelling for all the ways of writing a source key."""
     identifier = last_part(key)
     return f"{plain_spelling(key.removesuffix(identifier))}:{plain_spelling(identifier)}"
-
-
-def nonzero_digits(text: str) -> str:
-    """Return the digits from 1 to 9 in a text. Keys that differ in these are not spellings of each other."""
-    return _ALL_BUT_NONZERO_DIGITS.sub("", text)
 
 
 def has_lost_digits(text: str) -> bool:

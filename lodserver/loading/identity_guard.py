@@ -125,7 +125,10 @@ class IdentityGuard:
         unrecognisable_count = sum(change.likeness is Likeness.UNRECOGNISABLE for change in strange)
         max_doubtful = _MAX_DOUBTFUL_SPECIMENS if strange[0].is_specimen else _MAX_DOUBTFUL
         are_most = len(strange) > brought_count / 2 and (unrecognisable_count or len(strange) > max_doubtful)
-        if are_most or unrecognisable_count > max(_ALWAYS_ALLOWED_RELABELLED, brought_count * _MAX_RELABELLED_SHARE):
+        # One term with a new label, and no other sign of a mistake, may well have given way to a synonym.
+        is_lone_term = len(strange) == 1 and not strange[0].is_specimen
+        max_unrecognisable = max(_ALWAYS_ALLOWED_RELABELLED, brought_count * _MAX_RELABELLED_SHARE)
+        if (are_most and not is_lone_term) or unrecognisable_count > max_unrecognisable:
             brought = count_with_noun(brought_count, "published id")
             reason = f"the sources hold {brought}, and would give wholly different labels to {len(strange):,}."
             advice = _ADVICE

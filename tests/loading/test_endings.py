@@ -99,7 +99,7 @@ def test_a_mass_withdrawal_stops_the_load_unless_it_is_forced(publisher, size, k
     names = [f"c{n}" for n in range(size)]
     publisher.load("v", concepts(*names))
     report = publisher.load("v", concepts(*names[:kept]), status=status)
-    assert (f"c{kept}: c{kept}" in messages(report), publisher.get(f"/v/c{kept}").status_code) == (
+    assert (f"c{kept}: c{kept}" in messages(report, "error"), publisher.get(f"/v/c{kept}").status_code) == (
         (True, 303) if status else (False, 410)
     )
     publisher.load("v", concepts(*names[:kept]), "--force")

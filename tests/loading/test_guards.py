@@ -157,7 +157,7 @@ def test_an_id_that_takes_the_label_of_a_record_that_a_merge_leaves_alone_stops_
     assert "which is 4" in stop(publisher, terms(1, 2, 3, rows=["Coasts", "Dunes", "Reefs"]), "--merge")
 
 
-@pytest.mark.parametrize(("size", "wrong_size", "options"), [(200, 90, ["--merge"]), (8, 5, []), (1, 1, [])])
+@pytest.mark.parametrize(("size", "wrong_size", "options"), [(200, 90, ["--merge"]), (8, 5, []), (2, 2, [])])
 def test_the_wrong_file_stops_the_load_at_any_size(publisher, size, wrong_size, options):
     publisher.load("d", numbered("Shore term", size))
     assert "wholly different labels" in stop(publisher, numbered("Tree species", wrong_size), *options)
@@ -213,6 +213,13 @@ def test_a_withdrawn_id_returns_only_as_what_it_was(publisher, options):
 def test_a_correction_needs_no_force(publisher, before, after, options):
     publisher.load("d", before)
     assert publisher.load("d", after, *options)["changed"] == 1
+
+
+@MERGE_OR_NOT
+def test_one_term_with_a_wholly_new_label_and_nothing_else_to_go_by_is_warned_of(publisher, options):
+    publisher.load("d", terms(1))
+    report = publisher.load("d", terms(1, rows=["Shores"]), *options)
+    assert "1: was “Coasts”, now “Shores”. Check that the id still names the same thing" in messages(report)
 
 
 @MERGE_OR_NOT
