@@ -1,6 +1,7 @@
 """Define `lodserver purge`, which erases the past versions of records, or all of a withdrawn dataset."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -9,7 +10,9 @@ from lodserver.cli.confirmation import confirm, yes_option
 from lodserver.cli.output import print_result
 from lodserver.cli.shared_options import site_option
 from lodserver.cli.site_access import open_site
-from lodserver.site import Site
+
+if TYPE_CHECKING:
+    from lodserver.site import Site
 
 
 @click.command()
@@ -43,7 +46,7 @@ def purge(names: tuple[str, ...], yes: bool, folder: Path) -> None:
         raise Error(f"The versions no longer answer, but the purge is not complete. {' '.join(warnings)}")
 
 
-def _confirm_whole_dataset(site: Site, name: str, yes: bool) -> None:
+def _confirm_whole_dataset(site: "Site", name: str, yes: bool) -> None:
     """End the command unless the dataset is withdrawn and the user means to erase it. The site is not locked yet."""
     with site.reading() as (_, state):
         dataset = state.dataset_named(name)

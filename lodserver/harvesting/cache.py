@@ -26,7 +26,7 @@ class Cache:
         """
         datasets.check_name(dataset)
         # The file keeps the dataset's first name, so that a rename loses nothing that was fetched.
-        self.file = site_folder / "gathered" / f"{previous.first_name if previous else dataset}.sqlite"
+        self.file = site_folder / datasets.GATHERED_FOLDER / f"{previous.first_name if previous else dataset}.sqlite"
         self.file.parent.mkdir(exist_ok=True)
         self._database = sqlite3.connect(self.file, timeout=1)
         try:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from converters.problems import Error
 from lodserver import settings
-from lodserver.registry.datasets import FILES_FOLDER
+from lodserver.registry.datasets import FILES_FOLDER, GATHERED_FOLDER
 from lodserver.releases import copy_log
 
 # A site deletes whatever it does not know in these folders.
@@ -12,7 +12,7 @@ SCRATCH_FOLDERS = ("staging", "triples")
 # SQLite keeps a database in the file of its name and in those with these endings.
 SQLITE_ENDINGS = ("", "-wal", "-shm", "-journal")
 _OWN_NAMES = {
-    *(settings.FILE_NAME, copy_log.FILE_NAME, "lock", FILES_FOLDER, "gathered", *SCRATCH_FOLDERS),
+    *(settings.FILE_NAME, copy_log.FILE_NAME, "lock", FILES_FOLDER, GATHERED_FOLDER, *SCRATCH_FOLDERS),
     *("registry.sqlite" + ending for ending in SQLITE_ENDINGS),
 }
 _SQLITE_SIGNATURE = b"SQLite format 3\0"

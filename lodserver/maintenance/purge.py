@@ -1,8 +1,11 @@
 """Purge the records that a publisher names, or the whole of a withdrawn dataset."""
 
+from pathlib import Path
+
+from converters.formats.specimens import MEDIA_FOLDER
 from converters.problems import Error
 from lodserver.registry import last_versions, names, records, stored_options
-from lodserver.registry.datasets import Dataset
+from lodserver.registry.datasets import GATHERED_FOLDER, Dataset
 from lodserver.registry.records import RecordSummary, Status
 from lodserver.registry.snapshot import Snapshot
 from lodserver.releases import erasure, remembered_files
@@ -46,9 +49,9 @@ def purge_records(transaction: Transaction, summaries: list[RecordSummary]) -> s
         ]
         if live_paths:
             lines.append(_explain_live_records(live_paths, dataset))
-        if sheets := [name for name in _files_of(transaction, dataset) if name.endswith(".csv")]:
+        if copies := [name for name in _files_of(transaction, dataset) if Path(name).parent.name != MEDIA_FOLDER]:
             lines.append(
-                f"These sheets in the site's folder were not changed, and may hold it too: {', '.join(sheets)}."
+                f"These files in the site's folder were not changed, and may hold it too: {', '.join(copies)}."
             )
     return "\n".join(lines)
 
@@ -78,15 +81,16 @@ def _explain_live_records(paths: list[str], dataset: Dataset) -> str:
 
 
 def _files_of(transaction: Transaction, dataset: Dataset) -> list[str]:
-    """Return the paths, in the site's folder, of the files that loads have made from a dataset's records.
+    """Return the paths, in the site's folder, of the files that were made or fetched for a dataset's records.
 
     Remembered files and their copies are left out. A list of protected taxa must still apply if the dataset returns.
     """
     site_folder = transaction.folder
     remembered = remembered_files.files_of(site_folder, dataset)
     kept_paths = {file.path for file in remembered} | {file.copy.parent.parent for file in remembered if file.copy}
+    gathered_files = (site_folder / GATHERED_FOLDER).glob(f"{dataset.first_name}.*")
     return sorted(
         file.relative_to(site_folder).as_posix()
-        for file in dataset.files_folder(site_folder).rglob("*")
+        for file in [*dataset.files_folder(site_folder).rglob("*"), *gathered_files]
         if file.is_file() and kept_paths.isdisjoint([file, *file.parents])
     )

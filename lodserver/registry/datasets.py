@@ -23,6 +23,8 @@ RESERVED_NAMES = ("sparql", "oai", "search", "rest", "ims")
 MAX_NAME_LENGTH = 100
 # This folder of the site has a folder for each dataset's own files.
 FILES_FOLDER = "files"
+# This one has what `harvest` and `crawl` have fetched, in a file for each dataset.
+GATHERED_FOLDER = "gathered"
 
 
 class Release(NamedTuple):

@@ -87,6 +87,15 @@ def test_a_harvest_brings_back_a_withdrawn_dataset_only_with_force(publisher):
     assert publisher.get("/s/sh1").status_code == 303
 
 
+def test_what_was_fetched_is_named_by_a_purge_and_goes_with_its_dataset(publisher):
+    with servers.mock(lambda path, headers: page(1, "")) as host:
+        publisher.run("harvest", "s", host.url + "oai", "--prefix", "marc21")
+    assert "gathered/s.sqlite" in publisher.run("purge", "s", "sh1").output
+    publisher.run("withdraw", "s", "--yes")
+    publisher.run("purge", "s", "--yes")
+    assert list((publisher.folder / "gathered").iterdir()) == []
+
+
 def test_a_harvest_under_either_name_of_a_renamed_dataset_keeps_what_was_fetched(publisher):
     with servers.mock(lambda path, headers: answer) as host:
         source = (host.url + "oai", "--prefix", "marc21")
