@@ -9,7 +9,7 @@ from converters.minting.identifiers import is_served_as_is
 from converters.minting.minter import Minter
 from converters.moved_uris import NO_MOVES, MovedUris
 from converters.options import Options
-from converters.problems import Place, Report
+from converters.problems import Guess, Place, Report
 from converters.rdf.namespaces import DC, DCTERMS, RDF, VOID
 from converters.rdf.terms import iri, literal, parse_link
 from converters.record import DATASET_KEY, MappedRecord
@@ -50,6 +50,10 @@ class Job:
     # The URI that the dataset was first published at, if there is one, and what has moved on its site.
     first_uri: str = ""
     moved_uris: MovedUris = NO_MOVES
+    # Whether loading the same sources again would change nothing and report the same, but for `later_guesses`. A
+    # converter clears this if what it does rests on something that the load itself changes, such as `published_kind`.
+    is_repeatable: bool = True
+    later_guesses: dict[Guess, Guess | None] = field(default_factory=dict)
 
     @property
     def dataset_uri(self) -> str:
@@ -63,6 +67,19 @@ class Job:
     def published_id(self, key: str) -> str:
         """Return the id that a source key has been given, or "" if it has none."""
         return self.minter.addresses.get(key, "").removeprefix(self.minter.dataset_uri + "/")
+
+    def report_first_guess(self, guess: Guess, later: Guess | None = None) -> None:
+        """Report a guess that the dataset will remember. A later load reports `later` in its place, or nothing."""
+        self.report.add(guess)
+        self.later_guesses[guess] = later
+
+    def later_report(self) -> Report:
+        """Return a copy of the report, with the guesses that a later load of the same sources would give."""
+        report = Report()
+        report.extend(self.report)
+        guesses = (self.later_guesses.get(guess, guess) for guess in report.guesses)
+        report.guesses = [guess for guess in dict.fromkeys(guesses) if guess]
+        return report
 
     def note_left_out(self, texts: Iterable[str], place: Place) -> None:
         """Note the cells of a row that makes no record, such as one in a hidden sheet or a row of headings.

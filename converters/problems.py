@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import astuple, dataclass, field
+from typing import Any, Literal, NamedTuple
 
 EXAMPLES_PER_TOPIC = 5
 
@@ -20,6 +20,12 @@ class Place(NamedTuple):
 
     def __str__(self) -> str:
         return ", ".join(part for part in self if part)
+
+    @property
+    def number(self) -> int | None:
+        """Return the number of the line, row or record that the position ends with, if it ends with one."""
+        digits = self.position.rpartition(" ")[2]
+        return int(digits) if digits.isdecimal() else None
 
 
 class SourceError(Error):
@@ -170,6 +176,50 @@ class Report:
         elif outcome not in self._warnings:
             self._warnings.append(outcome)
 
+    def count_unlisted(self, topic: str, count: int) -> None:
+        """Count further warnings on a topic whose first few have been added."""
+        self._topics[topic] += count
+
+    def extend(self, other: "Report") -> None:
+        """Add all that another report holds."""
+        self.rejections += other.rejections
+        self.skipped.update(other.skipped)
+        self.columns += other.columns
+        self._unread.update(other._unread)
+        for guess in other.guesses:
+            self.add(guess)
+        for problem in other._warnings:
+            self.add(problem)
+        for topic, count in other._topics.items():
+            self.count_unlisted(topic, max(count - EXAMPLES_PER_TOPIC, 0))
+
+    def as_plain(self) -> dict[str, Any]:
+        """Return the whole report in a form that JSON can hold, and that `from_plain` reads."""
+        return {
+            "rejections": [astuple(problem) for problem in self.rejections],
+            "warnings": [astuple(problem) for problem in self._warnings],
+            "topics": dict(self._topics),
+            "skipped": dict(self.skipped),
+            "columns": list(self.columns),
+            "guesses": list(self.guesses),
+            "unread": self.unread,
+        }
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Report":
+        """Return the report that `as_plain` was called on."""
+        report = cls(
+            rejections=[_problem_from_plain(*values) for values in plain["rejections"]],
+            skipped=Counter(plain["skipped"]),
+            columns=[Column(*values) for values in plain["columns"]],
+            guesses=[Guess(*values) for values in plain["guesses"]],
+            _warnings=[_problem_from_plain(*values) for values in plain["warnings"]],
+            _topics=Counter(plain["topics"]),
+        )
+        for place, *values in plain["unread"]:
+            report.add(Unread(Place(*place), *values))
+        return report
+
     @property
     def unread(self) -> list[Unread]:
         """Return the total of unpublished values for each place and cause."""
@@ -197,3 +247,8 @@ class Report:
 
     def _skip_totals(self) -> list[Problem]:
         return [warning(Place(), f"Skipped {count:,}: {reason}.") for reason, count in self.skipped.items()]
+
+
+def _problem_from_plain(*values: Any) -> Problem:
+    severity, message, place, record, topic, keys, damaged = values
+    return Problem(severity, message, Place(*place), record, topic, tuple(keys), damaged)

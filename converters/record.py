@@ -88,6 +88,10 @@ class Alias(NamedTuple):
     key: str | None = None
 
 
+# An origin has the digest of a source record, its notices as counts, and the number of its values that are published.
+Origin = tuple[int, bytes, int]
+
+
 @dataclass(slots=True)
 class MappedRecord:
     """Hold what a converter makes of one source record, before the record has its final address."""
@@ -118,6 +122,8 @@ class MappedRecord:
     derived: bool = False
     # The keys of parts that compete for the short fragment: one of them is #img and the others are #img-{key}.
     part_keys: tuple[str, ...] = ()
+    # The pipeline sets this if the record comes from one source record, which a later load may skip.
+    origin: Origin | None = None
 
     def add(self, predicate: str, value: str, subject: str = "") -> None:
         """Add a triple about the record's topic, or about `subject` if one is given."""
@@ -134,6 +140,7 @@ class MappedRecord:
         self.names |= other.names
         self.references += other.references
         self.aliases += other.aliases
+        self.origin = None
 
 
 @dataclass(slots=True)

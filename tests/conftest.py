@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, settings
 from tests.support import servers
 from tests.support.publisher import Publisher
 
-pytest_plugins = ["tests.support.proxy", "tests.support.schemas"]
+pytest_plugins = ["tests.support.proxy", "tests.support.schemas", "tests.support.skipping"]
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -4,21 +4,21 @@ import re
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
-from functools import partial
 from pathlib import Path
 
 from converters.job import Job
 from converters.on_disk import DiskIndex
-from converters.parallel import ordered_map, rare_garbage_collection
+from converters.parallel import rare_garbage_collection
 from converters.pipeline.detection import detect
-from converters.pipeline.lost_digits import reject_rounded_identifiers
-from converters.pipeline.moves import respelt_outcomes
+from converters.pipeline.fingerprints import Fingerprint, FingerprintStore, pack_hashes, short_uri
+from converters.pipeline.lost_digits import may_be_rounded, reject_rounded_identifiers
 from converters.pipeline.plausibility import check_share_unread
-from converters.pipeline.spool import Spool, display_key, run_batch
-from converters.problems import Error, Notice, Place, Problem, count_with_noun, warning
+from converters.pipeline.skipping import Skipper
+from converters.pipeline.spool import Spool, display_key
+from converters.problems import Error, Place, Problem, count_with_noun, warning
 from converters.rdf.namespaces import PROV
 from converters.rdf.terms import Triple, iri, to_ntriples
-from converters.record import DATASET_KEY, SELF, Alias, Batch, MappedRecord, Record, Reference, name_hash
+from converters.record import DATASET_KEY, SELF, Alias, Batch, MappedRecord, Record, Reference, Role, name_hash
 
 # A progress callback is given the stage, the number of records done, and the total if that is known.
 Progress = Callable[[str, int, int | None], None]
@@ -43,11 +43,16 @@ def ambiguity_warning(reference: Reference, targets: list[str], place: Place, re
 class Conversion:
     """Turn one set of sources into finished records."""
 
-    def __init__(self, job: Job, workers: int = 1, progress: Progress = ignore_progress) -> None:
+    def __init__(
+        self, job: Job, workers: int = 1, progress: Progress = ignore_progress, store: FingerprintStore | None = None
+    ) -> None:
+        """With a store of fingerprints, the records that are just as the last load left them may be skipped."""
         self._job = job
         self._minter = job.minter
         self._report = job.report
-        self._workers = workers
+        self._store = store
+        self._skipper = Skipper(job, store, workers, on_read=lambda count: progress("Reading", count, None))
+        self.skipped = self._skipper.skipped
         self._progress = progress
         # For each name hash, the URIs of this conversion's records that have the name.
         self._uris_by_name: DiskIndex[int] = DiskIndex(())
@@ -55,6 +60,10 @@ class Conversion:
         self._displaced_counts: Counter[str] = Counter()
         self._unresolved_count = 0
         self._unresolved_example = ""
+        # The hashes of the names that the record in hand has looked for, and whether a fingerprint can stand for what
+        # they led to. It cannot if a name was ambiguous, or led to a record that the sources do not hold.
+        self._sought_names: list[int] = []
+        self._has_plain_references = True
 
     def records(self, sources: Sequence[str | Path]) -> Generator[Record, None, None]:
         """Yield the finished records.
@@ -66,13 +75,13 @@ class Conversion:
             spool = Spool(file, self._report)
             self._read(sources, spool)
             self._mint(spool)
-            check_share_unread(self._job, spool)
+            check_share_unread(self._job, spool, self.skipped.value_counts_by_file)
             self._uris_by_name = DiskIndex(self._names_with_uris(spool))
             for done, (mapped, ntriples) in enumerate(spool.records()):
                 self._progress("Converting", done, len(spool.claims))
                 yield self._finish(mapped, ntriples)
         if self._unresolved_count:
-            references = count_with_noun(self._unresolved_count, "reference")
+            references = count_with_noun(self._unresolved_count + self.skipped.unresolved_count, "reference")
             message = (
                 f"Kept as text: {references} to records that are not in the dataset, "
                 f"such as {self._unresolved_example}."
@@ -82,16 +91,8 @@ class Conversion:
     def _read(self, sources: Sequence[str | Path], spool: Spool) -> None:
         """Map every source record, putting the records in the spool and the problems in the report."""
         with self._job.cleanup:
-            batches = self._batches(sources)
-            if moved_uris := self._job.moved_uris:
-                batches = (partial(respelt_outcomes, batch, moved_uris) for batch in batches)
-            for outcomes in ordered_map(run_batch, batches, self._workers):
-                for outcome in outcomes:
-                    if isinstance(outcome, Notice):
-                        self._report.add(outcome)
-                    else:
-                        spool.add(*outcome)
-                self._progress("Reading", len(spool.claims), None)
+            for packed_record in self._skipper.records(self._batches(sources)):
+                spool.add(*packed_record)
         spool.settle_repeats()
 
     def _batches(self, sources: Sequence[str | Path]) -> Iterator[Batch]:
@@ -140,7 +141,10 @@ class Conversion:
             # One part gets the short fragment: #img-{key} becomes #img.
             first_part = self._minter.first_parts.setdefault(address, min(mapped.part_keys))
             ntriples = re.sub(rf"({SELF}#\w+)-{first_part}>", r"\1>", ntriples)
+        unresolved_before = self._unresolved_count
         open_references = self._resolve_references(mapped, address)
+        if self._store and self._skipper.has_record_batches:
+            self._store.add(address, self._fingerprint(mapped, address, self._unresolved_count - unresolved_before))
         return Record(
             key=mapped.key,
             address=address,
@@ -154,8 +158,29 @@ class Conversion:
             derived=mapped.derived,
         )
 
+    def _fingerprint(self, mapped: MappedRecord, address: str, unresolved_count: int) -> Fingerprint:
+        """Return the fingerprint of the record in hand.
+
+        It has no digest if finishing the record gave a warning, or rested on more than the names in the sources.
+        """
+        has_plain_address = address == mapped.address and not mapped.aliases and not may_be_rounded(mapped.key, address)
+        origin = mapped.origin if has_plain_address and self._has_plain_references else None
+        digest, notices, value_count = origin or (None, b"", 0)
+        return Fingerprint(
+            digest,
+            name_hash(mapped.key),
+            short_uri(mapped.topic.replace(SELF, address), self._minter.dataset_uri),
+            pack_hashes({name_hash(name) for name, role in mapped.names.items() if role != Role.CITED}),
+            pack_hashes(self._sought_names),
+            notices,
+            value_count,
+            unresolved_count,
+            int(mapped.derived),
+        )
+
     def _resolve_references(self, mapped: MappedRecord, address: str) -> list[Reference]:
         """Add the links or the fallback triples of each reference, and return the references that remain open."""
+        self._sought_names, self._has_plain_references = [], True
         open_references = []
         for reference in mapped.references:
             targets = self._targets_of(reference)
@@ -167,6 +192,7 @@ class Conversion:
             fallback = _with_address(reference.fallback, address)
             open_references.append(reference._replace(subject=subject, fallback=fallback))
             if targets:
+                self._has_plain_references = False
                 self._report.add(ambiguity_warning(reference, targets, mapped.place, display_key(mapped.key)))
             elif reference.fallback and not reference.site_wide:
                 self._unresolved_count += 1
@@ -178,7 +204,10 @@ class Conversion:
         """Return the URIs that a reference may mean. If there is more than one, it is ambiguous."""
         for name in reference.names:
             hashed_name = name_hash(name)
-            uris = {*self._uris_by_name.texts(hashed_name), *self._minter.find_kept_records(hashed_name)}
+            self._sought_names.append(hashed_name)
+            if kept_uris := self._minter.find_kept_records(hashed_name):
+                self._has_plain_references = False
+            uris = {*self._uris_by_name.texts(hashed_name), *self.skipped.uris_by_name.get(hashed_name, ()), *kept_uris}
             if uris:
                 return list(uris)
         return []

@@ -17,7 +17,7 @@ _ADVICE = "Format the column as text, and put the whole identifier back."
 
 def reject_rounded_identifiers(spool: Spool, minter: Minter, report: Report) -> None:
     """Reject each record whose key or id has lost digits. Only warn of one that is already published that way."""
-    suspects = [claim for claim in spool.claims.values() if _has_exponent(claim.key) or _has_exponent(claim.address)]
+    suspects = [claim for claim in spool.claims.values() if may_be_rounded(claim.key, claim.address)]
     for claim in suspects:
         record, ntriples = spool.record(claim.key)
         number = _rounded_number(claim, ntriples)
@@ -32,6 +32,11 @@ def reject_rounded_identifiers(spool: Spool, minter: Minter, report: Report) -> 
             keys = (claim.key, *record.former_keys)
             report.add(rejection(record.place, f"{fault} {_ADVICE}", number.upper(), keys, damaged=True))
             del spool.claims[claim.key]
+
+
+def may_be_rounded(key: str, address: str) -> bool:
+    """Tell whether a record's key or address ends like a rounded number."""
+    return _has_exponent(key) or _has_exponent(address)
 
 
 def _has_exponent(text: str) -> bool:

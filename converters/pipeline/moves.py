@@ -5,21 +5,15 @@ from it. Their records are respelt here just as the move respelt the stored ones
 nothing.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from converters.moved_uris import MovedUris
-from converters.record import Alias, Batch, MappedRecord, Outcome
+from converters.record import Alias, MappedRecord
 from converters.uris import without_scheme
 
 
-def respelt_outcomes(batch: Batch, moved_uris: MovedUris) -> Iterator[Outcome]:
-    """Do a batch's work, and yield its outcomes with each URI in its present spelling."""
-    for outcome in batch():
-        yield _respelt(outcome, moved_uris) if isinstance(outcome, MappedRecord) else outcome
-
-
-def _respelt(record: MappedRecord, moved_uris: MovedUris) -> MappedRecord:
+def respelt(record: MappedRecord, moved_uris: MovedUris) -> MappedRecord:
+    """Return a record with each URI in its present spelling."""
     return replace(
         record,
         address=moved_uris.in_uri(record.address),

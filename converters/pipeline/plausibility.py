@@ -1,11 +1,13 @@
 """Stop a conversion that would publish only a small part of a file, since the file was then probably misunderstood."""
 
-import re
 from collections import Counter
+from collections.abc import Sized
 
 from converters.job import Job
 from converters.pipeline.spool import Spool
 from converters.problems import Place, SourceError, Unread, warning
+from converters.rdf.namespaces import RDF
+from converters.rdf.terms import Triple, from_ntriples
 
 # A file may lose up to this share of its values. Real exports from collection databases and library systems have many
 # columns and fields that mean nothing outside them, so the limit is well above a half.
@@ -16,17 +18,17 @@ _MAX_PLACES_NAMED = 5
 # A dataset remembers that such a file was accepted, so that its later loads need no --force.
 _MOSTLY_UNREAD_CHOICE = "mostly unread"
 
-# This finds the object of each N-Triples line, leaving out classes and the parts of the record itself.
-_PUBLISHED_VALUE = re.compile(r'^\S+ (?!<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>)\S+ (".*"|<http\S*>)', re.M)
 
+def check_share_unread(job: Job, spool: Spool, skipped_counts: Counter[str]) -> None:
+    """Raise SourceError if most of a file that gave records was not understood, or only warn if that is allowed.
 
-def check_share_unread(job: Job, spool: Spool) -> None:
-    """Raise SourceError if most of a file that gave records was not understood, or only warn if that is allowed."""
+    `skipped_counts` has the number of values in each file's unchanged records, which are not in the spool.
+    """
     all_unread = [unread for unread in job.report.unread if not unread.on_purpose]
     unread_counts: Counter[str] = Counter()
     for unread in all_unread:
         unread_counts[unread.place.file] += unread.values
-    for file, published_count in _count_published(spool, unread_counts).items():
+    for file, published_count in _count_published(spool, unread_counts, skipped_counts).items():
         unread_count = unread_counts[file]
         if not _is_mostly_unread(unread_count, published_count):
             continue
@@ -42,11 +44,19 @@ def check_share_unread(job: Job, spool: Spool) -> None:
             raise SourceError(Place(file), f"{message} {advice}")
 
 
+def count_values(triples: list[Triple], references: Sized) -> int:
+    """Count a record's different texts and links, leaving out classes and the parts of the record itself."""
+    class_property = RDF.type
+    values = {value for _, predicate, value in triples if predicate != class_property}
+    texts = {value.rpartition('"')[0] for value in values if value[0] == '"'}
+    return len(texts) + sum(1 for value in values if value.startswith("<http")) + len(references)
+
+
 def _is_mostly_unread(unread_count: int, published_count: int) -> bool:
     return unread_count >= _MIN_UNREAD_VALUES and unread_count > MAX_UNREAD_SHARE * (unread_count + published_count)
 
 
-def _count_published(spool: Spool, unread_counts: Counter[str]) -> Counter[str]:
+def _count_published(spool: Spool, unread_counts: Counter[str], skipped_counts: Counter[str]) -> Counter[str]:
     """Count the different values in the records of each doubtful file, but only until it has enough of them."""
     doubtful_files = {file for file, unread_count in unread_counts.items() if _is_mostly_unread(unread_count, 0)}
     published_counts: Counter[str] = Counter()
@@ -55,7 +65,8 @@ def _count_published(spool: Spool, unread_counts: Counter[str]) -> Counter[str]:
             break
         file = record.place.file
         if file in doubtful_files:
-            published_counts[file] += len(set(_PUBLISHED_VALUE.findall(ntriples))) + len(record.references)
+            published_counts.setdefault(file, skipped_counts[file])
+            published_counts[file] += count_values(from_ntriples(ntriples), record.references)
             if not _is_mostly_unread(unread_counts[file], published_counts[file]):
                 doubtful_files.remove(file)
     return published_counts

@@ -7,20 +7,15 @@ from typing import IO, Any
 from converters.minting.minter import Claim
 from converters.minting.spellings import has_lost_digits, last_part
 from converters.on_disk import DiskDict
-from converters.problems import Notice, Place, Report, Skip, rejection, warning
+from converters.problems import Place, Report, Skip, rejection, warning
 from converters.rdf.terms import from_ntriples, to_ntriples
-from converters.record import Batch, MappedRecord, Role, name_hash
+from converters.record import MappedRecord, Role, name_hash
 
 # The claim is read several times, and the pickled record only once.
 PackedRecord = tuple[Claim, bytes]
 
 
-def run_batch(batch: Batch) -> list[PackedRecord | Notice]:
-    """Do a batch's work and return its outcomes. Records are pickled, so the main process need not unpack them yet."""
-    return [_pack(outcome) if isinstance(outcome, MappedRecord) else outcome for outcome in batch()]
-
-
-def _pack(record: MappedRecord) -> PackedRecord:
+def pack(record: MappedRecord) -> PackedRecord:
     """Pickle a record, moving its triples into one text, which is far quicker to pickle and to put the address in."""
     name_hashes = tuple({name_hash(name) for name, role in record.names.items() if role != Role.CITED})
     ntriples = to_ntriples(dict.fromkeys(record.triples))
@@ -109,7 +104,7 @@ class Spool:
                 merged.merge(other_part)
                 self._report.add(Skip("parts or translations that were joined to another record"))
             self._file.seek(self._size)
-            claim, pickled = _pack(merged)
+            claim, pickled = pack(merged)
             self.claims.replace(claim, self._size)
             self._size += self._file.write(pickled)
 

@@ -132,6 +132,10 @@ class _Choice:
             or self._mapping.mentions(table.name)
             for table, owner in zip(self._tables, owners, strict=True)
         ]
+        other_tables = [table for table, is_own in zip(self._tables, are_own, strict=True) if not is_own]
+        if any(map(chosen.rules.recognises, other_tables)):
+            # The next load of these tables will insist, and so keep more.
+            self._job.is_repeatable = False
         if not any(are_own):
             # The format was asked for, and can best say what the tables lack.
             return
@@ -165,6 +169,7 @@ class _Choice:
         published_formats = [other for other in candidates if other.entry.dataset_kind == self._job.published_kind]
         if published_formats:
             return published_formats[0], "the dataset is published as such"
+        self._job.is_repeatable = False
         headings = [heading for table in self._mapped_tables for heading in table.headings]
         nearest = _knowing_most(headings, candidates)
         chosen = next((candidate for candidate in nearest if candidate.rules.takes_all_tables), nearest[-1])

@@ -108,13 +108,13 @@ def list_sources(paths: Sequence[str | Path], cleanup: ExitStack) -> list[Source
     """
     sources: list[Source] = []
     for path in map(Path, paths):
-        for file in _files_at(path):
+        for file in files_at(path):
             source = Source(str(file), partial(_open_file, file), file.stat().st_size, named_by_user=file == path)
             sources += _unpack(source, cleanup, depth=0)
     return sources
 
 
-def _files_at(path: Path) -> list[Path]:
+def files_at(path: Path) -> list[Path]:
     """Return the file itself, or the files at any depth in a folder."""
     if not path.exists():
         raise SourceError(Place(str(path)), "there is no such file or folder. Check the name.")

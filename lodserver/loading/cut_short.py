@@ -73,12 +73,11 @@ class CutShortGuard:
 
     def note_record(self, record: Record) -> None:
         """Remember a record if it is the last so far in its file. Call this before the record is submitted."""
-        file, position = record.place
-        digits = position.rpartition(" ")[2]
-        if file in self._job.unended_lines and digits.isdecimal() and not record.derived:
+        file, number = record.place.file, record.place.number
+        if file in self._job.unended_lines and number is not None and not record.derived:
             last = self._last_records.get(file)
-            if not last or int(digits) >= last.number:
-                self._last_records[file] = _LastRecord(int(digits), record.place, record.uri, record.address)
+            if not last or number >= last.number:
+                self._last_records[file] = _LastRecord(number, record.place, record.uri, record.address)
 
     def note_addition(self, summary: RecordSummary, triples: list[Triple]) -> None:
         """Remember the values of a new record that ends a file."""

@@ -1,5 +1,6 @@
 """Run one load: convert the sources, and publish their records as a release in a single transaction."""
 
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -9,18 +10,21 @@ from typing import Any
 
 from converters.job import Job
 from converters.pipeline.conversion import Conversion, Progress, ignore_progress
+from converters.pipeline.skipping import Skipped
 from converters.problems import Error, Place, Problem, Report, warning
 from converters.record import Record
 from lodserver import kinds
 from lodserver.loading import cut_short, guards, merging, remembered
+from lodserver.loading.comparison import Comparison, Repetition
 from lodserver.loading.copy_guard import warn_of_copied_dataset
-from lodserver.loading.minter import SiteMinter
+from lodserver.loading.fingerprint_store import SiteFingerprints
+from lodserver.loading.minter import RESPELT_TOPIC, SiteMinter
 from lodserver.loading.new_files import keep_new_files
 from lodserver.registry import changes, datasets, records, writing
 from lodserver.registry.database import Database
 from lodserver.registry.datasets import FILES_FOLDER, Dataset
 from lodserver.registry.records import Status
-from lodserver.releases.publish import Publication, PublishOptions, Submission, check_label, publish
+from lodserver.releases.publish import ChangeCounts, Publication, PublishOptions, Submission, check_label, publish
 from lodserver.releases.transaction import Transaction, write_transaction
 from lodserver.triples.store import Store
 
@@ -120,6 +124,8 @@ class _Load:
     def __init__(self, transaction: Transaction, request: LoadRequest, report: Report) -> None:
         self._transaction = transaction
         self._report = report
+        # The conversion, and the writing of its records, have reports of their own. Both end up in the load's.
+        self._writing_report = Report()
         # This is the dataset as it was before the load, or None if it is new.
         self._previous = transaction.state.find_dataset(request.dataset)
         if self._previous and self._previous.name != request.dataset:
@@ -142,7 +148,7 @@ class _Load:
         self._job = Job(
             self._minter,
             self._load_options.options,
-            report,
+            Report(),
             new_files=transaction.staging,
             kept_files=self._files_folder,
             published_kind=self._previous.kind.name if self._previous else "",
@@ -155,6 +161,9 @@ class _Load:
         self._job.allows_mostly_unread = request.force or self._had_format_1_reader
         # The published records that a merge brings.
         self._seen_ids: set[int] = set()
+        self._has_put_off_withdrawals = False
+        # What the conversion reported, and would report again.
+        self._repeatable_report = Report()
         # A first load and a forced one have no guards.
         self._guard: guards.MistakeGuard | None = None
         self._cut_guard: cut_short.CutShortGuard | None = None
@@ -165,11 +174,37 @@ class _Load:
             )
 
     def run(self) -> Publication:
-        """Convert the sources and publish the changes."""
-        request = self._request
+        """Convert the sources and publish the changes, doing only what the last load has not done already."""
         # A bad label is refused now, and not after the sources have been read.
-        check_label(request.label)
-        conversion = Conversion(self._job, request.workers, request.progress)
+        check_label(self._request.label)
+        try:
+            return self._convert_and_publish(None) if self._request.merge else self._replace_dataset()
+        finally:
+            self._report.extend(self._job.report)
+            self._report.extend(self._writing_report)
+
+    def _replace_dataset(self) -> Publication:
+        request, transaction = self._request, self._transaction
+        comparison = Comparison(transaction, self._dataset_id, request.sources, self._load_options, self._files_folder)
+        repetition = comparison.repetition()
+        if repetition and not (request.strict and repetition.report.rejections):
+            self._job.report = repetition.report
+            transaction.roll_back_at_end()
+            return Publication(None, ChangeCounts(unchanged=repetition.record_count), self._report, [])
+        with tempfile.TemporaryFile() as file:
+            fingerprints = SiteFingerprints(
+                transaction, self._dataset_id, self._minter.unchanged_ids, file, comparison.has_same_rules
+            )
+            publication = self._convert_and_publish(fingerprints)
+            # A rebuild has erased the skipped records' fingerprints, and a record that is missing has no new one.
+            if not (request.dry_run or transaction.has_rebuilt or self._has_put_off_withdrawals):
+                fingerprints.save()
+                comparison.store(self._job.options, self._repetition(publication.counts))
+        return publication
+
+    def _convert_and_publish(self, fingerprints: SiteFingerprints | None) -> Publication:
+        request = self._request
+        conversion = Conversion(self._job, request.workers, request.progress, fingerprints)
         with self._load_options.explaining_errors(), closing(conversion.records(request.sources)) as converted:
             # By the first record every source has been read, so the kind, the options and the rejections are known.
             first_record = next(converted)
@@ -181,17 +216,29 @@ class _Load:
                 self._submissions(chain([first_record], converted)),
                 self._missing_record_ids(),
                 request.label,
-                self._publish_options(),
+                self._publish_options(conversion.skipped),
             )
         if not self._previous:
             others = self._transaction.state.datasets.values()
             warn_of_copied_dataset(
-                self._transaction.connection, request.dataset, self._dataset_id, others, self._report
+                self._transaction.connection, request.dataset, self._dataset_id, others, self._writing_report
             )
         if not request.dry_run:
             self._load_options.keep_copies()
             keep_new_files(self._transaction.staging, self._files_folder)
         return publication
+
+    def _repetition(self, counts: ChangeCounts) -> Repetition | None:
+        """Return what loading the same sources again would give, or None if only reading them could tell."""
+        job = self._job
+        has_new_kind = job.published_kind not in ("", job.dataset_kind)
+        # A record that keeps its last good version is checked against the list of protected taxa.
+        must_check_kept_records = job.options.protect and self._minter.rejected_ids
+        if has_new_kind or must_check_kept_records or self._had_format_1_reader or job.report.count_of(RESPELT_TOPIC):
+            return None
+        if not job.is_repeatable:
+            return None
+        return Repetition(counts.added + counts.changed + counts.unchanged, self._repeatable_report)
 
     def _new_guard(self, previous: Dataset) -> guards.MistakeGuard:
         return guards.MistakeGuard(
@@ -206,7 +253,7 @@ class _Load:
         )
 
     def _check_sources(self) -> None:
-        rejections = self._report.rejections
+        rejections = self._job.report.rejections
         if self._request.strict and rejections:
             raise Error(f"Nothing has changed, because of --strict and {len(rejections):,} rejected records.")
         if self._previous and not self._request.force:
@@ -224,15 +271,17 @@ class _Load:
             self._transaction.connection, self._dataset_id, kind.name, options, self._job.choices
         )
 
-    def _publish_options(self) -> PublishOptions:
+    def _publish_options(self, skipped: Skipped) -> PublishOptions:
         request = self._request
         return PublishOptions(
             dry_run=request.dry_run,
             force=request.force,
-            report=self._report,
+            report=self._writing_report,
             reviewer=self._cut_guard,
             kind=kinds.named(self._job.dataset_kind),
             localities_are_screened=True,
+            unchanged_ids=self._minter.unchanged_ids,
+            unchanged_count=skipped.count,
             workers=request.workers,
             on_linking=lambda: request.progress("Linking", 0, None),
         )
@@ -251,6 +300,8 @@ class _Load:
             if self._cut_guard:
                 self._cut_guard.note_record(record)
             yield Submission(record, is_partial, self._minter.first_parts.get(record.address, ""))
+        # The guards have not added to the report yet.
+        self._repeatable_report = self._job.later_report()
 
     def _complete_from_published(self, record: Record, record_id: int) -> bool:
         version = writing.current_versions(self._transaction.connection, [record_id])[record_id]
@@ -265,13 +316,14 @@ class _Load:
         if self._request.merge:
             return
         missing_ids = self._minter.missing_ids()
-        unidentified = guards.unidentified_rejections(self._report.rejections, self._minter.has_published)
-        unidentified += cut_short.cut_rows(self._report.rejections)
+        unidentified = guards.unidentified_rejections(self._job.report.rejections, self._minter.has_published)
+        unidentified += cut_short.cut_rows(self._job.report.rejections)
         if missing_ids and unidentified and not self._request.force:
             message = (
                 f"this reject cannot be identified, so the {len(missing_ids):,} records that are missing from the "
                 "sources were not withdrawn. Mend it, or add --force to withdraw them."
             )
-            self._report.add(warning(unidentified[0].place, message))
+            self._job.report.add(warning(unidentified[0].place, message))
+            self._has_put_off_withdrawals = True
             return
         yield from missing_ids

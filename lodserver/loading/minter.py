@@ -22,6 +22,8 @@ from lodserver.registry.records import Status
 from lodserver.registry.writing import ExistingRecord, PathEntry
 from lodserver.releases import lookup_keys
 
+RESPELT_TOPIC = "Respelt identifiers"
+
 
 class SiteMinter(Minter):
     """Mint addresses in one dataset of a site, consulting its registry.
@@ -107,7 +109,7 @@ class SiteMinter(Minter):
                     f"this is the record that was loaded as “{display_key(old_key)}”, so it keeps the URI {address}. "
                     "If a spreadsheet changed the identifier, format its column as text and put it back."
                 )
-                report.add(warning(record.place, message, "Respelt identifiers", display_key(new_key)))
+                report.add(warning(record.place, message, RESPELT_TOPIC, display_key(new_key)))
 
     def mint(self, claims: Mapping[str, Claim]) -> list[str]:
         """Give each new key an address, and note the ids that were asked for but taken."""

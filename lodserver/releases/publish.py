@@ -14,7 +14,7 @@ from converters.minting.identifiers import EXTENSION
 from converters.problems import Error, Report
 from lodserver import kinds
 from lodserver.kinds import DatasetKind
-from lodserver.registry import changes, datasets, writing
+from lodserver.registry import changes, datasets, last_loads, writing
 from lodserver.registry.datasets import Dataset, Release
 from lodserver.releases.indexes import IndexUpdater, NoStore
 from lodserver.releases.protection import SpecimenProtection
@@ -58,6 +58,9 @@ class PublishOptions:
     # A converter has withheld the protected localities from these records. It saw each row's own flags too, which no
     # triple states, so its decisions stand. Otherwise, a record that gives away a protected locality is refused.
     localities_are_screened: bool = False
+    # These records are known to be just as they are stored, and so are not submitted. The count has no derived ones.
+    unchanged_ids: Iterable[int] = ()
+    unchanged_count: int = 0
     # The number of processes that prepare rows.
     workers: int = 1
     # This is called when the records have been saved and the linking starts.
@@ -111,6 +114,9 @@ def publish(
         dry_run=options.dry_run,
     )
     writer = RecordWriter(transaction, dataset_name, indexes, protection, options.reviewer)
+    writer.resubmitted_ids.update(options.unchanged_ids)
+    writer.counts.unchanged = options.unchanged_count
+    last_loads.forget(connection, dataset_id)
     writer.write(submissions, options.workers)
     writer.withdraw(withdrawals)
     protection.review()

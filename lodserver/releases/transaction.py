@@ -10,7 +10,7 @@ from typing import NoReturn
 import filelock
 
 from converters.problems import Error
-from lodserver.registry import datasets, upkeep
+from lodserver.registry import datasets, last_loads, upkeep
 from lodserver.registry.database import Connection, Database, UnavailableError
 from lodserver.registry.datasets import Release
 from lodserver.releases import indexes
@@ -43,6 +43,7 @@ class Transaction:
         # These are the releases that the transaction will commit.
         self.releases: list[Release] = []
         self.will_roll_back = False
+        self.has_rebuilt = False
         self._store = store
         self._cleanup = cleanup
         self.read_state()
@@ -96,7 +97,12 @@ class Transaction:
         datasets.set_triple_store(self.connection, store_state)
 
     def rebuild(self, graphs_to_drop: Sequence[str] = ()) -> None:
-        """Rebuild the links, the search index and the triple store from the registry."""
+        """Rebuild the links, the search index and the triple store from the registry.
+
+        This follows a purge, a move or a repair, so what loads left for later loads is erased too.
+        """
+        last_loads.erase_all(self.connection)
+        self.has_rebuilt = True
         self.set_store_state(indexes.rebuild(self.connection, self._update_from_empty(graphs_to_drop), self.graphs))
 
     def abandon(self) -> NoReturn:

@@ -100,7 +100,10 @@ class KeyColumns:
         choices[f"{field} columns"] = json.dumps(list(dict.fromkeys(remembered + [headings[n] for n in columns])))
         if len(columns) > 1:
             chosen = ", or else ".join(f"“{headings[column]}”" for column in columns)
-            because = "the published records rest on it" if self._job.published_kind else "its heading is the surest"
             override = "Choose otherwise with --write-mapping and --mapping."
-            self._job.report.add(Guess(f"the {field} column of {sheet.table.name}", chosen, because, override))
+            guess = Guess(
+                f"the {field} column of {sheet.table.name}", chosen, "the published records rest on it", override
+            )
+            first_guess = guess if self._job.published_kind else guess._replace(because="its heading is the surest")
+            self._job.report_first_guess(first_guess, later=guess)
         return columns

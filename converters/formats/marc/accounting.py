@@ -4,7 +4,7 @@ The mappers mark each subfield as they publish it, so whatever is left unmarked 
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from functools import lru_cache
 
 from converters.formats.marc.headings import HEADING_TYPES
 from converters.formats.marc.record import MarcRecord, Omission
@@ -28,37 +28,37 @@ _NO_MAPPING = {
 _NO_CROSSWALK_ROW = "no row of the crosswalk publishes it (see --crosswalk)"
 
 
-class Tally:
-    """Add up what one batch of records left unpublished."""
-
-    def __init__(self, file: str) -> None:
-        self._file = file
-        self._control_tags: list[str] = []
-        # Each of these is a type of record, a tag, and a subfield code or else "" for the whole field.
-        self._unread: list[tuple[str, str, str]] = []
-        self._omissions: list[Omission] = []
-
-    def add(self, marc: MarcRecord, record_type: str) -> None:
-        """Note what is left of a record that has been mapped."""
-        self._control_tags += marc.control_fields.keys() - marc.published_control_tags
-        self._omissions += marc.omissions
-        for field in marc.fields:
-            if field.unread:
-                self._unread += [(record_type, field.tag, code) for code, _ in field.unread]
-            elif field.unread is None and field.subfields:
-                self._unread.append((record_type, field.tag, ""))
-
-    def totals(self) -> Iterator[Unread]:
-        """Yield the count for each place and cause."""
-        totals = Counter(self._omissions)
-        for tag, count in Counter(self._control_tags).items():
-            totals[Omission(f"field {tag}", _BOOKKEEPING, True)] += count
-        for (record_type, tag, code), count in Counter(self._unread).items():
-            totals[_omission(record_type, tag, code)] += count
-        for omission, count in sorted(totals.items()):
-            yield Unread(Place(self._file, omission.position), count, omission.because, omission.on_purpose)
+def count_unread(marc: MarcRecord, record_type: str, file: str) -> list[Unread]:
+    """Return the count, for each place and cause, of what is left of a record that has been mapped."""
+    # Each of these is a tag, and a subfield code or else "" for the whole field.
+    unread: list[tuple[str, str]] = []
+    for field in marc.fields:
+        if field.unread:
+            unread += [(field.tag, code) for code, _ in field.unread]
+        elif field.unread is None and field.subfields:
+            unread.append((field.tag, ""))
+    control_tags = frozenset(marc.control_fields.keys() - marc.published_control_tags)
+    return _totals(file, record_type, control_tags, tuple(unread), tuple(marc.omissions))
 
 
+@lru_cache(maxsize=1024)
+def _totals(
+    file: str,
+    record_type: str,
+    control_tags: frozenset[str],
+    unread: tuple[tuple[str, str], ...],
+    omissions: tuple[Omission, ...],
+) -> list[Unread]:
+    totals = Counter(omissions)
+    totals.update(Omission(f"field {tag}", _BOOKKEEPING, True) for tag in control_tags)
+    totals.update(_omission(record_type, tag, code) for tag, code in unread)
+    return [
+        Unread(Place(file, omission.position), count, omission.because, omission.on_purpose)
+        for omission, count in sorted(totals.items())
+    ]
+
+
+@lru_cache(maxsize=4096)
 def _omission(record_type: str, tag: str, code: str) -> Omission:
     """Return the place of an unpublished field or subfield, and the reason why it is not published."""
     position = f"field {tag} ${code}" if code else f"field {tag}"

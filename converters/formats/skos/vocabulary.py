@@ -109,7 +109,7 @@ class Vocabulary:
             if self._ownership.foreign:
                 because += ", not counting those that are only mapped to or cited"
             override = "To choose another, give --namespace when you first load the dataset."
-            job.report.add(Guess("the namespace", job.options.namespace, because, override))
+            job.report_first_guess(Guess("the namespace", job.options.namespace, because, override))
         if not job.options.scheme and len(self._schemes) == 1:
             [only_scheme] = self._schemes
             job.options = replace(job.options, scheme=value_of(only_scheme))

@@ -1,11 +1,13 @@
 """Convert specimen records from Darwin Core Archives, tables and databases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import partial
 
+from converters.formats.record_batch import RecordBatch
 from converters.formats.source_format import Batches, SourceFormat, SourceSet, TableRules, in_batches
 from converters.formats.specimens import archives, headings, model, protection
 from converters.formats.specimens.bundles import Bundler
+from converters.formats.specimens.contents import content_of
 from converters.formats.specimens.local_images import ImageStore
 from converters.formats.specimens.sheet_selection import select_sheets
 from converters.formats.specimens.sheets import NAME_TERMS
@@ -64,17 +66,13 @@ def _convert(sources: SourceSet, job: Job) -> Batches:
     )
     batch_size = ROWS_PER_BATCH_WITH_IMAGES if job.options.images else ROWS_PER_BATCH
     for items in batched(Bundler(sheets, job, settings).bundles(), batch_size):
-        yield partial(_convert_batch, items, settings)
+        yield RecordBatch(items, partial(_convert_item, settings), partial(content_of, settings))
     yield from in_batches([_dataset_record(job, metadata, publisher, licence)])
     return "specimens"
 
 
-def _convert_batch(items: list[model.Bundle | MappedRecord], settings: model.SpecimenSettings) -> Iterator[Outcome]:
-    for item in items:
-        if isinstance(item, MappedRecord):
-            yield item
-        else:
-            yield from model.map_bundle(item, settings)
+def _convert_item(settings: model.SpecimenSettings, item: model.Bundle | MappedRecord) -> Iterable[Outcome]:
+    return [item] if isinstance(item, MappedRecord) else model.map_bundle(item, settings)
 
 
 def _archive_metadata(sources: SourceSet, job: Job) -> archives.Metadata:

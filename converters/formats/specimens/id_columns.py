@@ -16,6 +16,7 @@ from converters.tables.table import normalise_heading
 # A specimen's source key is made from these terms.
 KEY_TERMS = ("catalogNumber", "occurrenceID", "recordID", "gbifID", "institutionCode", "collectionCode", "organismID")
 _TRIPLET = ("institutionCode", "collectionCode", "catalogNumber")
+_IS_PUBLISHED = "the dataset's published ids come from it"
 _UNIQUE_TERMS = ("catalogNumber", "occurrenceID")
 # A column in which more of the values repeat another does not number specimens.
 _MOST_REPEATS = 0.1
@@ -85,7 +86,7 @@ class IdColumns:
             if published is not None and published != chosen:
                 self._carry_ids_over(sheet, term, published, chosen)
         elif published is not None and published not in sheet.mapped:
-            chosen, because = published, "the dataset's published ids come from it"
+            chosen, because = published, _IS_PUBLISHED
         elif free:
             chosen, because = _best_column(sheet, term, free, counts)
         else:
@@ -100,7 +101,12 @@ class IdColumns:
         if rivals and because:
             about = f"the {term} column of {sheet.table.name}"
             override = f"It could be {' or '.join(rivals)}. {CHOOSE_BY_MAPPING}"
-            self._job.report.add(Guess(about, sheet.table.column_name(chosen), because, override))
+            guess = Guess(about, sheet.table.column_name(chosen), because, override)
+            if counts[chosen] and sheet.kind == "occurrences":
+                self._job.report_first_guess(guess, later=guess._replace(because=_IS_PUBLISHED))
+            else:
+                self._job.report.add(guess)
+                self._job.is_repeatable &= because == _IS_PUBLISHED or not counts[chosen]
 
     def _published_column(
         self, sheet: Sheet, term: str, columns: list[int], counts: dict[int, Counter[str]]

@@ -98,7 +98,7 @@ FORMAT_2 = FORMAT_1._replace(
         ),
     ),
     derived_tables=(*FORMAT_1.derived_tables, "lookups"),
-    working_tables=(*FORMAT_1.working_tables, "protection_checks"),
+    working_tables=(*FORMAT_1.working_tables, "protection_checks", "last_loads", "fingerprints"),
 )
 
 # Every format that this lodserver can open, oldest first, by the id of the Alembic revision that makes it.

@@ -52,3 +52,26 @@ def upgrade() -> None:
     op.create_index("lookups_by_hash", "lookups", ["hash"])
     # A source key may be too long for one of PostgreSQL's B-trees.
     op.create_index("records_by_source_key", "records", ["source_key"], postgresql_using="hash")
+    op.create_table(
+        "last_loads",
+        Column("dataset_id", Integer, primary_key=True, autoincrement=False),
+        Column("rules_digest", Text, nullable=False),
+        Column("sources_digest", Text, nullable=False),
+        Column("record_count", Integer, nullable=False),
+        Column("report_json", Text, nullable=False),
+    )
+    op.create_table(
+        "fingerprints",
+        Column("record_id", Integer, primary_key=True, autoincrement=False),
+        Column("dataset_id", Integer, nullable=False),
+        Column("digest", BigInteger),
+        Column("key_hash", BigInteger, nullable=False),
+        Column("uri", Text, nullable=False),
+        Column("names", LargeBinary, nullable=False),
+        Column("sought_names", LargeBinary, nullable=False),
+        Column("notices", LargeBinary, nullable=False),
+        Column("value_count", Integer, nullable=False),
+        Column("unresolved_count", Integer, nullable=False),
+        Column("derived", Integer, nullable=False),
+    )
+    op.create_index("fingerprints_by_digest", "fingerprints", ["dataset_id", "digest"])
