@@ -16,27 +16,37 @@ if TYPE_CHECKING:
 _DATASET_LINE = "\n{name} ({kind}): {records:,} records, {deprecated:,} deprecated, {withdrawn:,} withdrawn"
 _WITHDRAWN_DATASET_LINE = "\n{name} ({kind}): the whole dataset is withdrawn, and its URIs answer 410"
 _RELEASE_LINE = "  release {number:<3} {time}  {added:,} added, {changed:,} changed, {withdrawn:,} withdrawn"
+# The JSON has every release unless it is told otherwise, because programs rely on that.
+_RELEASES_IN_TEXT = 20
 
 
 @click.command()
 @click.option(
     "--log", type=click.Path(path_type=Path), metavar="FILE", help="Summarise this access log instead: who reads what."
 )
+@click.option(
+    "--releases",
+    type=click.IntRange(1, 10**9),
+    metavar="N",
+    help=f"List each dataset's latest N releases. The default is {_RELEASES_IN_TEXT}, or all of them with --json.",
+)
 @site_option
 @json_option
-def status(log: Path | None, folder: Path, as_json: bool) -> None:
+def status(log: Path | None, releases: int | None, folder: Path, as_json: bool) -> None:
     """List the datasets, their counts and their releases."""
     if log:
         _print_log_summary(log, as_json)
     else:
-        _print_datasets(folder, as_json)
+        _print_datasets(folder, as_json, releases or (None if as_json else _RELEASES_IN_TEXT))
 
 
-def _print_datasets(folder: Path, as_json: bool) -> None:
+def _print_datasets(folder: Path, as_json: bool, release_limit: int | None) -> None:
     with open_snapshot(folder) as snapshot:
         state = snapshot.state
-        published = [_dataset_as_json(snapshot, dataset, folder) for dataset in state.datasets.values()]
-        withdrawn = [_dataset_as_json(snapshot, dataset, folder) for dataset in state.withdrawn_datasets.values()]
+        published = [_dataset_as_json(snapshot, dataset, folder, release_limit) for dataset in state.datasets.values()]
+        withdrawn = [
+            _dataset_as_json(snapshot, dataset, folder, release_limit) for dataset in state.withdrawn_datasets.values()
+        ]
     if as_json:
         print_json(
             {
@@ -64,15 +74,22 @@ def _print_dataset(heading: str, dataset: dict[str, Any]) -> None:
         print_result(f"  remembers {file['option']} {file['path']}")
         if file["problem"]:
             print_result(f"    {file['problem']}")
+    if dataset["release_count"] > len(dataset["releases"]):
+        print_result(f"  the latest of {dataset['release_count']:,} releases (--releases lists more):")
     for release in dataset["releases"]:
         remarks = [remark for remark in (release["label"], release["note"]) if remark]
         print_result("  ".join([_RELEASE_LINE.format(**release), *remarks]))
 
 
-def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset", site_folder: Path) -> dict[str, Any]:
+def _dataset_as_json(
+    snapshot: "Snapshot", dataset: "Dataset", site_folder: Path, release_limit: int | None
+) -> dict[str, Any]:
+    from lodserver.registry import release_history
     from lodserver.releases.remembered_files import files_of
 
     files = files_of(site_folder.resolve(), dataset)
+    release_count = release_history.count(snapshot.connection, dataset)
+    releases = release_history.page(snapshot.connection, dataset, limit=release_limit or release_count)
     current_names = snapshot.state.moves.current_names
     return {
         "name": dataset.name,
@@ -92,7 +109,8 @@ def _dataset_as_json(snapshot: "Snapshot", dataset: "Dataset", site_folder: Path
             }
             for file in files
         ],
-        "releases": [release.as_json() for release in dataset.releases],
+        "release_count": release_count,
+        "releases": [release.as_json() for release in reversed(releases)],
     }
 
 

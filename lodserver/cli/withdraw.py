@@ -28,6 +28,6 @@ def withdraw(name: str, dry_run: bool, yes: bool, folder: Path, as_json: bool) -
     print_load_result(site.withdraw(name, dry_run=dry_run), dry_run, as_json)
     if not dry_run:
         print_message(
-            f"To bring it back: lodserver revert {dataset.name} {dataset.releases[-1].number}\n"
+            f"To bring it back: lodserver revert {dataset.name} {dataset.latest_release.number}\n"
             f"Its past versions are still public. To erase them: lodserver purge {dataset.name}"
         )

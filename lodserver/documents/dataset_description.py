@@ -53,7 +53,7 @@ def dataset_document(snapshot: Snapshot, dataset: Dataset) -> Document:
     """Return a dataset's document: its own record, its concept scheme if it has just one, and how to get its data."""
     document = description.record_document(snapshot, dataset.record)
     document.template = "dataset.html"
-    document.modified = dataset.releases[-1].time
+    document.modified = dataset.latest_release.time
     roots = [
         document.records_by_term[term] for term in dataset.values(VOID.rootResource) if term in document.records_by_term
     ]
@@ -80,8 +80,8 @@ def _namespace_of(snapshot: Snapshot, dataset: Dataset) -> str:
 def _publication_triples(snapshot: Snapshot, dataset: Dataset) -> list[Triple]:
     """Return what the site itself says of a dataset: its size, version, dates, SPARQL endpoint and dumps."""
     subject = iri(dataset.uri)
-    first_release = dataset.releases[0]
-    latest_release = dataset.releases[-1]
+    first_release = dataset.first_release
+    latest_release = dataset.latest_release
     triples = []
     if not dataset.values(DCTERMS.title):
         triples.append((subject, DCTERMS.title, literal(dataset.name)))
@@ -131,7 +131,7 @@ def schema_org(snapshot: Snapshot, dataset: Dataset) -> dict[str, object]:
         "url": dataset.uri,
         "name": name,
         "description": summary,
-        "dateModified": dataset.releases[-1].stamp,
+        "dateModified": dataset.latest_release.stamp,
         "distribution": downloads,
         "includedInDataCatalog": {"@type": "DataCatalog", "name": site_title, "url": snapshot.base_url},
     }

@@ -8,7 +8,8 @@ from converters.rdf.terms import Triple, iri, literal
 from converters.rdf.xsd import integer_literal
 from lodserver.documents import description
 from lodserver.documents.document import PAGE_SIZE, Document, MissingError, page_number
-from lodserver.registry import changes, records
+from lodserver.registry import changes, records, release_history
+from lodserver.registry.database import Connection
 from lodserver.registry.datasets import Dataset, Release
 from lodserver.registry.records import Change, RecordSummary, Version
 from lodserver.registry.snapshot import Snapshot
@@ -32,9 +33,9 @@ def version_path(record: RecordSummary, release: Release) -> str:
     return f"{record.path}/-/versions/{release.number}"
 
 
-def release_named(dataset: Dataset, name: str) -> Release:
+def release_named(connection: Connection, dataset: Dataset, name: str) -> Release:
     """Return the release with this number or label, or raise `MissingError`."""
-    release = dataset.find_release(name)
+    release = release_history.find(connection, dataset, name)
     if not release:
         raise MissingError(f"{dataset.name} has no release “{name}”.")
     return release
@@ -50,7 +51,7 @@ def version_as_of(snapshot: Snapshot, record: RecordSummary, release: Release) -
 
 def version_document(snapshot: Snapshot, record: RecordSummary, version: Version) -> Document:
     """Return the document of one version. It holds only the record's own triples, so what it says never changes."""
-    release = snapshot.state.releases[version.release_id]
+    release = release_history.by_id(snapshot.connection, [version.release_id])[version.release_id]
     topic = iri(record.uri)
     document = description.empty_document(snapshot, record, "version.html", f"versions/{release.number}")
     document.title = version.label or record.local_id or record.path
@@ -76,14 +77,14 @@ def version_document(snapshot: Snapshot, record: RecordSummary, version: Version
 def history_document(snapshot: Snapshot, record: RecordSummary) -> Document:
     """Return a record's history: its versions in PROV, and for its page the triples that each one changed."""
     document = description.empty_document(snapshot, record, "history.html", "history")
-    versions = records.versions(snapshot.connection, record.id)
+    versions = release_history.of_record(snapshot.connection, record.id)
     # One more is read than is compared, because the oldest comparison needs the version before it.
     recent_versions = versions[-(MAX_COMPARED_VERSIONS + 1) :]
     moves = snapshot.state.moves
     # Versions are compared in one spelling, so that a move does not look like a change to every triple.
     triples_by_version = {
         version: changes.as_spelt_now(records.version_triples(snapshot.connection, version), moves.to_current)
-        for version in recent_versions
+        for version, _ in recent_versions
     }
 
     entries = []
@@ -91,8 +92,7 @@ def history_document(snapshot: Snapshot, record: RecordSummary) -> Document:
     previous_term = None
     previous_uri = ""
     previous_triples: set[Triple] = set()
-    for version in versions:
-        release = snapshot.state.releases[version.release_id]
+    for version, release in versions:
         term = _version_term(snapshot, record, release)
         change_words = Change(version.changes).words
         document.triples += [
@@ -125,19 +125,26 @@ def history_document(snapshot: Snapshot, record: RecordSummary) -> Document:
     return document
 
 
-def releases_document(snapshot: Snapshot, dataset: Dataset) -> Document:
-    """Return the list of a dataset's releases. Its page also shows the first changes of the latest one."""
-    latest = dataset.releases[-1]
+def releases_document(snapshot: Snapshot, dataset: Dataset, page: str) -> Document:
+    """Return one page of a dataset's releases. The first has the latest ones, and shows what the last changed."""
+    number = page_number(page)
+    releases = release_history.page(snapshot.connection, dataset, (number - 1) * PAGE_SIZE, PAGE_SIZE + 1)
+    if not releases:
+        raise MissingError(f"There is no page {number}.")
+    has_more = len(releases) > PAGE_SIZE
+    releases = releases[:PAGE_SIZE]
+
+    latest = dataset.latest_release
     document = description.empty_document(snapshot, dataset.record, "releases.html", "releases")
     document.modified = latest.time
-    for release in dataset.releases:
+    for release in reversed(releases):
         document.triples.append((iri(dataset.uri), PROV.wasGeneratedBy, _release_term(snapshot, release)))
-    for release in dataset.releases:
+    for release in reversed(releases):
         document.triples += _release_triples(snapshot, release)
-    if latest.number > 1:
+    document.paginate(snapshot, document.path, number, has_more, separator="/-/")
+    document.variables |= {"releases": releases, "latest": []}
+    if number == 1 and latest.number > 1:
         document.variables["latest"] = changes.differences(snapshot.connection, [latest.id], 0, PAGE_SIZE)
-    else:
-        document.variables["latest"] = []
     return document
 
 

@@ -210,7 +210,7 @@ def members_document(snapshot: Snapshot, record: RecordSummary, page: str, argum
     collection = iri(f"{snapshot.base_url}{record.path}/-/members")
     document = description.empty_document(snapshot, record, "list.html", "members")
     document.topic = collection[1:-1]
-    document.modified = dataset.releases[-1].time
+    document.modified = dataset.latest_release.time
     document.triples += [
         (collection, RDF.type, HYDRA.Collection),
         (collection, DCTERMS.isPartOf, iri(dataset.uri)),

@@ -1,7 +1,8 @@
-"""Read and write the site's own row, its datasets and their releases. They are small, and every request needs them."""
+"""Read and write the site's own row, its datasets and their latest releases, which every request needs."""
 
 import json
 import re
+import secrets
 import time
 from collections import Counter
 from collections.abc import Iterable
@@ -25,6 +26,8 @@ MAX_NAME_LENGTH = 100
 FILES_FOLDER = "files"
 # This one has what `harvest` and `crawl` have fetched, in a file for each dataset.
 GATHERED_FOLDER = "gathered"
+# PostgreSQL's integers are below this.
+_REVISION_LIMIT = 1 << 31
 
 
 class Release(NamedTuple):
@@ -58,6 +61,9 @@ class Release(NamedTuple):
         return fields
 
 
+RELEASE_FIELDS = ", ".join(Release._fields)
+
+
 class Reading(NamedTuple):
     """Hold a dataset's kind, remembered options and choices as one release left them."""
 
@@ -82,8 +88,9 @@ class Dataset:
     record: RecordSummary
     # These are the triples of that record whose subject is the dataset itself.
     triples: list[Triple]
-    # The oldest release comes first.
-    releases: list[Release]
+    # `release_history.py` reads the releases in between.
+    first_release: Release
+    latest_release: Release
     # These are the base URL and the name that the dataset was first loaded with, before any rebase or rename.
     first_base_url: str
     first_name: str
@@ -102,6 +109,11 @@ class Dataset:
         """Tell whether the whole dataset has been withdrawn."""
         return not self.record.is_live
 
+    @property
+    def releases(self) -> dict[int, Release]:
+        """Let a site's own templates ask for `releases[0]` and `releases[-1]`."""
+        return {0: self.first_release, -1: self.latest_release}
+
     def files_folder(self, site_folder: Path) -> Path:
         """Return the folder of the dataset's images and sheets. A rename leaves it, as no transaction can move it."""
         return site_folder / FILES_FOLDER / self.first_name
@@ -114,24 +126,19 @@ class Dataset:
         """Return the dataset's own values for a property, as N-Triples terms."""
         return [value for _, stated_predicate, value in self.triples if stated_predicate == predicate]
 
-    def find_release(self, name: str) -> Release | None:
-        """Return the release with this number or label, if there is one."""
-        for release in self.releases:
-            if name == str(release.number) or (release.label and name == release.label):
-                return release
-        return None
-
 
 @dataclass
 class SiteState:
-    """Hold the site's datasets, releases and property ids as they were at one revision.
+    """Hold the site's datasets and property ids as they were at one revision.
 
-    The revision goes up with every change to the site, so this object can be kept until it does.
+    Every change to the site makes a new revision, so this object can be kept until then.
     """
 
     revision: int
     base_url: str
     created: int
+    # This is when any dataset's triples last changed, with or without a release. See `note_change_of_triples`.
+    triples_changed: int
     # This is the state that the triple store last recorded with `set_triple_store`.
     triple_store: str
     # The published datasets, by name.
@@ -141,7 +148,6 @@ class SiteState:
     # Every dataset, whether it is published or withdrawn.
     by_id: dict[int, Dataset]
     moves: Moves
-    releases: dict[int, Release]
     # The link index stores each property as a number. These map a property to its number, and back.
     id_by_property: dict[str, int]
     property_by_id: dict[int, str]
@@ -149,7 +155,7 @@ class SiteState:
     @property
     def modified(self) -> int:
         """Return the time of the latest release, or of the site's creation if there is none."""
-        return max((release.time for release in self.releases.values()), default=self.created)
+        return max((dataset.latest_release.time for dataset in self.by_id.values()), default=self.created)
 
     def find_dataset(self, name: str) -> Dataset | None:
         """Return the dataset that has this name or used to have it, even if it is withdrawn."""
@@ -179,37 +185,39 @@ def read_revision(connection: Connection) -> int:
 
 
 def read_site_state(connection: Connection) -> SiteState:
-    """Read the site's row, with all its datasets, releases and property ids."""
-    [(site_revision, base_url, created, triple_store)] = connection.rows(
-        "SELECT edition, base_url, created, triple_store FROM site"
+    """Read the site's row, with all its datasets and property ids."""
+    [(site_revision, base_url, created, triples_changed, triple_store)] = connection.rows(
+        "SELECT edition, base_url, created, triples_changed, triple_store FROM site"
     )
-    release_rows = connection.rows(f"SELECT {', '.join(Release._fields)} FROM releases ORDER BY id")
-    releases = [Release(*row) for row in release_rows]
     moves = read_moves(connection)
-    datasets_by_id = _read_datasets(connection, base_url, releases, moves)
+    datasets_by_id = _read_datasets(connection, base_url, moves)
     terms_by_id: dict[int, str] = dict(connection.rows("SELECT id, term FROM properties"))
     return SiteState(
         revision=site_revision,
         base_url=base_url,
         created=created,
+        triples_changed=triples_changed,
         triple_store=triple_store,
         datasets={dataset.name: dataset for dataset in datasets_by_id.values() if not dataset.is_withdrawn},
         withdrawn_datasets={dataset.name: dataset for dataset in datasets_by_id.values() if dataset.is_withdrawn},
         by_id=datasets_by_id,
         moves=moves,
-        releases={release.id: release for release in releases},
         id_by_property={term: property_id for property_id, term in terms_by_id.items()},
         property_by_id=terms_by_id,
     )
 
 
-def _read_datasets(connection: Connection, base_url: str, releases: list[Release], moves: Moves) -> dict[int, Dataset]:
-    """Return the datasets by id, in order of name. A dataset whose own record is not yet written is left out."""
+def _read_datasets(connection: Connection, base_url: str, moves: Moves) -> dict[int, Dataset]:
+    """Return the datasets by id, in order of name. A dataset that has no release yet is left out."""
+    first_releases, latest_releases = (
+        _release_of_each_dataset(connection, "min"),
+        _release_of_each_dataset(connection, "max"),
+    )
     datasets = {}
     dataset_rows = connection.rows("SELECT id, name, kind, options, choices FROM datasets ORDER BY name")
     for dataset_id, name, kind, options, choices in dataset_rows:
         record = records.at_path(connection, name)
-        if not record:
+        if not record or dataset_id not in latest_releases:
             continue
         topic = f"<{record.uri}>"
         first_base_url, first_name = base_url, name
@@ -224,7 +232,8 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
             choices=json.loads(choices),
             record=record,
             triples=[triple for triple in records.current_triples(connection, record) if triple[0] == topic],
-            releases=[release for release in releases if release.dataset_id == dataset_id],
+            first_release=first_releases[dataset_id],
+            latest_release=latest_releases[dataset_id],
             first_base_url=first_base_url,
             first_name=first_name,
         )
@@ -232,6 +241,14 @@ def _read_datasets(connection: Connection, base_url: str, releases: list[Release
     for dataset_id, kind, name, total in tally_rows:
         datasets[dataset_id].tallies.setdefault(kind, Counter())[name] = total
     return datasets
+
+
+def _release_of_each_dataset(connection: Connection, aggregate: str) -> dict[int, Release]:
+    """Return the release with the "min" or the "max" id in each dataset, by the dataset's id."""
+    ids = f"SELECT (SELECT {aggregate}(id) FROM releases WHERE dataset_id = datasets.id) FROM datasets"
+    sql = f"SELECT {RELEASE_FIELDS} FROM releases WHERE id IN ({ids})"
+    releases = [Release(*row) for row in connection.rows(sql)]
+    return {release.dataset_id: release for release in releases}
 
 
 def create_site_row(connection: Connection, base_url: str) -> None:
@@ -244,8 +261,21 @@ def create_site_row(connection: Connection, base_url: str) -> None:
 
 
 def advance_revision(connection: Connection) -> None:
-    """Increase the site's revision, which tells every server to read the site's state again."""
-    connection.run("UPDATE site SET edition = edition + 1")
+    """Give the site a new revision, which tells every server to forget what it has read.
+
+    The step is random. If it were 1, a restored site would repeat the numbers of the changes that its backup lacks.
+    """
+    step = 1 + secrets.randbelow(_REVISION_LIMIT - 1)
+    connection.run("UPDATE site SET edition = ?", (read_revision(connection) + step) % _REVISION_LIMIT)
+
+
+def note_change_of_triples(connection: Connection) -> None:
+    """Store the time of a change to any dataset's triples.
+
+    It is at least a second after the last, so that it tells any two states apart. It may thus run ahead of the clock.
+    """
+    previous = connection.value("SELECT triples_changed FROM site")
+    connection.run("UPDATE site SET triples_changed = ?", max(int(time.time()), previous + 1))
 
 
 def set_base_url(connection: Connection, base_url: str) -> None:
@@ -298,7 +328,7 @@ def add_release(connection: Connection, release: Release) -> None:
     sql = "SELECT kind, options, choices FROM datasets WHERE id = ?"
     [(kind, options, choices)] = connection.rows(sql, release.dataset_id)
     reading = json.dumps(Reading(kind, json.loads(options), json.loads(choices))._asdict())
-    connection.insert("releases", ", ".join([*Release._fields, "reading"]), [(*release, reading)])
+    connection.insert("releases", f"{RELEASE_FIELDS}, reading", [(*release, reading)])
 
 
 def reading_of(connection: Connection, release: Release) -> Reading | None:

@@ -10,7 +10,7 @@ from converters.rdf.namespaces import INVERSES, OWL
 from converters.rdf.terms import Triple, iri
 from converters.references import notation_name
 from converters.uris import lookup_name
-from lodserver.registry import links, names, records
+from lodserver.registry import links, names, records, release_history
 from lodserver.registry.database import Connection
 from lodserver.registry.datasets import Dataset, Release, SiteState
 from lodserver.registry.records import RecordSummary
@@ -71,7 +71,17 @@ class Snapshot:
 
     def release_of(self, record: RecordSummary) -> Release:
         """Return the release that last changed a record. An alias has none, so it gets its dataset's latest."""
-        return self.state.releases.get(record.release_id) or self.dataset_of(record).releases[-1]
+        return self.releases_of([record])[0]
+
+    def releases_of(self, summaries: list[RecordSummary]) -> list[Release]:
+        """Return what `release_of` does for each of these records, with at most one query."""
+        known = {}
+        for dataset in map(self.dataset_of, summaries):
+            known[dataset.first_release.id] = dataset.first_release
+            known[dataset.latest_release.id] = dataset.latest_release
+        if other_ids := {record.release_id for record in summaries} - known.keys() - {0}:
+            known |= release_history.by_id(self.connection, other_ids)
+        return [known.get(record.release_id) or self.dataset_of(record).latest_release for record in summaries]
 
     def record_at(self, path: str) -> RecordSummary | None:
         """Return the record at a path, whatever its status, or None. The path may be any text from a request."""

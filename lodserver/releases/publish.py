@@ -14,7 +14,7 @@ from converters.minting.identifiers import EXTENSION
 from converters.problems import Error, Report
 from lodserver import kinds
 from lodserver.kinds import DatasetKind
-from lodserver.registry import changes, datasets, last_loads, writing
+from lodserver.registry import changes, datasets, last_loads, release_history, writing
 from lodserver.registry.datasets import Dataset, Release
 from lodserver.releases.indexes import IndexUpdater, NoStore
 from lodserver.releases.protection import SpecimenProtection
@@ -161,15 +161,15 @@ def add_release(
     """Store and return the dataset's next release, whose versions have been written with the next release id."""
     number, seconds = 1, int(time.time())
     if previous:
-        if label and previous.find_release(label):
+        if label and release_history.find(transaction.connection, previous, label):
             raise Error(f"{previous.name} has a release called {label} already. Choose another label.")
-        latest = previous.releases[-1]
+        latest = previous.latest_release
         number = latest.number + 1
         # A URL names a release by its number or its label, so a number that is a label already is passed over.
-        while previous.find_release(str(number)):
+        while release_history.find(transaction.connection, previous, str(number)):
             number += 1
-        # Memento tells versions apart by the second.
-        seconds = max(seconds, latest.time + 1)
+        # Another machine's clock may be ahead of this one's.
+        seconds = max(seconds, latest.time)
     release = Release(
         id=transaction.connection.next_id("releases"),
         dataset_id=dataset_id,

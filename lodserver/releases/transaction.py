@@ -44,6 +44,7 @@ class Transaction:
         self.releases: list[Release] = []
         self.will_roll_back = False
         self.has_rebuilt = False
+        self._has_changed_triples = False
         self._store = store
         self._cleanup = cleanup
         self.read_state()
@@ -95,6 +96,9 @@ class Transaction:
         """Make the registry point to the state that a finished update of the triple store returned."""
         self._store_state = store_state
         datasets.set_triple_store(self.connection, store_state)
+        if not self._has_changed_triples:
+            datasets.note_change_of_triples(self.connection)
+            self._has_changed_triples = True
 
     def rebuild(self, graphs_to_drop: Sequence[str] = ()) -> None:
         """Rebuild the links, the search index and the triple store from the registry.

@@ -44,7 +44,7 @@ class _Dump(NamedTuple):
 
     @property
     def is_past(self) -> bool:
-        return self.release.id != self.dataset.releases[-1].id
+        return self.release.id != self.dataset.latest_release.id
 
 
 class _NotMadeError(Exception):
@@ -96,7 +96,11 @@ def _requested_dump(context: RequestContext, name: str, extension: str, release_
     dump_format = formats.BY_EXTENSION.get(extension.removesuffix(".gz"))
     if not dump_format or dump_format == formats.HTML:
         raise MissingError("A dump is dump.ttl, dump.nt, dump.rdf, dump.jsonld or dump.n3, with or without .gz.")
-    release = history.release_named(dataset, release_name) if release_name else dataset.releases[-1]
+    release = (
+        history.release_named(context.snapshot.connection, dataset, release_name)
+        if release_name
+        else dataset.latest_release
+    )
     requested = _Dump(dataset, release, dump_format, purged_count=0)
     if requested.is_past:
         return requested._replace(purged_count=past_graphs.count_purged(context.snapshot.connection, release))

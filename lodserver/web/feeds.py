@@ -9,9 +9,9 @@ from lxml.builder import ElementMaker
 
 from lodserver.documents import history
 from lodserver.documents.document import MissingError
-from lodserver.registry import records
+from lodserver.registry import records, release_history
 from lodserver.registry.datasets import Dataset, Release, SiteState, iso_timestamp
-from lodserver.registry.records import Change, RecordSummary, Version
+from lodserver.registry.records import NO_LIMIT, Change, RecordSummary, Version
 from lodserver.web.context import RequestContext, public
 from lodserver.web.responses import Response, content_response, xml_text
 
@@ -46,11 +46,10 @@ def feed(context: RequestContext, name: str = "", start: str = "") -> Response:
     dataset = context.dataset(name) if name else None
     state = snapshot.state
     if dataset:
-        releases, updated = dataset.releases, dataset.releases[-1].time
+        datasets, updated = [dataset], dataset.latest_release.time
     else:
-        releases = [release for release in state.releases.values() if not state.by_id[release.dataset_id].is_withdrawn]
-        updated = state.modified
-    changes = _read_changes(context, releases, start)
+        datasets, updated = list(state.datasets.values()), state.modified
+    changes = _read_changes(context, datasets, start)
 
     stem = f"{name}/-/feed".lstrip("/")
     links = {"self": f"{stem}/{start}.atom" if start else f"{stem}.atom", "first": f"{stem}.atom", "alternate": name}
@@ -80,18 +79,17 @@ def _feed_id(state: SiteState, dataset: Dataset | None) -> str:
     return f"{first_base_url}-/feed.atom"
 
 
-def _read_changes(context: RequestContext, releases: list[Release], start: str) -> list[_ChangedRecord]:
+def _read_changes(context: RequestContext, datasets: list[Dataset], start: str) -> list[_ChangedRecord]:
     """Return the page of changes that begins at `start`, and the first change of the next page if there is one."""
-    start_release_id, start_position = None, 0
+    start_release_id, start_position = NO_LIMIT, 0
     if start:
         match = _PAGE_START.fullmatch(start)
         if not match:
             raise MissingError("There is no such page of the feed.")
         start_release_id, start_position = int(match["release_id"]), int(match["position"])
-        releases = [release for release in releases if release.id <= start_release_id]
 
     changes: list[_ChangedRecord] = []
-    for release in reversed(releases):
+    for release in release_history.latest_first(context.snapshot.connection, datasets, start_release_id):
         offset = start_position if release.id == start_release_id else 0
         rows = records.changed_in_release(
             context.snapshot.connection, release.id, offset, ENTRIES_ON_A_PAGE + 1 - len(changes)

@@ -40,7 +40,7 @@ def metrics(context: RequestContext) -> Response:
     process = f'process="{os.getpid()}"'
     answers = {f'{process},status="{status}"': count for status, count in sorted(traffic.answers.items())}
     sizes = {f'dataset="{dataset.name}"': dataset.size for dataset in datasets}
-    release_times = {f'dataset="{dataset.name}"': dataset.releases[-1].time for dataset in datasets}
+    release_times = {f'dataset="{dataset.name}"': dataset.latest_release.time for dataset in datasets}
     is_current = int(_store_is_current(context))
     lines = [
         *_metric_lines("requests_total", "counter", "Answers given.", answers),

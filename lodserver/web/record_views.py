@@ -86,18 +86,19 @@ def record_version(context: RequestContext, path: str, ending: ViewEnding) -> Re
 def releases(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """List a dataset's releases, or what one changed, or show a record as one left it.
 
-    The subpath is empty, `{release}`, `{release}/-/{page}` or `{release}/{id}`.
+    The subpath is empty, `-/{page}`, `{release}`, `{release}/-/{page}` or `{release}/{id}`.
     """
     snapshot, record = context.snapshot, context.record(path)
     dataset = snapshot.dataset_of(record)
     if path != dataset.name:
         raise _no_such_view(record, "releases")
     release_name, _, local_id = ending.subpath.partition("/")
-    if not release_name:
-        return context.negotiated_document(history.releases_document(snapshot, dataset), ending.format)
+    if not release_name or (release_name == "-" and local_id):
+        page = local_id if release_name else ""
+        return context.negotiated_document(history.releases_document(snapshot, dataset, page), ending.format)
     if local_id and not local_id.startswith("-/"):
         return _version_response(context, context.record(f"{dataset.name}/{local_id}"), release_name, ending.format)
-    release, page = history.release_named(dataset, release_name), local_id.removeprefix("-/")
+    release, page = history.release_named(snapshot.connection, dataset, release_name), local_id.removeprefix("-/")
     return context.negotiated_document(history.release_document(snapshot, dataset, release, page), ending.format)
 
 
@@ -131,11 +132,11 @@ def _version_response(
 ) -> Response:
     """Return a record as a release left it, with the headers of a memento (RFC 7089)."""
     snapshot = context.snapshot
-    version = history.version_as_of(snapshot, record, history.release_named(snapshot.dataset_of(record), release_name))
+    release = history.release_named(snapshot.connection, snapshot.dataset_of(record), release_name)
+    version = history.version_as_of(snapshot, record, release)
     document = history.version_document(snapshot, record, version)
-    response = context.negotiated_document(
-        document, named_format, links=memento.memento_links(context, record, version)
-    )
+    links, datetime = memento.links_and_datetime(context, record, version)
+    response = context.negotiated_document(document, named_format, links=links)
     if response.status == 406:
         return response
-    return response.with_headers(("Memento-Datetime", memento.http_date(document.modified)))
+    return response.with_headers(("Memento-Datetime", datetime))

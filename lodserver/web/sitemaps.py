@@ -43,7 +43,7 @@ def sitemap_index(context: RequestContext) -> Response:
     entries = []
     for dataset in state.datasets.values():
         for page in page_numbers(dataset.tally("size")["paths"]):
-            entries.append((f"sitemap-{dataset.name}-{page}.xml", dataset.releases[-1].stamp))
+            entries.append((f"sitemap-{dataset.name}-{page}.xml", dataset.latest_release.stamp))
     if not entries:
         return _sitemap_response(context, "urlset", "url", [("", iso_timestamp(state.created))])
     return _sitemap_response(context, "sitemapindex", "sitemap", entries)
@@ -57,7 +57,10 @@ def sitemap(context: RequestContext, name: str, page: int) -> Response:
     listed = records.page_of_dataset(snapshot.connection, context.dataset(name).id, offset, URLS_IN_A_SITEMAP)
     if not listed:
         raise MissingError("There is no such sitemap.")
-    entries = [(record.path + ".html", snapshot.release_of(record).stamp) for record in listed]
+    entries = [
+        (record.path + ".html", release.stamp)
+        for record, release in zip(listed, snapshot.releases_of(listed), strict=True)
+    ]
     return _sitemap_response(context, "urlset", "url", entries)
 
 

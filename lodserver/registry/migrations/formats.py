@@ -78,7 +78,7 @@ FORMAT_1 = Format(
     working_tables=("properties", "outbox", "boxes"),
 )
 
-_FORMAT_2_COLUMNS = {"datasets": ("choices",), "releases": ("note", "reading")}
+_FORMAT_2_COLUMNS = {"site": ("triples_changed",), "datasets": ("choices",), "releases": ("note", "reading")}
 FORMAT_2 = FORMAT_1._replace(
     backed_up_tables=(
         *(

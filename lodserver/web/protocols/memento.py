@@ -12,7 +12,7 @@ from werkzeug.http import parse_date
 
 from lodserver.documents import history
 from lodserver.documents.document import MissingError
-from lodserver.registry import records
+from lodserver.registry import release_history
 from lodserver.registry.records import RecordSummary, Version
 from lodserver.web.context import RequestContext, public
 from lodserver.web.responses import Response, content_response, redirect
@@ -24,8 +24,9 @@ _RFC_1123_DATE = re.compile(r"(Mon|Tue|Wed|Thu|Fri|Sat|Sun), \d\d [A-Z][a-z]{2} 
 
 
 class Memento(NamedTuple):
-    """Hold the URL of one version of a record, and its time in seconds since the epoch."""
+    """Hold one version of a record, with its URL and its time in seconds since the epoch."""
 
+    version: Version
     url: str
     time: int
 
@@ -42,13 +43,13 @@ def timegate_and_timemap_links(context: RequestContext, record: RecordSummary) -
     return _timegate_link(context, record), _timemap_link(context, record)
 
 
-def memento_links(context: RequestContext, record: RecordSummary, version: Version) -> tuple[str, ...]:
-    """Return the Link values for one version.
+def links_and_datetime(context: RequestContext, record: RecordSummary, version: Version) -> tuple[tuple[str, ...], str]:
+    """Return the Link values and the Memento-Datetime of one version.
 
-    They lead to the original, its TimeGate and TimeMap, and the first, last, previous and next versions.
+    The links lead to the original, its TimeGate and TimeMap, and the first, last, previous and next versions.
     """
     mementos = _mementos(context, record)
-    current = records.versions(context.snapshot.connection, record.id).index(version)
+    current = [memento.version for memento in mementos].index(version)
     positions = {"first": 0, "last": len(mementos) - 1, "prev": current - 1, "next": current + 1}
     relations_by_position: dict[int, list[str]] = {}
     for relation, position in positions.items():
@@ -57,7 +58,8 @@ def memento_links(context: RequestContext, record: RecordSummary, version: Versi
     version_links = [
         _memento_link(mementos[position], relations) for position, relations in sorted(relations_by_position.items())
     ]
-    return (_original_link(context, record), *timegate_and_timemap_links(context, record), *version_links)
+    links = (_original_link(context, record), *timegate_and_timemap_links(context, record), *version_links)
+    return links, http_date(mementos[current].time)
 
 
 @blueprint.get("/<path:path>/-/timegate")
@@ -105,10 +107,11 @@ def timemap(context: RequestContext, path: str) -> Response:
 
 def _mementos(context: RequestContext, record: RecordSummary) -> list[Memento]:
     """Return a record's versions, oldest first. Raise MissingError for an alias, which has none."""
-    mementos = []
-    for version in records.versions(context.snapshot.connection, record.id):
-        release = context.snapshot.state.releases[version.release_id]
-        mementos.append(Memento(context.root + history.version_path(record, release), release.time))
+    mementos: list[Memento] = []
+    for version, release in release_history.of_record(context.snapshot.connection, record.id):
+        # Memento tells versions apart by the second, and a record may have changed twice within one.
+        seconds = max(release.time, mementos[-1].time + 1) if mementos else release.time
+        mementos.append(Memento(version, context.root + history.version_path(record, release), seconds))
     if not mementos:
         raise MissingError(f"/{record.path} only leads to another record, and has no versions of its own.")
     return mementos

@@ -19,6 +19,11 @@ def upgrade() -> None:
             FROM datasets WHERE datasets.id = releases.dataset_id
         ) WHERE id IN (SELECT max(id) FROM releases GROUP BY dataset_id)"""
     )
+    op.create_index("releases_by_dataset_id_id", "releases", ["dataset_id", "id"])
+    op.create_index("releases_by_dataset_id_label", "releases", ["dataset_id", "label"])
+    op.create_index("releases_by_time", "releases", ["time"])
+    op.add_column("site", Column("triples_changed", BigInteger, nullable=False, server_default="0"))
+    op.execute("UPDATE site SET triples_changed = coalesce((SELECT max(time) FROM releases), created)")
     op.create_table(
         "past_details",
         Column("record_id", Integer, nullable=False),

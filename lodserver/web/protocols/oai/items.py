@@ -4,11 +4,11 @@ An item's identifier holds the site's host and the record's path. So a rename or
 another, and a harvester that asks only for changes is told of both.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from lodserver.registry import records
+from lodserver.registry import records, release_history
 from lodserver.registry.datasets import Release
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
@@ -40,7 +40,7 @@ def find_item(snapshot: Snapshot, identifier: str) -> Item | None:
         record = snapshot.record_at(moves.current_names.get(name, name) + slash + local_id)
         if not identifier.startswith(prefix) or not record or record.derived:
             continue
-        items = {item.identifier: item for item in _items_of(snapshot, record)}
+        items = {item.identifier: item for item in _items_of(snapshot, record, snapshot.release_of(record))}
         if identifier in items:
             return items[identifier]
         if not record.is_live:
@@ -48,7 +48,7 @@ def find_item(snapshot: Snapshot, identifier: str) -> Item | None:
     return None
 
 
-def items_after(snapshot: Snapshot, releases: list[Release], position: tuple[int, int]) -> Iterator[list[Item]]:
+def items_after(snapshot: Snapshot, releases: Iterable[Release], position: tuple[int, int]) -> Iterator[list[Item]]:
     """Yield the items that these releases last changed, in one list for each release and record.
 
     The lists are in order of (release id, record id), and start after that position.
@@ -56,27 +56,27 @@ def items_after(snapshot: Snapshot, releases: list[Release], position: tuple[int
     # An identifier that a record has left stays deleted, whatever later becomes of the record.
     read_records = records.last_changed_or_vacated_in if snapshot.state.moves else records.last_changed_in
     for release in releases:
-        if release.id < position[0]:
-            continue
         last_id = position[1] if release.id == position[0] else 0
         while batch := read_records(snapshot.connection, release.id, last_id, _RECORDS_PER_QUERY):
             for record in batch:
-                if items := [item for item in _items_of(snapshot, record) if item.release.id == release.id]:
+                last_release = release if record.release_id == release.id else snapshot.release_of(record)
+                if items := [
+                    item for item in _items_of(snapshot, record, last_release) if item.release.id == release.id
+                ]:
                     yield items
             last_id = batch[-1].id
 
 
-def _items_of(snapshot: Snapshot, record: RecordSummary) -> list[Item]:
+def _items_of(snapshot: Snapshot, record: RecordSummary, last_release: Release) -> list[Item]:
     """Return an item for each identifier that a record has been published under. Only the last can be live."""
     state = snapshot.state
     identifier = _identifier(snapshot.base_url, record.path)
     history = state.moves.history_of(snapshot.base_url + record.path, record.id)
     if not history:
-        return [Item(identifier, record, snapshot.release_of(record), not record.is_live)]
+        return [Item(identifier, record, last_release, not record.is_live)]
     items: dict[str, Item] = {}
     identifier_before = ""
-    for version in records.versions(snapshot.connection, record.id):
-        release = state.releases[version.release_id]
+    for version, release in release_history.of_record(snapshot.connection, record.id):
         identifier_then = identifier
         for move, former_address in history:
             if release.id < move.next_release_id:

@@ -1,11 +1,13 @@
 """Answer the six verbs of OAI-PMH. Each function returns the children of its verb's element."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
 from converters.reading.xml import Element
-from lodserver.registry.datasets import Dataset, Release, SiteState, iso_timestamp
+from lodserver.registry import release_history
+from lodserver.registry.datasets import Dataset, Release, iso_timestamp
+from lodserver.registry.snapshot import Snapshot
 from lodserver.web.context import RequestContext
 from lodserver.web.protocols.oai.arguments import Harvest, OaiError, date_range
 from lodserver.web.protocols.oai.elements import METADATA_FORMATS, OAI, header_element, record_element
@@ -81,7 +83,7 @@ def _list_records(context: RequestContext) -> list[Element]:
 
     # One record more than a page is read, to learn whether another page follows.
     last_sent = (harvest.release_id, harvest.record_id)
-    changed = list(islice(items_after(snapshot, _releases(snapshot.state, harvest), last_sent), PAGE_SIZE + 1))
+    changed = list(islice(items_after(snapshot, _releases(snapshot, harvest), last_sent), PAGE_SIZE + 1))
     if not changed:
         raise OaiError("noRecordsMatch", "No record changed in that set and time.")
     page = list(chain.from_iterable(changed[:PAGE_SIZE]))
@@ -100,13 +102,18 @@ def _list_records(context: RequestContext) -> list[Element]:
     return elements
 
 
-def _releases(state: SiteState, harvest: Harvest) -> list[Release]:
-    """Return the releases in a harvest's set and range of dates, the oldest first."""
-    releases = list(state.releases.values())
+def _releases(snapshot: Snapshot, harvest: Harvest) -> Iterator[Release]:
+    """Yield the releases in a harvest's set and range of dates that it has not finished with, the oldest first."""
+    state = snapshot.state
+    datasets = list(state.by_id.values())
     if harvest.dataset:
         dataset = state.find_dataset(harvest.dataset)
-        releases = dataset.releases if dataset else []
-    return [release for release in releases if harvest.start <= release.time <= harvest.end]
+        datasets = [dataset] if dataset else []
+    period = release_history.Period(harvest.start, harvest.end)
+    # A move deletes an identifier, which is reported however the record has changed since.
+    return release_history.to_harvest(
+        snapshot.connection, datasets, period, harvest.release_id, only_if_current=not state.moves
+    )
 
 
 def _requested_prefix(context: RequestContext) -> str:

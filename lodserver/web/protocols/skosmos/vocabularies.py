@@ -5,7 +5,7 @@ from collections import Counter
 from converters.rdf.namespaces import SKOS, VOID
 from converters.rdf.terms import value_of
 from lodserver.documents import display_names
-from lodserver.registry import records
+from lodserver.registry import records, release_history
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import Change
 from lodserver.search import labels, tree
@@ -128,7 +128,7 @@ def changes(call: Call) -> Json:
     # More of a release is read than the page needs, because some of its records are left out.
     read_limit = 2 * end + MAX_LISTED
     nodes: dict[int, Json] = {}
-    for release in reversed(call.vocabulary.releases):
+    for release in release_history.latest_first(call.connection, [call.vocabulary]):
         if len(nodes) >= end:
             break
         date = release.stamp.replace("Z", "+0000")
