@@ -71,6 +71,7 @@ class Harvest(NamedTuple):
             self.prefix in METADATA_FORMATS
             and isinstance(self.dataset, str)
             and all(type(number) is int for number in (self.start, self.end, *counters))
+            and all(abs(seconds) <= _FOREVER for seconds in (self.start, self.end))
             and all(0 <= number < _INTEGER_LIMIT for number in counters)
         )
 
