@@ -22,7 +22,7 @@ from lodserver.export.folders import ExportFolder
 from lodserver.export.manifest import Manifest
 from lodserver.export.same_site import evidence_of_another_site
 from lodserver.export.special_paths import GONE_MARKER, SpecialPaths
-from lodserver.registry import records
+from lodserver.registry import records, release_history
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
@@ -204,8 +204,7 @@ class _Exporter:
         if record.release_id:
             self._save(f"{record.path}/-/history.html")
             self._save(f"{record.path}/-/timemap")
-            for version in records.versions(self._snapshot.connection, record.id):
-                release = self._snapshot.state.releases[version.release_id]
+            for _, release in release_history.of_record(self._snapshot.connection, record.id):
                 self._save_document(history.version_path(record, release))
 
     def _html_page(self, record_path: str) -> bytes:
