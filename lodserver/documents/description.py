@@ -8,9 +8,10 @@ from converters.rdf.namespaces import ASN, DC, DCTERMS, INVERSES, OWL, PROV, RDF
 from converters.rdf.terms import Triple, blank, iri, literal, value_of
 from converters.rdf.xsd import TRUE
 from converters.references import ALIGNMENTS
-from lodserver.documents.document import MAX_VALUES_PER_PROPERTY, Document, Inference
+from lodserver.documents.document import Document, Inference
 from lodserver.registry import concordance, inbound_links, links, records
 from lodserver.registry.inbound_links import InboundLink
+from lodserver.registry.neighbourhoods import MAX_VALUES_PER_PROPERTY, Neighbourhood
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 
@@ -19,7 +20,9 @@ _AUTHOR_PROPERTIES = (DCTERMS.creator, DC.creator)
 _DERIVED_STATUS = "<http://purl.org/ASN/scheme/ASNAuthorityStatus/Derived>"
 
 
-def empty_document(snapshot: Snapshot, record: RecordSummary, template: str, view: str = "") -> Document:
+def empty_document(
+    snapshot: Snapshot, record: RecordSummary, template: str, view: str = "", modified: int | None = None
+) -> Document:
     """Return a document about a record, or about one view of it, that has no triples yet."""
     return Document(
         path=f"{record.path}/-/{view}" if view else record.path,
@@ -29,15 +32,25 @@ def empty_document(snapshot: Snapshot, record: RecordSummary, template: str, vie
         template=template,
         dataset=snapshot.dataset_of(record),
         record=record,
-        modified=snapshot.release_of(record).time,
+        modified=modified or snapshot.release_of(record).time,
     )
 
 
 def record_document(snapshot: Snapshot, record: RecordSummary) -> Document:
+    """Read a record's neighbourhood, and return its document."""
+    neighbourhood = snapshot.neighbourhood_at(record.path)
+    assert neighbourhood
+    return neighbourhood_document(snapshot, neighbourhood)
+
+
+def neighbourhood_document(snapshot: Snapshot, neighbourhood: Neighbourhood) -> Document:
     """Return a record's document: its triples, the links to it, any inferences, and labels for what it links to."""
-    document = empty_document(snapshot, record, "record.html")
+    record = neighbourhood.record
+    document = empty_document(snapshot, record, "record.html", modified=neighbourhood.modified)
+    document.ancestry = neighbourhood.ancestry
     topic = iri(record.uri)
-    document.triples = snapshot.current_triples(record)
+    if record.is_live:
+        document.triples += neighbourhood.triples
     if document.triples and document.triples[0][0] != topic:
         document.triples.sort(key=lambda triple: triple[0] != topic)
     document.records_by_term[topic] = record
@@ -46,7 +59,7 @@ def record_document(snapshot: Snapshot, record: RecordSummary) -> Document:
         document.triples.append((topic, RDFS.seeAlso, iri(address)))
 
     inbound, truncated_predicates = inbound_links.first_links(
-        snapshot.connection, snapshot.state, record, MAX_VALUES_PER_PROPERTY
+        snapshot.connection, snapshot.state, record, neighbourhood.inbound_rows, MAX_VALUES_PER_PROPERTY
     )
     join_inbound(snapshot, document, inbound)
     full_list_paths = {predicate: _links_view_path(record, predicate) for predicate in sorted(truncated_predicates)}
@@ -61,7 +74,7 @@ def record_document(snapshot: Snapshot, record: RecordSummary) -> Document:
         if is_statement:
             inferences += indirect_alignments(snapshot, record)
         _add_inferences(document, inferences)
-    document.label_targets(snapshot)
+    document.label_targets(snapshot, neighbourhood.targets)
     return document
 
 

@@ -10,12 +10,11 @@ from converters.rdf.terms import Triple, iri, literal
 from converters.record import Role, name_hash
 from lodserver.registry import links, names
 from lodserver.registry.datasets import Dataset
-from lodserver.registry.records import RecordSummary
+from lodserver.registry.neighbourhoods import MAX_VALUES_PER_PROPERTY
+from lodserver.registry.records import Matches, RecordSummary
 from lodserver.registry.snapshot import Snapshot
 
 PAGE_SIZE = 200
-# For each property, a document joins at most this many inbound links, and its page shows at most this many values.
-MAX_VALUES_PER_PROPERTY = 100
 _MAX_LABELLED_PER_PROPERTY = 2 * MAX_VALUES_PER_PROPERTY
 _MAX_PAGE_DIGITS = 6
 
@@ -73,6 +72,8 @@ class Document:
     modified: int = 0
     # This gives the record that each term of the triples stands for, where the site has one.
     records_by_term: dict[str, RecordSummary] = field(default_factory=dict)
+    # This gives the parents of the record and of each record above it, if they have been read already.
+    ancestry: dict[int, list[RecordSummary]] | None = None
     # These template variables hold what the page shows besides the triples.
     variables: dict[str, Any] = field(default_factory=dict)
     # This is the HTTP status to answer with.
@@ -85,8 +86,11 @@ class Document:
         for record in mentioned:
             self._label_term(snapshot, iri(record.uri), record)
 
-    def label_targets(self, snapshot: Snapshot) -> None:
-        """Add the labels and address of every record that the triples link to, by any of the record's URIs."""
+    def label_targets(self, snapshot: Snapshot, neighbours: Matches | None = None) -> None:
+        """Add the labels and address of every record that the triples link to, by any of the record's URIs.
+
+        `neighbours` are the targets that were read together with the document's record.
+        """
         terms_by_hash = self._unlabelled_terms(snapshot)
         if not terms_by_hash:
             return
@@ -97,9 +101,14 @@ class Document:
             role, candidate = match
             return not candidate.is_live, candidate.dataset_id != dataset_id, role, candidate.id
 
-        for hashed_name, matches in sorted(names.records_named(snapshot.connection, terms_by_hash).items()):
-            term = terms_by_hash[hashed_name]
-            _, record = min(matches, key=rank)
+        if neighbours is None:
+            named = names.records_named(snapshot.connection, terms_by_hash)
+        else:
+            named = neighbours | snapshot.records_commonly_named(terms_by_hash.keys() - neighbours.keys())
+        for hashed_name, term in sorted(terms_by_hash.items()):
+            if not named.get(hashed_name):
+                continue
+            _, record = min(named[hashed_name], key=rank)
             if self.record and record.id == self.record.id:
                 self.records_by_term[term] = record
             else:

@@ -71,6 +71,11 @@ class Connection:
         rows: list[Row] = self.run(sql, *parameters).fetchall()
         return rows
 
+    def only_row(self, sql: str, *parameters: object) -> Row | None:
+        """Return the row of a query that has at most one, or None. The query must end with its WHERE clause."""
+        rows = self.rows(sql, *parameters)
+        return rows[0] if rows else None
+
     def column(self, sql: str, *parameters: object) -> list[Any]:
         """Return the first column of a query."""
         return [row[0] for row in self.run(sql, *parameters)]
@@ -93,6 +98,10 @@ class Connection:
         with self.driver.cursor().copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
+
+    def begin_reading(self) -> None:
+        """Begin a read transaction, which sees the database as its first query does."""
+        self.driver.execute("BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
 
     def next_id(self, table: str) -> int:
         """Return the next unused id of a table.
@@ -154,6 +163,22 @@ class Database:
             self._end_reading(connection)
 
     @contextmanager
+    def borrowed_connection(self) -> Iterator[Connection]:
+        """Lend a reader's connection, outside any transaction. Unlike `reading`, do not wait for a restart."""
+        connection = None
+        try:
+            connection = self._take_connection()
+            yield connection
+        except self.driver_error as error:
+            if connection:
+                connection.driver.close()
+            connection = None
+            raise ReadInterruptedError(str(self.explain_failure(error))) from error
+        finally:
+            if connection:
+                self._idle.append(connection)
+
+    @contextmanager
     def writing(self, create: bool = False) -> Iterator[Connection]:
         """Open a write transaction, which commits unless the block raises or has rolled it back."""
         import sqlalchemy
@@ -212,16 +237,8 @@ class Database:
         while True:
             connection = None
             try:
-                try:
-                    connection = self._idle.pop()
-                except IndexError:
-                    connection = Connection(self.connect())
-                    if self.is_sqlite:
-                        # With a memory map, every thread and process shares the system's one copy of the file.
-                        connection.run(f"PRAGMA mmap_size = {_SQLITE_MEMORY_MAP_BYTES}")
-                connection.driver.execute(
-                    "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-                )
+                connection = self._take_connection()
+                connection.begin_reading()
             except self.driver_error as error:
                 deadline = deadline or time.monotonic() + RESTART_WAIT_SECONDS
                 if connection:
@@ -232,6 +249,17 @@ class Database:
                     raise self.explain_failure(error) from error
             else:
                 return connection
+
+    def _take_connection(self) -> Connection:
+        """Return an idle connection, which may have died meanwhile, or else a new one."""
+        try:
+            return self._idle.pop()
+        except IndexError:
+            connection = Connection(self.connect())
+        if self.is_sqlite:
+            # With a memory map, every thread and process shares the system's one copy of the file.
+            connection.run(f"PRAGMA mmap_size = {_SQLITE_MEMORY_MAP_BYTES}")
+        return connection
 
     def _may_be_restarting(self, error: Exception) -> bool:
         """Tell whether waiting could help. It cannot with SQLite, a wrong password, or a missing database or user."""

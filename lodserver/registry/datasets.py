@@ -17,7 +17,7 @@ from lodserver.kinds import DatasetKind
 from lodserver.registry import records
 from lodserver.registry.database import Connection
 from lodserver.registry.moves import Moves, read_moves
-from lodserver.registry.records import RecordSummary
+from lodserver.registry.records import Matches, RecordSummary
 
 # No dataset can have these names. The list is part of the URL contract, and never grows.
 RESERVED_NAMES = ("sparql", "oai", "search", "rest", "ims")
@@ -26,6 +26,7 @@ MAX_NAME_LENGTH = 100
 FILES_FOLDER = "files"
 # This one has what `harvest` and `crawl` have fetched, in a file for each dataset.
 GATHERED_FOLDER = "gathered"
+REVISION_QUERY = "SELECT edition FROM site"
 # PostgreSQL's integers are below this.
 _REVISION_LIMIT = 1 << 31
 
@@ -151,6 +152,8 @@ class SiteState:
     # The link index stores each property as a number. These map a property to its number, and back.
     id_by_property: dict[str, int]
     property_by_id: dict[int, str]
+    # These are names that many documents mention and that the link index leaves out, such as a concept scheme's.
+    common_names: Matches = field(default_factory=dict, compare=False)
 
     @property
     def modified(self) -> int:
@@ -181,7 +184,7 @@ def iso_timestamp(seconds: float) -> str:
 
 def read_revision(connection: Connection) -> int:
     """Return the site's revision, which is stored in the column `edition`."""
-    return int(connection.value("SELECT edition FROM site"))
+    return int(connection.value(REVISION_QUERY))
 
 
 def read_site_state(connection: Connection) -> SiteState:

@@ -8,14 +8,19 @@ from lodserver.registry.database import Connection, Row
 from lodserver.registry.datasets import SiteState
 from lodserver.registry.records import COLUMNS, RecordSummary
 
-_LINKS_TO_RECORD = (
-    f"SELECT l.property_id, l.subject, n.uri, {COLUMNS} FROM names n CROSS JOIN links l CROSS JOIN records r "
-    "WHERE n.record_id = ? AND l.target = n.hash AND r.id = l.record_id "
-    f"AND (n.role < {Role.CITED:d} OR n.uri IS NOT NULL) AND l.record_id <> n.record_id "
-)
-_FIRST_LINKS = _LINKS_TO_RECORD + "LIMIT ?"
+
+def links_to(record_id: str) -> str:
+    """Return a query for the links to a record, whose id is given in SQL. More conditions may be added to its end."""
+    return (
+        f"SELECT l.property_id, l.subject, n.uri AS target_name, {COLUMNS} "
+        f"FROM names n CROSS JOIN links l CROSS JOIN records r WHERE n.record_id = {record_id} "
+        f"AND l.target = n.hash AND r.id = l.record_id "
+        f"AND (n.role < {Role.CITED:d} OR n.uri IS NOT NULL) AND l.record_id <> n.record_id "
+    )
+
+
 # Given the whole key of one name, the links come in the order of their index, and none past the limit is read.
-_LINKS_BY_NAME_AND_PROPERTY = _LINKS_TO_RECORD + (
+_LINKS_BY_NAME_AND_PROPERTY = links_to("?") + (
     "AND n.hash = ? AND n.role = ? AND l.target = ? AND l.property_id = ? "
     "ORDER BY l.position, l.record_id, l.part LIMIT ?"
 )
@@ -29,10 +34,12 @@ class InboundLink(NamedTuple):
 
 
 def first_links(
-    connection: Connection, state: SiteState, record: RecordSummary, limit: int
+    connection: Connection, state: SiteState, record: RecordSummary, rows: list[Row], limit: int
 ) -> tuple[list[InboundLink], set[str]]:
-    """Return up to `limit` links to a record for each property, and the properties that have more."""
-    rows = connection.rows(_FIRST_LINKS, record.id, limit + 1)
+    """Return up to `limit` links to a record for each property, and the properties that have more.
+
+    `rows` are the first `limit + 1` rows of `links_to`. For most records those are all, and nothing more is read.
+    """
     if len(rows) <= limit:
         return _sorted_links(state, record, rows), set()
     links = []

@@ -53,12 +53,7 @@ _ADJACENT_LINKS = (
     f"AND t.id = n.record_id AND t.status = {Status.LIVE:d} AND l.record_id <> n.record_id"
 )
 
-# UNION drops a row that it has already seen, which is what ends a cycle in the next two queries.
-_ANCESTRY = (
-    "WITH RECURSIVE up (child_id, parent_id) AS (SELECT child_id, parent_id FROM hierarchy WHERE child_id = ? "
-    "UNION SELECT h.child_id, h.parent_id FROM up CROSS JOIN hierarchy h WHERE h.child_id = up.parent_id) "
-    f"SELECT up.child_id, {COLUMNS} FROM up CROSS JOIN records r WHERE r.id = up.parent_id LIMIT ?"
-)
+# UNION drops a row that it has already seen, which is what ends a cycle here and in `ancestry_of`.
 _DESCENDANTS = (
     "WITH RECURSIVE down (id) AS (SELECT id FROM records WHERE id IN (?*) "
     "UNION SELECT h.child_id FROM down CROSS JOIN hierarchy h WHERE h.parent_id = down.id) SELECT id FROM down"
@@ -206,10 +201,25 @@ def ids_with_children(connection: Connection, ids: list[int]) -> set[int]:
     return set(connection.column(sql, ids))
 
 
+def ancestry_of(record_id: str) -> str:
+    """Return a query for each (child id, parent) at and above a record, whose id is given in SQL."""
+    return (
+        "WITH RECURSIVE up (child_id, parent_id) AS "
+        f"(SELECT child_id, parent_id FROM hierarchy WHERE child_id = {record_id} "
+        "UNION SELECT h.child_id, h.parent_id FROM up CROSS JOIN hierarchy h WHERE h.child_id = up.parent_id) "
+        f"SELECT up.child_id, {COLUMNS} FROM up CROSS JOIN records r WHERE r.id = up.parent_id"
+    )
+
+
 def ancestry(connection: Connection, record_id: int, limit: int = 10_000) -> dict[int, list[RecordSummary]]:
     """Return the parents of a record and of everything above it, keyed by the child's id, up to `limit` in all."""
+    return group_parents(connection.run(f"{ancestry_of('?')} LIMIT ?", record_id, limit))
+
+
+def group_parents(rows: Iterable[Row]) -> dict[int, list[RecordSummary]]:
+    """Return the parents in the rows of `ancestry_of`, keyed by the child's id."""
     parents_by_child: dict[int, list[RecordSummary]] = {}
-    for child_id, *parent_columns in sorted(connection.run(_ANCESTRY, record_id, limit)):
+    for child_id, *parent_columns in sorted(rows):
         parents_by_child.setdefault(child_id, []).append(RecordSummary(*parent_columns))
     return parents_by_child
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from converters.rdf.terms import Triple, from_ntriples
-from converters.record import Reference
+from converters.record import Reference, Role
 from lodserver.registry.common_terms import COMMON_TERMS
 from lodserver.registry.database import Connection
 
@@ -94,6 +94,10 @@ class RecordSummary(NamedTuple):
         return self.notation or self.local_id or self.path
 
 
+# This gives the records that have a name, each with the role that the name has in it, by the hash of the name.
+Matches = dict[int, list[tuple[Role, RecordSummary]]]
+
+
 class Version(NamedTuple):
     """Describe a record as one release left it, without its triples. The fields are columns of `versions`."""
 
@@ -176,8 +180,8 @@ def references_from_json(arrays: list[list[Any]]) -> list[Reference]:
 
 def at_path(connection: Connection, path: str) -> RecordSummary | None:
     """Return the record at a path, whatever its status, or None."""
-    rows = connection.rows(f"SELECT {FIELDS} FROM records WHERE path = ?", path)
-    return RecordSummary(*rows[0]) if rows else None
+    row = connection.only_row(f"SELECT {FIELDS} FROM records WHERE path = ?", path)
+    return RecordSummary(*row) if row else None
 
 
 def by_id(connection: Connection, ids: Collection[int]) -> dict[int, RecordSummary]:

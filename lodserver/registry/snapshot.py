@@ -10,16 +10,18 @@ from converters.rdf.namespaces import INVERSES, OWL
 from converters.rdf.terms import Triple, iri
 from converters.references import notation_name
 from converters.uris import lookup_name
-from lodserver.registry import links, names, records, release_history
+from lodserver.registry import links, names, neighbourhoods, records, release_history
 from lodserver.registry.database import Connection
 from lodserver.registry.datasets import Dataset, Release, SiteState
-from lodserver.registry.records import RecordSummary
+from lodserver.registry.neighbourhoods import Neighbourhood
+from lodserver.registry.records import Matches, RecordSummary
 from lodserver.settings import Settings
 from lodserver.settings.record_rules import Rule
 
 # A dataset's name ends at a slash, or at the extension of its own document.
 _FIRST_NAME = re.compile(r"[^/.]*")
 _OTHER_SCHEME = {"http": "https", "https": "http"}
+_MAX_COMMON_NAMES = 2000
 
 
 @dataclass(slots=True)
@@ -88,6 +90,23 @@ class Snapshot:
         if not path.isascii() or "\0" in path:
             return None
         return records.at_path(self.connection, path)
+
+    def neighbourhood_at(self, path: str, other_path: str = "", with_ancestry: bool = False) -> Neighbourhood | None:
+        """Return the neighbourhood of the record at a path, or else at another, which is the start of the first."""
+        if not path.isascii() or "\0" in path:
+            return None
+        return neighbourhoods.at_either_path(self.connection, path, other_path or path, with_ancestry)
+
+    def records_commonly_named(self, hashes: set[int]) -> Matches:
+        """Return the records that have each of these names, and remember them for as long as the site is unchanged."""
+        known = self.state.common_names
+        matches = {hashed: found for hashed in hashes if (found := known.get(hashed)) is not None}
+        if unknown := hashes - matches.keys():
+            matches |= {hashed: [] for hashed in unknown} | names.records_named(self.connection, unknown)
+            if len(known) + len(matches) > _MAX_COMMON_NAMES:
+                known.clear()
+            known.update(matches)
+        return matches
 
     def current_triples(self, record: RecordSummary) -> list[Triple]:
         """Return a record's current triples. A record that is not live has none."""

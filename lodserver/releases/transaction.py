@@ -44,7 +44,7 @@ class Transaction:
         self.releases: list[Release] = []
         self.will_roll_back = False
         self.has_rebuilt = False
-        self._has_changed_triples = False
+        self.has_changed_triples = False
         self._store = store
         self._cleanup = cleanup
         self.read_state()
@@ -96,9 +96,9 @@ class Transaction:
         """Make the registry point to the state that a finished update of the triple store returned."""
         self._store_state = store_state
         datasets.set_triple_store(self.connection, store_state)
-        if not self._has_changed_triples:
+        if not self.has_changed_triples:
             datasets.note_change_of_triples(self.connection)
-            self._has_changed_triples = True
+            self.has_changed_triples = True
 
     def rebuild(self, graphs_to_drop: Sequence[str] = ()) -> None:
         """Rebuild the links, the search index and the triple store from the registry.
@@ -148,6 +148,8 @@ def write_transaction(database: Database, store: Store, warnings: list[str]) -> 
                 if transaction.will_roll_back:
                     transaction.abandon()
                 datasets.advance_revision(connection)
+            if transaction.has_changed_triples:
+                _delete_dumps(store.folder)
             _date_releases_when_visible(database, transaction.releases)
         except _AbandonedError:
             pass
@@ -162,11 +164,13 @@ def write_transaction(database: Database, store: Store, warnings: list[str]) -> 
 def _tidy_up(database: Database, store: Store, warnings: list[str]) -> None:
     """Finish the work that follows a commit, and clear away what a failure left. The caller holds the lock."""
     shutil.rmtree(store.folder / _STAGING_FOLDER, ignore_errors=True)
-    shutil.rmtree(store.folder / DUMPS_FOLDER, ignore_errors=True)
     try:
         with database.reading() as connection:
             store_state = upkeep.triple_store_state(connection)
             files_to_delete = upkeep.pending_scrub(connection)
+        if files_to_delete is not None:
+            # A purge may have been killed just after its commit.
+            _delete_dumps(store.folder)
         try:
             store.settle(store_state)
         except UnavailableError as error:
@@ -177,6 +181,10 @@ def _tidy_up(database: Database, store: Store, warnings: list[str]) -> None:
             upkeep.scrub(database)
     except Error as error:
         warnings.append(str(error))
+
+
+def _delete_dumps(site_folder: Path) -> None:
+    shutil.rmtree(site_folder / DUMPS_FOLDER, ignore_errors=True)
 
 
 def _date_releases_when_visible(database: Database, releases: list[Release]) -> None:

@@ -53,6 +53,14 @@ class Settings:
     cache_seconds: int = _setting(
         300, "How long a client or proxy may keep an answer without asking again.", ZERO_OR_MORE
     )
+    document_cache_mb: int = _setting(
+        64,
+        "The memory in which each web process keeps the documents last asked for. 0 for none.",
+        ZERO_OR_MORE,
+    )
+    dump_cache_mb: int = _setting(
+        10_000, "The disk space in which dumps are kept once they are made. The latest is kept even if it is larger."
+    )
     sparql_timeout: float = _setting(30.0, "The seconds that a query may take.")
     sparql_memory_mb: int = _setting(1024, "The memory that a query's process may use.")
     sparql_result_mb: float = _setting(50.0, "The size that a query's result may reach.")

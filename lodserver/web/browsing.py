@@ -11,7 +11,7 @@ from lodserver.registry import links, records
 from lodserver.registry.records import RecordSummary
 from lodserver.search import coverage, labels, tree
 from lodserver.search.buckets import Bucket
-from lodserver.web.context import RequestContext, public
+from lodserver.web.context import RequestContext, public, public_document
 from lodserver.web.responses import Response, content_response, json_response
 
 blueprint = Blueprint("browsing", __name__)
@@ -28,7 +28,7 @@ OPEN_BRANCH_PAGE_SIZE = PAGE_SIZE // 4
 @blueprint.get("/<name>/-/browse/<language>.html")
 @blueprint.get("/<name>/-/browse/<language>/<letter>.html")
 @blueprint.get("/<name>/-/browse/<language>/<letter>/<page>.html")
-@public
+@public_document
 def browse(context: RequestContext, name: str, language: str = "", letter: str = "", page: str = "") -> Response:
     """Show the labels that are filed under one letter, or the top of the tree.
 
@@ -81,7 +81,7 @@ def browse(context: RequestContext, name: str, language: str = "", letter: str =
 
 
 @blueprint.get("/<path:path>/-/tree.json")
-@public
+@public_document
 def tree_branch(context: RequestContext, path: str) -> Response:
     """List a record's children or a dataset's top records. With `?open=`, open the branches down to that record."""
     record = context.published_record(path)

@@ -10,7 +10,8 @@ A route is declared like this, in a module that `app.ROUTE_MODULES` lists:
 
 import logging
 from collections.abc import Callable, Collection, Mapping
-from functools import cached_property, update_wrapper
+from contextlib import suppress
+from functools import cached_property, partial, update_wrapper
 from typing import Any
 from urllib.parse import quote
 
@@ -22,8 +23,9 @@ from converters.rdf.serialisers import InexpressibleError, why_not_rdfxml
 from lodserver.documents import formats, rendering
 from lodserver.documents.document import BadArgumentError, Document, MissingError, WithdrawnError
 from lodserver.documents.formats import Format
-from lodserver.registry.database import ReadInterruptedError, UnavailableError
-from lodserver.registry.datasets import Dataset
+from lodserver.registry.database import Connection, ReadInterruptedError, UnavailableError
+from lodserver.registry.datasets import Dataset, SiteState
+from lodserver.registry.optimistic import RevisionChangedError, read_at_revision
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search.constraints import SearchError
@@ -39,6 +41,8 @@ from lodserver.web.responses import (
 from lodserver.web.state import AppState
 
 MAX_REQUEST_BYTES = 1_000_000
+# `run_view` stores the revision that a view saw under this key of the WSGI environment.
+REVISION_KEY = "lodserver.revision"
 _MAX_DIGITS = 9
 
 _LOG = logging.getLogger("lodserver")
@@ -178,7 +182,8 @@ View = Callable[..., Response]
 class PublicView:
     """Wrap a read-only view that the router calls directly, and whose response anyone may read and cache."""
 
-    def __init__(self, view: View, needs_snapshot: bool) -> None:
+    def __init__(self, view: View, needs_snapshot: bool, is_document: bool = False) -> None:
+        self.is_document = is_document
         self._view = view
         self._needs_snapshot = needs_snapshot
         # Flask names the endpoint after the function.
@@ -201,6 +206,14 @@ def public(view: View) -> PublicView:
     return PublicView(view, needs_snapshot=True)
 
 
+def public_document(view: View) -> PublicView:
+    """Mark a view as public, and let the document cache keep its answers.
+
+    They must depend on nothing but the snapshot, the URL, and Accept and Accept-Language if they name those in Vary.
+    """
+    return PublicView(view, needs_snapshot=True, is_document=True)
+
+
 def public_without_snapshot(view: View) -> PublicView:
     """Mark a slow view as public. It takes the `AppState` and the request, and may use `run_view` to read the site."""
     return PublicView(view, needs_snapshot=False)
@@ -209,11 +222,7 @@ def public_without_snapshot(view: View) -> PublicView:
 def run_view(app_state: AppState, environ: Environ, view: View, arguments: Mapping[str, Any]) -> Response:
     """Call a view with a read snapshot, and turn the errors that views raise into error responses."""
     try:
-        try:
-            return _call_with_snapshot(app_state, environ, view, arguments)
-        except ReadInterruptedError:
-            # No public view writes, so one that met a restart of the database can be run again.
-            return _call_with_snapshot(app_state, environ, view, arguments)
+        return _call_with_snapshot(app_state, environ, view, arguments)
     except MissingError as error:
         return error_response(app_state, environ, error.status, str(error))
     except (BadArgumentError, SearchError) as error:
@@ -224,9 +233,19 @@ def run_view(app_state: AppState, environ: Environ, view: View, arguments: Mappi
 
 
 def _call_with_snapshot(app_state: AppState, environ: Environ, view: View, arguments: Mapping[str, Any]) -> Response:
+    """Call a view, at first with the state that the last request saw. No public view writes, so it can be run again."""
     site = app_state.site
-    with site.reading() as (connection, state):
+
+    def call(state: SiteState, connection: Connection) -> Response:
+        environ[REVISION_KEY] = state.revision
         return view(RequestContext(app_state, environ, Snapshot(connection, state, site.settings)), **arguments)
+
+    if (state := app_state.last_state) and not app_state.is_static:
+        with suppress(RevisionChangedError, ReadInterruptedError):
+            return read_at_revision(site.database, state.revision, partial(call, state))
+    with site.reading() as (connection, state):
+        app_state.last_state = state
+        return call(state, connection)
 
 
 def current_app_state() -> AppState:

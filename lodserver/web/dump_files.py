@@ -1,6 +1,6 @@
 """Keep each dump that has been asked for as a file, so that it is made once and its readers hold no snapshot.
 
-Every name in the folder starts with a stamp of the site's state. A change to the site deletes the folder, and whatever
+Every name in the folder starts with a stamp of the site's triples. A change to them deletes the folder, and whatever
 is found later with another stamp is deleted too, so that nothing which was purged stays on disk.
 """
 
@@ -8,12 +8,16 @@ import os
 import secrets
 import tempfile
 import threading
+import time
 import weakref
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import IO
+
+import pyoxigraph
 
 from converters.rdf.terms import digest
 from lodserver.registry.datasets import SiteState
@@ -21,11 +25,12 @@ from lodserver.releases.transaction import DUMPS_FOLDER
 
 # granian holds about ten pieces for a reader that has stopped.
 PIECE_BYTES = 32 * 1024
-# A crawler could ask for every release in every format, so only this many dumps of past releases are kept.
-MAX_PAST_DUMPS = 4
+# A crawler could ask for every release in every format, so the number of files is limited as well as their size.
+MAX_FILES = 200
 _MAX_MADE_AT_ONCE = 2
+_ABANDONED_SECONDS = 3600
 _STAMP_LENGTH = 24
-_PAST_SUFFIX = ".past"
+_UNFINISHED_SUFFIX = ".unfinished"
 
 
 def _program_version() -> str:
@@ -35,17 +40,18 @@ def _program_version() -> str:
         return ""
 
 
-_PROGRAM_VERSION = _program_version()
+# Another version of any of these may write other bytes.
+_VERSIONS = f"{_program_version()} {pyoxigraph.__version__} {zlib.ZLIB_RUNTIME_VERSION}"
 
 
 def stamp_of(state: SiteState) -> str:
-    """Return a text that changes with the site. A load of any dataset may add links to the dump of another."""
-    return digest(f"{_PROGRAM_VERSION} {state.created} {state.modified} {state.revision}", _STAMP_LENGTH)
+    """Return a text that changes with any triples, since a load of one dataset may add links to another."""
+    return digest(f"{_VERSIONS} {state.created} {state.modified} {state.triples_changed}", _STAMP_LENGTH)
 
 
-def dump_file_name(state: SiteState, release_id: int, extension: str, is_past: bool) -> str:
-    """Return the name of the file for a release's dump, while the site stays as it is."""
-    return f"{stamp_of(state)}-{release_id}.{extension}{_PAST_SUFFIX if is_past else ''}"
+def dump_file_name(state: SiteState, release_id: int, extension: str) -> str:
+    """Return the name of the file for a release's dump, while the site's triples stay as they are."""
+    return f"{stamp_of(state)}-{release_id}.{extension}"
 
 
 class DumpFile:
@@ -57,19 +63,20 @@ class DumpFile:
         weakref.finalize(self, file.close)
         self.size = file.seek(0, os.SEEK_END)
 
-    def pieces(self) -> Iterator[bytes]:
-        """Yield the whole file in small pieces."""
-        for start in range(0, self.size, PIECE_BYTES):
+    def pieces(self, start: int, stop: int) -> Iterator[bytes]:
+        """Yield the bytes between two offsets, in small pieces."""
+        for offset in range(start, stop, PIECE_BYTES):
             with self._lock:
-                self._file.seek(start)
-                piece = self._file.read(PIECE_BYTES)
+                self._file.seek(offset)
+                piece = self._file.read(min(PIECE_BYTES, stop - offset))
             yield piece
 
 
 class DumpFiles:
     """Find and make the files in a site's folder of dumps."""
 
-    def __init__(self, site_folder: Path) -> None:
+    def __init__(self, site_folder: Path, max_bytes: int) -> None:
+        self._max_bytes = max_bytes
         self._folder = site_folder / DUMPS_FOLDER
         self._open_files: weakref.WeakValueDictionary[str, DumpFile] = weakref.WeakValueDictionary()
         self._locks: weakref.WeakValueDictionary[str, threading.Lock] = weakref.WeakValueDictionary()
@@ -78,6 +85,9 @@ class DumpFiles:
 
     def find(self, name: str) -> DumpFile | None:
         """Return the dump with this name, if it has been made."""
+        with suppress(OSError):
+            # `tidy` goes by this time to keep the dumps that were last asked for.
+            os.utime(self._folder / name)
         try:
             return self._open_files.get(name) or self._share(name, (self._folder / name).open("rb"))
         except OSError:
@@ -96,7 +106,7 @@ class DumpFiles:
 
         If the site's folder is read-only, the dump is a nameless temporary file that lasts as long as it has readers.
         """
-        unfinished = self._folder / f"{name}.{secrets.token_hex(8)}.unfinished"
+        unfinished = self._folder / f"{name}.{secrets.token_hex(8)}{_UNFINISHED_SUFFIX}"
         try:
             self._folder.mkdir(exist_ok=True)
             file: IO[bytes] = unfinished.open("w+b")
@@ -120,14 +130,24 @@ class DumpFiles:
         return self._share(name, file)
 
     def tidy(self, state: SiteState) -> None:
-        """Delete the dumps that were made before the site changed, and all but the newest of past releases."""
+        """Delete the dumps that were made before the site changed, and those that there is no longer room for."""
         stamp = stamp_of(state)
+        files = []
         with suppress(OSError):
             for path in list(self._folder.iterdir()):
                 if not path.name.startswith(stamp):
                     _delete(path)
-            past_dumps = sorted(self._folder.glob(f"*{_PAST_SUFFIX}"), key=lambda path: path.stat().st_mtime)
-            for path in past_dumps[:-MAX_PAST_DUMPS]:
+                    continue
+                with suppress(OSError):
+                    files.append((path.stat(), path))
+        files.sort(key=lambda file: file[0].st_mtime_ns, reverse=True)
+        total_bytes = 0
+        for position, (status, path) in enumerate(files):
+            total_bytes += status.st_size
+            is_over_limit = position >= MAX_FILES or (position > 0 and total_bytes > self._max_bytes)
+            # An unfinished file that is still growing is being made. Any other was left by a crash.
+            is_being_made = path.suffix == _UNFINISHED_SUFFIX and status.st_mtime > time.time() - _ABANDONED_SECONDS
+            if is_over_limit and not is_being_made:
                 _delete(path)
 
     def _share(self, name: str, file: IO[bytes]) -> DumpFile:

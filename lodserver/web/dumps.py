@@ -19,8 +19,9 @@ from lodserver.registry.datasets import Dataset, Release
 from lodserver.registry.snapshot import Snapshot
 from lodserver.web.context import RequestContext, public, public_without_snapshot, run_view
 from lodserver.web.dump_files import dump_file_name
+from lodserver.web.file_responses import Validators, file_response
 from lodserver.web.gate import NoRoomError, begin_download, no_room_response
-from lodserver.web.responses import Response, accepts_gzip, content_response, gzipped, is_not_modified
+from lodserver.web.responses import Response, accepts_gzip, content_response, gzipped
 from lodserver.web.state import AppState
 
 blueprint = Blueprint("dumps", __name__)
@@ -83,6 +84,8 @@ def _dump_response(
         choices = [(f"{folder}/-/dump.ttl", "text/turtle")]
         return context.error(406, "RDF/XML cannot express some of these records.", choices=choices)
 
+    if response.status == 416:
+        return response
     stem = f"{name}-release-{requested.release.number}" if release_name else name
     if requested.purged_count:
         stem += "-incomplete"
@@ -113,30 +116,26 @@ def _with_body(context: RequestContext, requested: _Dump, extension: str, may_ma
     is_gzip_file = extension.endswith(".gz")
     is_compressed = is_gzip_file or accepts_gzip(environ)
     stored_extension = requested.format.syntax + (".gz" if is_compressed else "")
-    file_name = dump_file_name(snapshot.state, requested.release.id, stored_extension, requested.is_past)
-    # Two workers may each make the file, and need not write the same bytes, so the ETag is weak.
-    etag = f'W/"{digest(file_name + extension, _ETAG_LENGTH)}"'
-    headers = [("ETag", etag)]
+    file_name = dump_file_name(snapshot.state, requested.release.id, stored_extension)
+    # Every worker writes the same bytes for one name, so a download can be resumed from any of them.
+    validators = Validators(f'"{digest(file_name + extension, _ETAG_LENGTH)}"', snapshot.state.triples_changed)
+    content_type = "application/gzip" if is_gzip_file else requested.format.content_type
+    headers = [("Content-Type", content_type), *validators.headers]
     if is_compressed and not is_gzip_file:
         headers.append(("Content-Encoding", "gzip"))
+    if validators.match_request(environ):
+        return Response(304, headers, iter(()))
 
     chunks = _serialised(snapshot, requested)
     if is_compressed:
         chunks = gzipped(chunks)
-    if is_not_modified(environ, etag):
-        body: Iterator[bytes] = iter(())
-    elif context.app_state.is_static:
-        body = iter(list(chunks))
-    else:
-        begin_download(environ)
-        file = files.find(file_name)
-        if not file and not may_make:
-            raise _NotMadeError(file_name)
-        file = file or files.make(file_name, chunks)
-        body = file.pieces()
-        headers.append(("Content-Length", str(file.size)))
-    content_type = "application/gzip" if is_gzip_file else requested.format.content_type
-    return content_response(body, content_type).with_headers(*headers)
+    if context.app_state.is_static:
+        return Response(200, headers, iter(list(chunks)))
+    begin_download(environ)
+    file = files.find(file_name)
+    if not file and not may_make:
+        raise _NotMadeError(file_name)
+    return file_response(environ, file or files.make(file_name, chunks), validators, headers)
 
 
 def _serialised(snapshot: Snapshot, requested: _Dump) -> Iterator[bytes]:

@@ -13,7 +13,7 @@ from lodserver.documents import formats
 from lodserver.registry.records import Status
 from lodserver.web.base_path import base_path_of, decode_path, received_path
 from lodserver.web.context import RequestContext
-from lodserver.web.identifiers import record_and_language
+from lodserver.web.identifiers import neighbourhood_and_language
 from lodserver.web.protocols import thump
 from lodserver.web.responses import Response, redirect
 
@@ -64,7 +64,8 @@ def _present_path(context: RequestContext, path: str) -> str | None:
     record_path, view_separator, _ = path.partition("/-/")
     stem, _, extension = record_path.rpartition(".")
     if not view_separator and (extension in formats.BY_EXTENSION or extension == "htm"):
-        record, _ = record_and_language(context, stem)
+        neighbourhood, _ = neighbourhood_and_language(context, stem)
+        record = neighbourhood.record if neighbourhood else None
     else:
         record = snapshot.record_at(record_path)
     if record:

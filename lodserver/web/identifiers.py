@@ -9,9 +9,10 @@ from lodserver.documents import dataset_description, description, formats
 from lodserver.documents.document import BadArgumentError, Document
 from lodserver.documents.formats import Format
 from lodserver.registry import names
+from lodserver.registry.neighbourhoods import Neighbourhood
 from lodserver.registry.records import RecordSummary
 from lodserver.web import signposting
-from lodserver.web.context import RequestContext, public
+from lodserver.web.context import RequestContext, public, public_document
 from lodserver.web.protocols import loc, memento, thump
 from lodserver.web.responses import Response, alternate_links, redirect
 from lodserver.web.url_rules import Precedence
@@ -26,7 +27,7 @@ _FORMATS_WITHOUT_XML = tuple(offer for offer in formats.FORMATS if offer != form
 
 
 @blueprint.get("/")
-@public
+@public_document
 def home(context: RequestContext) -> Response:
     """Show the home page, or redirect a client that wants RDF to the site's description."""
     if thump.is_requested(context):
@@ -39,7 +40,7 @@ def home(context: RequestContext) -> Response:
 
 
 @blueprint.get("/.well-known/void")
-@public
+@public_document
 def void(context: RequestContext) -> Response:
     """Describe the site. A client that names no format is a program, and gets Turtle."""
     accepted_format = formats.negotiate(context.accept, (*formats.RDF_FORMATS, formats.HTML))
@@ -52,7 +53,7 @@ def void(context: RequestContext) -> Response:
 
 @blueprint.get("/-/site")
 @blueprint.get("/-/site.<any(html, ttl, rdf, jsonld, json, nt, n3):extension>")
-@public
+@public_document
 def site_description(context: RequestContext, extension: str = "") -> Response:
     """Describe the site and its datasets."""
     return context.negotiated_document(
@@ -79,16 +80,17 @@ def ark(context: RequestContext, path: str) -> Response:
 
 @blueprint.get("/<identifier:path>", precedence=Precedence.RECORD)
 @blueprint.get("/<path:path>", precedence=Precedence.ANY_PATH)
-@public
+@public_document
 def dereference(context: RequestContext, path: str) -> Response:
     """Answer for `/{record}` with a 303, and for `/{record}.{ext}` or `/{record}.{lang}.{ext}` with a document."""
     snapshot = context.snapshot
     stem, _, extension = path.rpartition(".")
     named_format = formats.BY_EXTENSION.get(extension)
     if named_format or extension == "htm":
-        record, language = record_and_language(context, stem)
+        neighbourhood, language = neighbourhood_and_language(context, stem, is_page=named_format == formats.HTML)
+        record = neighbourhood.record if neighbourhood else None
     else:
-        record, language = snapshot.record_at(path), ""
+        neighbourhood, language, record = None, "", snapshot.record_at(path)
     if not record:
         return _answer_unknown_path(context, path)
 
@@ -102,8 +104,8 @@ def dereference(context: RequestContext, path: str) -> Response:
         return redirect(301, context.root + target.path + ending + thump_query)
     if thump_query:
         return thump.respond_with_erc(context, record)
-    if named_format:
-        document = _describe(context, record, successors)
+    if named_format and neighbourhood:
+        document = _describe(context, neighbourhood, successors)
         links = (
             *signposting.links(context, document, record, named_format),
             *memento.timegate_and_timemap_links(context, record),
@@ -111,19 +113,20 @@ def dereference(context: RequestContext, path: str) -> Response:
         return context.document(document, named_format, language, links)
     if is_live or successors:
         return _redirect_to_document(context, record)
-    return _tombstone_response(
-        context, _describe(context, record, successors), memento.timegate_and_timemap_links(context, record)
-    )
+    tombstone = description.tombstone_document(snapshot, record, successors)
+    return _tombstone_response(context, tombstone, memento.timegate_and_timemap_links(context, record))
 
 
-def record_and_language(context: RequestContext, stem: str) -> tuple[RecordSummary | None, str]:
-    """Return the record and the language that a document's path names, given that path without its extension."""
-    record = context.snapshot.record_at(stem)
-    if not record:
-        suffix = LANGUAGE_SUFFIX.search(stem)
-        if suffix and language_tag(suffix[1]):
-            return context.snapshot.record_at(stem[: suffix.start()]), suffix[1]
-    return record, ""
+def neighbourhood_and_language(
+    context: RequestContext, stem: str, is_page: bool = False
+) -> tuple[Neighbourhood | None, str]:
+    """Return the neighbourhood and the language that a document's path names, given that path without its extension."""
+    suffix = LANGUAGE_SUFFIX.search(stem)
+    if not suffix or not language_tag(suffix[1]):
+        return context.snapshot.neighbourhood_at(stem, with_ancestry=is_page), ""
+    neighbourhood = context.snapshot.neighbourhood_at(stem, stem[: suffix.start()], with_ancestry=is_page)
+    is_part_of_id = neighbourhood and neighbourhood.record.path == stem
+    return neighbourhood, "" if is_part_of_id else suffix[1]
 
 
 def _redirect_to_document(context: RequestContext, record: RecordSummary) -> Response:
@@ -160,14 +163,14 @@ def _see_other(context: RequestContext, path: str, accepted_format: Format | Non
     )
 
 
-def _describe(context: RequestContext, record: RecordSummary, successors: list[RecordSummary]) -> Document:
+def _describe(context: RequestContext, neighbourhood: Neighbourhood, successors: list[RecordSummary]) -> Document:
     """Return the document about a record or a dataset, or the tombstone of one that is no longer live."""
-    snapshot = context.snapshot
+    snapshot, record = context.snapshot, neighbourhood.record
     if not record.is_live:
         return description.tombstone_document(snapshot, record, successors)
     if record.path in snapshot.state.datasets:
         return dataset_description.dataset_document(snapshot, snapshot.dataset_of(record))
-    document = description.record_document(snapshot, record)
+    document = description.neighbourhood_document(snapshot, neighbourhood)
     description.add_successors(snapshot, document, successors)
     return document
 

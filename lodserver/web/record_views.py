@@ -7,7 +7,7 @@ from lodserver.documents.document import MissingError
 from lodserver.documents.formats import Format
 from lodserver.registry import names
 from lodserver.registry.records import RecordSummary, Status
-from lodserver.web.context import RequestContext, public
+from lodserver.web.context import RequestContext, public, public_document
 from lodserver.web.protocols import memento
 from lodserver.web.responses import Response, redirect
 from lodserver.web.url_rules import Precedence, ViewEnding, split_view
@@ -18,7 +18,7 @@ _HIERARCHY_VIEWS = ", ".join(relatives.HIERARCHY_VIEWS)
 
 
 @blueprint.get(f"/<record:path>/-/<any({_HIERARCHY_VIEWS}):view><ending:ending>", precedence=Precedence.RECORD_VIEW)
-@public
+@public_document
 def hierarchy(context: RequestContext, path: str, view: str, ending: ViewEnding) -> Response:
     """List a record's parents, children or other relatives."""
     record = context.published_record(path)
@@ -29,7 +29,7 @@ def hierarchy(context: RequestContext, path: str, view: str, ending: ViewEnding)
 
 
 @blueprint.get("/<record:path>/-/links<ending:ending>", precedence=Precedence.RECORD_VIEW)
-@public
+@public_document
 def inbound_links(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """List the records that link to a record."""
     document = relatives.inbound_links_document(
@@ -39,7 +39,7 @@ def inbound_links(context: RequestContext, path: str, ending: ViewEnding) -> Res
 
 
 @blueprint.get("/<record:path>/-/members<ending:ending>", precedence=Precedence.RECORD_VIEW)
-@public
+@public_document
 def members(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """List a dataset's records."""
     record = context.published_record(path)
@@ -50,7 +50,7 @@ def members(context: RequestContext, path: str, ending: ViewEnding) -> Response:
 
 
 @blueprint.get("/<record:path>/-/outline<ending:ending>", precedence=Precedence.RECORD_VIEW)
-@public
+@public_document
 def outline(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """Show a record and everything under it, in order."""
     record = context.published_record(path)
@@ -61,7 +61,7 @@ def outline(context: RequestContext, path: str, ending: ViewEnding) -> Response:
 
 
 @blueprint.get("/<record:path>/-/history<ending:ending>", precedence=Precedence.RECORD_VIEW)
-@public
+@public_document
 def record_history(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """List a record's versions."""
     record = context.record(path)
@@ -75,14 +75,14 @@ def record_history(context: RequestContext, path: str, ending: ViewEnding) -> Re
 
 
 @blueprint.get("/<record:path>/-/versions<ending(has_language=False):ending>", precedence=Precedence.RECORD_VIEW)
-@public
+@public_document
 def record_version(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """Show a record as a release left it, at `versions/{release}`."""
     return _version_response(context, context.record(path), ending.subpath, ending.format)
 
 
 @blueprint.get("/<record:path>/-/releases<ending(has_language=False):ending>", precedence=Precedence.RECORD_VIEW)
-@public
+@public_document
 def releases(context: RequestContext, path: str, ending: ViewEnding) -> Response:
     """List a dataset's releases, or what one changed, or show a record as one left it.
 

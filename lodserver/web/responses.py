@@ -46,6 +46,13 @@ class Response(NamedTuple):
         """Return the status with its reason phrase, such as "303 See Other"."""
         return _STATUS_LINES[self.status]
 
+    def header(self, name: str) -> str:
+        """Return the value of the header that is spelt like this, or an empty string."""
+        for header_name, value in self.headers:
+            if header_name == name:
+                return value
+        return ""
+
     def with_headers(self, *headers: tuple[str, str]) -> "Response":
         """Return a copy that has these headers too."""
         return Response(self.status, [*self.headers, *headers], self.body)
@@ -120,10 +127,14 @@ def error_response(app_state: AppState, environ: Environ, status: int, message: 
 
 
 def finish_response(response: Response, environ: Environ, app_state: AppState) -> Response:
-    """Make a public response ready to send: add caching, security and CORS headers, compress it, and log it.
+    """Make a public response ready to send, and log it."""
+    return conclude_response(prepare_response(response, environ, app_state), environ, app_state)
 
-    The result is a 304 if the client already has it. The ETag is a hash of the bytes, so it changes exactly when
-    they do.
+
+def prepare_response(response: Response, environ: Environ, app_state: AppState) -> Response:
+    """Add caching, security and CORS headers to a response, and compress it if the client takes that.
+
+    The ETag is a hash of the bytes, so it changes exactly when they do.
     """
     status, header_pairs, body = response
     headers = dict(header_pairs)
@@ -143,12 +154,18 @@ def finish_response(response: Response, environ: Environ, app_state: AppState) -
             if "ETag" in headers:
                 headers["ETag"] = headers["ETag"].removesuffix('"') + '-gzip"'
 
-    if status == 200 and "HTTP_IF_NONE_MATCH" in environ and is_not_modified(environ, headers.get("ETag")):
-        status, body = 304, b""
     if isinstance(body, bytes) and status not in (204, 304):
         headers["Content-Length"] = str(len(body))
-    app_state.traffic.count_request(environ, status, content_type)
     return Response(status, [*headers.items(), *_PUBLIC_HEADERS], body)
+
+
+def conclude_response(response: Response, environ: Environ, app_state: AppState) -> Response:
+    """Log a prepared response and return it, or a 304 if the client already has it."""
+    is_conditional = response.status == 200 and "HTTP_IF_NONE_MATCH" in environ
+    if is_conditional and is_not_modified(environ, response.header("ETag") or None):
+        response = Response(304, [header for header in response.headers if header[0] != "Content-Length"])
+    app_state.traffic.count_request(environ, response.status, response.header("Content-Type"))
+    return response
 
 
 def is_not_modified(environ: Environ, etag: str | None) -> bool:

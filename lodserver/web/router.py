@@ -20,14 +20,16 @@ from werkzeug.routing import MapAdapter, RequestRedirect, WebsocketMismatch
 from lodserver.web.access_log import START_TIME_KEY
 from lodserver.web.base_path import apply_base_path, decode_path
 from lodserver.web.context import MAX_REQUEST_BYTES, PublicView, request_of, run_view, to_flask
+from lodserver.web.document_cache import DocumentCache
 from lodserver.web.former_paths import redirect_if_moved
-from lodserver.web.responses import Environ, Response, error_response, finish_response, redirect
+from lodserver.web.responses import Environ, Response, conclude_response, error_response, prepare_response, redirect
 from lodserver.web.state import AppState
 from lodserver.web.url_rules import OrderedRule, Precedence, UrlMap
 
 _MATCH_KEY = "lodserver.match"
 # A former path gets one of these from the present routes.
 _REFUSALS = (404, 405)
+_DOCUMENT_STATUSES = (200, 410)
 _PREFLIGHT = Response(
     204,
     [
@@ -44,6 +46,8 @@ class _Answer(NamedTuple):
 
     response: Response
     needs_escaping: bool
+    # A document has been through `prepare_response` already, because that is how the cache keeps it.
+    is_prepared: bool = False
 
 
 class Router(flask.Flask):
@@ -56,6 +60,7 @@ class Router(flask.Flask):
         super().__init__("lodserver.web", static_folder=None)
         self.app_state = self.extensions["lodserver"] = app_state
         self.config["MAX_CONTENT_LENGTH"] = self.config["MAX_FORM_MEMORY_SIZE"] = MAX_REQUEST_BYTES
+        self._documents = DocumentCache(app_state)
         self._adapter_for = lru_cache(self._bind_url_map)
         self.register_error_handler(HTTPException, self._private_error)
         self.after_request(self._finish_private)
@@ -71,9 +76,12 @@ class Router(flask.Flask):
             answer = self._answer(environ, site.base_url)
         if not answer:
             return super().wsgi_app(environ, start_response)
+        response = answer.response if answer.is_prepared else prepare_response(answer.response, environ, self.app_state)
+        response = conclude_response(response, environ, self.app_state)
         if answer.needs_escaping:
-            return self._send(answer.response, environ, start_response)
-        return self._send_directly(answer.response, environ, start_response)
+            # Werkzeug checks the headers, escapes the Location and streams the body.
+            return to_flask(response)(environ, start_response)
+        return _send_directly(response, environ, start_response)
 
     def _answer(self, environ: Environ, base_url: str) -> _Answer | None:
         """Return the answer to a request under this base URL, or None if it is for a private view."""
@@ -99,7 +107,7 @@ class Router(flask.Flask):
         try:
             if not is_record:
                 self._check_host_and_protocol(environ)
-            answer = _Answer(view.answer(self.app_state, environ, arguments), not is_record)
+            answer = self._call(view, environ, arguments, needs_escaping=not is_record)
         except Exception as error:
             answer = _Answer(self._failure_response(error, environ), needs_escaping=True)
         finally:
@@ -107,6 +115,17 @@ class Router(flask.Flask):
                 # This closes any files that were uploaded.
                 request_of(environ).close()
         return self._follow_move(answer, environ)
+
+    def _call(self, view: PublicView, environ: Environ, arguments: Mapping[str, Any], needs_escaping: bool) -> _Answer:
+        """Return a view's answer, which for a document may come from the cache."""
+        if view.is_document and (response := self._documents.find(environ)):
+            return _Answer(response, needs_escaping, is_prepared=True)
+        response = view.answer(self.app_state, environ, arguments)
+        if not view.is_document or response.status not in _DOCUMENT_STATUSES:
+            return _Answer(response, needs_escaping)
+        response = prepare_response(response, environ, self.app_state)
+        self._documents.keep(environ, response)
+        return _Answer(response, needs_escaping, is_prepared=True)
 
     def _follow_move(self, answer: _Answer, environ: Environ) -> _Answer:
         """Replace a refusal with a redirect if the path is a former one."""
@@ -139,18 +158,6 @@ class Router(flask.Flask):
         adapter = self.create_url_adapter(cast(flask.Request, request_of(environ)))
         if adapter and adapter.websocket:
             raise WebsocketMismatch
-
-    def _send(self, response: Response, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
-        """Send a public response through Werkzeug, which checks its headers, escapes its Location and streams it."""
-        return to_flask(finish_response(response, environ, self.app_state))(environ, start_response)
-
-    def _send_directly(self, response: Response, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
-        """Send a public response whose body is bytes and whose headers need no escaping. This is much quicker."""
-        response = finish_response(response, environ, self.app_state)
-        start_response(response.status_line, response.headers)
-        if environ["REQUEST_METHOD"] == "GET" and isinstance(response.body, bytes):
-            return [response.body]
-        return []
 
     def _error_response(self, error: HTTPException, environ: Environ) -> Response:
         """Return the site's own response for an error or a redirect that Werkzeug raised."""
@@ -191,6 +198,15 @@ class Router(flask.Flask):
         response.headers.remove("Access-Control-Allow-Origin")
         self.app_state.traffic.count_request(flask.request.environ, response.status_code, response.mimetype or "")
         return response
+
+
+def _send_directly(response: Response, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
+    """Send a response whose body is bytes and whose headers need no escaping. This is much quicker than Werkzeug."""
+    # A server or a middleware may add to the list that it is given, which must not be the cache's own.
+    start_response(response.status_line, list(response.headers))
+    if environ["REQUEST_METHOD"] == "GET" and isinstance(response.body, bytes):
+        return [response.body]
+    return []
 
 
 def _can_be_repeated(environ: Environ, answer: _Answer) -> bool:

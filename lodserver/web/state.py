@@ -3,6 +3,7 @@
 from urllib.parse import urlsplit
 
 from lodserver.documents.html.renderer import PageRenderer
+from lodserver.registry.datasets import SiteState
 from lodserver.site import Site
 from lodserver.web.access_log import Traffic
 from lodserver.web.dump_files import DumpFiles
@@ -18,7 +19,9 @@ class AppState:
         settings = site.settings
         self.site = site
         self.is_static = is_static
-        self.dump_files = DumpFiles(site.folder)
+        # This is the site's state as the last request found it.
+        self.last_state: SiteState | None = None
+        self.dump_files = DumpFiles(site.folder, settings.dump_cache_mb * 1_000_000)
         self.pages = PageRenderer(site.folder, settings, is_static)
         self.traffic = Traffic(site.folder / settings.access_log if settings.access_log and not is_static else None)
         self.cache_control = f"public, max-age={settings.cache_seconds}"

@@ -1,6 +1,8 @@
 """Dumps are sent from files, and every release has one."""
 
 import gzip
+import shutil
+import time
 
 import pytest
 from rdflib import SKOS
@@ -8,7 +10,7 @@ from rdflib.compare import isomorphic
 
 from lodserver import examples
 from lodserver.releases.transaction import DUMPS_FOLDER
-from lodserver.web.dump_files import MAX_PAST_DUMPS
+from lodserver.web import dump_files
 from tests.support.publisher import parse
 
 PREFIX = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> .\n"
@@ -112,9 +114,73 @@ def test_a_dump_is_served_where_its_folder_cannot_be_made(publisher):
     assert "Birds" in publisher.get("/v/-/dump.nt").text
 
 
-def test_only_a_few_dumps_of_past_releases_are_kept(publisher):
+def kept_dumps(publisher):
+    return sorted(path.name.partition("-")[2] for path in (publisher.folder / DUMPS_FOLDER).iterdir())
+
+
+def test_the_dumps_that_were_last_asked_for_are_kept(publisher, monkeypatch):
+    monkeypatch.setattr(dump_files, "MAX_FILES", 2)
     publisher.load("v", vocabulary(ANIMALS))
-    publisher.load("v", vocabulary(ANIMALS, BIRDS))
-    for extension in ("nt", "ttl", "rdf", "jsonld", "nt.gz", "ttl.gz"):
-        assert publisher.get(f"/v/-/releases/1/-/dump.{extension}").status_code == 200
-    assert len(list((publisher.folder / DUMPS_FOLDER).iterdir())) == MAX_PAST_DUMPS
+    for extension in ("nt", "ttl", "nt", "rdf"):
+        assert publisher.get(f"/v/-/dump.{extension}").status_code == 200
+        # A file system's clock moves in steps.
+        time.sleep(0.02)
+    assert kept_dumps(publisher) == ["1.nt", "1.rdf"]
+
+
+def test_dumps_take_no_more_disk_than_the_setting_allows(publisher):
+    publisher.configure(dump_cache_mb=1)
+    publisher.load("v", vocabulary(("a", "Animals", f'skos:note "{"x" * 600_000}"')))
+    for extension in ("nt", "ttl"):
+        assert len(publisher.get(f"/v/-/dump.{extension}").data) > 600_000
+    assert kept_dumps(publisher) == ["1.ttl"]
+
+
+def test_a_dump_outlasts_a_load_that_changes_nothing(publisher):
+    publisher.load("v", vocabulary(ANIMALS))
+    first = publisher.get("/v/-/dump.nt")
+    publisher.load("v", vocabulary(ANIMALS))
+    publisher.load("v", vocabulary(ANIMALS, BIRDS), "--dry-run")
+    assert kept_dumps(publisher) == ["1.nt"]
+    assert publisher.get("/v/-/dump.nt", If_None_Match=first.headers["ETag"]).status_code == 304
+
+
+@pytest.mark.parametrize("extension", ["ttl", "jsonld", "rdf.gz"])
+def test_a_download_can_be_resumed_even_if_its_file_is_made_again(publisher, extension):
+    publisher.load("v", vocabulary(ANIMALS, BIRDS, CATS))
+    path = f"/v/-/dump.{extension}"
+    whole = publisher.get(path)
+    size = len(whole.data)
+    assert whole.headers["Accept-Ranges"] == "bytes"
+    shutil.rmtree(publisher.folder / DUMPS_FOLDER)
+    parts = {"10-19": (10, 20), "100-": (100, size), "-7": (size - 7, size), "5-99999": (5, size), "-99999": (0, size)}
+    for text, (start, stop) in parts.items():
+        for validator in ("ETag", "Last-Modified"):
+            part = publisher.get(path, Range=f"bytes={text}", If_Range=whole.headers[validator])
+            assert (part.status_code, part.data) == (206, whole.data[start:stop])
+            assert part.headers["Content-Range"] == f"bytes {start}-{stop - 1}/{size}"
+            assert part.headers["Content-Length"] == str(stop - start)
+    beyond = publisher.get(path, Range=f"bytes={size}-")
+    assert (beyond.status_code, beyond.headers["Content-Range"]) == (416, f"bytes */{size}")
+    for unusable in ("bytes=0-1,5-6", "bytes=x", "lines=1-2"):
+        assert publisher.get(path, Range=unusable).data == whole.data
+
+
+def test_no_validator_outlasts_a_change_in_the_same_second(publisher, monkeypatch):
+    now = int(time.time())
+    monkeypatch.setattr(time, "time", lambda: now)
+    publisher.load("v", vocabulary(ANIMALS))
+    seen = [publisher.get("/v/-/dump.nt").headers]
+    assert publisher.get("/v/-/dump.nt", If_Modified_Since=seen[0]["Last-Modified"]).status_code == 304
+    for concepts in ([ANIMALS, BIRDS], [ANIMALS, BIRDS, CATS]):
+        publisher.load("v", vocabulary(*concepts))
+        for headers in seen:
+            assert publisher.get("/v/-/dump.nt", If_Modified_Since=headers["Last-Modified"]).status_code == 200
+            for validator in ("ETag", "Last-Modified"):
+                assert publisher.get("/v/-/dump.nt", Range="bytes=9-", If_Range=headers[validator]).status_code == 200
+        seen.append(publisher.get("/v/-/dump.nt").headers)
+    assert len({headers["Last-Modified"] for headers in seen}) == 1
+
+    now += 5
+    later = publisher.get("/v/-/dump.nt").headers["Last-Modified"]
+    assert publisher.get("/v/-/dump.nt", If_Modified_Since=later).status_code == 304

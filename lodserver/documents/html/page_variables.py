@@ -12,12 +12,10 @@ from lodserver.documents.html.rdfa import hidden_rdfa
 from lodserver.documents.html.sections import Layout
 from lodserver.registry import arks, changes, links
 from lodserver.registry.datasets import iso_timestamp
+from lodserver.registry.neighbourhoods import MAX_ANCESTRY_LINKS
 from lodserver.registry.records import RecordSummary, best_language
 from lodserver.registry.snapshot import Snapshot
 from lodserver.search import coverage, tree
-
-# A record's page reads at most this many links of the hierarchy above the record.
-_MAX_ANCESTRY_LINKS = 200
 
 
 def document_variables(
@@ -86,7 +84,7 @@ def _record_variables(
 
     parents_by_child = {}
     if dataset.kind.has_tree and layout.has_any(links.PARENT_PROPERTIES):
-        parents_by_child = links.ancestry(snapshot.connection, record.id, _MAX_ANCESTRY_LINKS)
+        parents_by_child = document.ancestry or links.ancestry(snapshot.connection, record.id, MAX_ANCESTRY_LINKS)
     graph = None
     if len(parents_by_child) > 1 and dataset.kind.draws_ancestors:
         graph = diagrams.ancestor_graph(parents_by_child, record, language)

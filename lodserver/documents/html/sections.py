@@ -18,9 +18,10 @@ from converters.rdf.namespaces import (
 )
 from converters.rdf.terms import Triple, iri, value_of
 from lodserver.documents import display_names
-from lodserver.documents.document import MAX_VALUES_PER_PROPERTY, Document
+from lodserver.documents.document import Document
 from lodserver.documents.html.values import Value, ValueFormatter
 from lodserver.registry.links import CHILD_PROPERTIES
+from lodserver.registry.neighbourhoods import MAX_VALUES_PER_PROPERTY
 from lodserver.registry.records import RecordSummary
 from lodserver.search import tree
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 from converters.rdf.namespaces import LABEL_PROPERTIES, RDF, SKOS, SKOSXL, XSD
 from converters.rdf.terms import Triple, datatype_of, iri, language_of, value_of
 from lodserver.documents import display_names
-from lodserver.documents.document import MAX_VALUES_PER_PROPERTY, Document
+from lodserver.documents.document import Document
 from lodserver.documents.html.sanitising import clean_markup, safe_href
+from lodserver.registry.neighbourhoods import MAX_VALUES_PER_PROPERTY
 from lodserver.registry.records import RecordSummary, best_language
 
 # A node is labelled by the first of these properties that it has.
