@@ -24,6 +24,11 @@ _TARGETS = (
     f"FROM (SELECT target FROM links WHERE record_id = centre.id LIMIT {_MAX_TARGETS}) t "
     f"LEFT JOIN names n ON n.hash = t.target AND n.role <= {Role.KEY:d} LEFT JOIN records r ON r.id = n.record_id"
 )
+# The index leaves out a link to one of the record's own names, such as its URI at its source.
+_UNSHARED_NAMES = (
+    f"SELECT hash FROM names n WHERE record_id = centre.id AND role <= {Role.KEY:d} "
+    "AND NOT EXISTS (SELECT 1 FROM names WHERE hash = n.hash AND record_id <> n.record_id)"
+)
 _INBOUND = f"{inbound_links.links_to('centre.id')} LIMIT {MAX_VALUES_PER_PROPERTY + 1}"
 _ANCESTRY = f"{links.ancestry_of('centre.id')} LIMIT {MAX_ANCESTRY_LINKS}"
 
@@ -37,7 +42,7 @@ class Neighbourhood(NamedTuple):
     triples: list[Triple]
     # These are the first rows of `inbound_links.links_to`: one more than a property may have, if there are so many.
     inbound_rows: list[Row]
-    # This gives the records that each of the record's indexed links may mean, by the hash of its target.
+    # This gives the records that the record's links may mean, by the hash of each target. A few may be missing.
     targets: Matches
     # This gives the parents of the record and of each record above it, if they were asked for.
     ancestry: dict[int, list[RecordSummary]] | None
@@ -50,14 +55,17 @@ def at_either_path(
     row = connection.only_row(_query(connection.is_sqlite, with_ancestry), path, other_path)
     if not row:
         return None
-    *columns, modified, body, inbound_json, targets_json, ancestry_json = row
+    *columns, modified, body, inbound_json, targets_json, own_names_json, ancestry_json = row
+    record = RecordSummary(*columns)
     targets: Matches = {}
     for hashed_name, role, *target_columns in orjson.loads(targets_json):
         matches = targets.setdefault(hashed_name, [])
         if role:
             matches.append((role, RecordSummary(*target_columns)))
+    for [hashed_name] in orjson.loads(own_names_json):
+        targets[hashed_name] = [(Role.KEY, record)]
     return Neighbourhood(
-        RecordSummary(*columns),
+        record,
         modified,
         unpack_triples(body),
         orjson.loads(inbound_json),
@@ -72,16 +80,17 @@ def _query(is_sqlite: bool, with_ancestry: bool) -> str:
 
     def as_json(query: str, columns: str) -> str:
         if is_sqlite:
-            return f"(SELECT json_group_array(json_array({columns}, {FIELDS})) FROM ({query}))"
-        return f"(SELECT coalesce(json_agg(json_build_array({columns}, {FIELDS}))::text, '[]') FROM ({query}) found)"
+            return f"(SELECT json_group_array(json_array({columns})) FROM ({query}))"
+        return f"(SELECT coalesce(json_agg(json_build_array({columns}))::text, '[]') FROM ({query}) found)"
 
     columns = [
         FIELDS,
         "(SELECT time FROM releases WHERE id = centre.release_id)",
         "coalesce(linked, (SELECT body FROM versions WHERE record_id = centre.id AND release_id = centre.release_id))",
-        as_json(_INBOUND, "property_id, subject, target_name"),
-        as_json(_TARGETS, "target, role"),
-        as_json(_ANCESTRY, "child_id") if with_ancestry else "NULL",
+        as_json(_INBOUND, f"property_id, subject, target_name, {FIELDS}"),
+        as_json(_TARGETS, f"target, role, {FIELDS}"),
+        as_json(_UNSHARED_NAMES, "hash"),
+        as_json(_ANCESTRY, f"child_id, {FIELDS}") if with_ancestry else "NULL",
     ]
     path = "coalesce((SELECT path FROM records WHERE path = ?), ?)"
     return f"SELECT {', '.join(columns)} FROM records centre WHERE path = {path}"
