@@ -50,7 +50,8 @@ def test_a_record_takes_one_query_and_no_transaction(publisher, queries, path):
     publisher.load("v", vocabulary())
     publisher.load("v", vocabulary("Fowl"))
     publisher.load("v", vocabulary("Fowl", "changed"))
-    publisher.get("/v/a.nt")
+    # The first document looks up the concept scheme, which the others share.
+    publisher.get("/v/b.nt")
     queries.clear()
     assert publisher.get(path).status_code in (200, 303)
     assert len(queries) == 1
