@@ -132,7 +132,8 @@ class MappedRecord:
     def add_names(self, *names: str, role: Role = Role.KEY) -> None:
         """Add names by which the record can be found. A name that it already has keeps the stronger role."""
         for name in names:
-            self.names[name] = min(role, self.names.get(name, role))
+            if name not in self.names or role < self.names[name]:
+                self.names[name] = role
 
     def merge(self, other: "MappedRecord") -> None:
         """Add the content of another part of the same record."""

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from functools import lru_cache
 
 from converters.rdf.namespaces import XSD
 from converters.rdf.terms import literal
@@ -14,6 +15,7 @@ _DATE_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d
 _ZONE_WITHOUT_COLON = re.compile(r"(:\d\d[.\d]*[+-]\d\d)(\d\d)$")
 
 
+@lru_cache(maxsize=4096)
 def date_literal(text: str) -> str | None:
     """Return an ISO 8601 year, month, day or date-time typed by its precision, or None if there is no such date."""
     try:

@@ -34,6 +34,8 @@ SUBDIVISIONS = {"v": MADSRDF.GenreForm, "x": MADSRDF.Topic, "y": MADSRDF.Tempora
 _CONTROL_SUBFIELDS = "wi0123456789"
 # Nor are these, which hold a relator term such as "author" or an affiliation. They differ with the kind of heading.
 _RELATOR_SUBFIELDS = {"00": "eu", "10": "eu", "11": "ju", "30": "e", "50": "e", "51": "e"}
+# Most headings have no other subfields than these.
+_ALWAYS_TEXT = frozenset(("a", "d", *SUBDIVISIONS))
 _FINAL_PUNCTUATION = " .,;:/"
 
 
@@ -78,15 +80,22 @@ def take_heading(field: Field, kind: str = "", codes: str = "") -> Heading | Non
     The kind comes from the tag unless it is given. With `codes`, only those subfields are read.
     """
     kind = kind or field.tag[1:]
+    subfields = field.having(codes) if codes else field.subfields
+    for code, _ in subfields:
+        if code not in _ALWAYS_TEXT:
+            subfields = _text_subfields(subfields, field, kind)
+            break
+    field.mark_published(subfields)
+    return _heading_from(subfields, field, kind)
+
+
+def _text_subfields(candidates: list[Subfield], field: Field, kind: str) -> list[Subfield]:
+    """Return those of a field's subfields that make up the text of its heading."""
     ignored_codes = _CONTROL_SUBFIELDS + _RELATOR_SUBFIELDS.get(kind, "")
-    candidates = field.having(codes) if codes else field.subfields
-    subfields = [subfield for subfield in candidates if subfield[0] not in ignored_codes]
     # Library systems keep their own data in subfields such as $#, $= and $L, whose codes are not small letters.
     # But a heading that has no $a may have had its codes typed in capitals.
     is_text = str.islower if field.first("a") else str.isalpha
-    subfields = [subfield for subfield in subfields if is_text(subfield[0])]
-    field.mark_published(subfields)
-    return _heading_from(subfields, field, kind)
+    return [(code, value) for code, value in candidates if code not in ignored_codes and is_text(code)]
 
 
 def in_any_thesaurus(name: str) -> tuple[str, str] | None:

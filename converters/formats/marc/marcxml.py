@@ -11,6 +11,7 @@ from functools import cache
 
 from lxml import etree
 
+from converters.formats.marc import plain_marcxml
 from converters.formats.marc.record import (
     MAX_RECORD_BYTES,
     DamagedRecordError,
@@ -49,6 +50,7 @@ _PARSER = etree.XMLParser(
     remove_comments=True, remove_pis=True, remove_blank_text=True, collect_ids=False, **xml.SAFE_PARSER_OPTIONS
 )
 _BUFFER_BYTES = 2 * MAX_RECORD_BYTES
+_MAX_UNPARSED_LINES = 100_000
 
 
 class _Piece(Enum):
@@ -74,10 +76,18 @@ class _Envelope:
         self._doctype = b""
         self._prefix_declarations: dict[str, str] = {}
         self._open_elements: list[str] = []
+        # In a run of records, the parser is given only the first, and later the line breaks of the rest.
+        self._is_after_record = False
+        self._unparsed_lines = 0
         self._parser = etree.XMLParser(target=self, **xml.SAFE_PARSER_OPTIONS)  # type: ignore[arg-type]
 
     def feed(self, data: bytes) -> None:
         """Parse the next stretch of the envelope."""
+        if self._is_after_record and not data.strip(b" \t\r\n"):
+            self._skip_lines(data)
+            return
+        self._is_after_record = False
+        self._parse_skipped_lines()
         if not self._open_elements and (doctype := _DOCTYPE.search(data)):
             self._doctype = doctype[0]
             self.wrapper_start = self._doctype + b"<w>"
@@ -86,10 +96,27 @@ class _Envelope:
 
     def skip_record(self, data: bytes) -> None:
         """Parse an empty element in place of a record, with its line breaks so that line numbers stay right."""
-        self.feed(b"<_/>" + b"\n" * data.count(b"\n"))
+        if not self._is_after_record:
+            self.feed(b"<_/>")
+            # Outside the root element, another record is a fault that the parser must see.
+            self._is_after_record = bool(self._open_elements)
+        self._skip_lines(data)
+
+    def _skip_lines(self, data: bytes) -> None:
+        line_count = data.count(b"\n")
+        self.line += line_count
+        self._unparsed_lines += line_count
+        if self._unparsed_lines > _MAX_UNPARSED_LINES:
+            self._parse_skipped_lines()
+
+    def _parse_skipped_lines(self) -> None:
+        if self._unparsed_lines:
+            self._parser.feed(b"\n" * self._unparsed_lines)
+            self._unparsed_lines = 0
 
     def finish(self) -> None:
         """Check that the document is complete."""
+        self._parse_skipped_lines()
         self._parser.close()
 
     def start(self, tag: str, attributes: dict[str, str], namespaces: dict[str, str]) -> None:
@@ -175,7 +202,11 @@ def _start_or_end_tag(name: bytes) -> re.Pattern[bytes]:
 
 
 def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:
-    """Parse one record, or raise DamageError."""
+    """Parse one record, or raise DamagedRecordError."""
+    return plain_marcxml.parse(raw) or _parse_with_lxml(raw)
+
+
+def _parse_with_lxml(raw: RawRecord) -> MarcRecord:
     marc = MarcRecord()
     record_element = _parse_record_element(raw, marc)
     marc.declared_format = record_element.get("format", "")
