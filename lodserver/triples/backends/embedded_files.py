@@ -23,6 +23,8 @@ from rocksdict import Rdict
 _QUAD_INDEXES = ("spog", "posg", "ospg", "gspo", "gpos", "gosp")
 _TEXT_TABLE = "id2str"
 _LEVELS = 7
+# Below this size, the bulk loader's files cost more than copying the keys one by one.
+_MIN_BULK_BYTES = 500_000
 # A merge opens a file of every run, so a very large load stops to merge this many batches at a time.
 _MAX_RUNS_WHILE_WRITING = 100
 _MAX_RUNS_WHEN_FINISHED = 4
@@ -48,25 +50,31 @@ class StoreFiles:
         del self._tables["default"]
 
     def add(self, batch_file: Path) -> None:
-        """Add the quads of an N-Quads file, by taking over the sorted files that Oxigraph makes of them."""
-        options = rocksdict.IngestExternalFileOptions()
-        options.set_move_files(True)
+        """Add the quads of an N-Quads file."""
         with self._encoded(batch_file) as batch:
             for name, table in self._tables.items():
-                description = batch.get_column_family(name).property_value("rocksdb.sstables") or ""
-                for number in _FILE_NUMBER.findall(description):
-                    table.ingest_external_file([str(self._scratch_folder / f"{int(number):06}.sst")], options)
+                batch_table = batch.get_column_family(name)
+                if sorted_files := _sorted_files(batch_table):
+                    table.ingest_external_file(sorted_files, _moving_files())
+                    continue
+                additions = self._write_batch(name)
+                for key, value in batch_table.items():
+                    additions.put(key, value)
+                self._database.write(additions)
 
     def remove(self, batch_file: Path) -> None:
         """Remove the quads of an N-Quads file."""
         with self._encoded(batch_file) as batch:
             for name in _QUAD_INDEXES:
-                deletions = rocksdict.WriteBatch(raw_mode=True)
-                deletions.set_default_column_family(self._database.get_column_family_handle(name))
+                deletions = self._write_batch(name)
                 for key in batch.get_column_family(name).keys():  # noqa: SIM118 - an Rdict cannot be iterated
                     deletions.delete(key)
                 self._database.write(deletions)
-                self._tables[name].flush()
+
+    def flush(self) -> None:
+        """Write the changes that are still in memory. This must follow the last batch."""
+        for table in self._tables.values():
+            table.flush()
 
     def changed_share(self) -> float:
         """Return the share of the store's bytes that lie outside its oldest runs."""
@@ -98,12 +106,20 @@ class StoreFiles:
         self._tables.clear()
         self._database.close()
 
+    def _write_batch(self, table_name: str) -> rocksdict.WriteBatch:
+        write_batch = rocksdict.WriteBatch(raw_mode=True)
+        write_batch.set_default_column_family(self._database.get_column_family_handle(table_name))
+        return write_batch
+
     @contextmanager
     def _encoded(self, batch_file: Path) -> Iterator[Rdict]:
         """Yield a scratch store that holds only the quads of an N-Quads file."""
         # Store.bulk_load would rename the blank nodes, and a later load could then not remove them.
         quads = pyoxigraph.parse(path=batch_file, format=pyoxigraph.RdfFormat.N_QUADS, lenient=True)
-        pyoxigraph.Store(self._scratch_folder).bulk_extend(quads)
+        if batch_file.stat().st_size < _MIN_BULK_BYTES:
+            pyoxigraph.Store(self._scratch_folder).extend(quads)
+        else:
+            pyoxigraph.Store(self._scratch_folder).bulk_extend(quads)
         batch = _open(self._scratch_folder, rocksdict.AccessType.read_only(error_if_log_file_exist=False))
         with closing(batch):
             yield batch
@@ -142,6 +158,20 @@ def _options(table_name: str) -> rocksdict.Options:
     # A merge holds a buffer of this size for every run.
     options.set_compaction_readahead_size(64 * 1024)
     options.set_max_open_files(2 * _MAX_RUNS_WHILE_WRITING)
+    options.set_max_file_opening_threads(1)
+    options.set_write_buffer_size(8 * 1024 * 1024)
+    return options
+
+
+def _sorted_files(table: Rdict) -> list[str]:
+    """Return the paths of a column family's files. A small batch has none, because its keys are only in the log."""
+    description = table.property_value("rocksdb.sstables") or ""
+    return [str(Path(table.path(), f"{int(number):06}.sst")) for number in _FILE_NUMBER.findall(description)]
+
+
+def _moving_files() -> rocksdict.IngestExternalFileOptions:
+    options = rocksdict.IngestExternalFileOptions()
+    options.set_move_files(True)
     return options
 
 

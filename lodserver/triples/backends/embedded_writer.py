@@ -36,6 +36,7 @@ def main(folder: Path, previous_folder: Path | None) -> None:
             store.remove(Path(path))
         Path(path).unlink()
         action, path = instructions.get()
+    store.flush()
     if action == "compact" or store.changed_share() > COMPACTION_SHARE:
         store.merge_all_runs()
         store.close()
