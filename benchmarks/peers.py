@@ -12,6 +12,19 @@ from pathlib import Path
 from benchmarks.measuring import BASE_URL, Cost, Server, free_port, run, serving
 
 
+@contextmanager
+def oxigraph(triples: Path, store: Path, graph: str = "") -> Iterator[Server]:
+    """Load the triples into Oxigraph and yield its running server. It is installed with the tests' own tools."""
+    program = Path(sys.executable).with_name("oxigraph")
+    port = free_port()
+    graph_options = ["--graph", graph] if graph else []
+    run(program, "load", "--location", store, "--file", triples, *graph_options)
+    run(program, "optimize", "--location", store)
+    with serving(port, program, "serve-read-only", "--location", store, "--bind", f"127.0.0.1:{port}") as server:
+        yield server
+    shutil.rmtree(store)
+
+
 class Peers:
     """Run the other tools, installing each in its own folder under `home` when it is first used."""
 
@@ -25,18 +38,6 @@ class Peers:
         return run(program, "--uri", BASE_URL + "lcsh/{control_number}", source, scratch / "mc2skos.ttl")
 
     @contextmanager
-    def oxigraph(self, triples: Path, store: Path, graph: str = "") -> Iterator[Server]:
-        """Load the triples into Oxigraph and yield its running server."""
-        program = self._install_program("oxigraph", ["oxigraph"])
-        port = free_port()
-        graph_options = ["--graph", graph] if graph else []
-        run(program, "load", "--location", store, "--file", triples, *graph_options)
-        run(program, "optimize", "--location", store)
-        with serving(port, program, "serve-read-only", "--location", store, "--bind", f"127.0.0.1:{port}") as server:
-            yield server
-        shutil.rmtree(store)
-
-    @contextmanager
     def trifid(self, triples: Path, scratch: Path) -> Iterator[Server]:
         """Yield a running Trifid server. Trifid cannot serve hash URIs, so its copy of the data has none."""
         folder = self._home / "trifid"
@@ -46,7 +47,7 @@ class Peers:
             run("npm", "install", "--prefix", folder, "trifid@5.3")
         with triples.open("rb") as lines, without_hashes.open("wb") as copy:
             copy.writelines(line.replace(b"#concept>", b">") for line in lines)
-        with self.oxigraph(without_hashes, scratch / "trifid-store") as store:
+        with oxigraph(without_hashes, scratch / "trifid-store") as store:
             settings = {
                 "server": {"listener": {"host": "127.0.0.1", "port": port}, "logLevel": "error"},
                 "globals": {

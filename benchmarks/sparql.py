@@ -2,14 +2,23 @@
 
 import random
 import re
+import statistics
+import time
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from benchmarks.measuring import BASE_URL, Server, report, serve_site
-from benchmarks.peers import Peers
+import lodserver
+from benchmarks import generate
+from benchmarks.measuring import BASE_URL, Server, report, serve_site, write_lines
+from benchmarks.peers import Peers, oxigraph
+from converters.rdf.terms import to_ntriples
+from lodserver.registry import graphs
 
 GRAPH = BASE_URL + "lcsh"
+FIRST_EDITED_NUMBER = 72_000_000
+COMPACTION_TIMEOUT_SECONDS = 1800
 # `fill_query` replaces CONCEPT and LABEL with those of a real concept.
 RECORD_QUERY = "SELECT ?p ?o { CONCEPT ?p ?o }"
 SIBLINGS_QUERY = "SELECT ?sibling { CONCEPT skos:broader/skos:narrower ?sibling } LIMIT 100"
@@ -67,19 +76,57 @@ def time_queries(endpoint: Server, path: str, sample: list[Concept]) -> float:
     return total
 
 
-def measure_sparql(scratch: Path, peers: Peers | None) -> None:
-    """Report the time of ten typical queries on the site that the load benchmarks left in `scratch`."""
-    triples = scratch / "converted.nt"
-    sample = random.Random(3).choices(read_concepts(triples), k=5)
-    with serve_site(scratch / "site") as server:
-        lodserver_ms = time_queries(server, "/sparql", sample)
-    if not peers:
-        report("Ten SPARQL queries", f"{lodserver_ms:,.0f} ms")
-        return
-    with peers.oxigraph(triples, scratch / "oxigraph", GRAPH) as oxigraph:
-        peer_ms = time_queries(oxigraph, "/query", sample)
-    measured = f"{lodserver_ms:,.0f} and {peer_ms:,.0f} ms"
-    report("Ten SPARQL queries, against Oxigraph's server", measured, lodserver_ms / peer_ms, at_most=1.2)
-    with peers.virtuoso(triples, scratch, GRAPH) as virtuoso:
-        peer_ms = time_queries(virtuoso, "/sparql", sample)
-    report("The same, against Virtuoso", f"Virtuoso {peer_ms:,.0f} ms", lodserver_ms / peer_ms)
+def publish_small_releases(site: lodserver.Site, scratch: Path, count: int) -> None:
+    """Publish releases of one heading each. The first tenth add a heading, and the rest change one of those."""
+    for number in range(count):
+        heading_number = FIRST_EDITED_NUMBER + number % max(count // 10, 1)
+        heading = generate.field("150", a=f"Edited heading {heading_number}")
+        variant = generate.field("450", a=f"Variant from release {number}")
+        record = generate.authority(heading_number, heading, variant)
+        source = write_lines(scratch / "edit.xml", [generate.COLLECTION_START, record, generate.COLLECTION_END])
+        site.load("lcsh", source, merge=True)
+
+
+def write_triples(site: lodserver.Site, target: Path) -> Path:
+    """Write the benchmark's dataset as N-Triples, so that other stores can be given just the same triples."""
+    with site.reading() as (connection, state):
+        triples = graphs.whole_graph(connection, state, state.dataset_named("lcsh").id)
+        return write_lines(target, (to_ntriples([triple]) for triple in triples))
+
+
+def wait_for_compaction(site: lodserver.Site) -> float:
+    """Wait until the site's server has compacted its triple store, and return how many seconds that took."""
+    started = time.monotonic()
+    with site.reading() as (_, state):
+        store_state = state.triple_store
+    while site.store.needs_compaction(store_state):
+        if time.monotonic() > started + COMPACTION_TIMEOUT_SECONDS:
+            raise SystemExit("The server did not compact its triple store.")
+        time.sleep(0.5)
+    return time.monotonic() - started
+
+
+def measure_sparql(scratch: Path, peers: Peers | None, release_count: int = 1000) -> None:
+    """Report the time of ten typical queries after many small releases, against stores that were loaded afresh.
+
+    This changes the site that the load benchmarks left in `scratch`.
+    """
+    sample = random.Random(3).choices(read_concepts(scratch / "converted.nt"), k=5)
+    with closing(lodserver.Site(scratch / "site")) as site:
+        publish_small_releases(site, scratch, release_count)
+        triples = write_triples(site, scratch / "published.nt")
+        with oxigraph(triples, scratch / "oxigraph", GRAPH) as peer, serve_site(site.folder) as server:
+            report("From an idle `serve` to a compacted triple store", f"{wait_for_compaction(site):.0f} s")
+            # The servers take turns, so that a slow minute on the machine affects them alike.
+            rounds = [(time_queries(server, "/sparql", sample), time_queries(peer, "/query", sample)) for _ in range(3)]
+    lodserver_ms, peer_ms = map(statistics.median, zip(*rounds, strict=True))
+    report(
+        f"Ten SPARQL queries after {release_count:,} small releases, against Oxigraph's server",
+        f"{lodserver_ms:,.0f} and {peer_ms:,.0f} ms",
+        lodserver_ms / peer_ms,
+        at_most=1.2,
+    )
+    if peers:
+        with peers.virtuoso(triples, scratch, GRAPH) as virtuoso:
+            peer_ms = time_queries(virtuoso, "/sparql", sample)
+        report("The same, against Virtuoso", f"Virtuoso {peer_ms:,.0f} ms", lodserver_ms / peer_ms)

@@ -147,9 +147,9 @@ def add_to_outbox(connection: Connection, graph: str, action: str, text: str) ->
     connection.run("INSERT INTO outbox VALUES (?, ?, ?, ?)", connection.next_id("outbox"), graph, action, pack(text))
 
 
-def first_in_outbox(connection: Connection) -> OutboxEntry | None:
-    """Return the oldest change that has not been sent, if there is one."""
-    rows = connection.rows("SELECT id, graph, action, body FROM outbox ORDER BY id LIMIT 1")
+def first_in_outbox(connection: Connection, after: int = 0) -> OutboxEntry | None:
+    """Return the oldest change that has not been sent and whose id is higher than `after`, if there is one."""
+    rows = connection.rows("SELECT id, graph, action, body FROM outbox WHERE id > ? ORDER BY id LIMIT 1", after)
     if not rows:
         return None
     entry_id, graph, action, body = rows[0]

@@ -110,7 +110,7 @@ def _post_query(body: str, request: Request, form: QueryForm) -> bytes:
     accept = "text/turtle" if form.returns_graph else "application/sparql-results+json"
     headers = {"Accept": accept, "Content-Type": remote.FORM_MEDIA_TYPE}
     try:
-        with remote.post(query_url, body, headers, request.timeout_seconds + 1) as response:
+        with remote.post(query_url, body.encode(), headers, request.timeout_seconds + 1) as response:
             data = response.read(request.max_bytes * _RESPONSE_SIZE_FACTOR)
             if response.read(1):
                 raise result_too_large(request.max_bytes)

@@ -57,9 +57,11 @@ def words(publisher):
 
 def test_a_load_of_many_batches_leaves_one_file_for_each_index(publisher, monkeypatch):
     monkeypatch.setattr(embedded, "MAX_BATCH_BYTES", 1000)
-    tree = {f"c{n}": f"skos:broader :c{n // 2}" for n in range(1, SIZE)}
+    # The long notes make the records' batches large enough for the bulk loader, and those of the inverses are not.
+    tree = {f"c{n}": f'skos:broader :c{n // 2} ; skos:note "{n} {"long " * 1000}"' for n in range(1, SIZE)}
     publisher.load("v", concepts(c0="skos:notation 0", **tree))
     assert publisher.count("?a skos:broader ?b . ?b skos:narrower ?a") == SIZE - 1
+    assert publisher.count("?a skos:note ?note FILTER(STRLEN(?note) > 4000)") == SIZE - 1
     [store] = stores(publisher)
     # There are six indexes, and tables of texts, of graphs and of the store's version.
     assert len(list(store.glob("*.sst"))) == 9

@@ -12,7 +12,7 @@ import re
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pyoxigraph
@@ -41,7 +41,7 @@ class StoreFiles:
         """Make a store in `folder`, as a copy of the previous one or else empty."""
         self._scratch_folder = folder / "scratch"
         if previous_folder:
-            shutil.copytree(previous_folder, folder, ignore=_unneeded_files, copy_function=_link_or_copy)
+            _copy_store(previous_folder, folder)
         else:
             pyoxigraph.Store(folder).flush()
         self._database = _open(folder, rocksdict.AccessType.read_write())
@@ -181,18 +181,23 @@ def _count_runs(table: Rdict) -> int:
     return counts[0] + sum(1 for count in counts[1:] if count)
 
 
-def _unneeded_files(folder: str, names: list[str]) -> list[str]:
-    """Return the names of the logs and settings files, which RocksDB writes anew each time that it opens a store."""
-    return [name for name in names if name.startswith(("LOG", "OPTIONS"))]
+def _copy_store(source: Path, target: Path) -> None:
+    """Copy a closed store's sorted files, and the two that list them. RocksDB makes any others that it needs."""
+    target.mkdir()
+    for file in source.glob("*.sst"):
+        try:
+            # RocksDB never changes a sorted file, so a hard link will do.
+            (target / file.name).hardlink_to(file)
+        except OSError:
+            # Some file systems have no hard links.
+            _copy_file(file, target / file.name)
+    for file in (source / "CURRENT", *source.glob("MANIFEST-*")):
+        _copy_file(file, target / file.name)
 
 
-def _link_or_copy(source: str, target: str) -> None:
-    """Copy a file of a store. RocksDB never changes a sorted file, so a hard link will do for those."""
-    if source.endswith(".sst"):
-        # Some file systems have no hard links.
-        with suppress(OSError):
-            os.link(source, target)
-            return
-    shutil.copyfile(source, target)
-    with Path(target).open("ab") as copy:
+def _copy_file(source: Path, target: Path) -> None:
+    """Copy a file, and wait until it is on the disk."""
+    with source.open("rb") as original, target.open("wb") as copy:
+        shutil.copyfileobj(original, copy)
+        copy.flush()
         os.fsync(copy.fileno())

@@ -23,6 +23,10 @@ from lodserver.triples.store import Store, Update
 # SPARQL cannot name a blank node in order to delete it, so the store holds each as a URI with this prefix.
 BLANK_NODE_PREFIX = "urn:x-lodserver:blank:"
 FORM_MEDIA_TYPE = "application/x-www-form-urlencoded"
+# Virtuoso refuses a document of over 10 MB.
+MAX_ADDITION_BYTES = 4_000_000
+# Oxigraph's server merges its files after each bulk load, so those should be few. This is about a million triples.
+MAX_BULK_ADDITION_BYTES = 128_000_000
 TRIPLES_PER_DELETE = 300
 TIMEOUT_SECONDS = 300
 ERROR_EXCERPT_BYTES = 300
@@ -58,7 +62,7 @@ class RemoteStore(Store):
         _, query_url = self.location(connection, state)
         query = f"SELECT ?s ?p ?o WHERE {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}"
         headers = {"Accept": "application/sparql-results+xml", "Content-Type": FORM_MEDIA_TYPE}
-        with post(query_url, urlencode({"query": query}), headers, TIMEOUT_SECONDS) as response:
+        with post(query_url, urlencode({"query": query}).encode(), headers, TIMEOUT_SECONDS) as response:
             if limit := response.headers["X-SPARQL-MaxRows"]:
                 raise RefusedError(f"It gives at most {limit} rows. Raise ResultSetMaxRows in virtuoso.ini.")
             rows: Any = parse_query_results(response, QueryResultsFormat.XML)
@@ -76,17 +80,37 @@ class RemoteStore(Store):
                     return
             with self.database.writing() as connection:
                 if change := upkeep.first_in_outbox(connection):
-                    change_id, graph, action, text = change
-                    self._send_change(graph, action, text)
-                    upkeep.remove_from_outbox(connection, change_id)
+                    last_id = change.id
+                    if change.action == "add":
+                        last_id = self._send_additions(connection, change)
+                    else:
+                        self._send_removal(change.graph, change.text)
+                    upkeep.remove_from_outbox(connection, last_id)
 
-    def _send_change(self, graph: str, action: str, text: str) -> None:
-        """Send an addition by the Graph Store Protocol, or any other change by SPARQL Update."""
-        update_url, graph_store_url = self._write_urls()
-        if action == "add":
-            separator = "&" if "?" in graph_store_url else "?"
-            _post_change(graph_store_url + separator + urlencode({"graph": graph}), text, "text/turtle")
-            return
+    def _send_additions(self, connection: Connection, first: upkeep.OutboxEntry) -> int:
+        """Send an addition and some that follow it in one Graph Store Protocol request. Return the last one's id."""
+        _, graph_store_url = self._write_urls()
+        is_oxigraph = urlsplit(graph_store_url).path == "/store"
+        max_bytes = MAX_BULK_ADDITION_BYTES if is_oxigraph else MAX_ADDITION_BYTES
+        body = bytearray(first.text.encode())
+        last_id = first.id
+        while change := upkeep.first_in_outbox(connection, after=last_id):
+            triples = change.text.encode()
+            if (change.action, change.graph) != ("add", first.graph) or len(body) + len(triples) > max_bytes:
+                break
+            body += triples
+            last_id = change.id
+        parameters = {"graph": first.graph}
+        if is_oxigraph and len(body) > MAX_ADDITION_BYTES:
+            # This asks for the bulk loader, which is three times as quick. No query sees the graph until it is whole.
+            parameters["no_transaction"] = ""
+        separator = "&" if "?" in graph_store_url else "?"
+        _post_change(graph_store_url + separator + urlencode(parameters), body, "text/turtle")
+        return last_id
+
+    def _send_removal(self, graph: str, text: str) -> None:
+        """Remove triples by SPARQL Update, or the whole graph if none are given."""
+        update_url, _ = self._write_urls()
         updates = [
             f"DELETE DATA {{ GRAPH <{graph}> {{\n{to_ntriples(batch)}}} }}"
             for batch in batched(from_ntriples(text), TRIPLES_PER_DELETE)
@@ -95,7 +119,7 @@ class RemoteStore(Store):
             # Only the "clear" action has no triples.
             updates = [f"DROP SILENT GRAPH <{graph}>"]
         for update in updates:
-            _post_change(update_url, urlencode({"update": update}), FORM_MEDIA_TYPE)
+            _post_change(update_url, urlencode({"update": update}).encode(), FORM_MEDIA_TYPE)
 
     def _write_urls(self) -> tuple[str, str]:
         """Return the store's SPARQL Update URL and Graph Store Protocol URL: from the settings, or else by guessing."""
@@ -157,13 +181,13 @@ def _unskolemise(node: Any) -> str:
     return from_oxigraph(node)
 
 
-def _post_change(url: str, body: str, media_type: str) -> None:
+def _post_change(url: str, body: bytes | bytearray, media_type: str) -> None:
     with post(url, body, {"Content-Type": media_type}, TIMEOUT_SECONDS) as response:
         response.read()
 
 
 @contextmanager
-def post(url: str, body: str, headers: dict[str, str], timeout: float) -> Iterator[HTTPResponse]:
+def post(url: str, body: bytes | bytearray, headers: dict[str, str], timeout: float) -> Iterator[HTTPResponse]:
     """Send a POST request to the store, and yield its response.
 
     A user name and password in the URL are sent by Basic or Digest authentication, as the store asks. Raise
@@ -179,7 +203,7 @@ def post(url: str, body: str, headers: dict[str, str], timeout: float) -> Iterat
         urllib.request.HTTPDigestAuthHandler(passwords), urllib.request.HTTPBasicAuthHandler(passwords)
     )
     try:
-        request = urllib.request.Request(url_without_login, body.encode(), headers)
+        request = urllib.request.Request(url_without_login, body, headers)
         with opener.open(request, timeout=timeout) as response:
             yield response
     except urllib.error.HTTPError as error:
