@@ -87,7 +87,7 @@ class IdentityGuard:
         looks_renumbered = len(moves) >= max(_MIN_SUSPICIOUS_MOVES, counts.changed / 10)
         examples = [example for relabelling, example in moves if looks_renumbered or not relabelling.is_anchored]
         if examples:
-            raise StoppedError(f"{_ids_seem(len(examples))} to name other records.", examples, _ADVICE)
+            raise StoppedError(f"{_ids_seem(len(examples))} to name something else.", examples, _ADVICE)
         if self._reused_ids:
             reason = f"this would give {count_with_noun(len(self._reused_ids), 'withdrawn id')} to something else."
             raise StoppedError(reason, self._reused_ids, _ADVICE)
