@@ -11,11 +11,12 @@ from benchmarks import loads
 from benchmarks.measuring import run
 from benchmarks.peers import Peers
 from benchmarks.requests import RequestBenchmark
+from benchmarks.small_changes import measure_small_changes
 from benchmarks.sparql import measure_sparql
 
 
 def generate_sources(generator: str, size: int, scratch: Path) -> loads.Sources:
-    """Run the generator command to write the three MARCXML files that the benchmarks load."""
+    """Run the generator command to write the MARCXML files that the benchmarks load."""
 
     def write_file(name: str, *arguments: object) -> Path:
         with (scratch / name).open("wb") as file:
@@ -26,6 +27,7 @@ def generate_sources(generator: str, size: int, scratch: Path) -> loads.Sources:
         size,
         whole=write_file("headings-0.xml", size),
         tenth=write_file("headings-1.xml", size // 10),
+        hundredth=write_file("headings-3.xml", size // 100),
         changed=write_file("headings-2.xml", size, "--changed", 0.01),
     )
 
@@ -39,7 +41,7 @@ def main() -> None:
         "--generator", default=f"{sys.executable} -m benchmarks.generate", help="another command that writes MARCXML"
     )
     parser.add_argument("--peers", type=Path, metavar="FOLDER", help="install the peers here, and measure them too")
-    parser.add_argument("--skip", nargs="*", choices=("requests", "sparql", "quality", "kinds"), default=[])
+    parser.add_argument("--skip", nargs="*", choices=("requests", "sparql", "quality", "changes", "kinds"), default=[])
     options = parser.parse_args()
     if "requests" not in options.skip and not shutil.which("wrk"):
         parser.error("install wrk, or add --skip requests")
@@ -56,6 +58,9 @@ def main() -> None:
             RequestBenchmark(scratch, options.seconds, peers).measure()
         if "sparql" not in options.skip:
             measure_sparql(scratch, peers)
+        if "changes" not in options.skip:
+            loads.load(scratch / "hundredth", sources.hundredth)
+            measure_small_changes(scratch / "site", scratch / "hundredth")
         if "kinds" not in options.skip:
             loads.measure_other_kinds(options.size, scratch)
 

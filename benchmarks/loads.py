@@ -20,11 +20,12 @@ FAIL_ONLY_ON_STATUS_1 = ("sh", "-c", '"$@"; test $? -ne 1', "-")
 
 
 class Sources(NamedTuple):
-    """Hold the MARCXML files to load: `size` headings, a tenth as many, and the whole with 1% changed."""
+    """Hold the MARCXML files to load: `size` headings, a tenth, a hundredth, and the whole with 1% changed."""
 
     size: int
     whole: Path
     tenth: Path
+    hundredth: Path
     changed: Path
 
 

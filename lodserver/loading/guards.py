@@ -14,10 +14,11 @@ from lodserver.loading.copy_guard import CopyGuard
 from lodserver.loading.identity_guard import IdentityGuard
 from lodserver.loading.minter import SiteMinter
 from lodserver.loading.traits import Traits
-from lodserver.registry import records
+from lodserver.registry import lookups, records
 from lodserver.registry.database import Connection
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary, Status
+from lodserver.releases import lookup_keys
 from lodserver.releases.publish import ChangeCounts
 from lodserver.releases.stopping import MAX_EXAMPLES, StoppedError
 from lodserver.search import labels
@@ -94,16 +95,14 @@ class MistakeGuard:
         *,
         is_merge: bool,
         is_dry_run: bool,
-        seen_ids: set[int],
     ) -> None:
-        """Take the dataset as it was before the load. The load fills `seen_ids` with the records that it brings."""
+        """Take the dataset as it was before the load."""
         self._connection = connection
         self._dataset = dataset
         self._minter = minter
         self._job = job
         self._is_merge = is_merge
         self._is_dry_run = is_dry_run
-        self._seen_ids = seen_ids
         self._reading = reading
         self._identities = IdentityGuard(job.report)
         self._copies = CopyGuard(connection, is_merge, job.report)
@@ -112,6 +111,8 @@ class MistakeGuard:
         self._succeeded_ids: set[int] = set()
         # The labels that a merge brings in. Only a record that has one can be confused with a merged record.
         self._merged_labels: set[str] = set()
+        # A merged specimen has a look-up key in place of a label, since thousands may be of one species.
+        self._merged_gatherings: set[str] = set()
 
     def note_aliases(self, aliases: list[Alias]) -> None:
         """Remember the published records that a converted record claims to replace."""
@@ -132,7 +133,7 @@ class MistakeGuard:
         self._copies.note_addition(summary, traits, self._minter.requested_ids.get(address, summary.local_id))
         self._reading.note_addition(summary)
         if self._is_merge:
-            self._merged_labels.add(traits.scientific_name or summary.label())
+            self._note_merged(summary, triples)
 
     def note_change(
         self, old: RecordSummary, old_triples: list[Triple], new: RecordSummary, new_triples: list[Triple]
@@ -141,7 +142,7 @@ class MistakeGuard:
         old_traits, traits = Traits(old_triples, old.uri, old.local_id), Traits(new_triples, new.uri, new.local_id)
         self._identities.note_change(old, old_traits, new, traits)
         if self._is_merge and traits.headline != old_traits.headline:
-            self._merged_labels.add(traits.scientific_name or new.label())
+            self._note_merged(new, new_triples)
 
     def note_withdrawal(self, summary: RecordSummary, old_triples: list[Triple]) -> None:
         """Show the guards a record that is being withdrawn."""
@@ -157,8 +158,7 @@ class MistakeGuard:
 
     def review(self, counts: ChangeCounts) -> None:
         """Raise `StoppedError` if the load looks like a mistake."""
-        if self._merged_labels:
-            self._note_unmentioned_records()
+        self._note_unmentioned_records()
         try:
             self._reading.check()
             self._check_renamings(counts)
@@ -171,16 +171,24 @@ class MistakeGuard:
                 raise
             self._job.report.add(warning(Place(), f"A real load would stop: {error.explanation}"))
 
+    def _note_merged(self, summary: RecordSummary, triples: list[Triple]) -> None:
+        if gathering := lookup_keys.gathering_key(summary.uri, triples):
+            self._merged_gatherings.add(gathering)
+        else:
+            self._merged_labels.add(summary.label())
+
     def _note_unmentioned_records(self) -> None:
         """Show the guards the published records that a merge leaves alone, if it brings others with their labels."""
-        namesake_ids = {
-            label.record.id
-            for text in self._merged_labels
-            for label in labels.equal_to(self._connection, [self._dataset.id], text)
-            if not label.record.derived and label.record.release_id <= self._dataset.releases[-1].id
-        }
-        for batch in batched(sorted(namesake_ids - self._seen_ids - self._succeeded_ids)):
+        namesake_ids = lookups.candidate_ids(self._connection, self._merged_gatherings)
+        for text in self._merged_labels:
+            namesake_ids.update(
+                label.record.id for label in labels.equal_to(self._connection, [self._dataset.id], text)
+            )
+        for batch in batched(filter(self._minter.is_kept, namesake_ids)):
             for summary, triples in records.with_triples(self._connection, batch):
+                is_published_here = summary.dataset_id == self._dataset.id and summary.is_live
+                if not is_published_here or summary.derived or summary.id in self._succeeded_ids:
+                    continue
                 traits = Traits(triples, summary.uri, summary.local_id)
                 self._identities.note_unmentioned(summary, traits)
                 if not summary.deprecated:

@@ -159,8 +159,6 @@ class _Load:
         self._had_format_1_reader = bool(self._previous and _READER_CHOICE not in self._previous.choices)
         # A file that format 1's reader published must not be refused for what was left out then too.
         self._job.allows_mostly_unread = request.force or self._had_format_1_reader
-        # The published records that a merge brings.
-        self._seen_ids: set[int] = set()
         self._has_put_off_withdrawals = False
         # What the conversion reported, and would report again.
         self._repeatable_report = Report()
@@ -249,7 +247,6 @@ class _Load:
             guards.ReadingGuard(self._job.left_out, self._had_format_1_reader),
             is_merge=self._request.merge,
             is_dry_run=self._request.dry_run,
-            seen_ids=self._seen_ids,
         )
 
     def _check_sources(self) -> None:
@@ -293,10 +290,8 @@ class _Load:
             if self._guard:
                 self._guard.note_aliases(record.aliases)
             existing = self._minter.existing_records.get(record.address) if self._request.merge else None
-            if existing:
-                self._seen_ids.add(existing.id)
-                if existing.status == Status.LIVE:
-                    is_partial = self._complete_from_published(record, existing.id)
+            if existing and existing.status == Status.LIVE:
+                is_partial = self._complete_from_published(record, existing.id)
             if self._cut_guard:
                 self._cut_guard.note_record(record)
             yield Submission(record, is_partial, self._minter.first_parts.get(record.address, ""))

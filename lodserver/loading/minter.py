@@ -140,14 +140,15 @@ class SiteMinter(Minter):
         return [
             summary.uri
             for _, summary in names.records_named(self._connection, [name]).get(name, ())
-            if summary.dataset_id == self._dataset_id and summary.is_live and self._is_kept(summary.id)
+            if summary.dataset_id == self._dataset_id and summary.is_live and self.is_kept(summary.id)
         ]
 
     def missing_ids(self) -> IdSet:
         """Return the ids of the live records that the sources do not hold, even as rejects."""
         return IdSet(record_id for record_id in self._absent_ids(Status.LIVE) if record_id not in self.rejected_ids)
 
-    def _is_kept(self, record_id: int) -> bool:
+    def is_kept(self, record_id: int) -> bool:
+        """Tell whether a record was there before the load, and stays as it is although the sources lack it."""
         is_published = record_id < self.existing_records.first_new_id
         return is_published and record_id not in self.claimed_ids and (self._is_merge or record_id in self.rejected_ids)
 

@@ -89,11 +89,6 @@ class Traits:
             if predicate in self._values
         }
 
-    @property
-    def scientific_name(self) -> str:
-        """Return a specimen's name, or "" if it has none."""
-        return min(map(value_of, self._values.get(DWC.scientificName, ())), default="")
-
     @cached_property
     def labels(self) -> dict[str, str]:
         """Return the preferred label in each language."""

@@ -7,7 +7,7 @@ driver's own cursor, because a document needs several queries and SQLAlchemy's l
 import sqlite3
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -37,7 +37,7 @@ _PLAN_BY_INDEXES = (
 )
 
 _SQLITE_LOCK_WAIT_SECONDS = 30
-_SQLITE_WRITE_CACHE_KIB = 100_000
+_SQLITE_WRITE_CACHE_KIB = 40_000
 _SQLITE_JOURNAL_LIMIT_BYTES = 8_000_000
 _SQLITE_MEMORY_MAP_BYTES = 2_000_000_000
 
@@ -89,8 +89,10 @@ class Connection:
         """Execute a statement once for each row of parameters."""
         self.driver.cursor().executemany(_to_dialect(sql, self.is_sqlite), rows)
 
-    def insert(self, table: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
+    def insert(self, table: str, columns: str, rows: Collection[Sequence[object]]) -> None:
         """Insert rows in bulk. `columns` is a list of names with commas between them."""
+        if not rows:
+            return
         if self.is_sqlite:
             placeholders = ", ".join("?" for _ in columns.split(","))
             self.run_many(f"INSERT INTO {table} ({columns}) VALUES ({placeholders})", rows)

@@ -174,7 +174,11 @@ def add_to_hierarchy(connection: Connection, invertible: list[InvertibleLink]) -
             edges.add((link.target_id, link.source_id))
         elif predicate in CHILD_PROPERTIES:
             edges.add((link.source_id, link.target_id))
-    connection.run_many("INSERT INTO hierarchy VALUES (?, ?) ON CONFLICT DO NOTHING", sorted(edges))
+    child_ids = list({child_id for _, child_id in edges})
+    edges.difference_update(
+        connection.run("SELECT parent_id, child_id FROM hierarchy WHERE child_id IN (?*)", child_ids)
+    )
+    connection.insert("hierarchy", "parent_id, child_id", sorted(edges))
 
 
 def parents(connection: Connection, record_id: int) -> list[RecordSummary]:

@@ -5,7 +5,7 @@ from contextlib import closing
 from converters.parallel import batched
 from converters.rdf.terms import Triple, datatype_of, from_ntriples, to_ntriples, value_of
 from converters.record import Role
-from lodserver.registry import datasets, links, names, records, upkeep, writing
+from lodserver.registry import datasets, deferred_indexes, links, names, records, upkeep, writing
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.id_set import IdSet
 from lodserver.registry.records import RecordSummary, Status
@@ -153,6 +153,8 @@ def rebuild(connection: Connection, store_update: Update, graphs: dict[int, str]
             updater.add_stored(batch)
         for status in (Status.LIVE, Status.WITHDRAWN):
             lookup_keys.refresh(connection, writing.ids_in_dataset(connection, dataset_id, status))
+    if graphs:
+        deferred_indexes.build_missing(connection)
     return updater.finish()
 
 

@@ -8,15 +8,17 @@ from collections.abc import Iterable, Iterator
 from converters.minting.spellings import plain_key
 from converters.parallel import batched
 from converters.rdf.namespaces import DWC
-from converters.rdf.terms import Triple, from_ntriples
+from converters.rdf.terms import Triple, from_ntriples, iri, value_of
 from lodserver.registry import lookups, records, writing
 from lodserver.registry.database import Connection, Row
 from lodserver.registry.records import RecordSummary
 from lodserver.releases import places
 from lodserver.releases.likeness import likeness_of
+from lodserver.search.folding import fold
 
 # Every record that withholds its place has this key.
 WITHHELD = "withheld"
+_GATHERING_PROPERTIES = (DWC.scientificName, DWC.recordedBy, DWC.eventDate)
 _DARWIN_CORE_PREFIX = DWC.eventDate.removesuffix("eventDate>")
 
 
@@ -28,6 +30,13 @@ def spelling_key(source_key: str) -> str:
 def first_part_key(part_key: str) -> str:
     """Return the key of the records whose part with the short fragment, such as #img, is this one."""
     return "part " + part_key
+
+
+def gathering_key(uri: str, triples: list[Triple]) -> str:
+    """Return the key that specimens with one name, collector and date share, or "" for a record that has none."""
+    topic = iri(uri)
+    details = sorted(triple for triple in triples if triple[1] in _GATHERING_PROPERTIES and triple[0] == topic)
+    return "gathering " + fold(" ".join(value_of(value) for _, _, value in details)) if details else ""
 
 
 def twin_keys(likeness_keys: Iterable[str], *, withheld: bool) -> Iterator[str]:
@@ -44,6 +53,8 @@ def rows_for_record(
     if first_part:
         keys.append(first_part_key(first_part))
     if _DARWIN_CORE_PREFIX in text:
+        if key := gathering_key(summary.uri, triples):
+            keys.append(key)
         likeness_keys = list(likeness_of(summary.uri, triples).index_keys())
         keys += twin_keys(likeness_keys, withheld=False)
         if DWC.informationWithheld in text and places.hides_place(triples):

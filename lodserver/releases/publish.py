@@ -14,7 +14,7 @@ from converters.minting.identifiers import EXTENSION
 from converters.problems import Error, Report
 from lodserver import kinds
 from lodserver.kinds import DatasetKind
-from lodserver.registry import changes, datasets, last_loads, release_history, writing
+from lodserver.registry import changes, datasets, deferred_indexes, last_loads, release_history, writing
 from lodserver.registry.datasets import Dataset, Release
 from lodserver.releases.indexes import IndexUpdater, NoStore
 from lodserver.releases.protection import SpecimenProtection
@@ -128,6 +128,7 @@ def publish(
         transaction.roll_back_at_end()
         return Publication(None, writer.counts, report, changes.differences(connection, [writer.release_id]))
 
+    deferred_indexes.build_missing(connection)
     writer.refresh_lookups()
     exposed = protection.find_exposed_history(writer.resubmitted_ids)
     if writer.written_ids or writer.has_versions or exposed:

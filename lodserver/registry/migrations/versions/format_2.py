@@ -54,9 +54,16 @@ def upgrade() -> None:
         PrimaryKeyConstraint("record_id", "hash"),
         sqlite_with_rowid=False,
     )
-    op.create_index("lookups_by_hash", "lookups", ["hash"])
-    # A source key may be too long for one of PostgreSQL's B-trees.
-    op.create_index("records_by_source_key", "records", ["source_key"], postgresql_using="hash")
+    # `deferred_indexes.py` builds these again once their tables have been filled.
+    for index in (
+        "links_by_record_id",
+        "labels_by_dataset_id_folded",
+        "labels_by_dataset_id_language_collated",
+        "facets_by_name_value",
+        "words_by_word",
+        "extents_by_box",
+    ):
+        op.drop_index(index, if_exists=True)
     op.create_table(
         "last_loads",
         Column("dataset_id", Integer, primary_key=True, autoincrement=False),
