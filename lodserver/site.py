@@ -244,22 +244,12 @@ class Site:
 
     def compact_triple_store(self) -> None:
         """Compact the triple store if it needs it. Loads and queries go on meanwhile."""
-        from lodserver.releases.transaction import BusyError, site_lock
+        from lodserver.releases.transaction import site_lock_if_free
 
         with self.database.reading() as connection:
             store_state = upkeep.triple_store_state(connection)
-        if not self.store.needs_compaction(store_state):
-            return
-        self.store.compact(store_state)
-        # If a load has the lock, it may be copying the outdated files, and it will delete them itself.
-        with suppress(BusyError), site_lock(self.folder, wait=0):
-            self._settle_triple_store()
-
-    def _settle_triple_store(self) -> None:
-        """Let the triple store delete the files that it no longer needs. The caller holds the site's lock."""
-        with self.database.reading() as connection:
-            store_state = upkeep.triple_store_state(connection)
-        self.store.settle(store_state)
+        if self.store.needs_compaction(store_state):
+            self.store.compact(store_state, site_lock_if_free(self.folder))
 
     def backup(self, target: Path) -> None:
         """Write the whole site to one file, and log that this copy exists."""
@@ -313,9 +303,10 @@ class Site:
                 remembered_files.adopt_files(connection, self.folder)
                 indexes.rebuild_after_upgrade(connection, self.store)
                 datasets.advance_revision(connection)
+                store_state = upkeep.triple_store_state(connection)
             # A remote store that is down catches up later.
             with suppress(UnavailableError):
-                self._settle_triple_store()
+                self.store.settle(store_state)
 
     def _check_base_url(self) -> None:
         """Make the base_url setting agree with the registry. Editing it is enough only if nothing is published."""

@@ -134,6 +134,19 @@ def site_lock(folder: Path, wait: float = LOCK_WAIT_SECONDS) -> Iterator[None]:
 
 
 @contextmanager
+def site_lock_if_free(folder: Path) -> Iterator[bool]:
+    """Hold the site's lock unless another process has it, and yield whether it is held."""
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(site_lock(folder, wait=0))
+        except BusyError:
+            is_held = False
+        else:
+            is_held = True
+        yield is_held
+
+
+@contextmanager
 def write_transaction(database: Database, store: Store, warnings: list[str]) -> Iterator[Transaction]:
     """Lock the site and yield a transaction, which commits unless the block raises an error or abandons it.
 

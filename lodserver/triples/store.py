@@ -6,6 +6,7 @@ embedded store the generation, that matches that release.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from converters.rdf.terms import Triple
@@ -63,10 +64,11 @@ class Store(ABC):
         """Return whether `compact` has work to do."""
         return False
 
-    def compact(self, state: str) -> None:  # noqa: B027 - most backends look after themselves
+    def compact(self, state: str, idle_site: AbstractContextManager[bool]) -> None:  # noqa: B027 - most need none
         """Rewrite the store so that queries are quicker, without changing its triples or its state.
 
-        This needs no lock, and is given up if a load replaces the state. `settle` deletes the files that it outdates.
+        Loads may go on meanwhile, and the work is given up if one replaces the state. `idle_site` takes the site's lock
+        if that is free, and says whether it was.
         """
 
     def settle(self, state: str) -> None:  # noqa: B027 - not every backend has work to do

@@ -14,6 +14,7 @@ import pytest
 
 import lodserver
 from lodserver.triples.backends import embedded
+from lodserver.triples.backends.embedded_process import WriterProcess
 from tests.support.publisher import run
 from tests.support.samples import concepts
 
@@ -155,8 +156,7 @@ def test_loads_and_queries_succeed_while_several_processes_compact(publisher, wo
 def test_a_running_server_compacts_the_store_when_it_is_idle(publisher, words):
     server = publisher.serve(workers=2)
     generation = stores(publisher)[0].parent
-    server.wait_for(lambda: not (generation / "changed").exists(), "for the compaction")
-    assert stores(publisher) == [generation / "compact"]
+    server.wait_for(lambda: [form.name for form in generation.glob("c*")] == ["compact"], "for the compaction")
     assert served_words(publisher) == words
 
 
@@ -173,3 +173,18 @@ def test_an_upgrade_replaces_the_store_of_format_1(tmp_path):
         assert site.query("ASK { GRAPH ?graph { ?s ?p ?o } }").askAnswer
     assert not old_store.exists()
     run("verify", "--site", tmp_path)
+
+
+def test_a_compaction_that_a_load_overtakes_leaves_nothing_behind(publisher, words, monkeypatch):
+    [old_store] = stores(publisher)
+    finish = WriterProcess.finish
+
+    def load_then_finish(writer, action, folder):
+        if action == "compact":
+            publisher.load("v", vocabulary(words | {"c8": "meanwhile"}))
+        finish(writer, action, folder)
+
+    monkeypatch.setattr(WriterProcess, "finish", load_then_finish)
+    compact(publisher)
+    assert not old_store.parent.exists()
+    assert served_words(publisher) == words | {"c8": "meanwhile"}

@@ -11,7 +11,7 @@ of two forms, and for a moment in both:
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
 
 import filelock
@@ -55,26 +55,32 @@ class EmbeddedStore(Store):
     def needs_compaction(self, state: str) -> bool:
         return self._has_form(state, CHANGED) and not self._has_form(state, COMPACT)
 
-    def compact(self, state: str) -> None:
+    def compact(self, state: str, idle_site: AbstractContextManager[bool]) -> None:
         """Write the generation's compact form, unless another process is doing so or the disk is short of room."""
         generation = self.root / state
         try:
             with suppress(filelock.Timeout), filelock.FileLock(generation / "lock", timeout=0):
                 # The copy must not take the room that a load needs.
                 if self.needs_compaction(state) and _has_room_for_two(generation / CHANGED):
-                    _write_compact_form(generation)
+                    _replace_with_compact_form(generation, idle_site)
         except (Error, OSError) as error:
             # A load that has replaced the generation deletes its folder, which is no failure.
             if self.has_state(state):
-                raise Error(f"The triple store was not compacted, and stays as it was. {error}") from error
+                raise Error(f"The triple store was not compacted. {error}") from error
 
     def settle(self, state: str) -> None:
         """Delete every generation but the current one, and the form of it that a compaction has replaced."""
+        for folder in list(self.root.glob("generation-*")):
+            if folder.name != state:
+                # A compaction may be at work here. The new name stops it from leaving files, which a purge must not.
+                with suppress(OSError):
+                    folder.rename(self.root / f"outdated-{folder.name}")
         for folder in self.root.glob("*"):
             if folder.name != state:
                 shutil.rmtree(folder, ignore_errors=True)
         if self._has_form(state, COMPACT):
-            shutil.rmtree(self.root / state / CHANGED, ignore_errors=True)
+            for outdated in (CHANGED, COMPACTING):
+                shutil.rmtree(self.root / state / outdated, ignore_errors=True)
 
     def _has_form(self, state: str, form: str) -> bool:
         # Every whole RocksDB database, which is what Oxigraph reads, has a file called CURRENT.
@@ -89,13 +95,18 @@ def _has_room_for_two(folder: Path) -> bool:
     return shutil.disk_usage(folder).free > 2 * sum(file.stat().st_size for file in folder.iterdir())
 
 
-def _write_compact_form(generation: Path) -> None:
+def _replace_with_compact_form(generation: Path, idle_site: AbstractContextManager[bool]) -> None:
     work_folder = generation / COMPACTING
     # A compaction that was killed has left its work behind.
     shutil.rmtree(work_folder, ignore_errors=True)
     try:
         with closing(WriterProcess(work_folder, generation / CHANGED)) as writer:
             writer.finish("compact", generation / COMPACT)
+        with idle_site as is_idle:
+            # Otherwise a load may be copying the old files, and it will delete them itself.
+            if is_idle and (generation / CHANGED).exists():
+                # Deleting them takes time, for which no load should wait.
+                (generation / CHANGED).rename(work_folder)
     finally:
         shutil.rmtree(work_folder, ignore_errors=True)
 
