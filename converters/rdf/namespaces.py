@@ -104,6 +104,12 @@ def used_prefixes(triples: Iterable[Triple]) -> dict[str, str]:
         # A value that ends in an IRI counts if it is a typed literal or a class.
         if value[-1] == ">" and (value[0] == '"' or predicate == _TYPE):
             terms.add(value[value.rindex("<") :])
+    return _prefixes_of(frozenset(terms))
+
+
+@lru_cache(maxsize=1024)
+def _prefixes_of(terms: frozenset[str]) -> dict[str, str]:
+    """Return the entries of `PREFIXES` for some terms. Most records of a dataset use the same few sets of them."""
     used = {split_uri(term[1:-1])[0] for term in terms}
     return {prefix: uri for prefix, uri in PREFIXES.items() if prefix in used}
 

@@ -172,6 +172,7 @@ def name_for_term(term: str) -> str:
     return name[0].upper() + name[1:]
 
 
+@lru_cache(maxsize=4096)
 def name_for_uri(uri: str) -> str:
     """Return the text of a link to something that the site has no label for. The last resort is the URI itself."""
     if uri.startswith(_LANGUAGE_NAMESPACES):

@@ -7,6 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -177,6 +178,7 @@ class SiteState:
         return [self.id_by_property[term] for term in terms if term in self.id_by_property]
 
 
+@lru_cache(maxsize=1024)
 def iso_timestamp(seconds: float) -> str:
     """Format seconds since 1970 as an ISO 8601 time in UTC."""
     return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))

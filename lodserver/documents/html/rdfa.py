@@ -1,8 +1,11 @@
 """Write triples as hidden RDFa, which leaves the visible page free to say things in its own way."""
 
-from markupsafe import Markup, escape
+from functools import lru_cache
+
+from markupsafe import Markup
 
 from converters.rdf.terms import Triple, datatype_of, language_of, value_of
+from lodserver.documents.html.environment import escape_output
 
 
 def hidden_rdfa(triples: list[Triple]) -> Markup:
@@ -16,18 +19,23 @@ def hidden_rdfa(triples: list[Triple]) -> Markup:
             pieces.append(f'\n<div about="{_as_attribute(subject)}">')
             open_subject = subject
         if value[0] != '"':
-            pieces.append(f'<span property="{_as_attribute(predicate)}" resource="{_as_attribute(value)}"></span>')
+            pieces.append(f'{_opening(predicate)} resource="{_as_attribute(value)}"></span>')
             continue
         if value[-1] == ">":
             datatype_or_language = f'datatype="{_as_attribute(datatype_of(value))}"'
         else:
             datatype_or_language = f'lang="{language_of(value)}"'
         # An HTML parser would turn a bare carriage return into a line feed.
-        content = str(escape(value_of(value))).replace("\r", "&#13;")
-        pieces.append(f'<span property="{_as_attribute(predicate)}" content="{content}" {datatype_or_language}></span>')
+        content = str(escape_output(value_of(value))).replace("\r", "&#13;")
+        pieces.append(f'{_opening(predicate)} content="{content}" {datatype_or_language}></span>')
     if open_subject:
         pieces.append("</div>")
     return Markup("".join(pieces))
+
+
+@lru_cache(maxsize=4096)
+def _opening(predicate: str) -> str:
+    return f'<span property="{_as_attribute(predicate)}"'
 
 
 def _as_attribute(term: str) -> str:

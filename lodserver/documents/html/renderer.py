@@ -2,7 +2,7 @@
 
 import gettext
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
@@ -20,14 +20,17 @@ from converters.rdf.namespaces import expand
 from converters.rdf.terms import Triple
 from lodserver.documents import dataset_description, display_names, formats
 from lodserver.documents.document import Document
+from lodserver.documents.html.environment import Environment
 from lodserver.documents.html.page_variables import document_variables
 from lodserver.kinds import DatasetKind
-from lodserver.registry.datasets import iso_timestamp
+from lodserver.registry.datasets import Dataset, iso_timestamp
 from lodserver.registry.snapshot import Snapshot
 from lodserver.settings import Settings
 
 TEMPLATES = Path(str(files("lodserver.templates").joinpath("base.html"))).parent
 RIGHT_TO_LEFT_LANGUAGES = {"ar", "fa", "he", "ur", "yi"}
+# A request can name any language, so only this many parts of pages are kept for a dataset.
+_MAX_SHARED_PARTS = 200
 
 
 class _TranslateAtCompileTime(Extension):
@@ -57,7 +60,8 @@ class PageRenderer:
         """
         self.is_static = is_static
         self._macros_by_kind: dict[str, dict[str, Any]] = {}
-        self._environment = jinja2.Environment(
+        self._parts_of_site: dict[object, str] = {}
+        self._environment = Environment(
             loader=_template_loader(folder),
             extensions=[_TranslateAtCompileTime],
             autoescape=True,
@@ -79,6 +83,7 @@ class PageRenderer:
             "assets": _assets_digest(folder, settings),
             "formats": formats.RDF_FORMATS,
             "kind_part": self._kind_part,
+            "once": self._once,
             "dump_formats": dataset_description.DUMP_FORMATS,
         }
         self._environment.filters |= _FILTERS
@@ -99,6 +104,20 @@ class PageRenderer:
             # Escaping "<" stops any text from closing the script element.
             variables["embedded"] = Markup(jsonld.serialise(triples).decode().replace("<", "\\u003c"))
         return self.render(document.template, **variables)
+
+    def _once(self, name: str, dataset: Dataset | None, *others: Hashable, caller: Callable[[], str]) -> str:
+        """Render the body of a `call` block once for each dataset and other arguments, until the site changes.
+
+        The body must use no other variable, except the globals.
+        """
+        parts = dataset.cache.setdefault("parts of pages", {}) if dataset else self._parts_of_site
+        key = (self, name, *others)
+        part: str | None = parts.get(key)
+        if part is None:
+            if len(parts) >= _MAX_SHARED_PARTS:
+                parts.clear()
+            part = parts[key] = caller()
+        return part
 
     def _kind_part(self, kind: DatasetKind, macro_name: str, **arguments: Any) -> str:
         """Render one macro of `kinds/{name}.html`. Return nothing if the kind has no template, or no such macro."""

@@ -1,5 +1,6 @@
 """Arrange a document's triples as its page shows them: in sections, which hold rows of values."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from converters.rdf.namespaces import (
@@ -244,6 +245,7 @@ class Layout(ValueFormatter):
         return self._more_by_property.get(predicate) or f"{address}.ttl"
 
 
+@lru_cache(maxsize=4096)
 def _property_rank(predicate: str) -> tuple[bool, int]:
     """Return the key that sorts properties. Simple Dublin Core comes last, so it shows only what is new."""
     return predicate in DC, display_names.PROPERTY_RANKS.get(predicate, _LAST)
