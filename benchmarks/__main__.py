@@ -42,6 +42,7 @@ def main() -> None:
     )
     parser.add_argument("--peers", type=Path, metavar="FOLDER", help="install the peers here, and measure them too")
     parser.add_argument("--skip", nargs="*", choices=("requests", "sparql", "quality", "changes", "kinds"), default=[])
+    parser.add_argument("--database", metavar="URL", help="an empty PostgreSQL database, to serve documents from too")
     options = parser.parse_args()
     if "requests" not in options.skip and not shutil.which("wrk"):
         parser.error("install wrk, or add --skip requests")
@@ -55,7 +56,7 @@ def main() -> None:
         if "quality" not in options.skip:
             loads.measure_quality(scratch, first_load)
         if "requests" not in options.skip:
-            RequestBenchmark(scratch, options.seconds, peers).measure()
+            RequestBenchmark(scratch, options.seconds, peers, options.database).measure()
         if "sparql" not in options.skip:
             measure_sparql(scratch, peers)
         if "changes" not in options.skip:

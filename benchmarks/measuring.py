@@ -21,10 +21,15 @@ CORES = os.cpu_count() or 1
 
 STARTUP_TIMEOUT_SECONDS = 300
 
+# wrk adds a new number to a path that ends with this. The server ignores it, but cannot answer from its cache.
+UNCACHED = "?"
 # This Lua script makes wrk request paths at random from the file that its first argument names.
 _WRK_SCRIPT = """local paths = {}
 init = function(given) for line in io.lines(given[1]) do paths[#paths + 1] = line end math.randomseed(os.time()) end
-request = function() return wrk.format("GET", paths[math.random(#paths)]) end"""
+request = function()
+  local path = paths[math.random(#paths)]
+  return wrk.format("GET", path:sub(-1) == "?" and path .. math.random(1e9) or path)
+end"""
 
 
 class Cost(NamedTuple):

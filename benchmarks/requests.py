@@ -3,30 +3,27 @@
 import random
 import re
 import statistics
-import sys
 import threading
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
 from benchmarks import generate, loads
+from benchmarks.documents import DocumentBenchmark
 from benchmarks.measuring import (
     CORES,
     LODSERVER,
+    UNCACHED,
     Server,
-    free_port,
     report,
     run,
     serve_site,
-    serving,
     write_lines,
 )
 from benchmarks.peers import Peers
+from benchmarks.releases import measure_many_releases
 from benchmarks.sparql import read_concepts, sparql_url
-from lodserver.settings import Settings
-from lodserver.web.server import SPARE_THREADS
 
 RUNAWAY_QUERY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f }"
 LABEL_SCAN_QUERY = (
@@ -34,19 +31,18 @@ LABEL_SCAN_QUERY = (
     "'%s')) } ORDER BY ?label LIMIT 10"
 )
 LABELS_PER_PAGE = 200
-FORMATS = {"ttl": "text/turtle", "jsonld": "application/ld+json", "rdf": "application/rdf+xml", "html": "text/html"}
 
 
 class RequestBenchmark:
     """Measure requests to the sites that the load benchmarks left in `scratch`."""
 
-    def __init__(self, scratch: Path, seconds: int, peers: Peers | None) -> None:
+    def __init__(self, scratch: Path, seconds: int, peers: Peers | None, database: str | None = None) -> None:
+        self._database = database
         self._scratch = scratch
         self._seconds = seconds
         self._peers = peers
         self._rng = random.Random(3)
-        self._triples = scratch / "converted.nt"
-        self._concepts = read_concepts(self._triples)
+        self._concepts = read_concepts(scratch / "converted.nt")
         self._paths = [concept.path for concept in self._concepts]
 
     def measure(self) -> None:
@@ -64,59 +60,24 @@ class RequestBenchmark:
                 server.startup_seconds / startup,
                 at_most=1.5,
             )
-            self._measure_rates(server)
+            documents = DocumentBenchmark(self._scratch, server, self._paths, self._seconds)
+            documents.measure_rates(self._peers, self._database)
+            documents.measure_dump()
             self._measure_heavy_pages(server)
             self._measure_search(server)
             self._measure_runaways(server)
+        measure_many_releases(self._scratch)
 
-    def _rate(self, server: Server, suffix: str = "", accept: str = "*/*") -> float:
-        """Return the responses a second for concepts' paths that end in `suffix`."""
-        return server.rate((path + suffix for path in self._paths), self._scratch, self._seconds, accept)
-
-    def _measure_rates(self, server: Server) -> None:
-        """Report the rates of 303s and documents, compared with an empty Flask route and with Trifid.
-
-        The servers take turns for three rounds, so that a slow minute on the machine affects them all alike.
-        """
-        port = free_port()
-        defaults = Settings()
-        rounds: defaultdict[str, list[float]] = defaultdict(list)
-        threads = defaults.sparql_workers + defaults.sparql_queue + SPARE_THREADS
-        options = ["--interface", "wsgi", "--port", port, "--workers", CORES, "--blocking-threads", threads]
-        with (
-            serving(port, sys.executable, "-m", "granian", *options, "benchmarks.empty:app") as empty,
-            self._peers.trifid(self._triples, self._scratch) if self._peers else nullcontext() as trifid,
-        ):
-            for _ in range(3):
-                rounds["empty"].append(self._rate(empty))
-                rounds["303"].append(self._rate(server))
-                for extension, accept in FORMATS.items():
-                    rounds[extension].append(self._rate(server, "." + extension))
-                    rounds["Trifid " + extension].append(self._rate(trifid, accept=accept) if trifid else 0)
-        rates = {name: statistics.median(samples) for name, samples in rounds.items()}
-        measured = f"{rates['303']:,.0f} and {rates['empty']:,.0f} a second"
-        report("303s, against an empty Flask route", measured, rates["303"] / rates["empty"], at_least=0.75)
-        for extension in FORMATS:
-            rate = rates[extension]
-            trifid_rate = rates["Trifid " + extension]
-            target = 0.25 if extension == "html" else 0.5
-            report(
-                f"`.{extension}`, against the empty route",
-                f"{rate:,.0f} a second",
-                rate / rates["empty"],
-                at_least=target,
-            )
-            if trifid_rate:
-                report(
-                    f"`.{extension}`, against Trifid",
-                    f"Trifid {trifid_rate:,.0f} a second",
-                    rate / trifid_rate,
-                    at_least=20,
-                )
+    def _document_rate(self, server: Server) -> float:
+        """Return the responses a second for Turtle documents that are not in the cache."""
+        return server.rate((f"{path}.ttl{UNCACHED}" for path in self._paths), self._scratch, self._seconds)
 
     def _measure_heavy_pages(self, server: Server) -> None:
         """Report how much longer the largest pages take than an ordinary one."""
-        ordinary = server.median_ms(path + ".html" for path in self._rng.choices(self._paths, k=200))
+        # A query string keeps each request from being answered by the cache.
+        ordinary = server.median_ms(
+            path + ".html?uncached" for path in self._rng.sample(self._paths, min(200, len(self._paths)))
+        )
         letter = statistics.mode(concept.label[0].lower() for concept in self._concepts)
         label_count = sum(concept.label[0].lower() == letter for concept in self._concepts)
         late_page = label_count // LABELS_PER_PAGE or 1
@@ -127,7 +88,7 @@ class RequestBenchmark:
             "A late page of A to Z": f"/lcsh/-/browse/en/{letter}/{late_page}.html",
         }
         for name, path in pages.items():
-            elapsed_ms = server.median_ms([path] * 9)
+            elapsed_ms = server.median_ms(f"{path}?{number}" for number in range(9))
             report(
                 f"{name}, against an ordinary page",
                 f"{elapsed_ms:.1f} and {ordinary:.1f} ms",
@@ -154,7 +115,7 @@ class RequestBenchmark:
 
     def _measure_runaways(self, server: Server) -> None:
         """Report how much the rate of documents falls while runaway queries occupy the SPARQL workers."""
-        idle = self._rate(server, ".ttl")
+        idle = self._document_rate(server)
         done = threading.Event()
 
         def send_runaway_queries() -> None:
@@ -167,7 +128,7 @@ class RequestBenchmark:
                 pool.submit(send_runaway_queries)
             done.wait(2)
             try:
-                busy = self._rate(server, ".ttl")
+                busy = self._document_rate(server)
             finally:
                 done.set()
         report(

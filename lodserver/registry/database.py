@@ -261,6 +261,9 @@ class Database:
         if self.is_sqlite:
             # With a memory map, every thread and process shares the system's one copy of the file.
             connection.run(f"PRAGMA mmap_size = {_SQLITE_MEMORY_MAP_BYTES}")
+        else:
+            # The default suits a spinning disk, and makes PostgreSQL read whole tables to find a record's ancestors.
+            connection.run("SET random_page_cost = 1.1")
         return connection
 
     def _may_be_restarting(self, error: Exception) -> bool:
