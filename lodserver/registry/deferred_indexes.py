@@ -11,7 +11,7 @@ _INDEXES = {
     "links_by_record_id": "links (record_id)",
     "lookups_by_hash": "lookups (hash)",
     "labels_by_dataset_id_folded": "labels (dataset_id, folded)",
-    "labels_by_dataset_id_language_collated": "labels (dataset_id, language, collated)",
+    "labels_by_dataset_id_language_collated": "labels (dataset_id, language, collated) WHERE collated IS NOT NULL",
     "facets_by_name_value": "facets (name, value)",
 }
 _SQLITE_INDEXES = _INDEXES | {"records_by_source_key": "records (source_key)"}

@@ -45,7 +45,8 @@ _INVERTIBLE_LINKS = (
     "l.subject IS NULL AND n.uri IS NULL "
     "FROM {tables} CROSS JOIN records t CROSS JOIN records s WHERE {start} IN (?*) "
     f"AND n.hash = l.target AND n.role = {Role.URI:d} AND l.property_id + 0 IN (?*) "
-    f"AND t.id = n.record_id AND t.status = {Status.LIVE:d} AND s.id = l.record_id AND s.dataset_id = t.dataset_id"
+    f"AND t.id = n.record_id AND t.status + 0 = {Status.LIVE:d} "
+    "AND s.id = l.record_id AND s.dataset_id + 0 = t.dataset_id + 0"
 )
 _ADJACENT_LINKS = (
     "SELECT DISTINCT l.record_id, l.property_id, n.record_id FROM {tables} CROSS JOIN records t WHERE {start} IN (?*) "

@@ -52,10 +52,11 @@ def _records_with_name(connection: Connection, text: str, highest_role: Role) ->
 
 def records_describing(connection: Connection, subjects: list[str], dataset_id: int) -> list[int]:
     """Return the ids of a dataset's live records that may hold triples about any of these subjects."""
+    # Adding 0 stops the database from starting with all the records of the dataset.
     sql = (
         "SELECT r.id FROM names n CROSS JOIN records r "
         f"WHERE n.hash IN (?*) AND n.role IN ({Role.URI:d}, {Role.CITED:d}) "
-        f"AND r.id = n.record_id AND r.status = {Status.LIVE:d} AND r.dataset_id = ?"
+        f"AND r.id = n.record_id AND r.status + 0 = {Status.LIVE:d} AND r.dataset_id + 0 = ?"
     )
     return connection.column(sql, [name_hash(subject) for subject in subjects], dataset_id)
 
