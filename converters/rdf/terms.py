@@ -8,6 +8,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from json.encoder import encode_basestring
 from urllib.parse import quote
 
@@ -94,8 +95,11 @@ def is_valid_uri(text: str) -> bool:
 
 def parse_link(text: str) -> str | None:
     """Return the IRI term for text that someone entered, or None if it is not a web address or a URN."""
-    if not _WEB_OR_URN.match(text):
-        return None
+    return _escaped_iri(text) if _WEB_OR_URN.match(text) else None
+
+
+@lru_cache(maxsize=1024)
+def _escaped_iri(text: str) -> str | None:
     escaped = _FORBIDDEN_IN_IRI.sub(lambda match: quote(match[0]), text)
     return iri(escaped) if is_valid_uri(escaped) else None
 

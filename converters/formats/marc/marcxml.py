@@ -190,7 +190,7 @@ def _cut_into_pieces(chunks: Iterator[bytes]) -> Iterator[tuple[_Piece, bytes]]:
                 yield _Piece.UNENDED_RECORD, b""
                 return
             # A record that has lost its end tag stops where the next one starts.
-            end = next_tag.end() if next_tag["slash"] else next_tag.start()
+            end = next_tag.end() if next_tag[0].startswith(b"</") else next_tag.start()
             yield _Piece.RECORD, buffer[start:end]
         position = end
 
@@ -198,7 +198,7 @@ def _cut_into_pieces(chunks: Iterator[bytes]) -> Iterator[tuple[_Piece, bytes]]:
 @cache
 def _start_or_end_tag(name: bytes) -> re.Pattern[bytes]:
     """Return a pattern that matches either tag of the element with this name."""
-    return re.compile(rb"<(?P<slash>/)?" + re.escape(name) + rb"(?:\s[^<>]*)?>")
+    return re.compile(rb"</?" + re.escape(name) + rb"(?:\s[^<>]*)?>")
 
 
 def parse(raw: RawRecord, settings: MarcSettings) -> MarcRecord:

@@ -53,6 +53,8 @@ def as_format_1(determination: Values) -> Values:
 
 def tell_apart(history: list[Values]) -> list[Values]:
     """Return the history with a fragment of its own for each determination that format 1's reader took for another."""
+    if len(history) <= 1:
+        return history
     seen = set()
     distinct = []
     for determination in history:

@@ -36,7 +36,7 @@ def is_real_number(text: str) -> bool:
 def real_number(values: Values, term: str) -> str:
     """Return the row's value for a term such as catalogNumber, or "" if it is a placeholder such as `s.n.`."""
     text = values.get(term, "")
-    return "" if _NO_NUMBER.fullmatch(text) else text
+    return text if text and not _NO_NUMBER.fullmatch(text) else ""
 
 
 def occurrence_id(values: Values) -> str:
@@ -44,7 +44,7 @@ def occurrence_id(values: Values) -> str:
     if identifier := real_number(values, "occurrenceID"):
         return identifier
     row_id = values.get("id", "")
-    return row_id if is_global(row_id) else ""
+    return row_id if row_id and is_global(row_id) else ""
 
 
 def triplet(values: Values) -> str:
@@ -57,19 +57,22 @@ def triplet(values: Values) -> str:
 
 def source_keys(values: Values, in_archive: bool) -> list[str]:
     """Return every source key that a specimen's row has, the best first."""
+    keys = []
     # `row` holds the cells of the --id-columns, joined with |.
-    id_cells = values.get("row", "")
-    candidates = (
-        ("row", digest(id_cells, _KEY_DIGEST_LENGTH) if "|" in id_cells else id_cells),
-        ("occurrence", normalise(occurrence_id(values))),
-        ("record", normalise(values.get("recordID") or values.get("gbifID", ""))),
-        ("catalogue", triplet(values)),
+    if id_cells := values.get("row"):
+        keys.append("row " + (digest(id_cells, _KEY_DIGEST_LENGTH) if "|" in id_cells else id_cells))
+    if identifier := occurrence_id(values):
+        keys.append(f"occurrence {normalise(identifier)}")
+    if identifier := values.get("recordID") or values.get("gbifID", ""):
+        keys.append(f"record {normalise(identifier)}")
+    if full_number := triplet(values):
+        keys.append(f"catalogue {full_number}")
         # An earlier load may have had the same number before the table had its institution and collection codes.
-        ("catalogue", triplet({"catalogNumber": values.get("catalogNumber", "")})),
-        ("core", values.get("id", "") if in_archive else ""),
-    )
-    keys = [f"{prefix} {value}" for prefix, value in candidates if value]
-    return list(dict.fromkeys(keys))
+        if values.get("institutionCode") or values.get("collectionCode"):
+            keys.append("catalogue " + triplet({"catalogNumber": values["catalogNumber"]}))
+    if in_archive and (row_id := values.get("id")):
+        keys.append(f"core {row_id}")
+    return keys
 
 
 def former_keys(row: SheetRow, in_archive: bool) -> tuple[str, ...]:

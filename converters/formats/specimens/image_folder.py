@@ -58,6 +58,8 @@ class ImageFolder:
 
     def files_for(self, values: Values) -> list[Path]:
         """Return the files that a row names or that start with one of its numbers, and mark them as used."""
+        if not self._files_by_name:
+            return []
         if self._files_by_number is None:
             self._files_by_number = {}
             for file in sorted(self._unused_files):

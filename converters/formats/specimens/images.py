@@ -44,6 +44,8 @@ def collect(row: Values, related_rows: list[Values]) -> dict[str, Values]:
 
     An image is left out if it only repeats addresses that earlier images have.
     """
+    if not related_rows and "associatedMedia" not in row and row.keys().isdisjoint(SIZE_TERMS):
+        return {}
     candidates = [image for related in related_rows for image in _one_for_each_address(with_address(related))]
     candidates.sort(key=lambda image: (source_identifier(image), sorted(image.items())))
     candidates += _images_in_columns(row)

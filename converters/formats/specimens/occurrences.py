@@ -59,6 +59,8 @@ def add_location(record: MappedRecord, values: Values) -> None:
 def _add_associated_links(record: MappedRecord, values: Values) -> None:
     """Link the occurrence to each associated occurrence, reference or sequence that is given as a bare IRI."""
     for term in ("associatedOccurrences", "associatedReferences", "associatedSequences"):
-        for item in values.get(term, "").split("|"):
+        if term not in values:
+            continue
+        for item in values[term].split("|"):
             if " " not in item.strip() and (link := web_link(item)):
                 record.add(DCTERMS.relation, link, OCCURRENCE)

@@ -5,17 +5,13 @@ from contextlib import suppress
 
 from converters.formats.specimens import measures
 from converters.formats.specimens.vocabulary import COORDINATES, PARTS, UNREAD_COORDINATE_PARTS
-from converters.formats.specimens.working_row import WorkingRow
+from converters.formats.specimens.working_row import Values, WorkingRow
 
 _TOPIC = "Numbers and coordinates that could not be read"
-_COORDINATE_TERMS = {
-    *COORDINATES,
-    *PARTS["decimalLatitude"],
-    *PARTS["decimalLongitude"],
-    "verbatimLatitude",
-    "verbatimLongitude",
-    "verbatimCoordinates",
-}
+_COORDINATE_PARTS = {*PARTS["decimalLatitude"], *PARTS["decimalLongitude"]}
+_COORDINATE_TERMS = {*COORDINATES, *_COORDINATE_PARTS, "verbatimLatitude", "verbatimLongitude", "verbatimCoordinates"}
+# This matches a decimal as it is published, if its fraction is not zero.
+_DECIMAL_WITH_FRACTION = re.compile(r"-?(?:0|[1-9][0-9]{0,2})\.0*[1-9][0-9]*")
 # Both coordinates in one cell are read only if letters say which is which, as in 58.6N/153.76W.
 _PAIRS = (
     re.compile(r"(?P<Latitude>\d[^A-Z]*[NS])[\s,;/]*(?P<Longitude>\d[^A-Z]*[EW])"),
@@ -44,7 +40,7 @@ def standardise_coordinates(row: WorkingRow) -> None:
     """Give the row both its coordinates in decimal degrees, or else neither, and keep what was typed as verbatim."""
     values = row.values
     unread_parts = row.take(UNREAD_COORDINATE_PARTS).split()
-    if _COORDINATE_TERMS.isdisjoint(values):
+    if _COORDINATE_TERMS.isdisjoint(values) or (not unread_parts and _are_standard(values)):
         return
     if _COORDINATE_TERMS.intersection(values) == {"verbatimCoordinates"}:
         _read_pair(row)
@@ -77,6 +73,15 @@ def standardise_coordinates(row: WorkingRow) -> None:
         _publish_as_decimals(row, typed, decimals)
     elif typed:
         _publish_as_text(row, typed, faults)
+
+
+def _are_standard(values: Values) -> bool:
+    """Tell whether a row has both coordinates as they would be published, and no column that adds to them."""
+    for axis, (_, limit) in measures.AXES.items():
+        text = values.get(f"decimal{axis}", "")
+        if not _DECIMAL_WITH_FRACTION.fullmatch(text) or abs(float(text)) >= limit:
+            return False
+    return _COORDINATE_PARTS.isdisjoint(values)
 
 
 def _read_pair(row: WorkingRow) -> None:

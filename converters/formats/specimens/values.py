@@ -22,6 +22,7 @@ from converters.rdf.xsd import date_literal
 Warn = Callable[[str, str], None]
 
 NUMERIC_TERMS = {*DECIMALS, *COORDINATES}
+_TYPED_TERMS = {*DATES, *INTEGERS, *NUMERIC_TERMS}
 _DECIMALS = set(DECIMALS)
 _COUNTS = set(INTEGERS) - {"year", "month", "day"}
 _PARTS_OF_PEOPLE = {*PARTS["recordedBy"], *PARTS["recordNumber"], *PARTS["identifiedBy"]}
@@ -85,6 +86,8 @@ def with_hemispheres(values: Values) -> Values:
 
 def typed_literal(term: str, text: str) -> str:
     """Return a literal with the term's datatype, or a plain literal if the text is not valid for that datatype."""
+    if term not in _TYPED_TERMS:
+        return literal(text)
     if term in DATES:
         return date_literal(text) or literal(text)
     if term in INTEGERS and text.isascii() and text.isdecimal():
@@ -121,8 +124,10 @@ def _standardise_numbers(row: WorkingRow) -> None:
 def _fill_limits(values: Values) -> None:
     """Add the elevation and the depth in metres, if the row gives them only verbatim but with a unit."""
     for dimension in ("Elevation", "Depth"):
+        if f"verbatim{dimension}" not in values:
+            continue
         minimum_term, maximum_term = f"minimum{dimension}InMeters", f"maximum{dimension}InMeters"
         if minimum_term in values or maximum_term in values:
             continue
-        if limits := measures.range_in_metres(values.get(f"verbatim{dimension}", "")):
+        if limits := measures.range_in_metres(values[f"verbatim{dimension}"]):
             values[minimum_term], values[maximum_term] = limits

@@ -18,6 +18,7 @@ STATEMENT_CLASSES = (ASN.Statement, ASN.DerivedStatement)
 _DOCUMENT_CLASSES = (ASN.StandardDocument, ASN.DerivedStandardDocument)
 _PARENT_PROPERTIES = (GEMQ.isChildOf, ASN.isChildOf)
 _CHILD_PROPERTIES = (GEMQ.hasChild, ASN.hasChild)
+_TREE_PROPERTIES = {*_PARENT_PROPERTIES, *_CHILD_PROPERTIES, DCTERMS.isPartOf}
 # These properties lead to other statements, which this site may hold under URIs of its own.
 _LINK_PROPERTIES = {
     *ALIGNMENTS,
@@ -67,6 +68,8 @@ def _read_tree(graph: SourceGraph, subjects: set[str], documents: set[str], uris
             continue
         node = Node(value_of(subject), graph.places[subject], is_document=subject in documents)
         for _, predicate, value in graph.triples_about(subject):
+            if predicate not in _TREE_PROPERTIES:
+                continue
             target = _uri_in_source(value, uris_by_id) or value_of(value)
             if predicate in _PARENT_PROPERTIES and is_iri(value):
                 node.parents.append(target)
@@ -89,8 +92,9 @@ def _uri_in_source(value: str, uris_by_id: dict[str, str]) -> str | None:
     """Return the URI under which the source describes this statement or document, or None if it does not."""
     if not is_iri(value):
         return None
-    uri = uris_by_id.get(outline.local_id(value_of(value)))
-    if uri and outline.spellings(uri) == outline.spellings(value_of(value)):
+    written = value_of(value)
+    uri = uris_by_id.get(outline.local_id(written))
+    if uri and (uri == written or outline.spellings(uri) == outline.spellings(written)):
         return uri
     return None
 

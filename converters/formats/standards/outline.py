@@ -6,6 +6,7 @@ Every source of standards is first read into `Node` objects, and so is a sheet o
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from converters.job import Job
 from converters.minting.identifiers import to_id
@@ -89,11 +90,12 @@ class Node:
         return []
 
 
+@lru_cache(maxsize=1024)
 def local_id(identifier: str) -> str:
     """Return the last segment of a URI, so that ASN's three hosts give one id. Return other identifiers unchanged."""
     if not parse_link(identifier):
         return identifier
-    return re.split(r"[/#:]", identifier.rstrip("/"))[-1]
+    return re.split(r"[/#:]", identifier.rstrip("/").rpartition("/")[2])[-1]
 
 
 def spellings(identifier: str) -> list[str]:
@@ -105,6 +107,7 @@ def spellings(identifier: str) -> list[str]:
     return [lookup_name(identifier)]
 
 
+@lru_cache(maxsize=1024)
 def target_names(target: str, dataset_uri: str) -> tuple[str, ...]:
     """Return the names to try for a link's target, in order. Those within the dataset come before site-wide ones."""
     if parse_link(target):
