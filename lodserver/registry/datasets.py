@@ -215,8 +215,8 @@ def read_site_state(connection: Connection) -> SiteState:
 def _read_datasets(connection: Connection, base_url: str, moves: Moves) -> dict[int, Dataset]:
     """Return the datasets by id, in order of name. A dataset that has no release yet is left out."""
     first_releases, latest_releases = (
-        _release_of_each_dataset(connection, "min"),
-        _release_of_each_dataset(connection, "max"),
+        _release_of_each_dataset(connection, "ASC"),
+        _release_of_each_dataset(connection, "DESC"),
     )
     datasets = {}
     dataset_rows = connection.rows("SELECT id, name, kind, options, choices FROM datasets ORDER BY name")
@@ -248,10 +248,10 @@ def _read_datasets(connection: Connection, base_url: str, moves: Moves) -> dict[
     return datasets
 
 
-def _release_of_each_dataset(connection: Connection, aggregate: str) -> dict[int, Release]:
-    """Return the release with the "min" or the "max" id in each dataset, by the dataset's id."""
-    ids = f"SELECT (SELECT {aggregate}(id) FROM releases WHERE dataset_id = datasets.id) FROM datasets"
-    sql = f"SELECT {RELEASE_FIELDS} FROM releases WHERE id IN ({ids})"
+def _release_of_each_dataset(connection: Connection, order: str) -> dict[int, Release]:
+    """Return each dataset's first release in "ASC" or "DESC" order of number, by the dataset's id."""
+    chosen_id = f"SELECT id FROM releases WHERE dataset_id = datasets.id ORDER BY number {order} LIMIT 1"
+    sql = f"SELECT {RELEASE_FIELDS} FROM releases WHERE id IN (SELECT ({chosen_id}) FROM datasets)"
     releases = [Release(*row) for row in connection.rows(sql)]
     return {release.dataset_id: release for release in releases}
 

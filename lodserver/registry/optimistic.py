@@ -44,6 +44,7 @@ class _OptimisticConnection(Connection):
 
     def confirm(self) -> None:
         """Check the revision with a query of its own."""
+        self.is_confirmed = False
         if super().run(datasets.REVISION_QUERY).fetchall() != [(self._revision,)]:
             raise RevisionChangedError
         self.is_confirmed = True
@@ -58,8 +59,8 @@ def read_at_revision(database: Database, revision: int, read: Callable[[Connecti
         finally:
             if connection.is_in_transaction:
                 connection.driver.execute("COMMIT")
-            elif not connection.is_confirmed:
-                # The result, or the error, rests on the caller's state alone.
+            if not connection.is_confirmed:
+                # The result, or the error, rests on the caller's state, which nothing has vouched for.
                 connection.confirm()
 
 

@@ -31,7 +31,7 @@ class _CodeGenerator(CodeGenerator):
 
 
 class _Context(Context):
-    def call(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:  # type: ignore[override]
+    def call(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
         """Call a plain method at once. Jinja would first look in several places to see if it wants the context."""
         is_plain_method = type(function) is BuiltinMethodType or (
             type(function) is MethodType and not vars(function.__func__)
