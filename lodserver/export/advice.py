@@ -4,6 +4,8 @@ from pathlib import Path
 
 from lodserver.export import file_names
 from lodserver.export.folders import ExportFolder
+from lodserver.export.manifest import Manifest
+from lodserver.export.options import ExportOptions
 
 MAX_NAMED_PATHS = 20
 _RULE_FILES = (".htaccess", "nginx.conf")
@@ -61,6 +63,30 @@ def about_former_roots(outside_roots: list[str], target: Path) -> list[str]:
         f"On Apache, copy {target / 'moved.htaccess'} to the folder for {root} as .htaccess."
         for root in outside_roots
     ]
+
+
+def about_dropped_versions(earlier: Manifest, options: ExportOptions, target: Path) -> list[str]:
+    """Return a warning if a lean export has replaced a whole one."""
+    if not options.is_lean or not any("/-/timemap" in entry.endings for entry in earlier.entries.values()):
+        return []
+    return [
+        f"{target} held a whole export, whose versions, histories, dumps and feeds have now been removed. "
+        "If people have cited those URLs, export again without --lean."
+    ]
+
+
+def about_later_changes(site_has_changed: bool) -> list[str]:
+    """Return a warning if the export is already behind the site."""
+    warning = "The site changed during the export, which shows it as it was at the start. Export again to catch up."
+    return [warning] if site_has_changed else []
+
+
+def about_starting_again(target: Path) -> str:
+    """Return the warning for an export that was overtaken by a purge."""
+    return (
+        f"Records were purged or protected during the export, so it started again. {target} no longer holds what was "
+        "erased, but a copy that was taken from it meanwhile may."
+    )
 
 
 def _listed(paths: list[str]) -> str:

@@ -158,7 +158,7 @@ def _kinds(paths: SpecialPaths) -> list[str]:
     for kind, condition, file_ending in (
         ("gone", ".", f"/{GONE_MARKER}"),
         ("view", VIEW, ".html"),
-        ("identifier", f"!{VIEW}", ".json"),
+        ("identifier", f"!{VIEW}", paths.identifier_ending),
     ):
         lines += [
             is_undecided,
@@ -174,7 +174,7 @@ def _missing_files(paths: SpecialPaths) -> list[str]:
     when_missing = [
         # A record's folder has an index.html for plain hosts, but a slash after an id is no identifier.
         r"RewriteCond %{REQUEST_FILENAME} ^(.+)/$",
-        "RewriteCond %1.json -f",
+        f"RewriteCond %1{paths.identifier_ending} -f",
         "RewriteRule /$ - [R=404,L]",
         "RewriteCond %{ENV:REDIRECT_LOD_AGAIN} =last",
         "RewriteRule ^ - [L]",

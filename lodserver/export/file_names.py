@@ -1,11 +1,15 @@
 """Tell which names a file or folder of an export should not have, because a host or a disk treats them specially."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable
+from pathlib import Path
 
 # Windows allows 259 characters in a whole path, which includes the export's own folder.
 MAX_PATH_LENGTH = 240
+# Unless long paths are switched on, Windows makes no folder whose whole path is longer than this.
+_WINDOWS_PATH_LENGTH = 247
 # Each file that is stored elsewhere needs a rule, and Apache reads all the rules for every request.
 MAX_RECORDS_IN_AVOIDED_FOLDER = 50
 
@@ -29,6 +33,13 @@ def folders_and_file(path: str) -> list[str]:
     return [*folders, path]
 
 
+def max_path_length(root: Path) -> int:
+    """Return the length of the longest path that an export to this folder should make."""
+    if os.name == "nt":
+        return min(MAX_PATH_LENGTH, _WINDOWS_PATH_LENGTH - len(str(root.absolute())) - 1)
+    return MAX_PATH_LENGTH
+
+
 def is_harmful(path: str) -> bool:
     """Tell whether the last name in a path could stop a host from serving other files."""
     return bool(_HARMFUL_NAME.fullmatch(_last_name(path)))
@@ -46,7 +57,9 @@ def is_hidden_by_apache(record_path: str) -> bool:
 
 def crowded_folders(record_paths: Iterable[str]) -> set[str]:
     """Return the folders with awkward names that hold too many records for each file to have a rule."""
-    counts = Counter(folder for path in record_paths for folder in folders_and_file(path)[:-1])
+    counts: Counter[str] = Counter()
+    for parent, count in Counter(path[: path.rfind("/") + 1] for path in record_paths).items():
+        counts.update(dict.fromkeys(folders_and_file(parent)[:-1], count))
     return {folder for folder, count in counts.items() if count > MAX_RECORDS_IN_AVOIDED_FOLDER and is_awkward(folder)}
 
 

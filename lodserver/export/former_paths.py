@@ -3,7 +3,6 @@
 from urllib.parse import urlsplit
 
 from lodserver.registry.datasets import SiteState
-from lodserver.registry.records import RecordSummary
 
 # The site's own pages, such as its description and its feed, are under this name.
 _SITE_NAME = "-"
@@ -36,12 +35,12 @@ def moved_starts(state: SiteState, root: str) -> dict[str, str]:
     return starts
 
 
-def former_paths_of(record: RecordSummary, state: SiteState, root: str) -> list[str]:
+def former_paths_of(record_id: int, present_path: str, state: SiteState, root: str) -> list[str]:
     """Return the paths that a record used to have inside the export's folder."""
     paths = []
-    for move, former_uri in state.moves.history_of(state.base_url + record.path, record.id):
+    for move, former_uri in state.moves.history_of(state.base_url + present_path, record_id):
         paths.append(former_uri.removeprefix(move.old_base_url))
         host_path = urlsplit(former_uri).path
         if host_path.startswith(root):
             paths.append(host_path.removeprefix(root))
-    return [path for path in dict.fromkeys(paths) if path != record.path]
+    return [path for path in dict.fromkeys(paths) if path != present_path]

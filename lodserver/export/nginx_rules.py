@@ -41,7 +41,7 @@ def for_export(paths: SpecialPaths) -> str:
         *_listed_paths(paths),
         f"location = {root} {{ {_negotiate(root + '-/site', 'identifier')} }}",
         f"location = {root}.well-known/void {{ default_type text/turtle; }}",
-        *_other_paths(root),
+        *_other_paths(root, paths.identifier_ending),
         *_missing_files(paths),
         *_negotiated_answers(root),
         "location @lodserver_gone { try_files $lod_file =410; }",
@@ -85,7 +85,7 @@ def _listed_paths(paths: SpecialPaths) -> list[str]:
     return lines
 
 
-def _other_paths(root: str) -> list[str]:
+def _other_paths(root: str, identifier_ending: str) -> list[str]:
     """Return the location that tells a path's kind from the files beside it."""
     return [
         f"location {root} {{",
@@ -97,7 +97,7 @@ def _other_paths(root: str) -> list[str]:
         "    set $lod_kind gone;",
         f"    if (-f $request_filename/{GONE_MARKER}) {{ return 418; }}",
         "    set $lod_kind identifier;",
-        "    set $lod_file $uri.json;",
+        f"    set $lod_file $uri{identifier_ending};",
         f'    if ($uri ~ "{VIEW}") {{ set $lod_kind view; set $lod_file $uri.html; }}',
         "    if (-f $document_root$lod_file) { return 418; }",
         "    if (!-f $request_filename) { return 419; }",

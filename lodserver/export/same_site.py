@@ -11,6 +11,7 @@ from converters.rdf.namespaces import DCTERMS
 from converters.rdf.terms import from_ntriples, value_of
 from lodserver.export.manifest import Manifest
 from lodserver.registry import records
+from lodserver.registry.datasets import iso_timestamp
 from lodserver.registry.records import RecordSummary
 from lodserver.registry.snapshot import Snapshot
 
@@ -19,33 +20,40 @@ _MAX_COMPARED_VERSIONS = 200
 _SITE_DOCUMENT = re.compile(r"^<([^>]*)-/site\.nt> ", re.MULTILINE)
 
 
-def evidence_of_another_site(manifest: Manifest, snapshot: Snapshot) -> str:
-    """Return words that say how an export differs from any of this site's, or "" if it does not."""
-    return next(_differences(manifest, snapshot), "")
+def evidence_of_another_site(manifest: Manifest, snapshot: Snapshot, present_paths: set[str]) -> str:
+    """Return words that say how an export differs from any of this site's, or "" if it does not.
+
+    `present_paths` are the paths of all the site's records.
+    """
+    return next(_differences(manifest, snapshot, present_paths), "")
 
 
-def _differences(manifest: Manifest, snapshot: Snapshot) -> Iterator[str]:
+def _differences(manifest: Manifest, snapshot: Snapshot, present_paths: set[str]) -> Iterator[str]:
     state = snapshot.state
-    # Only a record has a .json file outside the views. A dataset's own record sorts before its members.
+    # Only a record has a JSON-LD file outside the views. A dataset's own record sorts before its members.
     record_paths = sorted(
-        path.removesuffix(".json") for path in manifest.paths if path.endswith(".json") and "/-/" not in "/" + path
+        stem for stem, entry in manifest.entries.items() if ".jsonld" in entry.endings and "/-/" not in "/" + stem
     )
-    site_document = _SITE_DOCUMENT.search(manifest.read("-/site.nt"))
     # A site with no datasets has published nothing, and does not remember its former base URLs.
-    if record_paths and site_document and site_document[1] not in (state.base_url, *state.moves.former_base_urls):
+    if not record_paths:
+        return
+    site_document = _SITE_DOCUMENT.search(manifest.read("-/site.nt"))
+    if site_document and site_document[1] not in (state.base_url, *state.moves.former_base_urls):
         yield f"whose base URL is not {state.base_url}"
-    for path in sorted(path for path in manifest.paths if path.endswith("/-/dump.nt")):
-        name = path.removesuffix("/-/dump.nt")
-        if "/-/" not in name and not state.find_dataset(name.rpartition("/")[2]):
-            yield f"with a dataset “{name}” that this site does not have"
+    for path in record_paths:
+        if "/" not in path and not state.find_dataset(path) and manifest.is_ours(f"{path}/-/labels.json"):
+            yield f"with a dataset “{path}” that this site does not have"
     for position, path in enumerate(record_paths):
+        is_compared = position < _MAX_COMPARED_VERSIONS or "/" not in path
+        if path in present_paths and not is_compared:
+            continue
         record = _record_once_at(snapshot, path)
         if not record:
             yield f"with a record /{path} that this site has never published"
-        elif (position < _MAX_COMPARED_VERSIONS or "/" not in path) and _has_other_first_version(
-            snapshot, record, manifest.read(f"{path}/-/versions/1.nt")
-        ):
+        elif is_compared and _has_other_first_version(snapshot, record, manifest.read(f"{path}/-/versions/1.nt")):
             yield f"whose first release of /{path} is not this site's"
+    if manifest.site_created not in (0, state.created):
+        yield f"which was created at {iso_timestamp(manifest.site_created)}"
 
 
 def _record_once_at(snapshot: Snapshot, path: str) -> RecordSummary | None:
@@ -68,11 +76,11 @@ def _has_other_first_version(snapshot: Snapshot, record: RecordSummary, exported
     if not re.search(rf"/-/versions/1\.nt> {DCTERMS.modified} .* \.\n\Z", exported_text):
         return False
     versions = records.versions(snapshot.connection, record.id)
-    if not versions or versions[0].release_id != dataset.releases[0].id:
+    if not versions or versions[0].release_id != dataset.first_release.id:
         return True
     if versions[0].purged:
         return False
     exported_texts = {value_of(value) for _, _, value in from_ntriples(exported_text) if value[0] == '"'}
     stored_triples = records.version_triples(snapshot.connection, versions[0])
     labels = {value_of(value) for _, _, value in stored_triples if value[0] == '"'} & {versions[0].label}
-    return not exported_texts >= {dataset.releases[0].stamp, *labels}
+    return not exported_texts >= {dataset.first_release.stamp, *labels}

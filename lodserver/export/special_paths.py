@@ -2,8 +2,9 @@
 
 Only paths go into the rules. They need no quoting, because a path has only letters, digits and . _ ~ - /.
 
-The rules tell a path's kind from the files beside it. An *identifier* has a .json file. A *view*, such as a version,
-is under "-/" and has an .html file.
+The rules tell a path's kind from the files beside it. An *identifier* has a .json file, which no document in one
+language has. A lean export has no such documents, and so uses the .jsonld file. A *view*, such as a version, is under
+"-/" and has an .html file.
 """
 
 from dataclasses import dataclass, field
@@ -44,16 +45,18 @@ class SpecialPaths:
     clashes: dict[str, str] = field(default_factory=dict)
     dataset_names: list[str] = field(default_factory=list)
     withdrawn_dataset_names: list[str] = field(default_factory=list)
+    # Only an identifier has a file with this ending.
+    identifier_ending: str = ".json"
 
     def listed_stems(self) -> dict[str, str]:
         """Return "identifier", "view" or "gone" for each path whose kind the files beside it cannot tell."""
-        stems = {path.rpartition(".")[0] for path in self.clashes if path.endswith((".html", ".json"))}
+        stems = {path.rpartition(".")[0] for path in self.clashes if path.endswith((".html", self.identifier_ending))}
         kinds = {}
         for stem in stems:
             if "/-/" in "/" + stem:
                 if f"{stem}.html" in self.clashes:
                     kinds[stem] = "view"
-            elif f"{stem}.json" in self.clashes or f"{stem}.jsonld" not in self.clashes:
+            elif stem + self.identifier_ending in self.clashes or f"{stem}.jsonld" not in self.clashes:
                 kinds[stem] = "identifier"
         kinds |= dict.fromkeys(self._listed_gone_stems(), "gone")
         return {stem: kind for stem, kind in sorted(kinds.items()) if stem not in self.moved}

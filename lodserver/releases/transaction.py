@@ -128,9 +128,7 @@ def site_lock(folder: Path, wait: float = LOCK_WAIT_SECONDS) -> Iterator[None]:
         with filelock.FileLock(folder / "lock", timeout=wait):
             yield
     except filelock.Timeout:
-        raise BusyError(
-            "Another load is changing this site, or an export is reading it. Try again when it has finished."
-        ) from None
+        raise BusyError("Another load is changing this site. Try again when it has finished.") from None
 
 
 @contextmanager
