@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import loads
+from benchmarks import exports, loads
 from benchmarks.measuring import run
 from benchmarks.peers import Peers
 from benchmarks.requests import RequestBenchmark
@@ -41,7 +41,9 @@ def main() -> None:
         "--generator", default=f"{sys.executable} -m benchmarks.generate", help="another command that writes MARCXML"
     )
     parser.add_argument("--peers", type=Path, metavar="FOLDER", help="install the peers here, and measure them too")
-    parser.add_argument("--skip", nargs="*", choices=("requests", "sparql", "quality", "changes", "kinds"), default=[])
+    parser.add_argument(
+        "--skip", nargs="*", choices=("requests", "sparql", "quality", "exports", "changes", "kinds"), default=[]
+    )
     parser.add_argument("--database", metavar="URL", help="an empty PostgreSQL database, to serve documents from too")
     options = parser.parse_args()
     if "requests" not in options.skip and not shutil.which("wrk"):
@@ -62,6 +64,8 @@ def main() -> None:
         if "changes" not in options.skip:
             loads.load(scratch / "hundredth", sources.hundredth)
             measure_small_changes(scratch / "site", scratch / "hundredth")
+        if "exports" not in options.skip:
+            exports.measure_exports(sources, options.generator, scratch)
         if "kinds" not in options.skip:
             loads.measure_other_kinds(options.size, scratch)
 
