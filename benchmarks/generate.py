@@ -89,17 +89,19 @@ def family(first: int, children: int) -> Iterator[str]:
     yield COLLECTION_END
 
 
-def specimens(size: int) -> Iterator[str]:
-    """Yield the lines of a CSV table of `size` specimens."""
+def specimens(size: int, changed: float = 0) -> Iterator[str]:
+    """Yield the lines of a CSV table of `size` specimens, adding to the locality of the share given by `changed`."""
     words = Words()
     rng = words.rng
+    edit_rng = random.Random(2)
     collectors = [words.phrase(2, 2).title() for _ in range(300)]
     yield "catalogNumber,scientificName,family,recordedBy,recordNumber,eventDate,county,locality,Lat,Long\n"
     for number in range(size):
         names = f"B{number},{words.phrase(2, 2)},{words.phrase(1, 1)}aceae,{rng.choice(collectors)},{number}"
         date = f"{rng.randint(1880, 2020)}-{rng.randint(1, 12):02}-{rng.randint(1, 28):02}"
         point = f"{rng.uniform(30, 40):.4f},{rng.uniform(-90, -75):.4f}"
-        yield f"{names},{date},{words.phrase(1, 1)},{words.phrase(4, 12)},{point}\n"
+        addition = " by the road" if edit_rng.random() < changed else ""
+        yield f"{names},{date},{words.phrase(1, 1)},{words.phrase(4, 12)}{addition},{point}\n"
 
 
 def standards(size: int, per_document: int = 486) -> Iterator[str]:

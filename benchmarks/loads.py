@@ -91,13 +91,8 @@ def measure_loads(sources: Sources, scratch: Path) -> Cost:
     sizes = f"{site_bytes / 1e6:,.0f} and {source_bytes / 1e6:,.0f} MB"
     report("Site on disk, against the MARCXML", sizes, site_bytes / source_bytes, at_most=3)
     report_cost_per_triple("MARC", sources.size, first_load, site)
-    reload = load(site, sources.changed)
-    report(
-        "Reload with 1% changed, against the load",
-        f"{reload.seconds:.0f} s",
-        reload.seconds / first_load.seconds,
-        at_most=0.4,
-    )
+    report_reload("MARC with nothing changed", load(site, sources.whole), first_load, at_most=0.05)
+    report_reload("MARC with 1% changed", load(site, sources.changed), first_load, at_most=0.1)
     merged = load(site, write_lines(scratch / "hundred.xml", generate.family(70_000_000, 99)), "--merge")
     report(
         "`--merge` of 100, against the load",
@@ -123,12 +118,12 @@ def measure_quality(scratch: Path, first_load: Cost) -> None:
 
 
 def measure_other_kinds(size: int, scratch: Path) -> None:
-    """Report the cost of loading specimens and standards, and how it grows with their number."""
+    """Report the cost of loading specimens and standards, how it grows with their number, and that of reloads."""
     kinds = (
-        ("specimens", generate.specimens, size * FULL_SPECIMENS // FULL_HEADINGS),
-        ("statements", generate.standards, size * FULL_STATEMENTS // FULL_HEADINGS),
+        ("specimens", "a table", generate.specimens, size * FULL_SPECIMENS // FULL_HEADINGS),
+        ("statements", "RDF", generate.standards, size * FULL_STATEMENTS // FULL_HEADINGS),
     )
-    for name, generate_lines, whole in kinds:
+    for name, syntax, generate_lines, whole in kinds:
         costs = []
         for count in (whole // 10, whole):
             shutil.rmtree(scratch / "other", ignore_errors=True)
@@ -141,6 +136,17 @@ def measure_other_kinds(size: int, scratch: Path) -> None:
             whole_load.seconds / tenth_load.seconds,
             at_most=12,
         )
+        reload = load(scratch / "other", scratch / "other.txt")
+        report_reload(f"{syntax} with nothing changed", reload, whole_load, at_most=0.05)
+        if name == "specimens":
+            reload = load(scratch / "other", write_lines(scratch / "other.txt", generate.specimens(whole, 0.01)))
+            report_reload("specimens with 1% changed", reload, whole_load, at_most=0.1)
+
+
+def report_reload(what: str, reload: Cost, first_load: Cost, at_most: float) -> None:
+    """Report the time of a reload, compared with that of the first load."""
+    seconds = f"{reload.seconds:.1f} and {first_load.seconds:.0f} s"
+    report(f"Reload of {what}, against the load", seconds, reload.seconds / first_load.seconds, at_most=at_most)
 
 
 def report_cost_per_triple(kind: str, size: int, cost: Cost, site: Path) -> None:

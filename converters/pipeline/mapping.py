@@ -13,12 +13,14 @@ from converters.pipeline.spool import PackedRecord, pack
 from converters.problems import Notice, Unread
 from converters.record import Batch, MappedRecord, Origin, Outcome
 
+# A record comes with the index of its source record in a `RecordBatch`, or with 0 in any other batch.
+NumberedRecord = tuple[int, PackedRecord]
+
 
 class MappedBatch(NamedTuple):
     """Hold the outcomes of a batch."""
 
-    # Each record comes with the index of its source record in a `RecordBatch`, or with 0 in any other batch.
-    records: list[tuple[int, PackedRecord]]
+    records: list[NumberedRecord]
     notices: list[Notice]
 
 

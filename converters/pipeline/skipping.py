@@ -9,7 +9,6 @@ A record whose digest is known is mapped all the same if:
 - it is the last of its file, which shows whether the file was cut short.
 """
 
-import pickle
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, MutableSet
@@ -23,9 +22,11 @@ from converters.formats.record_batch import RecordBatch
 from converters.job import Job
 from converters.parallel import ordered_map
 from converters.pipeline.fingerprints import Fingerprint, FingerprintStore, digest_of, files_of, unpack_hashes
-from converters.pipeline.mapping import MappedBatch, map_batch
+from converters.pipeline.mapping import MappedBatch, NumberedRecord, map_batch
 from converters.pipeline.skipped_notices import SkippedNotices
-from converters.pipeline.spool import PackedRecord
+from converters.pipeline.spool import PackedRecord, unpack
+from converters.pipeline.waiting import KnownRecord, WaitingBatch
+from converters.problems import Notice
 from converters.record import SELF, Batch, name_hash
 
 # Worker processes are not worth starting until the records to be mapped would fill more than this many batches,
@@ -34,32 +35,10 @@ _BATCHES_WITHOUT_WORKERS = 3
 _SHARE_WITHOUT_WORKERS = 0.1
 
 
-class _KnownRecord(NamedTuple):
-    """Stand for a source record whose digest the last load left."""
-
-    # Its index in its batch.
-    number: int
-    record_id: int
-    file: str
-    line: int
-    fingerprint: Fingerprint
-
-
-@dataclass
-class _WaitingBatch:
-    """Hold a batch until every source has been read."""
-
-    known: list[_KnownRecord] = field(default_factory=list)
-    # Each mapped record comes with the index of its source record.
-    records: list[tuple[int, PackedRecord]] = field(default_factory=list)
-    # The whole batch, in case a known record must be mapped after all.
-    pickled: bytes = b""
-
-
 class _Task(NamedTuple):
     """Hold the part of a batch that is to be mapped."""
 
-    waiting: _WaitingBatch
+    waiting: WaitingBatch
     part: Batch
     # The index in the batch of each of the part's source records, and the share of the batch that they are.
     numbers: list[int]
@@ -95,7 +74,6 @@ class Skipper:
         self._key_counts: Counter[int] = Counter()
         self._changed_names: set[int] = set()
         self._has_unresolved_example = False
-        self._has_known_records = False
         # Whether the format maps each source record by itself, so that fingerprints are of use.
         self.has_record_batches = False
         self.skipped = Skipped()
@@ -105,8 +83,7 @@ class Skipper:
         batches = self._noting_kinds(batches)
         if self._store and self._store.has_earlier():
             with tempfile.TemporaryFile() as file:
-                self._map_unknown(batches, self._store, file)
-                yield from self._with_affected(self._store, file)
+                yield from self._with_affected(self._map_unknown(batches, self._store, file), self._store)
             return
         for mapped in ordered_map(self._map_batch, batches, self._workers):
             for notice in mapped.notices:
@@ -123,23 +100,27 @@ class Skipper:
         self._read_count += count
         self._on_read(self._read_count)
 
-    def _map_unknown(self, batches: Iterable[Batch], store: FingerprintStore, file: IO[bytes]) -> None:
-        """Map the source records that are not known, report all notices, and write each batch to the file."""
-        for waiting, mapped in self._run(self._unknown_part(batch, store) for batch in batches):
-            for notice in mapped.notices:
+    def _map_unknown(self, batches: Iterable[Batch], store: FingerprintStore, file: IO[bytes]) -> list[WaitingBatch]:
+        """Map the source records that are not known, report every record's notices, and put the batches aside."""
+        waiting_batches = []
+        for task, records, notices in self._run(self._unknown_part(batch, store, file) for batch in batches):
+            for notice in notices:
                 self._job.report.add(notice)
                 self._notices.note_example(notice)
-            pickle.dump(waiting, file)
-            self._count_read(len(waiting.known) + len(waiting.records))
+            task.waiting.put_mapped(records)
+            waiting_batches.append(task.waiting)
+            self._count_read(task.waiting.known_count + len(records))
         self._notices.add_to(self._job.report)
+        return waiting_batches
 
-    def _unknown_part(self, batch: Batch, store: FingerprintStore) -> _Task:
-        waiting = _WaitingBatch()
+    def _unknown_part(self, batch: Batch, store: FingerprintStore, file: IO[bytes]) -> _Task:
+        waiting = WaitingBatch(file)
         if not isinstance(batch, RecordBatch):
             return _Task(waiting, batch, [0], share=1)
         contents = [batch.content_of(item) for item in batch.items]
         digests = [digest_of(content) for content in contents]
         earlier = store.find(digests)
+        known_records: list[KnownRecord] = []
         unknown_numbers = []
         for number, (content, digest) in enumerate(zip(contents, digests, strict=True)):
             if digest in earlier:
@@ -147,44 +128,43 @@ class Skipper:
                 is_repeat = record_id in self._skipped_ids
                 if not is_repeat and self._notices.take_over(fingerprint.notices, files_of(content)):
                     self._skipped_ids.add(record_id)
-                    place = content.place
-                    waiting.known.append(_KnownRecord(number, record_id, place.file, place.number or 0, fingerprint))
+                    known_records.append(
+                        (number, record_id, content.place.file, content.place.number or 0, fingerprint)
+                    )
                     continue
             unknown_numbers.append(number)
-        if waiting.known:
-            self._has_known_records = True
-            waiting.pickled = pickle.dumps(batch)
+        if known_records:
+            waiting.put_known(known_records, batch)
         return _task_for(waiting, batch, unknown_numbers)
 
-    def _with_affected(self, store: FingerprintStore, file: IO[bytes]) -> Iterator[PackedRecord]:
+    def _with_affected(self, batches: list[WaitingBatch], store: FingerprintStore) -> Iterator[PackedRecord]:
         """Yield the mapped records, together with the known ones that must be mapped after all."""
-        if not self._has_known_records:
-            for waiting in _read_batches(file):
-                yield from (record for _, record in waiting.records)
+        if not any(waiting.known_count for waiting in batches):
+            yield from (record for waiting in batches for _, record in waiting.mapped_records())
             return
-        self._find_changed_names(store, file)
-        last_ids = self._survey_known(file)
+        self._find_changed_names(batches, store)
+        last_ids = self._survey_known(batches)
         sought_names: set[int] = set()
         # The notices of these records have been counted already.
-        for waiting, _ in self._run(self._affected_part(waiting, last_ids) for waiting in _read_batches(file)):
-            for _, (claim, pickled) in sorted(waiting.records, key=itemgetter(0)):
-                record, _ = pickle.loads(pickled)
-                sought_names.update(name_hash(name) for reference in record.references for name in reference.names)
-                yield claim, pickled
-        self._describe_skipped(file, sought_names)
+        for task, records, _ in self._run(self._affected_part(waiting, last_ids) for waiting in batches):
+            for _, packed_record in sorted(task.waiting.mapped_records() + records, key=itemgetter(0)):
+                references = unpack(packed_record).references
+                sought_names.update(name_hash(name) for reference in references for name in reference.names)
+                yield packed_record
+        self._describe_skipped(batches, sought_names)
 
-    def _find_changed_names(self, store: FingerprintStore, file: IO[bytes]) -> None:
+    def _find_changed_names(self, batches: list[WaitingBatch], store: FingerprintStore) -> None:
         """Compare the names of the mapped records with those that the last load gave to all but the known records."""
         self._key_counts.update(name_hash(key) for problem in self._job.report.rejections for key in problem.keys)
         # This counts each name with the key and the URI of a record that has it: up for now, and down for last time.
         balances: Counter[tuple[int, int, str]] = Counter()
-        for waiting in _read_batches(file):
-            for _, (claim, _) in waiting.records:
+        for waiting in batches:
+            for _, (claim, _) in waiting.mapped_records():
                 key_hash, uri = name_hash(claim.key), claim.topic.replace(SELF, claim.address)
                 self._key_counts[key_hash] += 1
                 balances.update((name, key_hash, uri) for name in claim.name_hashes)
         for fingerprint in store.not_skipped():
-            uri = fingerprint.full_uri(self._job.minter.dataset_uri)
+            uri = self._uri_of(fingerprint)
             balances.subtract((name, fingerprint.key_hash, uri) for name in unpack_hashes(fingerprint.names))
             # If this record is rejected now, its last version stays, and can be found by its URI too.
             self._changed_names.add(name_hash(uri))
@@ -193,28 +173,28 @@ class Skipper:
             if balance or self._key_counts[key_hash] > 1:
                 self._changed_names.add(name)
 
-    def _survey_known(self, file: IO[bytes]) -> set[int]:
+    def _survey_known(self, batches: list[WaitingBatch]) -> set[int]:
         """Note the names of the known records whose keys are repeated, and return the ids of each file's last."""
-        last_records: dict[tuple[str, int], _KnownRecord] = {}
-        for waiting in _read_batches(file):
-            for known in waiting.known:
-                fingerprint = known.fingerprint
+        # Each file has the line and the id of its last record, and those of its last derived one.
+        last_records: dict[tuple[str, int], tuple[int, int]] = {}
+        for waiting in batches:
+            for _, record_id, file, line, fingerprint in waiting.known_records():
                 if fingerprint.key_hash in self._key_counts:
-                    uri = fingerprint.full_uri(self._job.minter.dataset_uri)
-                    self._changed_names.update(unpack_hashes(fingerprint.names), [name_hash(uri)])
-                elif known.line >= last_records.get((known.file, fingerprint.derived), known).line:
-                    last_records[known.file, fingerprint.derived] = known
-        return {known.record_id for known in last_records.values()}
+                    self._changed_names.update(unpack_hashes(fingerprint.names), [name_hash(self._uri_of(fingerprint))])
+                elif line >= last_records.get((file, fingerprint.derived), (0, 0))[0]:
+                    last_records[file, fingerprint.derived] = line, record_id
+        return {record_id for _, record_id in last_records.values()}
 
-    def _affected_part(self, waiting: _WaitingBatch, last_ids: set[int]) -> _Task:
+    def _affected_part(self, waiting: WaitingBatch, last_ids: set[int]) -> _Task:
         affected_numbers = []
-        for number, record_id, _, _, fingerprint in waiting.known:
+        for number, record_id, _, _, fingerprint in waiting.known_records():
             if record_id in last_ids or self._is_affected(fingerprint):
                 self._skipped_ids.discard(record_id)
                 affected_numbers.append(number)
         if not affected_numbers:
             return _Task(waiting, list, [], share=0)
-        return _task_for(waiting, pickle.loads(waiting.pickled), affected_numbers)
+        waiting.affected_numbers = set(affected_numbers)
+        return _task_for(waiting, waiting.whole_batch(), affected_numbers)
 
     def _is_affected(self, fingerprint: Fingerprint) -> bool:
         if fingerprint.key_hash in self._key_counts:
@@ -227,44 +207,39 @@ class Skipper:
             return True
         return False
 
-    def _describe_skipped(self, file: IO[bytes], sought_names: set[int]) -> None:
+    def _describe_skipped(self, batches: list[WaitingBatch], sought_names: set[int]) -> None:
         skipped = self.skipped
-        for waiting in _read_batches(file):
-            for _, record_id, file_name, _, fingerprint in waiting.known:
-                if record_id not in self._skipped_ids:
+        for waiting in batches:
+            for number, _, file, _, fingerprint in waiting.known_records():
+                if number in waiting.affected_numbers:
                     continue
                 skipped.count += not fingerprint.derived
                 skipped.unresolved_count += fingerprint.unresolved_count
-                skipped.value_counts_by_file[file_name] += fingerprint.value_count
+                skipped.value_counts_by_file[file] += fingerprint.value_count
                 for name in sought_names.intersection(unpack_hashes(fingerprint.names)):
-                    skipped.uris_by_name.setdefault(name, []).append(fingerprint.full_uri(self._job.minter.dataset_uri))
+                    skipped.uris_by_name.setdefault(name, []).append(self._uri_of(fingerprint))
 
-    def _run(self, tasks: Iterator[_Task]) -> Iterator[tuple[_WaitingBatch, MappedBatch]]:
-        """Map the part of each task, add its records to the waiting batch, and yield that with all the outcomes."""
+    def _uri_of(self, fingerprint: Fingerprint) -> str:
+        return fingerprint.full_uri(self._job.minter.dataset_uri)
+
+    def _run(self, tasks: Iterator[_Task]) -> Iterator[tuple[_Task, list[NumberedRecord], list[Notice]]]:
+        """Map the part of each task. Yield the task, its records with their indexes in the batch, and its notices."""
+        for task, (records, notices) in self._mapped_parts(tasks):
+            yield task, [(task.numbers[index], record) for index, record in records], notices
+
+    def _mapped_parts(self, tasks: Iterator[_Task]) -> Iterator[tuple[_Task, MappedBatch]]:
         work = 0.0
         for count, task in enumerate(tasks, 1):
-            yield _completed(task, self._map_batch(task.part))
+            yield task, self._map_batch(task.part)
             work += task.share
             if work > _BATCHES_WITHOUT_WORKERS + _SHARE_WITHOUT_WORKERS * count:
                 break
-        tasks_to_map, tasks_to_complete = tee(tasks)
+        tasks_to_map, tasks_to_yield = tee(tasks)
         results = ordered_map(self._map_batch, (task.part for task in tasks_to_map), self._workers)
-        for mapped, task in zip(results, tasks_to_complete, strict=True):
-            yield _completed(task, mapped)
+        for mapped, task in zip(results, tasks_to_yield, strict=True):
+            yield task, mapped
 
 
-def _task_for(waiting: _WaitingBatch, batch: RecordBatch[Any], numbers: list[int]) -> _Task:
+def _task_for(waiting: WaitingBatch, batch: RecordBatch[Any], numbers: list[int]) -> _Task:
     part = replace(batch, items=[batch.items[number] for number in numbers])
     return _Task(waiting, part, numbers, len(numbers) / len(batch.items))
-
-
-def _completed(task: _Task, mapped: MappedBatch) -> tuple[_WaitingBatch, MappedBatch]:
-    task.waiting.records += [(task.numbers[index], record) for index, record in mapped.records]
-    return task.waiting, mapped
-
-
-def _read_batches(file: IO[bytes]) -> Iterator[_WaitingBatch]:
-    size = file.seek(0, 2)
-    file.seek(0)
-    while file.tell() < size:
-        yield pickle.load(file)

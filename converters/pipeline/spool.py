@@ -25,6 +25,12 @@ def pack(record: MappedRecord) -> PackedRecord:
     return claim, pickle.dumps((record, ntriples))
 
 
+def unpack(packed_record: PackedRecord) -> MappedRecord:
+    """Return a record that has been packed, without its triples."""
+    record: MappedRecord = pickle.loads(packed_record[1])[0]
+    return record
+
+
 class Claims(Mapping[str, Claim]):
     """Map each source key to its claim, in the order of the sources."""
 

@@ -1,11 +1,15 @@
-"""Group values by key on disk, for sources that scatter a record's parts."""
+"""Hold values on disk, in groups for sources that scatter a record's parts, or in a list for a second pass."""
 
 import pickle
 import sqlite3
-from collections.abc import Iterable
-from typing import Generic, TypeVar
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from typing import IO, Generic, TypeVar
 
 Value = TypeVar("Value")
+
+_VALUES_IN_MEMORY = 200
 
 
 class DiskGroups(Generic[Value]):
@@ -35,3 +39,29 @@ class DiskGroups(Generic[Value]):
     def close(self) -> None:
         """Close the database, which deletes its file."""
         self._database.close()
+
+
+class DiskList(Generic[Value]):
+    """Hold values in a temporary file, to go through them in order once all have been added."""
+
+    def __init__(self, cleanup: ExitStack) -> None:
+        self._cleanup = cleanup
+        self._file: IO[bytes] | None = None
+        self._batch_count = 0
+        self._latest: list[Value] = []
+
+    def append(self, value: Value) -> None:
+        """Add a value at the end."""
+        self._latest.append(value)
+        if len(self._latest) == _VALUES_IN_MEMORY:
+            self._file = self._file or self._cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            pickle.dump(self._latest, self._file)
+            self._batch_count += 1
+            self._latest = []
+
+    def __iter__(self) -> Iterator[Value]:
+        if self._file:
+            self._file.seek(0)
+            for _ in range(self._batch_count):
+                yield from pickle.load(self._file)
+        yield from self._latest

@@ -48,7 +48,9 @@ class Comparison:
         self._rule_files = InputFiles(paths.values(), all_files_at)
         self._source_files = InputFiles(sources, files_at)
         self._last_load = last_loads.find(transaction.connection, dataset_id)
-        self.has_same_rules = bool(self._last_load and self._last_load.rules_digest == self._rules_digest(options))
+        previous = transaction.state.by_id.get(dataset_id)
+        rules_digest = self._rules_digest(options, previous.choices) if previous and self._last_load else None
+        self.has_same_rules = self._last_load is not None and self._last_load.rules_digest == rules_digest
 
     def repetition(self) -> Repetition | None:
         """Return what reading the sources would give, if that is known because nothing has changed."""
@@ -60,26 +62,27 @@ class Comparison:
             return None
         return Repetition(last_load.record_count, Report.from_plain(json.loads(last_load.report_json)))
 
-    def store(self, options: Options, repetition: Repetition | None) -> None:
+    def store(self, options: Options, choices: dict[str, str], repetition: Repetition | None) -> None:
         """Store this load for the next one to be compared with. Call this when the dataset's files are in place.
 
-        `options` are those that the conversion ended with. Without `repetition`, the next load reads the sources.
+        The options and choices are the conversion's last. Without `repetition`, the next load reads the sources.
         """
         if not (self._rule_files.are_as_read() and self._images.are_as_read()):
             return
-        last_load = LastLoad(self._rules_digest(options))
+        last_load = LastLoad(self._rules_digest(options, choices))
         if repetition and self._source_files.are_as_read() and not options.write_mapping:
             report_json = json.dumps(repetition.report.as_plain())
             last_load = LastLoad(last_load.rules_digest, self._sources_digest(), repetition.record_count, report_json)
         last_loads.save(self._transaction.connection, self._dataset_id, last_load)
 
-    def _rules_digest(self, options: Options) -> str:
+    def _rules_digest(self, options: Options, choices: dict[str, str]) -> str:
         """Return a digest of all that the mapping of a record depends on, besides the record itself."""
         return digest_of(
             digest_of_program(),
             [entry.location for entry in source_formats.FORMATS],
             self._transaction.graphs[self._dataset_id],
             sorted(self._load_options.to_store(options).items()),
+            sorted(choices.items()),
             self._rule_files.digest,
             # A load makes a copy of an image or of a sheet again if it is missing.
             digest_of_stamps(self._files_folder),

@@ -197,7 +197,7 @@ class _Load:
             # A rebuild has erased the skipped records' fingerprints, and a record that is missing has no new one.
             if not (request.dry_run or transaction.has_rebuilt or self._has_put_off_withdrawals):
                 fingerprints.save()
-                comparison.store(self._job.options, self._repetition(publication.counts))
+                comparison.store(self._job.options, self._job.choices, self._repetition(publication.counts))
         return publication
 
     def _convert_and_publish(self, fingerprints: SiteFingerprints | None) -> Publication:

@@ -54,7 +54,9 @@ class Sites:
 
 
 def triples_of(site):
-    return sorted(site.get("/things/-/dump.nt").text.splitlines())
+    response = site.get("/things/-/dump.nt")
+    assert response.status_code == 200
+    return sorted(response.text.splitlines())
 
 
 @pytest.fixture

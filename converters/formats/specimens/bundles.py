@@ -17,7 +17,7 @@ from converters.minting.identifiers import to_id
 from converters.problems import Guess, Place, SourceError, Unread, rejection, warning
 from converters.rdf.namespaces import DCTERMS
 from converters.rdf.terms import literal
-from converters.reading.groups import DiskGroups
+from converters.reading.groups import DiskGroups, DiskList
 from converters.record import MappedRecord, name_hash
 from converters.tables.rows import SheetRow
 from converters.tables.sheet import Sheet
@@ -44,7 +44,7 @@ _JOINS = (
 class Bundler:
     """Group the rows of all sheets into one bundle for each record.
 
-    The sheets are read twice. The first pass, in the constructor, learns each table's conventions and indexes the
+    The rows are gone through twice. The first pass, in the constructor, learns each table's conventions and indexes the
     related rows, which are determinations and images. The second pass yields a bundle for each main row.
     """
 
@@ -64,6 +64,8 @@ class Bundler:
         self._main_terms = sorted({join.main_term for join in self._joins.values()})
         self._has_organism_sheet = any(sheet.kind == "organisms" for sheet in sheets)
         self._joined_places: set[Place] = set()
+        # For each sheet, its main rows as the first pass read them, each with its organism's key and its own.
+        self._surveyed_rows: list[DiskList[tuple[SheetRow, str, str]]] = [DiskList(job.cleanup) for _ in sheets]
         self._rows_per_organism: Counter[str] = Counter()
         # A specimen's key may be on several rows of a sheet. The keys are held as hashes, to save memory.
         self._keys_seen: set[int] = set()
@@ -78,49 +80,50 @@ class Bundler:
     def bundles(self) -> Iterator[model.Bundle | MappedRecord]:
         """Yield a bundle for each main row, and a record for each shared organism that has no row of its own."""
         seen_organisms = set()
-        for sheet, conventions in self._main_sheets():
-            for row, other_determinations in self._main_rows(sheet, conventions):
-                organism_key = identity.organism_key(row.values)
-                yield self._make_bundle(sheet, row, conventions, other_determinations)
+        for sheet_index in self._main_sheet_indexes():
+            sheet = self._sheets[sheet_index]
+            for row, organism_key, other_determinations in self._main_rows(sheet_index):
+                yield self._make_bundle(sheet, row, self._conventions[sheet_index], other_determinations)
+                if not self._is_shared(organism_key) or organism_key in seen_organisms:
+                    continue
                 # A specimen that nothing identifies is rejected, and must not leave an organism behind.
-                is_new = organism_key and organism_key not in seen_organisms
-                if is_new and (sheet.kind != "occurrences" or _specimen_key(sheet, row)):
+                if sheet.kind != "occurrences" or _specimen_key(sheet, row):
                     seen_organisms.add(organism_key)
-                    if sheet.kind != "organisms" and self._organism_needs_record(organism_key):
+                    if sheet.kind != "organisms" and not self._job.minter.find_kept_records(name_hash(organism_key)):
                         yield self._shared_organism_record(organism_key, row)
         self._report_orphans()
         self._withholding.report()
         self._image_folder.report_unused()
 
-    def _main_sheets(self) -> list[tuple[Sheet, TableConventions]]:
-        """Return the sheets whose rows become records.
+    def _main_sheet_indexes(self) -> list[int]:
+        """Return the indexes of the sheets whose rows become records.
 
         Organisms come first, so that no record is derived for an organism that has a row of its own.
         """
         indexes = [index for index in range(len(self._sheets)) if index not in self._joins]
-        indexes.sort(key=lambda index: self._sheets[index].kind != "organisms")
-        return [(self._sheets[index], self._conventions[index]) for index in indexes]
+        return sorted(indexes, key=lambda index: self._sheets[index].kind != "organisms")
 
-    def _main_rows(self, sheet: Sheet, conventions: TableConventions) -> Iterator[tuple[SheetRow, list[SheetRow]]]:
-        """Yield a row for each record of a sheet, with the determinations on the record's other rows."""
+    def _main_rows(self, sheet_index: int) -> Iterator[tuple[SheetRow, str, list[SheetRow]]]:
+        """Yield a row for each record of a sheet, with its organism's key and the determinations on its other rows."""
+        sheet, conventions = self._sheets[sheet_index], self._conventions[sheet_index]
         waiting_rows: DiskGroups[SheetRow] = DiskGroups()
         self._job.cleanup.callback(waiting_rows.close)
-        for row in sheet.rows():
+        for row, organism_key, key in self._surveyed_rows[sheet_index]:
             if row.fault:
                 keys = identity.source_keys(row.values, sheet.in_archive)
                 self._job.report.add(rejection(row.place, row.fault + ".", keys=keys, damaged=True))
-            elif self._repeated_keys and hash(key := _specimen_key(sheet, row)) in self._repeated_keys:
+            elif key and hash(key) in self._repeated_keys:
                 waiting_rows.extend([(key, row)])
             else:
-                yield row, []
+                yield row, organism_key, []
         for key in waiting_rows.keys():  # noqa: SIM118 - Groups is not a dict.
             rows = waiting_rows[key]
             if merged := repeated_rows.merge(rows, conventions):
                 self._report_merged_rows(sheet, merged.lost_count)
-                yield merged.row, merged.other_determinations
+                yield merged.row, identity.organism_key(merged.row.values), merged.other_determinations
             else:
                 # The pipeline collapses those that are alike, and rejects those that differ.
-                yield from ((row, []) for row in rows)
+                yield from ((row, identity.organism_key(row.values), []) for row in rows)
 
     def _report_merged_rows(self, sheet: Sheet, lost_count: int) -> None:
         about = f"the rows of {sheet.table.name} that share an identifier"
@@ -168,6 +171,7 @@ class Bundler:
             self._image_folder.register_row(row.values)
             if key := _specimen_key(sheet, row):
                 (self._repeated_keys if hash(key) in self._keys_seen else self._keys_seen).add(hash(key))
+            self._surveyed_rows[sheet_index].append((row, organism_key, key))
         elif row.fault:
             raise SourceError(row.place, f"{row.fault}. Until then, its specimen would lose this row.")
         else:
@@ -245,11 +249,11 @@ class Bundler:
                 if _is_same_collection(values, row.values):
                     yield model.RelatedRow(self._sheets[sheet_index].kind, row, self._conventions[sheet_index])
 
-    def _organism_needs_record(self, key: str) -> bool:
-        """Return whether an organism has an organismID or several rows, and the site has no record for it."""
-        has_organism_id = key.startswith("organism ")
-        is_shared = has_organism_id or self._rows_per_organism[key] > 1
-        return is_shared and not self._job.minter.find_kept_records(name_hash(key))
+    def _is_shared(self, organism_key: str) -> bool:
+        """Return whether an organism has an organismID or several rows."""
+        return organism_key.startswith("organism ") or (
+            bool(organism_key) and self._rows_per_organism[organism_key] > 1
+        )
 
     def _shared_organism_record(self, key: str, row: SheetRow) -> MappedRecord:
         """Derive an organism's record from the first row that refers to it."""
