@@ -18,6 +18,9 @@ FORMATS = {"ttl": "text/turtle", "jsonld": "application/ld+json", "rdf": "applic
 MAIN_FORMATS = ("ttl", "html")
 POPULAR_IDS = 1000
 ROUNDS = 3
+# After this many requests for each popular id and each worker, hardly any is missing from a worker's cache.
+_WARMING_REQUESTS = 6
+_MAX_WARMING_SECONDS = 60
 
 
 class DocumentBenchmark:
@@ -33,6 +36,7 @@ class DocumentBenchmark:
     def measure_rates(self, peers: Peers | None, database: str | None) -> None:
         """Report the rates of 303s and documents, compared with an empty Flask route, Trifid and PostgreSQL."""
         with ExitStack() as servers:
+            self._compile_templates(self._server)
             empty = servers.enter_context(_empty_server())
             trials = {"empty": partial(self._rate, empty), "303": partial(self._rate, self._server)}
             for extension in FORMATS:
@@ -45,6 +49,7 @@ class DocumentBenchmark:
                     trials[f"{extension} Trifid"] = partial(self._rate, trifid, accept=accept)
             if database:
                 postgresql = servers.enter_context(self._postgresql_server(database))
+                self._compile_templates(postgresql)
                 for extension in MAIN_FORMATS:
                     trials[f"{extension} PostgreSQL"] = partial(self._rate, postgresql, f".{extension}{UNCACHED}")
             _report_rates(_median_rates(trials))
@@ -55,6 +60,11 @@ class DocumentBenchmark:
         measured = f"{again_ms:,.0f} and {first_ms:,.0f} ms"
         report("A dump asked for again, against the first time", measured, again_ms / first_ms, at_most=0.05)
 
+    def _compile_templates(self, server: Server) -> None:
+        """Ask for enough pages that each worker has probably rendered its first."""
+        for path in self._paths[: 10 * CORES]:
+            server.get(path + ".html")
+
     def _rate(self, server: Server, suffix: str = "", accept: str = "*/*") -> float:
         """Return the responses a second for concepts' paths that end in `suffix`."""
         return server.rate((path + suffix for path in self._paths), self._scratch, self._seconds, accept)
@@ -62,7 +72,11 @@ class DocumentBenchmark:
     def _rate_again(self, extension: str) -> float:
         """Return the responses a second for the popular documents, once the workers have seen them."""
         paths = [f"{path}.{extension}" for path in self._popular_paths]
-        self._server.rate(paths, self._scratch, self._seconds)
+        responses = 0.0
+        for _ in range(_MAX_WARMING_SECONDS):
+            responses += self._server.rate(paths, self._scratch, seconds=1)
+            if responses >= _WARMING_REQUESTS * len(paths) * CORES:
+                break
         return self._server.rate(paths, self._scratch, self._seconds)
 
     def _postgresql_server(self, database: str) -> AbstractContextManager[Server]:
@@ -92,7 +106,7 @@ def _median_rates(trials: dict[str, partial[float]]) -> dict[str, float]:
 
 def _report_rates(rates: dict[str, float]) -> None:
     def compare(work: str, name: str, other_name: str, target: float) -> None:
-        if name in rates and other_name in rates:
+        if name in rates and rates.get(other_name):
             measured = f"{rates[name]:,.0f} and {rates[other_name]:,.0f} a second"
             report(work, measured, rates[name] / rates[other_name], at_least=target)
 
