@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from converters.problems import Error, count_with_noun
+from converters.problems import Error
 from lodserver.cli.confirmation import confirm, yes_option
 from lodserver.cli.output import print_result
 from lodserver.cli.shared_options import site_option
@@ -56,5 +56,4 @@ def _confirm_whole_dataset(site: "Site", name: str, yes: bool) -> None:
             f"To erase the whole dataset, withdraw it first: lodserver withdraw {dataset.name}"
         )
     if not yes:
-        releases = count_with_noun(len(dataset.releases), "release")
-        confirm(f"No revert can undo this. Erase the {releases} of {dataset.name}, and its files, for good?")
+        confirm(f"No revert can undo this. Erase every release of {dataset.name}, and its files, for good?")

@@ -16,7 +16,7 @@ from lodserver.loading.minter import SiteMinter
 from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.releases.publish import ChangeCounts, Reviewer
-from lodserver.releases.stopping import MAX_EXAMPLES, StoppedError
+from lodserver.releases.stopping import MAX_EXAMPLES, Objections, StoppedError
 
 # A dataset has this choice if a file of its last load had no final line end.
 _UNENDED_CHOICE = "no final line end"
@@ -54,16 +54,15 @@ class _LastRecord:
 
 
 class CutShortGuard:
-    """Review a reload for signs of a file that was cut short, and pass everything on to another reviewer.
+    """Review a reload for signs of a file that was cut short, and pass everything on to another reviewer."""
 
-    In a dry run it only warns.
-    """
-
-    def __init__(self, other: Reviewer, job: Job, minter: SiteMinter, previous: Dataset, is_dry_run: bool) -> None:
+    def __init__(
+        self, other: Reviewer, job: Job, minter: SiteMinter, previous: Dataset, objections: Objections
+    ) -> None:
         self._other = other
         self._job = job
         self._minter = minter
-        self._is_dry_run = is_dry_run
+        self._objections = objections
         self._is_unended_usual = _UNENDED_CHOICE in previous.choices
         self._last_records: dict[str, _LastRecord] = {}
         # For each file, the changed records that have a shortened value with which the file ends.
@@ -120,18 +119,14 @@ class CutShortGuard:
                 last.is_stump = has_cut_value or summary.uri.startswith(last.address)
 
     def review(self, counts: ChangeCounts) -> None:
-        """Raise `StoppedError` if a file seems to be cut short, and warn if it only may be."""
-        try:
+        """Object if a file seems to be cut short, and warn if it only may be."""
+        with self._objections.gathering():
             for file, line in self._job.unended_lines.items():
                 if last := self._last_records.get(file):
                     self._check_last_record(last, line)
                 elif file in self._shortened_records:
                     examples = list(self._shortened_records[file].values())
                     self._object_to_lost_text(Place(file), "a value that it gives to a record", examples)
-        except StoppedError as error:
-            if not self._is_dry_run:
-                raise
-            self._job.report.add(warning(Place(), f"A real load would stop: {error.explanation}"))
         self._other.review(counts)
 
     def _check_last_record(self, last: _LastRecord, unended_line: str) -> None:

@@ -1,12 +1,13 @@
 """Stop a load that looks like a mistake, such as the wrong file or a sheet whose rows were renumbered."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
+from itertools import chain
 
 from converters.job import Job
 from converters.minting.identifiers import to_id
 from converters.parallel import batched
-from converters.problems import Place, Problem, count_with_noun, warning
+from converters.problems import Place, Problem, count_with_noun
 from converters.rdf.terms import Triple
 from converters.record import Alias
 from lodserver.kinds import DatasetKind
@@ -20,7 +21,7 @@ from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary, Status
 from lodserver.releases import lookup_keys
 from lodserver.releases.publish import ChangeCounts
-from lodserver.releases.stopping import MAX_EXAMPLES, StoppedError
+from lodserver.releases.stopping import MAX_EXAMPLES, Objections, StoppedError
 from lodserver.search import labels
 
 _MAX_REREAD_EXAMPLES = 50
@@ -82,7 +83,7 @@ class ReadingGuard:
 class MistakeGuard:
     """Review a reload, and stop it if it withdraws too much, breaks a URI or makes an id name another thing.
 
-    This is the `Reviewer` that a load gives to `publish`. In a dry run it only warns.
+    This is the `Reviewer` that a load gives to `publish`.
     """
 
     def __init__(
@@ -92,9 +93,9 @@ class MistakeGuard:
         minter: SiteMinter,
         job: Job,
         reading: ReadingGuard,
+        objections: Objections,
         *,
         is_merge: bool,
-        is_dry_run: bool,
     ) -> None:
         """Take the dataset as it was before the load."""
         self._connection = connection
@@ -102,7 +103,7 @@ class MistakeGuard:
         self._minter = minter
         self._job = job
         self._is_merge = is_merge
-        self._is_dry_run = is_dry_run
+        self._objections = objections
         self._reading = reading
         self._identities = IdentityGuard(job.report)
         self._copies = CopyGuard(connection, is_merge, job.report)
@@ -113,6 +114,10 @@ class MistakeGuard:
         self._merged_labels: set[str] = set()
         # A merged specimen has a look-up key in place of a label, since thousands may be of one species.
         self._merged_gatherings: set[str] = set()
+        # The published records whose ids new ones in a merge have asked for.
+        self._wanted_ids: set[int] = set()
+        # The records that the sources lack, and that stay only because a reject might be one of them.
+        self._spared_ids: Collection[int] = ()
 
     def note_aliases(self, aliases: list[Alias]) -> None:
         """Remember the published records that a converted record claims to replace."""
@@ -130,10 +135,15 @@ class MistakeGuard:
             old = records.by_id(self._connection, [existing.id])[existing.id]
             self._identities.note_return(old, Traits.stored(self._connection, old), summary, traits)
         self._identities.note_addition(summary, traits)
-        self._copies.note_addition(summary, traits, self._minter.requested_ids.get(address, summary.local_id))
+        requested_id = self._minter.requested_ids.get(address, summary.local_id)
+        self._copies.note_addition(summary, traits, requested_id)
         self._reading.note_addition(summary)
         if self._is_merge:
             self._note_merged(summary, triples)
+            if requested_id != summary.local_id:
+                holder = records.at_path(self._connection, f"{self._dataset.name}/{requested_id}")
+                if holder and holder.is_live:
+                    self._wanted_ids.add(holder.id)
 
     def note_change(
         self, old: RecordSummary, old_triples: list[Triple], new: RecordSummary, new_triples: list[Triple]
@@ -156,20 +166,23 @@ class MistakeGuard:
         if len(self._withdrawal_examples) < MAX_EXAMPLES:
             self._withdrawal_examples.append(f"{summary.local_id}: {summary.label()}")
 
+    def note_spared(self, record_ids: Collection[int]) -> None:
+        """Remember the records that the sources lack, if a damaged reject keeps them from being withdrawn."""
+        self._spared_ids = record_ids
+
     def review(self, counts: ChangeCounts) -> None:
-        """Raise `StoppedError` if the load looks like a mistake."""
+        """Add an objection for each way in which the load looks like a mistake."""
         self._note_unmentioned_records()
-        try:
+        with self._objections.gathering():
             self._reading.check()
+        with self._objections.gathering():
             self._check_renamings(counts)
+        with self._objections.gathering():
             self._identities.check(counts)
+        with self._objections.gathering():
             self._copies.check()
-            # This comes last because it advises --merge, which would do harm in any of the cases above.
+        with self._objections.gathering():
             self._check_withdrawals(counts)
-        except StoppedError as error:
-            if not self._is_dry_run:
-                raise
-            self._job.report.add(warning(Place(), f"A real load would stop: {error.explanation}"))
 
     def _note_merged(self, summary: RecordSummary, triples: list[Triple]) -> None:
         if gathering := lookup_keys.gathering_key(summary.uri, triples):
@@ -178,13 +191,14 @@ class MistakeGuard:
             self._merged_labels.add(summary.label())
 
     def _note_unmentioned_records(self) -> None:
-        """Show the guards the published records that a merge leaves alone, if it brings others with their labels."""
+        """Show the guards the published records that the load leaves alone, and that new ones may be copies of."""
         namesake_ids = lookups.candidate_ids(self._connection, self._merged_gatherings)
         for text in self._merged_labels:
             namesake_ids.update(
                 label.record.id for label in labels.equal_to(self._connection, [self._dataset.id], text)
             )
-        for batch in batched(filter(self._minter.is_kept, namesake_ids)):
+        namesake_ids.update(self._wanted_ids)
+        for batch in batched(chain(filter(self._minter.is_kept, namesake_ids), self._spared_ids)):
             for summary, triples in records.with_triples(self._connection, batch):
                 is_published_here = summary.dataset_id == self._dataset.id and summary.is_live
                 if not is_published_here or summary.derived or summary.id in self._succeeded_ids:
@@ -192,7 +206,7 @@ class MistakeGuard:
                 traits = Traits(triples, summary.uri, summary.local_id)
                 self._identities.note_unmentioned(summary, traits)
                 if not summary.deprecated:
-                    self._copies.note_absence(summary, traits)
+                    self._copies.note_absence(summary, traits, stays=True)
 
     def _check_renamings(self, counts: ChangeCounts) -> None:
         if counts.withdrawn and counts.added and self._job.lacks_ids:
@@ -205,9 +219,19 @@ class MistakeGuard:
 
     def _check_withdrawals(self, counts: ChangeCounts) -> None:
         size = self._dataset.size
-        if counts.withdrawn > max(_ALWAYS_ALLOWED, size * _MAX_WITHDRAWN_SHARE):
+        limit = max(_ALWAYS_ALLOWED, size * _MAX_WITHDRAWN_SHARE)
+        if min(len(self._spared_ids), counts.added) > limit:
+            reason = (
+                f"the sources lack {len(self._spared_ids):,} of the dataset's {size:,} records, "
+                f"and bring {counts.added:,} new ones."
+            )
+            raise StoppedError(reason, [], "Check that this is the right file.")
+        if counts.withdrawn > limit:
             reason = f"this would withdraw {counts.withdrawn:,} of the dataset's {size:,} records, such as:"
-            advice = "To add these records and keep the others, use --merge."
+            advice = "Check that this is the right file, and the whole of it."
+            # A merge would do harm in any case that another guard objects to.
+            if not self._objections:
+                advice = "To add these records and keep the others, use --merge."
             raise StoppedError(reason, self._withdrawal_examples, advice)
 
 

@@ -25,6 +25,7 @@ from lodserver.registry.database import Database
 from lodserver.registry.datasets import FILES_FOLDER, Dataset
 from lodserver.registry.records import Status
 from lodserver.releases.publish import ChangeCounts, Publication, PublishOptions, Submission, check_label, publish
+from lodserver.releases.stopping import Objections
 from lodserver.releases.transaction import Transaction, write_transaction
 from lodserver.triples.store import Store
 
@@ -132,8 +133,10 @@ class _Load:
             message = f"{request.dataset} has been renamed to {self._previous.name}, so this load goes to that dataset."
             report.add(warning(Place(), message))
             request = replace(request, dataset=self._previous.name)
+        self._objections = Objections()
         if self._previous and not request.force:
-            guards.check_not_withdrawn(self._previous)
+            with self._objections.gathering():
+                guards.check_not_withdrawn(self._previous)
         self._request = request
         self._dataset_id = self._previous.id if self._previous else transaction.create_dataset(request.dataset)
         self._minter = SiteMinter(
@@ -168,7 +171,7 @@ class _Load:
         if self._previous and not request.force:
             self._guard = self._new_guard(self._previous)
             self._cut_guard = cut_short.CutShortGuard(
-                self._guard, self._job, self._minter, self._previous, request.dry_run
+                self._guard, self._job, self._minter, self._previous, self._objections
             )
 
     def run(self) -> Publication:
@@ -245,8 +248,8 @@ class _Load:
             self._minter,
             self._job,
             guards.ReadingGuard(self._job.left_out, self._had_format_1_reader),
+            self._objections,
             is_merge=self._request.merge,
-            is_dry_run=self._request.dry_run,
         )
 
     def _check_sources(self) -> None:
@@ -275,6 +278,7 @@ class _Load:
             force=request.force,
             report=self._writing_report,
             reviewer=self._cut_guard,
+            objections=self._objections,
             kind=kinds.named(self._job.dataset_kind),
             localities_are_screened=True,
             unchanged_ids=self._minter.unchanged_ids,
@@ -315,10 +319,12 @@ class _Load:
         unidentified += cut_short.cut_rows(self._job.report.rejections)
         if missing_ids and unidentified and not self._request.force:
             message = (
-                f"this reject cannot be identified, so the {len(missing_ids):,} records that are missing from the "
-                "sources were not withdrawn. Mend it, or add --force to withdraw them."
+                "this reject cannot be identified, so the records that are missing from the sources were not "
+                f"withdrawn ({len(missing_ids):,} in all). Mend it, or add --force to withdraw them."
             )
             self._job.report.add(warning(unidentified[0].place, message))
             self._has_put_off_withdrawals = True
+            if self._guard:
+                self._guard.note_spared(missing_ids)
             return
         yield from missing_ids

@@ -16,6 +16,8 @@ from lodserver.registry.records import RecordSummary
 
 # A specimen is recognised by these, since its label holds its number and changes with each determination.
 _COLLECTING_PROPERTIES = (DWC.scientificName, DWC.recordedBy, DWC.eventDate, DWC.recordNumber, DWC.locality)
+# A mapping is recognised by these, since its label repeats the URIs as its file spells them.
+_MAPPING_PROPERTIES = (OWL.annotatedSource, OWL.annotatedProperty, OWL.annotatedTarget)
 _OTHER_LABEL_PROPERTIES = (SKOS.altLabel, SKOS.hiddenLabel, DCTERMS.alternative)
 _PROSE_PROPERTIES = (SKOS.definition, SKOS.scopeNote, DCTERMS.description, DC.description, DCTERMS.abstract)
 # Few records share a value of these, so one that stays shows that the record is the same.
@@ -89,6 +91,13 @@ class Traits:
             if predicate in self._values
         }
 
+    @property
+    def mapping(self) -> str:
+        """Return the statement that a mapping makes, or "" for any other record."""
+        if not all(predicate in self._values for predicate in _MAPPING_PROPERTIES):
+            return ""
+        return " ".join(min(self._values[predicate]) for predicate in _MAPPING_PROPERTIES)
+
     @cached_property
     def labels(self) -> dict[str, str]:
         """Return the preferred label in each language."""
@@ -105,6 +114,8 @@ class Traits:
         """Return the text that two records of one thing would share: the main label, or the collecting details."""
         if self.collecting_details:
             return "|".join(self.collecting_details.values())
+        if self.mapping:
+            return self.mapping
         return self.labels[records.best_language(self.labels, "en")] if self.labels else ""
 
     @property
@@ -153,6 +164,13 @@ class Traits:
         # “Grade 1” is not a correction of “Grade 2”.
         has_same_numbers = _NUMBER.findall(self.headline) == _NUMBER.findall(old.headline)
         return has_same_numbers and _are_alike(self.headline, old.headline)
+
+    def is_sketch_of(self, old: "Traits") -> bool:
+        """Tell whether this could be the specimen that `old` describes, with fewer details and at most one changed."""
+        details, old_details = self.collecting_details, old.collecting_details
+        if not old_details or not details.keys() < old_details.keys():
+            return False
+        return sum(text != old_details[predicate] for predicate, text in details.items()) <= 1
 
     def contradicts(self, other: "Traits") -> bool:
         """Tell whether two records with one headline differ wholly in something, such as their parent or edition."""

@@ -45,6 +45,7 @@ class DisclosureGuard:
         self._twins = twins
         self._report = report
         self._disclosures: list[Disclosure] = []
+        self._has_twin_elsewhere = False
 
     def check_change(self, record: Record, summary: RecordSummary, old: list[Triple], new: list[Triple]) -> None:
         """Check a new version of a record that is live, or that was withdrawn, in which case `old` is empty."""
@@ -63,7 +64,8 @@ class DisclosureGuard:
         twins = self._twins.withheld_twins(summary, record.triples)
         for sameness, withheld in sorted(twins, key=lambda twin: twin[1].dataset_id != self._dataset_id):
             cause = f"it {describe_sameness(sameness)} /{withheld.path}, whose place is withheld"
-            if withheld.dataset_id == self._dataset_id:
+            if withheld.dataset_id == self._dataset_id or sameness == Sameness.CERTAIN:
+                self._has_twin_elsewhere |= withheld.dataset_id != self._dataset_id
                 self._note(record, summary, cause, unless_live_id=withheld.id if sameness == Sameness.POSSIBLE else 0)
                 return
             if sameness >= Sameness.LIKELY:
@@ -71,8 +73,8 @@ class DisclosureGuard:
                 self._report.add(warning(record.place, message, "Places withheld in another dataset", summary.local_id))
                 return
 
-    def review(self, *, force: bool, dry_run: bool) -> None:
-        """Raise StoppedError if a withheld place would be published. A forced release or a dry run only warns."""
+    def review(self, *, force: bool) -> None:
+        """Raise StoppedError if a withheld place would be published. A forced release only warns."""
         disclosures = self._confirmed_disclosures() or list(self._disclosures_by_grid())
         if not disclosures:
             return
@@ -87,10 +89,7 @@ class DisclosureGuard:
             f"/{path}{f' ({source_place})' if source_place.file else ''}: {cause}."
             for path, source_place, cause, _ in disclosures[:_MAX_EXAMPLES]
         ]
-        error = StoppedError(reason, examples, self._advice(), _MAX_EXAMPLES)
-        if not dry_run:
-            raise error
-        self._report.add(warning(Place(), f"A real load would stop: {error.explanation}"))
+        raise StoppedError(reason, examples, self._advice(), _MAX_EXAMPLES)
 
     def _note(self, record: Record, summary: RecordSummary, cause: str, unless_live_id: int = 0) -> None:
         self._disclosures.append(Disclosure(summary.path, record.place, cause, unless_live_id))
@@ -140,6 +139,11 @@ class DisclosureGuard:
             return "--protect-column no longer names a column. Leave the option out to keep the dataset's column."
         if self._grid_is_finer():
             return "Leave out --generalise to keep the places as they are."
+        if self._has_twin_elsewhere:
+            return (
+                "Check the name of the dataset. If it is right, flag these rows or list their names with --protect, "
+                "since each dataset has its own list."
+            )
         column = options.protect_column or "localitySecurity"
         advice = f"Check that this is the export that is meant for the public, and that any column of flags ({column})"
         advice += " is there and filled in"

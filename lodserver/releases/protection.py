@@ -29,6 +29,7 @@ from lodserver.releases.disclosure import DisclosureGuard
 from lodserver.releases.likeness import LikenessIndex, Sameness
 from lodserver.releases.places import DOUBT_NOTICE, PROTECTION_NOTICE
 from lodserver.releases.remembered_files import path_to_read
+from lodserver.releases.stopping import Objections
 from lodserver.releases.transaction import Transaction
 from lodserver.releases.twins import Twin, TwinFinder, explain_public_twin, purge_command
 
@@ -83,11 +84,12 @@ class SpecimenProtection:
         if DWC.informationWithheld in record.text:
             self._note_withholding(record, summary, old_triples)
 
-    def review(self) -> None:
-        """Raise an error to stop the release. This is called once, after every change has been checked."""
+    def review(self, objections: Objections) -> None:
+        """Add any reason to stop the release. This is called once, after every change has been checked."""
         if not self._is_guarded:
             return
-        self._guard.review(force=self._force, dry_run=self._dry_run)
+        with objections.gathering():
+            self._guard.review(force=self._force)
         if self._newly_withheld:
             for twin in self._twins.public_twins(self._newly_withheld):
                 self._deal_with_twin(twin)
@@ -133,6 +135,11 @@ class SpecimenProtection:
     def _note_withholding(self, record: Record, summary: RecordSummary, old_triples: list[Triple] | None) -> None:
         """Note a version that withholds something, and see to any earlier versions that did not."""
         triples = record.triples
+        if old_triples == []:
+            # A record that was protected when it was withdrawn had its public history erased by then.
+            last_triples = records.last_triples(self._transaction.connection, summary.id)
+            if PROTECTION_NOTICE in places.withholding_notices(last_triples):
+                old_triples = last_triples
         old_notices, new_notices = places.withholding_notices(old_triples or []), places.withholding_notices(triples)
         is_newly_protected = PROTECTION_NOTICE in new_notices - old_notices
         if is_newly_protected or (places.hides_place(triples) and not places.hides_place(old_triples or [])):

@@ -20,6 +20,7 @@ from lodserver.releases.indexes import IndexUpdater, NoStore
 from lodserver.releases.protection import SpecimenProtection
 from lodserver.releases.relinking import Relinker
 from lodserver.releases.rows import Submission
+from lodserver.releases.stopping import Objections
 from lodserver.releases.transaction import Transaction
 from lodserver.releases.writer import ChangeCounts, RecordWriter, Reviewer
 
@@ -53,6 +54,8 @@ class PublishOptions:
     report: Report = field(default_factory=Report)
     # The reviewer is shown each change, and can stop the release by raising an error.
     reviewer: Reviewer | None = None
+    # Any reason to stop the release that the caller or its reviewer puts here is given along with the others.
+    objections: Objections = field(default_factory=Objections)
     # The kind of the submitted records, which a forced merge may make different from the kind of their dataset.
     kind: DatasetKind | None = None
     # A converter has withheld the protected localities from these records. It saw each row's own flags too, which no
@@ -119,9 +122,10 @@ def publish(
     last_loads.forget(connection, dataset_id)
     writer.write(submissions, options.workers)
     writer.withdraw(withdrawals)
-    protection.review()
+    protection.review(options.objections)
     if options.reviewer:
         options.reviewer.review(writer.counts)
+    options.objections.stop_or_warn(report, options.dry_run)
     writer.save_aliases()
 
     if options.dry_run:

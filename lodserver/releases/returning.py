@@ -7,6 +7,7 @@ from lodserver.registry.datasets import Dataset
 from lodserver.registry.records import RecordSummary
 from lodserver.releases import places
 from lodserver.releases.disclosure import last_word_on_place
+from lodserver.releases.likeness import Sameness
 from lodserver.releases.protection import protection_of
 from lodserver.releases.transaction import Transaction
 from lodserver.releases.twins import TwinFinder
@@ -27,7 +28,9 @@ class ReturnCheck:
         if not self._has_localities:
             return False
         twins = self._twins.withheld_twins(summary, past_triples)
-        if any(withheld.dataset_id == summary.dataset_id for _, withheld in twins):
+        if any(
+            withheld.dataset_id == summary.dataset_id or sameness == Sameness.CERTAIN for sameness, withheld in twins
+        ):
             return True
         latest_triples = records.last_triples(self._connection, summary.id)
         latest_triples = last_word_on_place(self._connection, summary, latest_triples) or latest_triples

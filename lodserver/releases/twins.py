@@ -45,7 +45,7 @@ class TwinFinder:
             candidates.add(candidate, candidate_triples)
         for sameness, withheld in candidates.matches(summary.uri, triples):
             shows_more = places.shows_more(self._triples_before(withheld), triples, self._grid_of(withheld))
-            if shows_more and not self._was_live_beside(summary, withheld):
+            if shows_more and not self._was_live_beside(summary, withheld, sameness):
                 yield sameness, withheld
 
     def public_twins(self, withheld_records: LikenessIndex) -> Iterator[Twin]:
@@ -88,13 +88,17 @@ class TwinFinder:
         dataset = self._datasets.get(summary.dataset_id)
         return dataset.options.get("generalise", "") if dataset else ""
 
-    def _was_live_beside(self, summary: RecordSummary, withheld: RecordSummary) -> bool:
-        """Tell whether a record stayed live while the other withheld its place, so that its return is nothing new."""
+    def _was_live_beside(self, summary: RecordSummary, withheld: RecordSummary, sameness: Sameness) -> bool:
+        """Tell whether a record stayed live while the other withheld its place, so that its return is nothing new.
+
+        One that is certainly the same specimen may have been withdrawn for just that reason.
+        """
         versions = self._versions_before(summary)
         if not versions:
             return False
-        is_live = versions[-1].changes != Change.WITHDRAWN
-        return is_live or versions[-1].release_id > self._last_live_version(withheld).release_id
+        if versions[-1].changes != Change.WITHDRAWN:
+            return True
+        return sameness != Sameness.CERTAIN and versions[-1].release_id > self._last_live_version(withheld).release_id
 
     def _shows_place_of(self, summary: RecordSummary, withheld: RecordSummary) -> bool:
         withheld_triples = records.last_triples(self._connection, withheld.id)

@@ -91,3 +91,52 @@ def test_a_diff_says_where_a_merged_record_went(publisher):
     publisher.load("d", marcxml(marc("010 $ash1", "150 $aCats"), marc("010 $ash2", "150 $aFelines")))
     publisher.load("d", authority("010 $ash1$zsh2"))
     assert "Felines (merged into sh1)" in publisher.run("diff", "d", 1, 2).stdout
+
+
+def specimens(numbers, collector="Tern"):
+    rows = (f"{number},Poa annua,{collector},{number},1958-05-01\n" for number in numbers)
+    return "catalogNumber,scientificName,recordedBy,recordNumber,eventDate\n" + "".join(rows)
+
+
+UNNUMBERED_ROW = ",Poa annua,Skua,,\n"
+
+
+def test_a_row_that_is_always_rejected_does_not_hide_a_changed_id(publisher):
+    source = specimens([1, 2]) + UNNUMBERED_ROW
+    publisher.load("d", source, status=3)
+    said = messages(publisher.load("d", source.replace("\n2,", "\nX77,"), status=1))
+    assert "would be added again as x77" in said
+
+
+def test_a_row_that_is_rejected_does_not_hide_the_wrong_file(publisher):
+    publisher.load("d", specimens(range(1, 13)))
+    said = messages(publisher.load("d", specimens(range(21, 33), "Gannet") + UNNUMBERED_ROW, status=1))
+    assert "the sources lack 12 of the dataset's 12 records" in said
+
+
+@pytest.mark.parametrize("options", [(), ("--merge",)])
+@pytest.mark.parametrize("name", ["Poa annua", "Carex nigra"])
+def test_a_correction_that_lacks_the_occurrence_id_makes_no_second_specimen(publisher, name, options):
+    published = "occurrenceID,catalogNumber,scientificName,recordedBy,eventDate\nurn:x:a,7,Poa annua,Tern,1958-05-01\n"
+    publisher.load("d", published)
+    report = publisher.load("d", f"catalogNumber,scientificName\n7,{name}\n", *options, status=1)
+    assert "it has the same number" in messages(report)
+
+
+def test_a_small_vocabulary_that_changes_its_namespace_is_stopped(publisher):
+    source = (
+        "@prefix skos: <http://www.w3.org/2004/02/skos/core#> . @prefix : <https://example.com/old/> .\n"
+        ':scheme a skos:ConceptScheme . :n1 a skos:Concept; skos:prefLabel "Coasts"; skos:inScheme :scheme .\n'
+        ':n2 a skos:Concept; skos:prefLabel "Dunes"; skos:inScheme :scheme; skos:broader :n1 .\n'
+    )
+    publisher.load("d", source)
+    said = messages(publisher.load("d", source.replace("/old/", "/new/"), status=1))
+    assert "its URI has moved from https://example.com/old/n2 to https://example.com/new/n2" in said
+
+
+def test_a_mapping_that_is_respelt_after_a_rename_does_not_lose_its_uri(publisher):
+    publisher.load("d", "id,prefLabel\n1,Coasts\n")
+    source = f"subject_id,predicate_id,object_id\n{publisher.base}d/1,skos:closeMatch,https://example.com/x\n"
+    publisher.load("m", source)
+    publisher.run("rename", "d", "e", "--yes")
+    assert "put back those that it had" in messages(publisher.load("m", source.replace("/d/1", "/e/1"), status=1))

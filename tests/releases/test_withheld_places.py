@@ -321,3 +321,38 @@ def test_a_list_that_grows_reaches_the_records_that_a_merge_leaves_alone(publish
         assert "still public" in messages(publisher.load("h", sheet(), "--merge"))
     publisher.load("h", sheet())
     assert not holds_secret(publisher)
+
+
+def test_a_withdrawn_dataset_s_load_says_that_force_would_also_release_a_place(publisher):
+    publisher.load("h", flagged(flytrap() + ",1"))
+    publisher.run("withdraw", "h", "--yes")
+    assert "h has been withdrawn" in stop_message(publisher, sheet(flytrap()))
+
+
+def test_a_load_that_would_release_a_place_says_what_else_force_would_allow(publisher):
+    others = [f"{number},Acer rubrum,C. Skua,{number},1960-01-01,Dare,Wood,,," for number in range(10, 30)]
+    publisher.load("h", flagged(flytrap() + ",1", *others))
+    said = stop_message(publisher, sheet(flytrap()))
+    assert "would withdraw 20 of" in said
+    assert "--merge" not in said
+
+
+def test_a_protected_record_keeps_its_harmless_history_when_it_returns(publisher):
+    publisher.load("h", flagged(flytrap() + ",1"))
+    for _ in range(2):
+        publisher.run("withdraw", "h", "--yes")
+        assert publisher.report("revert", "h", 1, "--yes")["added"] == 2
+    assert publisher.get("/h/2/-/versions/1.ttl").status_code == 200
+
+
+def test_a_mistyped_name_does_not_publish_what_the_right_dataset_withholds(publisher):
+    publisher.load("herbarium", sheet(flytrap()), "--protect", publisher.file("Dionaea muscipula\n"))
+    assert "Check the name of the dataset" in stop_message(publisher, sheet(flytrap()))
+
+
+def test_a_revert_does_not_bring_back_a_place_that_another_dataset_withholds(publisher):
+    publisher.load("typo", sheet(flytrap()))
+    publisher.load("h", flagged(flytrap() + ",1"))
+    publisher.run("withdraw", "typo", "--yes")
+    assert "now withheld" in messages(publisher.report("revert", "typo", 1, "--yes"))
+    assert not is_public(publisher)
