@@ -8,7 +8,7 @@ from typing import NamedTuple
 from converters.formats.specimens import identity
 from converters.formats.specimens.protection import name_words
 from converters.rdf.namespaces import DCTERMS, DWC, OWL
-from converters.rdf.terms import Triple, value_of
+from converters.rdf.terms import Triple, is_blank, value_of
 from lodserver.registry.records import RecordSummary
 
 _DETAILS = {
@@ -115,7 +115,8 @@ def likeness_of(uri: str, triples: list[Triple]) -> Likeness:
     identifiers = {identity.normalise(uri)}
     details: dict[str, str] = {}
     for subject, predicate, value in triples:
-        if predicate not in _PROPERTIES:
+        # A blank node is something that many specimens share, such as their collection or their taxon.
+        if predicate not in _PROPERTIES or is_blank(subject):
             continue
         fragment = subject.partition("#")[2]
         if predicate in _DETAILS:

@@ -356,3 +356,16 @@ def test_a_revert_does_not_bring_back_a_place_that_another_dataset_withholds(pub
     publisher.run("withdraw", "typo", "--yes")
     assert "now withheld" in messages(publisher.report("revert", "typo", 1, "--yes"))
     assert not is_public(publisher)
+
+
+@pytest.mark.parametrize("column", ["collectionID", "institutionID", "datasetID", "taxonID", "locationID"])
+def test_specimens_are_not_taken_for_one_because_they_share_a_collection_or_the_like(publisher, column):
+    def export(*rows):
+        shared = "69b361c5-0000-4000-8000-17206c6b984c"
+        return f"{HEADINGS},localitySecurity,{column}\n" + "".join(f"{row},{shared}\n" for row in rows)
+
+    publisher.load("h", export(OATS + ",", flytrap() + ","))
+    publisher.load("h", export(flytrap() + ",1"))
+    assert publisher.get("/h/1/-/versions/1.ttl").status_code == 200
+    maple = "3,Acer rubrum,C. Skua,,1960-01-01,Dare,Example Wood,,,"
+    assert publisher.load("h", export(flytrap() + ",1", maple))["added"] == 1
