@@ -17,6 +17,8 @@ _ALWAYS_ALLOWED_RELABELLED = 10
 # A load may bring this many records that are all doubtful. For specimens these are new determinations.
 _MAX_DOUBTFUL = 2
 _MAX_DOUBTFUL_SPECIMENS = 10
+# Two specimens may exchange their catalogue numbers, since that mends a common slip.
+_MAX_PASSED_NUMBERS = 2
 
 _ADVICE = (
     "An id must go on naming the same thing. Check that this is the right file, and if its rows were renumbered, "
@@ -47,6 +49,8 @@ class IdentityGuard:
         self._withdrawn_ids: dict[int, str] = {}
         self._added_ids: dict[int, str] = {}
         self._reused_ids: list[str] = []
+        # The old and the new catalogue number of each specimen whose number changes, by its id.
+        self._renumberings: dict[str, tuple[str, str]] = {}
 
     def note_addition(self, summary: RecordSummary, traits: Traits) -> None:
         """Remember a new record, in case it has taken its headline from an old one."""
@@ -60,7 +64,10 @@ class IdentityGuard:
             self._reused_ids.append(_describe_change(old, new))
 
     def note_change(self, old: RecordSummary, old_traits: Traits, new: RecordSummary, traits: Traits) -> None:
-        """Remember a record whose headline has changed."""
+        """Remember a record whose headline or catalogue number has changed."""
+        old_number, number = old_traits.catalogue_number, traits.catalogue_number
+        if old_number and number and old_number != number:
+            self._renumberings[old.local_id] = (old_number, number)
         if old_traits.headline and traits.headline and old_traits.headline != traits.headline:
             relabelling = _Relabelling(
                 old.local_id,
@@ -91,6 +98,7 @@ class IdentityGuard:
         if self._reused_ids:
             reason = f"this would give {count_with_noun(len(self._reused_ids), 'withdrawn id')} to something else."
             raise StoppedError(reason, self._reused_ids, _ADVICE)
+        self._check_catalogue_numbers()
         self._check_replacements()
         self._check_new_labels(counts.changed + counts.unchanged)
 
@@ -105,6 +113,20 @@ class IdentityGuard:
         for change in self._relabellings:
             if change.old_headline in self._added_ids:
                 yield change, f"{self._added_ids[change.old_headline]} is new, and is what {change.local_id} was"
+
+    def _check_catalogue_numbers(self) -> None:
+        """Stop the load if catalogue numbers, which the URIs show, pass from one specimen to another."""
+        former_ids = {old_number: local_id for local_id, (old_number, _) in self._renumberings.items()}
+        examples = [
+            f"{local_id}: was {old_number}, now {number}, which was the number of {former_ids[number]}"
+            for local_id, (old_number, number) in self._renumberings.items()
+            if number in former_ids
+        ]
+        if len(examples) > _MAX_PASSED_NUMBERS:
+            reason = f"{len(examples):,} specimens would take the catalogue numbers of others, and keep their own URIs."
+            raise StoppedError(reason, examples, "Check that the column of numbers was not sorted or moved by itself.")
+        for example in examples:
+            self._report.add(warning(Place(), f"{example}. Its URI stays as it was.", "Exchanged catalogue numbers"))
 
     def _check_replacements(self) -> None:
         replaced = [change for change in self._relabellings if change.likeness is Likeness.ANOTHER_THING]

@@ -92,6 +92,11 @@ class Traits:
         }
 
     @property
+    def catalogue_number(self) -> str:
+        """Return a specimen's catalogue number, or "" if it has none."""
+        return min(map(value_of, self._values.get(DWC.catalogNumber, ())), default="")
+
+    @property
     def mapping(self) -> str:
         """Return the statement that a mapping makes, or "" for any other record."""
         if not all(predicate in self._values for predicate in _MAPPING_PROPERTIES):

@@ -140,3 +140,16 @@ def test_a_mapping_that_is_respelt_after_a_rename_does_not_lose_its_uri(publishe
     publisher.load("m", source)
     publisher.run("rename", "d", "e", "--yes")
     assert "put back those that it had" in messages(publisher.load("m", source.replace("/d/1", "/e/1"), status=1))
+
+
+@pytest.mark.parametrize(
+    ("numbers", "status", "expected"),
+    [("213", 0, "which was the number of 2"), ("231", 1, "3 specimens would take the catalogue numbers of others")],
+)
+def test_catalogue_numbers_do_not_pass_between_specimens_in_silence(publisher, numbers, status, expected):
+    def source(numbers):
+        rows = (f"urn:x:{name},{number},Poa {name}\n" for number, name in zip(numbers, ("a", "b", "c"), strict=True))
+        return "occurrenceID,catalogNumber,scientificName\n" + "".join(rows)
+
+    publisher.load("d", source("123"))
+    assert expected in messages(publisher.load("d", source(numbers), status=status))
