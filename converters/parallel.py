@@ -33,6 +33,25 @@ def batched(items: Iterable[Task], size: int = BATCH_SIZE) -> Iterator[list[Task
         yield batch
 
 
+def lead_and_follow(items: Iterable[Task]) -> tuple[Iterator[Task], Iterator[Task]]:
+    """Return two iterators over the items. The second must never be ahead of the first.
+
+    An item is freed once both have passed it, whereas `itertools.tee` holds on to dozens, and batches are large.
+    """
+    waiting: deque[Task] = deque()
+
+    def lead() -> Iterator[Task]:
+        for item in items:
+            waiting.append(item)
+            yield item
+
+    def follow() -> Iterator[Task]:
+        while waiting:
+            yield waiting.popleft()
+
+    return lead(), follow()
+
+
 def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task], workers: int) -> Iterator[Result]:
     """Yield the result of `function` for each task, in order. Start worker processes only if there are many tasks."""
     if workers <= 1:

@@ -14,13 +14,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, MutableSet
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import tee
 from operator import itemgetter
 from typing import IO, Any, NamedTuple
 
 from converters.formats.record_batch import RecordBatch
 from converters.job import Job
-from converters.parallel import ordered_map
+from converters.parallel import lead_and_follow, ordered_map
 from converters.pipeline.fingerprints import Fingerprint, FingerprintStore, digest_of, files_of, unpack_hashes
 from converters.pipeline.mapping import MappedBatch, NumberedRecord, map_batch
 from converters.pipeline.skipped_notices import SkippedNotices
@@ -234,7 +233,7 @@ class Skipper:
             work += task.share
             if work > _BATCHES_WITHOUT_WORKERS + _SHARE_WITHOUT_WORKERS * count:
                 break
-        tasks_to_map, tasks_to_yield = tee(tasks)
+        tasks_to_map, tasks_to_yield = lead_and_follow(tasks)
         results = ordered_map(self._map_batch, (task.part for task in tasks_to_map), self._workers)
         for mapped, task in zip(results, tasks_to_yield, strict=True):
             yield task, mapped

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import tee
 from typing import Protocol
 
-from converters.parallel import batched, ordered_map
+from converters.parallel import batched, lead_and_follow, ordered_map
 from converters.problems import Error
 from converters.rdf.terms import Triple
 from converters.record import Alias, Record
@@ -90,7 +89,7 @@ class RecordWriter:
 
     def write(self, submissions: Iterable[Submission], workers: int) -> None:
         """Save each submitted record that differs from what the registry holds."""
-        batches_to_prepare, batches_to_save = tee(self._task_batches(submissions))
+        batches_to_prepare, batches_to_save = lead_and_follow(self._task_batches(submissions))
         prepared_batches = ordered_map(prepare_rows, batches_to_prepare, workers)
         for prepared, tasks in zip(prepared_batches, batches_to_save, strict=True):
             self._save_batch(prepared, {task.record_id: task for task in tasks})

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import lodserver
-from lodserver.registry import migrations
+from lodserver.registry import migrations, records
 from tests.support.killing import kill_at
 from tests.support.publisher import run
 
@@ -34,8 +34,12 @@ def select(folder, sql):
 
 
 def history(folder):
+    """Return the rows of format 1's tables, with their texts unpacked, since a restore compresses them anew."""
     return [
-        select(folder, f"SELECT {', '.join(table.columns)} FROM {table.name}")
+        [
+            [records.unpack(value) if isinstance(value, bytes) else value for value in row]
+            for row in select(folder, f"SELECT {', '.join(table.columns)} FROM {table.name}")
+        ]
         for table in migrations.FORMATS["1"].backed_up_tables
         if table.name != "site"
     ]
