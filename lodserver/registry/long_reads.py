@@ -9,8 +9,9 @@ def hold_tables(connection: Connection) -> None:
     """Take the reader's lock on every table now, so that this transaction never has to wait behind a scrub."""
     if not connection.is_sqlite:
         sql = (
-            "SELECT string_agg(quote_ident(tablename), ', ') FROM pg_tables "
-            "WHERE schemaname = current_schema() AND has_table_privilege(quote_ident(tablename), 'SELECT')"
+            "SELECT string_agg(oid::regclass::text, ', ') FROM pg_class WHERE relkind = 'r' "
+            "AND relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema()) "
+            "AND has_table_privilege(oid, 'SELECT')"
         )
         connection.run(f"LOCK TABLE {connection.value(sql)} IN ACCESS SHARE MODE")
 
