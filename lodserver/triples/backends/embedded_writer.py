@@ -37,7 +37,7 @@ def main(folder: Path, previous_folder: Path | None) -> None:
         Path(path).unlink()
         action, path = instructions.get()
     store.flush()
-    if action == "compact" or store.changed_share() > COMPACTION_SHARE:
+    if action == "compact" or not previous_folder or store.changed_share() > COMPACTION_SHARE:
         store.merge_all_runs()
         store.close()
         folder.rename(path)
