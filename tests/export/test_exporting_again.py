@@ -119,8 +119,12 @@ class Editor:
 
     def rename(self):
         dataset = self.random.choice(sorted(self.names))
-        self.site.run("rename", self.names[dataset], new_name := self.word(), "--yes")
-        self.names[dataset] = new_name
+        new_name = self.word()
+        result = self.site.run("rename", self.names[dataset], new_name, "--yes", status=None)
+        if result.exit_code:
+            assert "has been withdrawn" in result.stderr
+        else:
+            self.names[dataset] = new_name
 
     def withdraw(self):
         self.site.run("withdraw", self.random.choice(sorted(self.names.values())), "--yes", status=None)
