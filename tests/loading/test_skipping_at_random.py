@@ -5,10 +5,12 @@ import io
 import json
 import random
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pymarc
 import pytest
 
+from converters.parallel import batched
 from tests.support.samples import marc, marcxml
 from tests.support.skipping import assert_same_registry, forget_last_loads
 
@@ -60,7 +62,9 @@ def triples_of(site):
 
 
 @pytest.fixture
-def sites(new_publisher, mapped, seed):
+def sites(new_publisher, mapped, seed, monkeypatch):
+    monkeypatch.setattr("converters.formats.marc.batched", partial(batched, size=seed + 2))
+    monkeypatch.setattr("converters.formats.specimens.ROWS_PER_BATCH", seed + 2)
     made = Sites(new_publisher, random.Random(seed), mapped)
     with made.skipping, made.mapping, made.new:
         yield made
