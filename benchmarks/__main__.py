@@ -65,7 +65,7 @@ def main() -> None:
             loads.load(scratch / "hundredth", sources.hundredth)
             measure_small_changes(scratch / "site", scratch / "hundredth")
         if "exports" not in options.skip:
-            exports.measure_exports(sources, options.generator, scratch)
+            exports.measure_exports(sources, options.generator, scratch, first_load)
         if "kinds" not in options.skip:
             loads.measure_other_kinds(options.size, scratch)
 

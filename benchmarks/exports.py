@@ -8,26 +8,28 @@ from benchmarks import loads
 from benchmarks.measuring import LODSERVER, Cost, report, run
 
 
-def measure_exports(sources: loads.Sources, generator: str, scratch: Path) -> None:
+def measure_exports(sources: loads.Sources, generator: str, scratch: Path, first_load: Cost) -> None:
     """Report the cost of a lean export of all the headings, and of a whole export of a tenth of them.
 
     A whole export of all 265,000 would take about 30 GB of disk.
     """
-    _measure_series(f"`export --lean` of {sources.size:,}", sources.whole, sources.changed, scratch, is_lean=True)
+    work = f"`export --lean` of {sources.size:,}"
+    _measure_series(work, scratch / "first-load", first_load, sources.changed, is_lean=True)
     changed_tenth = scratch / "changed-tenth.xml"
     with changed_tenth.open("wb") as file:
         run(*shlex.split(generator), sources.size // 10, "--changed", 0.01, stdout=file)
-    _measure_series(f"Whole `export` of {sources.size // 10:,}", sources.tenth, changed_tenth, scratch, is_lean=False)
+    site = scratch / "exported-tenth"
+    tenth_load = loads.load(site, sources.tenth)
+    _measure_series(f"Whole `export` of {sources.size // 10:,}", site, tenth_load, changed_tenth, is_lean=False)
 
 
-def _measure_series(work: str, source: Path, changed_source: Path, scratch: Path, is_lean: bool) -> None:
-    """Load a new site, and export it three times: at first, with nothing changed, and with 1% changed."""
-    site, folder = scratch / "exported-site", scratch / "export"
+def _measure_series(work: str, site: Path, first_load: Cost, changed_source: Path, is_lean: bool) -> None:
+    """Export a site three times: at first, with nothing changed, and with 1% changed. Then delete it."""
+    folder = site.with_name("export")
 
     def export() -> Cost:
         return run(*LODSERVER, "export", folder, "--site", site, *(["--lean"] if is_lean else []))
 
-    first_load = loads.load(site, source)
     first = export()
     measured = f"{_describe(first)}; the load {_describe(first_load)}"
     report(f"{work}, against the load", measured, first.seconds / first_load.seconds, at_most=3 if is_lean else 0)

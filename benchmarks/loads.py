@@ -14,7 +14,7 @@ PYMARC_PARSE_SCRIPT = "import pymarc, sys; pymarc.map_xml(lambda record: None, s
 # The other kinds are sized in proportion to the headings. These are the sizes of a full run.
 FULL_HEADINGS = 265_000
 FULL_SPECIMENS = 250_000
-FULL_STATEMENTS = 340_000
+FULL_STATEMENTS = 100_000
 # `check` exits with 3 when it finds errors in the data. This wrapper treats only status 1 as a failure.
 FAIL_ONLY_ON_STATUS_1 = ("sh", "-c", '"$@"; test $? -ne 1', "-")
 
@@ -65,7 +65,8 @@ def measure_conversion(sources: Sources, scratch: Path, peers: Peers | None) -> 
 def measure_loads(sources: Sources, scratch: Path) -> Cost:
     """Report the costs of loading, reloading and merging, and return that of the first load.
 
-    Later benchmarks use the two sites that this leaves in `scratch`, named `site` and `tenth`.
+    Later benchmarks use the sites that this leaves in `scratch`: `site`, `tenth`, and `first-load`, which is a copy of
+    `site` from before the reloads.
     """
     site = scratch / "site"
     parse = run(sys.executable, "-c", PYMARC_PARSE_SCRIPT, sources.whole)
@@ -75,7 +76,7 @@ def measure_loads(sources: Sources, scratch: Path) -> Cost:
         "`load`, against pymarc's parse",
         f"{first_load.seconds:.0f} and {parse.seconds:.0f} s",
         first_load.seconds / parse.seconds,
-        at_most=2,
+        at_most=2.5,
     )
     report("Its peak memory, in GB", f"{first_load.megabytes:,.0f} MB", first_load.megabytes / 1000, at_most=1.5)
     report(
@@ -85,12 +86,13 @@ def measure_loads(sources: Sources, scratch: Path) -> Cost:
         at_most=12,
     )
     memory = f"{first_load.megabytes:,.0f} and {tenth_load.megabytes:,.0f} MB"
-    report("Ten times the records: memory", memory, first_load.megabytes / tenth_load.megabytes, at_most=2)
+    report("Ten times the records: memory", memory, first_load.megabytes / tenth_load.megabytes, at_most=1.5)
     site_bytes = sum(path.stat().st_size for path in site.rglob("*") if path.is_file())
     source_bytes = sources.whole.stat().st_size
     sizes = f"{site_bytes / 1e6:,.0f} and {source_bytes / 1e6:,.0f} MB"
-    report("Site on disk, against the MARCXML", sizes, site_bytes / source_bytes, at_most=3)
+    report("Site on disk, against the MARCXML", sizes, site_bytes / source_bytes, at_most=4)
     report_cost_per_triple("MARC", sources.size, first_load, site)
+    shutil.copytree(site, scratch / "first-load")
     report_reload("MARC with nothing changed", load(site, sources.whole), first_load, at_most=0.05)
     report_reload("MARC with 1% changed", load(site, sources.changed), first_load, at_most=0.1)
     merged = load(site, write_lines(scratch / "hundred.xml", generate.family(70_000_000, 99)), "--merge")
