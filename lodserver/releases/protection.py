@@ -9,7 +9,6 @@ The specimens converter withholds localities from the rows that it reads. This m
 - It finds listed taxa among the records that a release withdrew or left alone.
 """
 
-import hashlib
 from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -28,7 +27,7 @@ from lodserver.releases import erasure, places
 from lodserver.releases.disclosure import DisclosureGuard
 from lodserver.releases.likeness import LikenessIndex, Sameness
 from lodserver.releases.places import DOUBT_NOTICE, PROTECTION_NOTICE
-from lodserver.releases.remembered_files import path_to_read
+from lodserver.releases.remembered_files import digest_of, path_to_read, read_contents
 from lodserver.releases.stopping import Objections
 from lodserver.releases.transaction import Transaction
 from lodserver.releases.twins import Twin, TwinFinder, explain_public_twin, purge_command
@@ -130,7 +129,7 @@ class SpecimenProtection:
 
     def _list_digest(self) -> str:
         path = _list_path(self._transaction, self._dataset_name, self._options)
-        return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+        return digest_of(read_contents(Path(path))).decode()
 
     def _note_withholding(self, record: Record, summary: RecordSummary, old_triples: list[Triple] | None) -> None:
         """Note a version that withholds something, and see to any earlier versions that did not."""

@@ -87,7 +87,7 @@ class RememberedFile:
         contents = read_contents(self.path)
         files = {self.copy / name: data for name, data in contents.items()}
         # The digest comes last, so a copy that was interrupted counts as edited and is never trusted in silence.
-        return files | {_digest_file(self.copy): _digest(contents)} if files else {}
+        return files | {_digest_file(self.copy): digest_of(contents)} if files else {}
 
     def write_copy(self, files: dict[Path, bytes]) -> None:
         """Write what `new_copy` returned. Each file changes whole or not at all. The caller holds the site's lock."""
@@ -191,7 +191,7 @@ def _choose_original_or_copy(file: RememberedFile, copy: Path) -> None:
         )
         return
     copied_digest = read_contents(_digest_file(copy)).get("")
-    original_digest, copy_digest = _digest(read_contents(original)), _digest(read_contents(copy))
+    original_digest, copy_digest = digest_of(read_contents(original)), digest_of(read_contents(copy))
     if copy_digest in (copied_digest, original_digest):
         return
     if original_digest == copied_digest:
@@ -241,7 +241,8 @@ def _lines(path: Path) -> set[bytes]:
     return {line.strip() for data in read_contents(path).values() for line in data.splitlines()} - {b""}
 
 
-def _digest(contents: Contents) -> bytes:
+def digest_of(contents: Contents) -> bytes:
+    """Return a hash of the contents of a file or a folder, in hexadecimal."""
     return hashlib.sha256(ascii(sorted(contents.items())).encode("ascii")).hexdigest().encode()
 
 
