@@ -37,7 +37,7 @@ def release_named(connection: Connection, dataset: Dataset, name: str) -> Releas
     """Return the release with this number or label, or raise `MissingError`."""
     release = release_history.find(connection, dataset, name)
     if not release:
-        raise MissingError(f"{dataset.name} has no release “{name}”.")
+        raise MissingError(f"{dataset.name} has no release “{name}”. Its latest is {dataset.latest_release.number}.")
     return release
 
 

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import urlsplit
 
 from converters.problems import Error
 from lodserver.registry import datasets, readdressing
@@ -52,8 +53,8 @@ def rename_dataset(transaction: Transaction, name: str, new_name: str, dry_run: 
 def rebase_site(transaction: Transaction, base_url: str, dry_run: bool) -> MoveResult:
     """Give the site another base URL, which must be valid and end with a slash."""
     state = transaction.state
-    if base_url == state.base_url:
-        raise Error(f"The site's base URL is {base_url} already.")
+    if _with_plain_host(base_url) == _with_plain_host(state.base_url):
+        raise Error(f"The site's base URL is {state.base_url} already.")
     names = readdressing.first_segments(transaction.connection)
     for former_base_url in (state.base_url, *state.moves.former_base_urls):
         _check_distinguishable(former_base_url, base_url, names | set(state.moves.current_names))
@@ -67,6 +68,12 @@ def rebase_site(transaction: Transaction, base_url: str, dry_run: bool) -> MoveR
         return result
     note = f"The site moved from {state.base_url} to {base_url}."
     return _move(transaction, {name: name for name in sorted(names)}, base_url, note, dry_run, result)
+
+
+def _with_plain_host(base_url: str) -> str:
+    """Return a base URL with its host in lower case, since capitals there make no difference to where it leads."""
+    parts = urlsplit(base_url)
+    return parts._replace(netloc=parts.netloc.lower()).geturl()
 
 
 def _check_distinguishable(old_base_url: str, new_base_url: str, names: set[str]) -> None:

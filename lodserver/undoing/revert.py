@@ -24,9 +24,8 @@ def revert_dataset(
     transaction: Transaction, dataset: Dataset, report: Report, release_name: str, dry_run: bool
 ) -> Publication:
     """Put each record of a dataset back as the release with this number or label left it."""
-    return _Revert(transaction, dataset, release_named(transaction.connection, dataset, release_name), report).run(
-        dry_run
-    )
+    release = release_named(transaction.connection, dataset, release_name)
+    return _Revert(transaction, dataset, release, report).run(dry_run)
 
 
 class _Revert:

@@ -73,7 +73,8 @@ def test_settings_that_still_have_the_old_base_url_are_mended_and_others_are_ref
         (["rebase", BASE], "already"),
         (["rebase", f"{BASE}a/"], "could not be told"),
         (["rebase", "new.example.org"], "must be like"),
-        (["revert", "b", "9"], "9"),
+        (["rebase", BASE.replace("id.", "ID.")], "already"),
+        (["revert", "b", "9"], "no release “9”. Its latest is 2."),
     ],
 )
 def test_a_move_that_would_break_a_uri_is_refused(renamed, command, cause):

@@ -2,10 +2,9 @@
 
 from functools import lru_cache
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from converters.rdf.terms import Triple, datatype_of, language_of, value_of
-from lodserver.documents.html.environment import escape_output
 
 
 def hidden_rdfa(triples: list[Triple]) -> Markup:
@@ -26,7 +25,7 @@ def hidden_rdfa(triples: list[Triple]) -> Markup:
         else:
             datatype_or_language = f'lang="{language_of(value)}"'
         # An HTML parser would turn a bare carriage return into a line feed.
-        content = str(escape_output(value_of(value))).replace("\r", "&#13;")
+        content = str(escape(value_of(value))).replace("\r", "&#13;")
         pieces.append(f'{_opening(predicate)} content="{content}" {datatype_or_language}></span>')
     if open_subject:
         pieces.append("</div>")

@@ -20,7 +20,6 @@ from converters.rdf.namespaces import expand
 from converters.rdf.terms import Triple
 from lodserver.documents import dataset_description, display_names, formats
 from lodserver.documents.document import Document
-from lodserver.documents.html.environment import Environment
 from lodserver.documents.html.page_variables import document_variables
 from lodserver.kinds import DatasetKind
 from lodserver.registry.datasets import Dataset, iso_timestamp
@@ -61,7 +60,7 @@ class PageRenderer:
         self.is_static = is_static
         self._macros_by_kind: dict[str, dict[str, Any]] = {}
         self._parts_of_site: dict[object, str] = {}
-        self._environment = Environment(
+        self._environment = jinja2.Environment(
             loader=_template_loader(folder),
             extensions=[_TranslateAtCompileTime],
             autoescape=True,
