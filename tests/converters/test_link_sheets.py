@@ -3,11 +3,6 @@
 import pytest
 from rdflib import DC, DCTERMS, OWL, SKOS, Literal, Namespace, URIRef
 
-from converters.api import standalone_job
-from converters.options import Options
-from converters.pipeline.conversion import Conversion
-from converters.problems import Report
-
 A = Namespace("https://a.example.org/")
 B = Namespace("https://b.example.org/")
 SSSOM = Namespace("https://w3id.org/sssom/")
@@ -16,15 +11,6 @@ SEPARATORS = [", ", ",", " ", "|", "; ", "\n"]
 
 def lost(convert):
     return {entry.place.position: entry.values for entry in convert.report.unread}
-
-
-def addresses_after_reload(convert, first, second):
-    """Return the addresses that `second` gets in a dataset that holds the records of `first` and has no choices."""
-    job = standalone_job(str(convert.uri("")), Options(), Report())
-    published = [record for record in Conversion(job).records([convert.file(first)]) if not record.derived]
-    job.published_kind, job.choices = job.dataset_kind, {}
-    reloaded = [record for record in Conversion(job).records([convert.file(second)]) if not record.derived]
-    return {record.address for record in published}, {record.address for record in reloaded}
 
 
 @pytest.mark.parametrize("separator", SEPARATORS)
@@ -85,9 +71,12 @@ def test_the_order_of_columns_decides_nothing(convert):
         (f"link,title,conformsTo\n{A.a},Knots,1\n", f"link,url,title,conformsTo\n{A.a},{A.b},Knots,1\n"),
     ],
 )
-def test_a_dataset_from_format_1_keeps_the_leftmost_column(convert, leftmost_only, both):
-    published, reloaded = addresses_after_reload(convert, leftmost_only, both)
-    assert published == reloaded
+def test_a_dataset_from_format_1_keeps_the_leftmost_column(publisher, leftmost_only, both):
+    publisher.load("d", leftmost_only)
+    with publisher.database() as database:
+        database.execute("UPDATE datasets SET choices = '{}'")
+    report = publisher.load("d", both)
+    assert (report["added"], report["changed"] + report["unchanged"], report["withdrawn"]) == (0, 1, 0)
 
 
 def test_a_fit_without_a_standard_is_counted_and_an_id_is_published(convert):

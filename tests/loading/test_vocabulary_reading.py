@@ -33,7 +33,10 @@ def test_a_concept_in_a_second_namespace_has_a_page_and_a_place_in_the_tree(publ
 @pytest.mark.parametrize("first", ["m", "concept"])
 def test_a_hash_concept_keeps_its_address_as_its_neighbours_come_and_go(publisher, first):
     def load(*fragments):
-        hash_concepts = "".join(concept(f"http://example.org/v/x#{fragment}") for fragment in fragments)
+        hash_concepts = "".join(
+            concept(f"http://example.org/v/x#{fragment}").replace("Landforms", f"Class {fragment}")
+            for fragment in fragments
+        )
         publisher.load("shore", turtle(SCHEME + TERMS + hash_concepts))
         return [looked_up(publisher, f"http://example.org/v/x#{fragment}") for fragment in fragments]
 
