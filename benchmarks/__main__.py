@@ -14,6 +14,8 @@ from benchmarks.requests import RequestBenchmark
 from benchmarks.small_changes import measure_small_changes
 from benchmarks.sparql import measure_sparql
 
+MAX_SMALL_RELEASES = 1000
+
 
 def generate_sources(generator: str, size: int, scratch: Path) -> loads.Sources:
     """Run the generator command to write the MARCXML files that the benchmarks load."""
@@ -60,7 +62,7 @@ def main() -> None:
         if "requests" not in options.skip:
             RequestBenchmark(scratch, options.seconds, peers, options.database).measure()
         if "sparql" not in options.skip:
-            measure_sparql(scratch, peers)
+            measure_sparql(scratch, peers, release_count=min(MAX_SMALL_RELEASES, options.size // 100))
         if "changes" not in options.skip:
             loads.load(scratch / "hundredth", sources.hundredth)
             measure_small_changes(scratch / "site", scratch / "hundredth")

@@ -106,7 +106,7 @@ def wait_for_compaction(site: lodserver.Site) -> float:
     return time.monotonic() - started
 
 
-def measure_sparql(scratch: Path, peers: Peers | None, release_count: int = 1000) -> None:
+def measure_sparql(scratch: Path, peers: Peers | None, release_count: int) -> None:
     """Report the time of ten typical queries after many small releases, against stores that were loaded afresh.
 
     This changes the site that the load benchmarks left in `scratch`.

@@ -163,10 +163,14 @@ class _OutboxUpdate(Update):
 
     def _queue(self, graph: str, action: str, text: str) -> None:
         if text:
-            triples = (
-                (_skolemise(subject), predicate, _skolemise(value)) for subject, predicate, value in from_ntriples(text)
-            )
-            upkeep.add_to_outbox(self._connection, graph, action, to_ntriples(triples))
+            lines = (_skolemised_line(line) if "_:" in line else line for line in text.split("\n"))
+            upkeep.add_to_outbox(self._connection, graph, action, "\n".join(lines))
+
+
+def _skolemised_line(line: str) -> str:
+    """Return a line of N-Triples, which has no line end, with URIs in place of its blank nodes."""
+    [(subject, predicate, value)] = from_ntriples(line + "\n")
+    return f"{_skolemise(subject)} {predicate} {_skolemise(value)} ."
 
 
 def _skolemise(term: str) -> str:
